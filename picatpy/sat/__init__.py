@@ -1,0 +1,1 @@
+"""The Picat-SAT compiler."""

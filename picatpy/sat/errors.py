@@ -1,0 +1,33 @@
+"""The errors that the compiler raises."""
+
+
+class SatError(Exception):
+    """The base of every error raised here."""
+
+
+class ModelError(SatError, ValueError):
+    """A variable, an expression or a constraint was given arguments that make no sense."""
+
+
+class OptionError(SatError, ValueError):
+    """An option's name or value is unknown."""
+
+
+class TimeLimitError(SatError, TimeoutError):
+    """The `time_limit` option ran out before an answer was found or ruled out."""
+
+
+class DeadlineError(SatError):
+    """The caller's own deadline passed."""
+
+
+class SizeLimitError(SatError):
+    """The model needs more clauses than the `max_clauses` option allows."""
+
+
+class SolverError(SatError):
+    """The SAT solver could not be run, or gave no verdict."""
+
+
+class InternalError(SatError):
+    """The compiler caught a fault of its own, such as an answer that breaks a constraint."""

@@ -1,0 +1,340 @@
+"""The non-linear functions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from picatpy.sat.errors import ModelError
+from picatpy.sat.model.domain import Domain
+from picatpy.sat.model.expression import (
+    INFINITY,
+    Constraint,
+    Expr,
+    Term,
+    Values,
+    expression,
+    expressions,
+    is_constant,
+)
+from picatpy.sat.model.logic import And, Member, condition, ge, ne
+from picatpy.sat.model.sums import linear, subtract
+
+if TYPE_CHECKING:
+    from picatpy.sat.store import Store
+
+Bounds = tuple[int, int]
+
+POWER_LIMIT = 2**64  # a power with an unknown exponent has a value only up to this magnitude
+_LARGEST_PLAIN_EXPONENT = 1024
+_FILTERED = 128  # a function of one open argument with so few values is tried on each
+
+
+class Function(Expr):
+    """A function of its arguments. `apply` gives its value, and `hull` its bounds from theirs."""
+
+    __slots__ = ("args",)
+
+    def __init__(self, *args: Expr) -> None:
+        self.args = args
+
+    def apply(self, *values: int) -> int:
+        raise NotImplementedError
+
+    def hull(self, *boxes: Bounds) -> Bounds:
+        raise NotImplementedError
+
+    def value(self, values: Values) -> int:
+        return self.apply(*[arg.value(values) for arg in self.args])
+
+    def bounds(self) -> Bounds:
+        return self.hull(*[arg.bounds() for arg in self.args])
+
+    def restrict(self, store: Store, domain: Domain) -> bool:
+        boxes = [arg.bounds() for arg in self.args]
+        opened = [position for position, (lo, hi) in enumerate(boxes) if lo < hi]
+        if len(opened) == 1:
+            [position] = opened
+            candidates, fixed = self.args[position].possible(), [lo for lo, _ in boxes]
+            if candidates.size <= _FILTERED:
+                before, after = fixed[:position], fixed[position + 1 :]
+                kept = [value for value in candidates if self.apply(*before, value, *after) in domain]
+                return self.args[position].restrict(store, Domain.of(kept))
+        return super().restrict(store, domain)
+
+    def tighten(self, store: Store, lo: int, hi: int) -> None:
+        """Shave from each end of each argument the longest stretch whose hull misses lo..hi."""
+        boxes = [arg.bounds() for arg in self.args]
+
+        def misses(position: int, one_end: int, other_end: int) -> bool:
+            stretch = min(one_end, other_end), max(one_end, other_end)
+            low, high = self.hull(*boxes[:position], stretch, *boxes[position + 1 :])
+            return high < lo or hi < low
+
+        def shave(position: int, end: int, kept: int) -> int:
+            if not misses(position, end, end):
+                return end
+            lost = end
+            while abs(kept - lost) > 1:
+                middle = (kept + lost) // 2
+                lost, kept = (middle, kept) if misses(position, end, middle) else (lost, middle)
+            return kept
+
+        for position, (least, most) in enumerate(boxes):
+            if least < most:
+                self.args[position].narrow(store, shave(position, least, most), shave(position, most, least))
+
+
+class Times(Function):
+    __slots__ = ()
+
+    def apply(self, *values: int) -> int:
+        return values[0] * values[1]
+
+    def hull(self, *boxes: Bounds) -> Bounds:
+        (a, b), (c, d) = boxes
+        corners = a * c, a * d, b * c, b * d
+        return min(corners), max(corners)
+
+    def tighten(self, store: Store, lo: int, hi: int) -> None:
+        if lo > 0 or hi < 0:
+            largest = max(hi, -lo)
+            for factor in self.args:
+                factor.restrict(store, Domain((-largest, 0, 1, largest + 1)))
+        super().tighten(store, lo, hi)
+
+
+class Abs(Function):
+    __slots__ = ()
+
+    def apply(self, *values: int) -> int:
+        return abs(values[0])
+
+    def hull(self, *boxes: Bounds) -> Bounds:
+        [(lo, hi)] = boxes
+        return max(lo, -hi, 0), max(-lo, hi)
+
+    def restrict(self, store: Store, domain: Domain) -> bool:
+        return self.args[0].restrict(store, mirrored(domain))
+
+    def exclude(self, store: Store, domain: Domain) -> bool:
+        return self.args[0].exclude(store, mirrored(domain))
+
+    def tighten(self, store: Store, lo: int, hi: int) -> None:
+        self.restrict(store, Domain.span(lo, hi))
+
+
+def mirrored(domain: Domain) -> Domain:
+    """The integers whose absolute value is in the domain."""
+    if 0 < domain.lo == domain.hi:
+        return Domain((-domain.lo, 1 - domain.lo, *domain.edges))
+    magnitudes = domain.clip(0, domain.hi)
+    return magnitudes | magnitudes.image(-1, 0)
+
+
+class Extremum(Function):
+    __slots__ = ()
+
+    def hull(self, *boxes: Bounds) -> Bounds:
+        return self.apply(*[lo for lo, _ in boxes]), self.apply(*[hi for _, hi in boxes])
+
+    def tighten(self, store: Store, lo: int, hi: int) -> None:
+        for arg in self.args:
+            arg.narrow(store, *((lo, INFINITY) if isinstance(self, Min) else (-INFINITY, hi)))
+        reaching = [arg for arg in self.args if (box := arg.bounds())[0] <= hi and lo <= box[1]]
+        if len(reaching) == 1:
+            reaching[0].narrow(store, lo, hi)
+
+
+class Min(Extremum):
+    __slots__ = ()
+
+    def apply(self, *values: int) -> int:
+        return min(values)
+
+
+class Max(Extremum):
+    __slots__ = ()
+
+    def apply(self, *values: int) -> int:
+        return max(values)
+
+
+class Cond(Function):
+    __slots__ = ()
+
+    def apply(self, *values: int) -> int:
+        return values[1] if values[0] else values[2]
+
+    def hull(self, *boxes: Bounds) -> Bounds:
+        (surely, maybe), then, otherwise = boxes
+        return then if surely else (min(*then, *otherwise), max(*then, *otherwise)) if maybe else otherwise
+
+    def possible(self) -> Domain:
+        (surely, maybe), then, otherwise = self.args[0].bounds(), *self.args[1:]
+        return then.possible() if surely else then.possible() | otherwise.possible() if maybe else otherwise.possible()
+
+    def restrict(self, store: Store, domain: Domain) -> bool:
+        test, then, otherwise = self.args
+        surely, maybe = test.bounds()
+        if surely == maybe:
+            return (then if surely else otherwise).restrict(store, domain)
+        test.narrow(store, 0 if otherwise.possible() & domain else 1, 1 if then.possible() & domain else 0)
+        return False
+
+    def tighten(self, store: Store, lo: int, hi: int) -> None:
+        self.restrict(store, Domain.span(lo, hi))
+
+
+class Division(Function):
+    """A function of a dividend and a divisor. Where the divisor is zero its value is of no account."""
+
+    __slots__ = ()
+
+    def requirement(self) -> Constraint:
+        return ne(self.args[1], 0)
+
+    def hull(self, *boxes: Bounds) -> Bounds:
+        dividends, (lo, hi) = boxes
+        divisors = [divisor for divisor in (lo, hi, -1, 1) if divisor and lo <= divisor <= hi]
+        corners = [self.apply(dividend, divisor) for dividend in dividends for divisor in divisors] or [0]
+        return min(corners), max(corners)
+
+
+class FloorDiv(Division):
+    __slots__ = ()
+
+    def apply(self, *values: int) -> int:
+        return values[0] // values[1] if values[1] else 0
+
+
+class TruncDiv(Division):
+    __slots__ = ()
+
+    def apply(self, *values: int) -> int:
+        dividend, divisor = values
+        if not divisor:
+            return 0
+        return dividend // divisor if (dividend < 0) == (divisor < 0) else -(-dividend // divisor)
+
+
+class Mod(Division):
+    __slots__ = ()
+
+    def apply(self, *values: int) -> int:
+        return values[0] % values[1] if values[1] else 0
+
+    def hull(self, *boxes: Bounds) -> Bounds:
+        (least, most), (lo, hi) = boxes
+        if lo == hi != 0 and least // lo == most // lo:
+            return least % lo, most % lo
+        return min(0, lo + 1), max(0, min(hi - 1, most) if least >= 0 else hi - 1)
+
+
+class Power(Function):
+    """`base ** exponent`. Under a limit, every larger magnitude counts as one past it, and is ruled out."""
+
+    __slots__ = ("limit",)
+
+    def __init__(self, base: Expr, exponent: Expr, limit: int | None) -> None:
+        super().__init__(base, exponent)
+        self.limit = limit
+
+    def requirement(self) -> Constraint | None:
+        if self.limit is None:
+            return None
+        return And([ge(self.args[1], 0), Member(self, Domain.span(-self.limit, self.limit))])
+
+    def apply(self, *values: int) -> int:
+        base, exponent, limit = values[0], max(values[1], 0), self.limit
+        if limit is None:
+            return int(base**exponent)
+        past = exponent * (abs(base).bit_length() - 1) > limit.bit_length()
+        magnitude = limit + 1 if past else min(int(abs(base) ** exponent), limit + 1)
+        return -magnitude if base < 0 and exponent & 1 else magnitude
+
+    def hull(self, *boxes: Bounds) -> Bounds:
+        (lo, hi), (least, most) = boxes
+        bases = (lo, hi, 0) if lo < 0 < hi else (lo, hi)
+        exponents = {exponent for exponent in (least, least + 1, most - 1, most, 0, 1) if least <= exponent <= most}
+        corners = [self.apply(base, exponent) for base in bases for exponent in exponents]
+        return min(corners), max(corners)
+
+
+def _fold(function: Function) -> Expr:
+    """The function's value in its place, if its arguments are constants for which it has one."""
+    if all(map(is_constant, function.args)):
+        requirement = function.requirement()
+        if requirement is None or requirement.value(Values()):
+            return expression(function.value(Values()))
+    return function
+
+
+def times(left: Term, right: Term) -> Expr:
+    if type(left) is int:
+        return linear([(left, right)])
+    if type(right) is int:
+        return linear([(right, left)])
+    x, y = expression(left), expression(right)
+    for factor, other in (x, y), (y, x):
+        if is_constant(factor):
+            return linear([(factor.bounds()[0], other)])
+    return power(x, 2) if x is y else Times(x, y)
+
+
+def product(terms: Iterable[Term]) -> Expr:
+    """The product of the terms."""
+    factors = expressions(terms)
+    if len(factors) < 2:
+        return factors[0] if factors else expression(1)
+    return times(product(factors[: len(factors) // 2]), product(factors[len(factors) // 2 :]))
+
+
+def absolute(term: Term) -> Expr:
+    return _fold(Abs(expression(term)))
+
+
+def _extremum(kind: type[Extremum], terms: Iterable[Term]) -> Expr:
+    args = [arg for node in expressions(terms) for arg in (node.args if type(node) is kind else (node,))]
+    if not args:
+        raise ModelError(f"the {kind.__name__.lower()}imum of an empty list has no value")
+    return args[0] if len(args) == 1 else _fold(kind(*args))
+
+
+def minimum(terms: Iterable[Term]) -> Expr:
+    """The least of the terms."""
+    return _extremum(Min, terms)
+
+
+def maximum(terms: Iterable[Term]) -> Expr:
+    """The greatest of the terms."""
+    return _extremum(Max, terms)
+
+
+def cond(test: Term, then: Term, otherwise: Term) -> Expr:
+    """`then` if the constraint holds, and `otherwise` if not."""
+    return Cond(condition(test), expression(then), expression(otherwise))
+
+
+def floor_div(dividend: Term, divisor: Term) -> Expr:
+    return _fold(FloorDiv(expression(dividend), expression(divisor)))
+
+
+def trunc_div(dividend: Term, divisor: Term) -> Expr:
+    return _fold(TruncDiv(expression(dividend), expression(divisor)))
+
+
+def modulo(dividend: Term, divisor: Term) -> Expr:
+    return _fold(Mod(expression(dividend), expression(divisor)))
+
+
+def remainder(dividend: Term, divisor: Term) -> Expr:
+    """What `trunc_div` leaves over: it has the dividend's sign."""
+    return subtract(dividend, times(divisor, trunc_div(dividend, divisor)))
+
+
+def power(base: Term, exponent: Term, limit: int = POWER_LIMIT) -> Expr:
+    """`base ** exponent`, where the exponent may not be negative and 0 ** 0 is 1."""
+    times_over = expression(exponent)
+    plain = is_constant(times_over) and 0 <= times_over.bounds()[0] <= _LARGEST_PLAIN_EXPONENT
+    return _fold(Power(expression(base), times_over, None if plain else limit))
