@@ -8,7 +8,7 @@ from typing import Any
 
 from picatpy.sat.model.domain import Domain
 from picatpy.sat.model.expression import Constraint, Term, Var, Wipeout, survey
-from picatpy.sat.model.logic import TRUE, And, Member, condition, eq
+from picatpy.sat.model.logic import TRUE, And, Member, completed, eq
 
 # Bounds may creep a step at a time, as `X < Y, Y < X` do over a huge range. So propagation burns fuel,
 # and without any it follows only the variables that become fixed. The SAT solver does the rest.
@@ -19,9 +19,10 @@ _REFILL = 300
 class Propagator:
     """A posted constraint that waits on its variables. `active` is the part of it that is not yet sure."""
 
-    __slots__ = ("active", "constraint", "queued", "variables", "watches_bounds")
+    __slots__ = ("active", "constraint", "queued", "serial", "variables", "watches_bounds")
 
-    def __init__(self, constraint: Constraint, active: Constraint, variables: list[Var]) -> None:
+    def __init__(self, constraint: Constraint, active: Constraint, variables: list[Var], serial: int) -> None:
+        self.serial = serial  # rises in the order of posting
         self.constraint = constraint
         self.active = active
         self.variables = variables
@@ -55,6 +56,8 @@ class Store:
             else:
                 for variable in holder.variables:
                     (variable.on_change if holder.watches_bounds else variable.on_fixed).pop()
+        if self._queue:  # propagation was interrupted
+            self._fail()
         if mark < self._satisfiable_at:
             self._satisfiable_at = mark
         if self._fixed:
@@ -87,10 +90,7 @@ class Store:
         return self.post(eq(left, right), origin)
 
     def post(self, term: Term, origin: object = None) -> bool:
-        constraint = condition(term)
-        variables, requirements = survey(constraint)
-        if requirements:
-            constraint = And([*requirements, constraint])
+        constraint, variables = completed(term)
         self._record(constraint, origin)
         try:
             if type(constraint) is And:
@@ -142,6 +142,10 @@ class Store:
                 self._wake(variable.on_change)
         return True
 
+    def charge(self, work: int) -> None:
+        self._fuel -= work
+        self.work += work
+
     def known_satisfiable(self) -> None:
         """Note that the store as it stands has a solution."""
         self._satisfiable_at = len(self._trail)
@@ -173,7 +177,7 @@ class Store:
         active = constraint.propagate(self)
         if active is TRUE:
             return
-        propagator = Propagator(constraint, active, opened)
+        propagator = Propagator(constraint, active, opened, len(self._trail))
         if len(self._trail) > before:
             self._wake([propagator])
         for variable in opened:
@@ -193,9 +197,7 @@ class Store:
             while queue:
                 propagator = queue.popleft()
                 propagator.queued = False
-                cost = len(propagator.variables) + 2
-                self._fuel -= cost
-                self.work += cost
+                self.charge(len(propagator.variables) + 2)
                 active = propagator.active
                 left = active.propagate(self)
                 if left is not active:

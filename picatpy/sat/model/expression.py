@@ -193,8 +193,8 @@ class Var(Expr):
     def exclude(self, store: Store, domain: Domain) -> bool:
         return store.update(self, self.domain - domain)
 
-    def __reduce__(self) -> tuple[type[Var], tuple[Domain]]:
-        return Var, (self.domain,)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Var, (self.declared,), (None, {"domain": self.domain})
 
     def __repr__(self) -> str:
         return str(self.declared.lo) if is_constant(self) else f"Var({self.declared})"

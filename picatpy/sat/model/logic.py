@@ -18,6 +18,7 @@ from picatpy.sat.model.expression import (
     expression,
     integer,
     listed,
+    survey,
 )
 from picatpy.sat.model.sums import collect, from_coefficients, negative, total
 
@@ -224,6 +225,13 @@ def condition(term: Term) -> Constraint:
     if type(node) is Var and node.declared.lo >= 0 and node.declared.hi <= 1:
         return Member(node, ONE)
     return Flag(node, ONE)
+
+
+def completed(term: Term) -> tuple[Constraint, list[Var]]:
+    """A constraint together with what its partial functions require, and its variables."""
+    constraint = condition(term)
+    variables, requirements = survey(constraint)
+    return And([*requirements, constraint]) if requirements else constraint, variables
 
 
 def conjunction(terms: Iterable[Term]) -> Constraint:

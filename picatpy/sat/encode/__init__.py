@@ -1,0 +1,1 @@
+"""From integers and primitive constraints to clauses."""

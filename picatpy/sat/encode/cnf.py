@@ -1,0 +1,110 @@
+"""The clause sink, and the gates. Constants are literals too, so they propagate through every gate."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from picatpy.sat.encode.budget import Budget
+from picatpy.sat.options import Options
+
+TRUE, FALSE = 1, -1
+Clause = tuple[int, ...]
+Unless = tuple[int, ...]  # literals added to each clause of a constraint: `B => C` is C unless (-B,)
+Model = list[int]  # as solvers give it: the true literal of each variable, in order
+
+_BATCH = 20_000
+
+
+class Cnf:
+    """Clauses are handed to `sink` in batches, which is also when limits are checked."""
+
+    def __init__(self, options: Options, budget: Budget, sink: Callable[[list[Clause]], None]) -> None:
+        self.options = options
+        self.budget = budget
+        self.published = options.encoding == "log"  # keep to the papers' choices
+        self.variables = TRUE
+        self.memo: dict[object, Any] = {}  # common subexpressions
+        self.chosen: Counter[str] = Counter()  # how often each encoding was used
+        self._sink = sink
+        self._clauses: list[Clause] = []
+
+    def new(self) -> int:
+        self.variables += 1
+        return self.variables
+
+    def new_many(self, count: int) -> list[int]:
+        self.variables += count
+        return list(range(self.variables - count + 1, self.variables + 1))
+
+    def add(self, *clause: int) -> None:
+        if TRUE in clause:
+            return
+        if FALSE in clause or not clause:
+            clause = tuple([literal for literal in clause if literal != FALSE]) or (FALSE,)
+        self._clauses.append(clause)
+        if len(self._clauses) > _BATCH:
+            self.flush()
+
+    def extend(self, clauses: Iterable[Clause]) -> None:
+        """Add clauses in bulk, as they are."""
+        self._clauses.extend(clauses)
+        if len(self._clauses) > _BATCH:
+            self.flush()
+
+    def flush(self) -> None:
+        clauses, self._clauses = self._clauses, []
+        self._sink(clauses)
+
+    def equate(self, a: int, b: int, unless: Unless = ()) -> None:
+        if a != b:
+            self.add(*unless, -a, b)
+            self.add(*unless, a, -b)
+
+    def conjunction(self, literals: Iterable[int], exact: bool = True) -> int:
+        """A literal that implies all of these and, if `exact`, is implied by them."""
+        return self._and_gate(literals, True, exact)
+
+    def disjunction(self, literals: Iterable[int], exact: bool = True) -> int:
+        """A literal that implies one of these and, if `exact`, is implied by each."""
+        return -self._and_gate([-literal for literal in literals], exact, True)
+
+    def _and_gate(self, literals: Iterable[int], forward: bool, backward: bool) -> int:
+        inputs = set(literals)
+        inputs.discard(TRUE)
+        if len(inputs) < 2:
+            return inputs.pop() if inputs else TRUE
+        negated = [-literal for literal in inputs]
+        if FALSE in inputs or not inputs.isdisjoint(negated):
+            return FALSE
+        key = frozenset(inputs)
+        output, has_forward, has_backward = self.memo.get(key) or (self.new(), False, False)
+        self.memo[key] = output, forward or has_forward, backward or has_backward
+        if forward and not has_forward:
+            self.extend([(-output, literal) for literal in inputs])
+        if backward and not has_backward:
+            self.extend([(output, *negated)])
+        return int(output)
+
+    def xor(self, a: int, b: int) -> int:
+        if abs(a) > abs(b):
+            a, b = b, a
+        if abs(a) == TRUE:
+            return -a * b
+        if abs(a) == abs(b):
+            return FALSE if a == b else TRUE
+        key = "xor", abs(a), abs(b)
+        if key not in self.memo:
+            self.memo[key] = self.new()
+            self.require_xor(abs(a), abs(b), self.memo[key])
+        output: int = self.memo[key]
+        return output if (a > 0) == (b > 0) else -output
+
+    def require_xor(self, a: int, b: int, output: int) -> None:
+        self.equate(a, b, (output,))
+        self.equate(a, -b, (-output,))
+
+
+def holds(literal: int, model: Model) -> bool:
+    return model[abs(literal) - 1] == literal

@@ -1,0 +1,1 @@
+"""From constraints to primitives: linear forms, reification and shared subexpressions."""

@@ -1,0 +1,214 @@
+"""Flattening into primitive, reified and implicative constraints (section 4 of the paper)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from picatpy.sat.encode import linear
+from picatpy.sat.encode.cnf import FALSE, TRUE, Cnf, Model, Unless
+from picatpy.sat.encode.integer import Integer, View
+from picatpy.sat.flatten import functions
+from picatpy.sat.flatten.form import Form
+from picatpy.sat.globals.base import Global
+from picatpy.sat.model import Constraint, Domain, Expr, Var
+from picatpy.sat.model.functions import Abs, Function, mirrored
+from picatpy.sat.model.logic import And, AtMost, Iff, Junction, Member, Or
+from picatpy.sat.model.sums import Linear
+
+_LONGEST_GUARD = 2
+
+
+class Compiler:
+    """Turns constraints into clauses, one at a time. It reads domains from `domains`, never from the store."""
+
+    def __init__(self, cnf: Cnf, domains: Mapping[Var, Domain]) -> None:
+        self.cnf = cnf
+        self.options = cnf.options
+        self.forms: dict[Expr, Form] = {}
+        self.refiners: list[Callable[[Model], bool]] = []  # each adds clauses that a model breaks, and says if it did
+        self._domains = domains
+        self._booleans: dict[int, Integer] = {}
+        self._literals: dict[tuple[Constraint, bool], int] = {}
+        self._zero = Integer(cnf, Domain.span(0, 0))
+
+    def domain(self, variable: Var) -> Domain:
+        return self._domains.get(variable) or variable.domain
+
+    def post(self, constraint: Constraint, unless: Unless = ()) -> None:
+        """The constraint holds, unless one of the literals does."""
+        if TRUE in unless:
+            return
+        if isinstance(constraint, AtMost | Member):
+            linear.within(self.cnf, *self._atom(constraint, exact=False), unless)
+        elif isinstance(constraint, And):
+            for part in constraint.args:
+                self.post(part, unless)
+        elif isinstance(constraint, Or):
+            self._disjunction(constraint.args, unless)
+        elif isinstance(constraint, Iff):
+            left, right = map(self.literal, constraint.args)
+            self.cnf.equate(left, right if constraint.same else -right, unless)
+        else:
+            assert isinstance(constraint, Global)
+            constraint.encode(self, unless)
+
+    def post_at_most_zero(self, parts: list[tuple[Form, int]], unless: Unless) -> None:
+        """The forms, each times its factor, add up to no more than 0."""
+        form = Form.combined(parts)
+        linear.within(self.cnf, form.terms, Domain.span(linear.bounds(form.terms)[0], -form.constant), unless)
+
+    def literal(self, constraint: Constraint, exact: bool = True) -> int:
+        """A literal that implies the constraint and, if `exact`, is implied by it."""
+        key = constraint, exact
+        if key not in self._literals:
+            self._literals[key] = self._reify(constraint, exact)
+        return self._literals[key]
+
+    def _reify(self, constraint: Constraint, exact: bool) -> int:
+        cnf = self.cnf
+        if isinstance(constraint, AtMost | Member):
+            return self._atom_literal(*self._atom(constraint, exact), exact)
+        if isinstance(constraint, Junction):
+            gate = cnf.disjunction if constraint.decisive else cnf.conjunction
+            return gate([self.literal(part, exact) for part in constraint.args], exact)
+        if isinstance(constraint, Iff):
+            differ = cnf.xor(*map(self.literal, constraint.args))
+            return -differ if constraint.same else differ
+        literal = cnf.new()
+        self.post(constraint, (-literal,))
+        if exact:
+            self.post(constraint.negated(), (literal,))
+        return literal
+
+    def _atom(self, atom: AtMost | Member, exact: bool) -> tuple[linear.Terms, Domain]:
+        """A comparison as terms, and the values within their bounds that their sum may take."""
+        expr = atom.expr
+        if isinstance(expr, Abs) and not self.cnf.published:  # a set for abs(e) is a set for e: no auxiliary
+            form = self.form(expr.args[0])
+            wanted = mirrored(Domain.span(0, atom.bound) if isinstance(atom, AtMost) else atom.domain)
+        elif isinstance(atom, AtMost):
+            form = self.form(expr, 0 if exact else 1)
+            lo, hi = linear.bounds(form.terms)
+            return form.terms, Domain.span(lo, min(hi, atom.bound - form.constant))
+        else:
+            form, wanted = self.form(expr), atom.domain
+        reach, wanted = Domain.span(*linear.bounds(form.terms)), wanted.image(1, -form.constant)
+        return form.terms, reach & wanted if isinstance(atom, AtMost) or atom.inside else reach - wanted
+
+    def _atom_literal(self, terms: linear.Terms, allowed: Domain, exact: bool) -> int:
+        """A comparison and its negation share one variable, and each direction is encoded when first used."""
+        terms = {x: terms[x] for x in sorted(terms, key=lambda x: x.rank)}
+        first, coefficient = next(iter(terms.items()), (self._zero, 1))
+        if len(terms) <= 1:
+            terms, reach = {first: 1}, first.domain
+            allowed = reach & allowed.preimage(coefficient, 0)
+        else:
+            if coefficient < 0:
+                terms, allowed = linear.negated(terms), allowed.image(-1, 0)
+            reach = Domain.span(*linear.bounds(terms))
+        ruled_out = reach - allowed
+        if not allowed or not ruled_out:
+            return TRUE if allowed else FALSE
+        if len(terms) == 1:
+            for sign, these, those in (1, allowed, ruled_out), (-1, ruled_out, allowed):
+                if these.hi < those.lo and (first.unary or 1 not in (these.size, those.size)):
+                    return sign * first.at_most(these.hi)
+                if these.lo == these.hi:
+                    return sign * first.equals(these.lo)
+        key = "atom", *terms.items(), allowed if allowed.lo == reach.lo else ruled_out
+        variable, encoded = self.cnf.memo.get(key) or self.cnf.memo.setdefault(key, (self.cnf.new(), set()))
+        literal: int = variable if allowed.lo == reach.lo else -variable
+        for side, values in ((literal, allowed), (-literal, ruled_out))[: 1 + exact]:
+            if side not in encoded:
+                encoded.add(side)
+                linear.within(self.cnf, terms, values, (-side,))
+        return literal
+
+    def _disjunction(self, parts: tuple[Constraint, ...], unless: Unless) -> None:
+        if len(parts) > 2 and self._by_pivot(parts, unless):
+            return
+        wide = [part for part in parts if not isinstance(part, AtMost | Member) or type(part.expr) is not Var]
+        last = wide[-1] if wide and len(parts) + len(unless) <= _LONGEST_GUARD + 1 else None
+        unless += tuple([self.literal(part, exact=False) for part in parts if part is not last])
+        if last is None:
+            self.cnf.add(*unless)
+        else:
+            self.post(last, tuple([literal for literal in unless if literal != FALSE]))
+
+    def _by_pivot(self, parts: tuple[Constraint, ...], unless: Unless) -> bool:
+        """Equations that share a variable with a direct view: a clause for each of its values, and no auxiliary."""
+        equations = [part for part in parts if type(part) is Member and part.inside and part.domain.size == 1]
+        if self.cnf.published or len(equations) < len(parts):
+            return False
+        sides = [(self.form(equation.expr), equation.domain.lo) for equation in equations]
+        pairs = [form.terms for form, _ in sides if len(form.terms) > 1]
+        if len(pairs) < 2 or not all(len(terms) == 2 and all(x.has_direct for x in terms) for terms in pairs):
+            return False
+        pivot = next((x for x in pairs[0] if all(x in terms for terms in pairs)), None)
+        if pivot is None:
+            return False
+        others = [
+            (
+                self.form_view(Form({x: a for x, a in form.terms.items() if x is not pivot}, form.constant - target)),
+                form,
+            )
+            for form, target in sides
+        ]
+        for value, literal in pivot.direct().items():
+            self.cnf.add(*unless, -literal, *[rest.equals(-form.terms.get(pivot, 0) * value) for rest, form in others])
+        return True
+
+    def form(self, expr: Expr, slack: int = 0) -> Form:
+        """The expression's linear form. A slack of 1 lets that be too high, and -1 too low, to save clauses."""
+        known = self.forms.get(expr)
+        if known is not None:
+            return known
+        if isinstance(expr, Linear):
+            return Form.combined(
+                [(self.form(node, slack if a > 0 else -slack), a) for node, a in expr.terms], expr.constant
+            )
+        if isinstance(expr, Var):
+            form = self.new_form(self.domain(expr))
+        elif isinstance(expr, Function) and (gate := functions.as_condition(self, expr)) is None:
+            form = functions.flatten(self, expr)
+        else:
+            test = expr if isinstance(expr, Constraint) else gate
+            assert test is not None
+            return self.boolean(self.literal(test, not slack) if slack <= 0 else -self.literal(test.negated(), False))
+        self.forms[expr] = form
+        return form
+
+    def new_form(self, domain: Domain) -> Form:
+        """A new unknown. One with two values is a single literal."""
+        if domain.size > 2:
+            return Form({Integer(self.cnf, domain): 1})
+        if domain.size == 1:
+            return Form({}, domain.lo)
+        return Form.combined([(self.boolean(self.cnf.new()), domain.hi - domain.lo)], domain.lo)
+
+    def boolean(self, literal: int) -> Form:
+        """A literal as 0 or 1."""
+        if abs(literal) == TRUE:
+            return Form({}, int(literal == TRUE))
+        integer = self._booleans.get(abs(literal))
+        if integer is None:
+            integer = self._booleans[abs(literal)] = Integer.boolean(self.cnf, abs(literal))
+        return Form({integer: 1}) if literal > 0 else Form({integer: -1}, 1)
+
+    def view(self, expr: Expr) -> View:
+        """The expression as one integer."""
+        return self.form_view(self.form(expr))
+
+    def form_view(self, form: Form, at_least: bool = False) -> View:
+        if len(form.terms) > 1:
+            total = linear.total(self.cnf, form.terms, at_least)
+            return View(total.integer, total.scale, form.constant)
+        integer, scale = next(iter(form.terms.items()), (self._zero, 1))
+        return View(integer, scale, form.constant)
+
+    def stand_in(self, form: Form) -> Var:
+        """A variable for something already encoded, so that constraints can be written about it."""
+        lo, hi = linear.bounds(form.terms)
+        variable = Var(Domain.span(lo + form.constant, hi + form.constant))
+        self.forms[variable] = form
+        return variable

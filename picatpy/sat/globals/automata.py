@@ -1,0 +1,119 @@
+"""regular: a sequence that a finite automaton accepts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from picatpy.sat import model as m
+from picatpy.sat.encode import tables
+from picatpy.sat.encode.tables import Layer
+from picatpy.sat.errors import ModelError
+from picatpy.sat.globals.base import Global, means, records
+from picatpy.sat.model import Constraint, Domain, Expr, Term
+from picatpy.sat.model.expression import Wipeout, expressions, integer, listed
+
+if TYPE_CHECKING:
+    from picatpy.sat.encode.cnf import Unless
+    from picatpy.sat.flatten.compiler import Compiler
+    from picatpy.sat.store import Store
+
+Transitions = Sequence[Sequence[int | Sequence[int]]]
+
+
+class Regular(Global):
+    __slots__ = ("accepting", "moves", "start")
+
+    def __init__(
+        self, args: tuple[Expr, ...], moves: dict[int, list[tuple[int, int]]], start: int, accepting: set[int]
+    ) -> None:
+        self.args, self.moves, self.start, self.accepting = args, moves, start, accepting
+
+    def holds(self, values: list[int]) -> bool:
+        states = {self.start}
+        for value in values:
+            states = {target for state in states for symbol, target in self.moves[state] if symbol == value}
+        return not states.isdisjoint(self.accepting)
+
+    def _layers(self, domains: list[Domain]) -> list[Layer]:
+        """Preprocessing: unroll the automaton, and keep the moves that lie on a path to an accepting state."""
+        layers: list[Layer] = []
+        states = {self.start}
+        symbols = Domain.of(symbol for moves in self.moves.values() for symbol, _ in moves)
+        for domain in domains:
+            usable = set(domain & symbols)
+            layers.append({state: [move for move in self.moves[state] if move[0] in usable] for state in states})
+            states = {target for moves in layers[-1].values() for _, target in moves}
+        states &= self.accepting
+        for i in reversed(range(len(layers))):
+            kept = {state: [move for move in moves if move[1] in states] for state, moves in layers[i].items()}
+            layers[i] = {state: moves for state, moves in kept.items() if moves}
+            states = set(layers[i])
+        return layers
+
+    def watches_bounds(self) -> bool:
+        return True
+
+    def propagate(self, store: Store) -> Constraint:
+        layers = self._layers([arg.possible() for arg in self.args])
+        store.charge(3 * sum(map(len, layers)))
+        if not layers[0]:
+            raise Wipeout
+        for arg, layer in zip(self.args, layers, strict=True):
+            arg.restrict(store, Domain.of([symbol or 0 for moves in layer.values() for symbol, _ in moves]))
+        return super().propagate(store)
+
+    def encode(self, compiler: Compiler, unless: Unless) -> None:
+        cnf, views = compiler.cnf, [compiler.view(arg) for arg in self.args]
+        layers = self._layers([view.domain for view in views])
+        if not layers[0]:
+            cnf.add(*unless)
+        elif not cnf.published:
+            tables.diagram(cnf, views, layers, unless)
+        else:  # a variable for each state, and a table for each transition
+            states = [compiler.form_view(compiler.new_form(Domain.of(each))) for each in (*layers, self.accepting)]
+            for i, layer in enumerate(layers):
+                rows = [(state, *move) for state, moves in layer.items() for move in moves]
+                tables.encode(cnf, [states[i], views[i], states[i + 1]], rows, True, unless)
+
+
+def _accepts(
+    terms: list[int], states: int, symbols: int, transitions: Transitions, start: int, accepting: list[int]
+) -> bool:
+    if not terms or not start:
+        return start in accepting
+    entry = transitions[start - 1][terms[0] - 1] if 1 <= terms[0] <= symbols else 0
+    targets = [entry] if isinstance(entry, int) else entry
+    return any(_accepts(terms[1:], states, symbols, transitions, target, accepting) for target in targets)
+
+
+@means(_accepts)
+def regular(
+    terms: Iterable[Term], states: int, symbols: int, transitions: Transitions, start: int, accepting: Iterable[int]
+) -> Constraint:
+    """An automaton over the symbols 1..symbols accepts the terms.
+
+    It has the states 1..states. `transitions[state - 1][symbol - 1]` is the next state, or a list of them; 0 rejects.
+    """
+
+    def state(value: object, lowest: int) -> int:
+        number = integer(value, "a state")
+        if not lowest <= number <= states:
+            raise ModelError(f"regular has the states 1..{states}, but {number} is named")
+        return number
+
+    rows = records(transitions, integer(symbols, "the number of symbols"), "each row of the transition matrix")
+    if len(rows) != integer(states, "the number of states"):
+        raise ModelError(f"the transition matrix needs {states} rows, not {len(rows)}")
+    moves = {
+        source: [
+            (symbol, target)
+            for symbol, entry in enumerate(row, 1)
+            for target in (entry if isinstance(entry, Iterable) else [entry])
+            if state(target, 0)
+        ]
+        for source, row in enumerate(rows, 1)
+    }
+    finals = {integer(final, "a state") for final in listed(accepting)}
+    automaton = Regular(expressions(terms), moves, state(start, 1), finals)
+    return automaton if automaton.args else m.condition(automaton.holds([]))

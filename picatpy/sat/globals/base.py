@@ -1,0 +1,89 @@
+"""What the global constraints share.
+
+Most are a function that returns a formula. Those with a propagator or an encoding of their own return a `Global`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sized
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from picatpy.sat.errors import ModelError
+from picatpy.sat.model import TRUE, Constraint, Values
+from picatpy.sat.model.expression import Wipeout, listed
+
+if TYPE_CHECKING:
+    from picatpy.sat.encode.cnf import Unless
+    from picatpy.sat.flatten.compiler import Compiler
+    from picatpy.sat.store import Store
+
+Builder = TypeVar("Builder", bound=Callable[..., Constraint])
+
+MEANINGS: dict[Callable[..., Constraint], Callable[..., object]] = {}
+
+
+def means(meaning: Callable[..., object]) -> Callable[[Builder], Builder]:
+    """Declare a global constraint, with a test on plain integers that says when it holds.
+
+    That is its specification: the test suite holds each decomposition and encoding to it by brute force.
+    """
+
+    def declare(builder: Builder) -> Builder:
+        MEANINGS[builder] = meaning
+        return builder
+
+    return declare
+
+
+class Global(Constraint):
+    __slots__ = ("args",)
+
+    def holds(self, values: list[int]) -> bool:
+        """Whether these values of `args` satisfy it."""
+        raise NotImplementedError
+
+    def encode(self, compiler: Compiler, unless: Unless) -> None:
+        raise NotImplementedError
+
+    def value(self, values: Values) -> int:
+        return self.holds([arg.value(values) for arg in self.args])
+
+    def truth(self) -> bool | None:
+        fixed = []
+        for arg in self.args:
+            lo, hi = arg.bounds()
+            if lo < hi:
+                return None
+            fixed.append(lo)
+        return self.holds(fixed)
+
+    def propagate(self, store: Store) -> Constraint:
+        truth = self.truth()
+        if truth is False:
+            raise Wipeout
+        return TRUE if truth else self
+
+    def watches_bounds(self) -> bool:
+        return False
+
+    def negated(self) -> Constraint:
+        raise ModelError("this global constraint can be required or implied, but not negated or used as a value")
+
+
+def same_length(name: str, *lists: Sized) -> None:
+    if len(set(map(len, lists))) > 1:
+        raise ModelError(f"{name} needs lists of one length, not of {' and '.join(str(len(each)) for each in lists)}")
+
+
+def records(items: Iterable[Iterable[Any]], size: int, what: str) -> list[list[Any]]:
+    """The items as lists, each of which must have so many fields."""
+    rows = [listed(item) for item in listed(items)]
+    for row in rows:
+        if len(row) != size:
+            raise ModelError(f"{what} needs {size} elements, not {len(row)}")
+    return rows
+
+
+def rectangular(items: Iterable[Iterable[Any]], what: str) -> list[list[Any]]:
+    rows = [listed(item) for item in listed(items)]
+    return records(rows, len(rows[0]) if rows else 0, what)

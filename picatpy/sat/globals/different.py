@@ -1,0 +1,125 @@
+"""all_different and its relatives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+from picatpy.sat import model as m
+from picatpy.sat.encode import cardinality
+from picatpy.sat.globals.base import Global, means, same_length
+from picatpy.sat.model import Constraint, Domain, Expr, Term
+from picatpy.sat.model.expression import Wipeout, expressions
+
+if TYPE_CHECKING:
+    from picatpy.sat.encode.cnf import Cnf, Unless
+    from picatpy.sat.encode.integer import View
+    from picatpy.sat.flatten.compiler import Compiler
+    from picatpy.sat.store import Store
+
+_DIRECT_LITERALS = 2_000_000
+_DIRECT_ADVANTAGE = 10  # how many times larger the direct encoding may be, for its better propagation
+
+
+class AllDifferent(Global):
+    """No two of the terms have the same value, unless that is `free`."""
+
+    __slots__ = ("free",)
+
+    def __init__(self, args: Iterable[Expr], free: int | None) -> None:
+        self.args, self.free = tuple(args), free
+
+    def holds(self, values: list[int]) -> bool:
+        taken = [value for value in values if value != self.free]
+        return len(set(taken)) == len(taken)
+
+    def propagate(self, store: Store) -> Constraint:
+        fixed, opened, taken = [], [], []
+        for arg in self.args:
+            lo, hi = arg.bounds()
+            if lo < hi:
+                opened.append(arg)
+            elif lo != self.free:
+                fixed.append(arg)
+                taken.append(lo)
+        if len(set(taken)) < len(taken):
+            raise Wipeout
+        if taken:
+            used = Domain.of(taken)
+            settled = [arg.exclude(store, used) for arg in opened]
+            if not all(settled):
+                opened += fixed
+        if len(opened) < 2:
+            return m.TRUE
+        return self if len(opened) == len(self.args) else AllDifferent(opened, self.free)
+
+    def _pairs(self) -> list[Constraint]:
+        pairs = combinations(self.args, 2)
+        return [m.ne(x, y) if self.free is None else m.disjunction([m.eq(x, self.free), m.ne(x, y)]) for x, y in pairs]
+
+    def negated(self) -> Constraint:
+        return m.negation(m.conjunction(self._pairs()))
+
+    def encode(self, compiler: Compiler, unless: Unless) -> None:
+        cnf, views = compiler.cnf, [compiler.view(arg) for arg in self.args]
+        values = Domain.union(span for view in views for span in view.domain.spans())
+        if self.free is None and values.size < len(views):
+            cnf.add(*unless)
+            return
+        assignment = self.free is None and values.size == len(views)
+        if _by_value(cnf, views, assignment):
+            cnf.chosen["direct all_different"] += 1
+            takers: dict[int, list[int]] = {}
+            for view in views:
+                for value, literal in view.direct().items():
+                    takers.setdefault(value, []).append(literal)
+            for value, literals in takers.items():
+                if value != self.free:
+                    cardinality.at_most_one(cnf, literals, unless)
+                if assignment:
+                    cnf.add(*unless, *literals)
+        else:
+            cnf.chosen["pairwise all_different"] += 1
+            for pair in self._pairs():
+                compiler.post(pair, unless)
+            for value in values if assignment else ():
+                cnf.add(*unless, *[view.equals(value) for view in views])
+        if compiler.options.pigeonhole == "on" and self.free is None and views:
+            cnf.add(*unless, *[-view.at_most(values.lo + len(views) - 2) for view in views])
+            cnf.add(*unless, *[view.at_most(values.hi - len(views) + 1) for view in views])
+
+
+def _by_value(cnf: Cnf, views: list[View], assignment: bool) -> bool:
+    """Whether to have at most one taker for each value, rather than a disequality for each pair."""
+    sizes = [view.integer.size for view in views]
+    if cnf.options.all_different == "pairwise" or sum(sizes) > _DIRECT_LITERALS:
+        return False
+    if cnf.options.all_different == "direct" or assignment or max(sizes, default=0) <= cnf.budget.direct_width:
+        return True
+    bits = max(sizes).bit_length()
+    direct = sum(size * (2 if view.integer.has_direct else bits + 3) for view, size in zip(views, sizes, strict=True))
+    pairwise = len(views) * (len(views) - 1) * (bits + 1)
+    return direct <= pairwise * (1 if cnf.published else _DIRECT_ADVANTAGE) or cnf.budget.refuse()
+
+
+@means(lambda terms: len(set(terms)) == len(terms))
+def all_different(terms: Iterable[Term]) -> Constraint:
+    """No two of the terms are equal."""
+    return AllDifferent(expressions(terms), None)
+
+
+@means(lambda terms: all(terms.count(term) == 1 for term in terms if term))
+def all_different_except_0(terms: Iterable[Term]) -> Constraint:
+    """No two of the terms are equal, unless both are 0."""
+    return AllDifferent(expressions(terms), 0)
+
+
+@means(lambda images, inverses: all(1 <= j <= len(images) and inverses[j - 1] == i for i, j in enumerate(images, 1)))
+def assignment(images: Iterable[Term], inverses: Iterable[Term]) -> Constraint:
+    """Two permutations of 1..n, each the inverse of the other."""
+    xs, ys = expressions(images), expressions(inverses)
+    same_length("assignment", xs, ys)
+    ranges = [m.member(x, range(1, len(xs) + 1)) for x in xs + ys]
+    channels = [m.iff(m.eq(x, j), m.eq(y, i)) for i, x in enumerate(xs, 1) for j, y in enumerate(ys, 1)]
+    return m.conjunction(ranges + channels)

@@ -1,0 +1,145 @@
+"""Tasks that share resources, and boxes that share space."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from typing import TYPE_CHECKING, NamedTuple
+
+from picatpy.sat import model as m
+from picatpy.sat.errors import ModelError
+from picatpy.sat.globals.base import Global, means, records, rectangular, same_length
+from picatpy.sat.model import Constraint, Expr, Term
+from picatpy.sat.model.expression import expression, expressions
+
+if TYPE_CHECKING:
+    from picatpy.sat.encode.cnf import Unless
+    from picatpy.sat.flatten.compiler import Compiler
+
+_CLAUSES_PER_TASK_AND_TIME = 12
+_MOST_TIMES = 100_000
+
+
+class Task(NamedTuple):
+    start: Expr
+    duration: Expr
+    need: Expr
+
+
+def _fits(starts: Sequence[int], durations: Sequence[int], resources: Sequence[int], limit: int) -> bool:
+    tasks = list(zip(starts, durations, resources, strict=True))
+    loads = [sum([need for start, length, need in tasks if start <= time < start + length]) for time in starts]
+    return min([limit, *resources]) >= 0 and max(loads, default=0) <= limit
+
+
+def _apart(start: Term, length: Term, other_start: Term, other_length: Term) -> list[Constraint]:
+    return [m.le(m.add(start, length), other_start), m.le(m.add(other_start, other_length), start)]
+
+
+class Cumulative(Global):
+    """It is always posted beside constraints that keep its needs and its limit from being negative."""
+
+    __slots__ = ("limit", "tasks")
+
+    def __init__(self, tasks: list[Task], limit: Expr) -> None:
+        self.tasks, self.limit = tasks, limit
+        self.args = (*[part for task in tasks for part in task], limit)
+
+    def holds(self, values: list[int]) -> bool:
+        return _fits(values[:-1:3], values[1::3], values[2::3], values[-1])
+
+    def encode(self, compiler: Compiler, unless: Unless) -> None:
+        def lo(expr: Expr) -> int:
+            return compiler.view(expr).domain.lo
+
+        def hi(expr: Expr) -> int:
+            return compiler.view(expr).domain.hi
+
+        tasks = [task for task in self.tasks if hi(task.duration) > 0 and hi(task.need) > 0]
+        for task in tasks:
+            compiler.post(m.disjunction([m.le(task.duration, 0), m.le(task.need, self.limit)]), unless)
+        needs, limit = [lo(task.need) for task in tasks], hi(self.limit)
+        clashes = [(tasks[i], tasks[j]) for i, j in combinations(range(len(tasks)), 2) if needs[i] + needs[j] > limit]
+        disjunctive = 2 * len(clashes) == len(tasks) * (len(tasks) - 1)
+        automatic = compiler.options.cumulative == "auto" and not compiler.cnf.published
+        for a, b in clashes if automatic else ():
+            idle = [m.le(task.duration, 0) for task in (a, b) if lo(task.duration) <= 0]
+            compiler.post(m.disjunction([*idle, *_apart(a.start, a.duration, b.start, b.duration)]), unless)
+        if not tasks or (automatic and disjunctive):
+            return
+        first, last = min(lo(task.start) for task in tasks), max(hi(task.start) for task in tasks)
+        if automatic:
+            affordable = (last - first) * len(tasks) * _CLAUSES_PER_TASK_AND_TIME <= compiler.cnf.budget.clauses
+            by_time = (affordable and last - first <= 20 * len(tasks)) or compiler.cnf.budget.refuse()
+        else:
+            by_time = compiler.options.cumulative == "time" and last - first <= _MOST_TIMES
+        compiler.cnf.chosen["time decompositions" if by_time else "task decompositions"] += 1
+        if by_time:
+            self._by_time(compiler, tasks, range(first, last + 1), unless)
+        else:
+            self._by_task(compiler, tasks, unless)
+
+    def _by_task(self, compiler: Compiler, tasks: list[Task], unless: Unless) -> None:
+        """The load rises only when a task starts, so it is enough to look then."""
+        for task in tasks:
+            loads = [
+                m.times(m.le(other.start, task.start) & m.lt(task.start, other.start + other.duration), other.need)
+                for other in tasks
+                if other is not task
+            ]
+            fits = m.le(m.total([task.need, *loads]), self.limit)
+            compiler.post(m.disjunction([m.le(task.duration, 0), fits]), unless)
+
+    def _by_time(self, compiler: Compiler, tasks: list[Task], times: range, unless: Unless) -> None:
+        spans = [(compiler.view(task.start), compiler.view(task.start + task.duration)) for task in tasks]
+        needs, limit = [compiler.form(task.need) for task in tasks], compiler.form(self.limit)
+        for time in times:
+            loads = [(limit, -1)]
+            for (start, end), task, need in zip(spans, tasks, needs, strict=True):
+                running = compiler.boolean(compiler.cnf.conjunction([start.at_most(time), -end.at_most(time)]))
+                if need.terms:
+                    loads.append((compiler.form(m.cond(compiler.stand_in(running), task.need, 0)), 1))
+                else:
+                    loads.append((running, need.constant))
+            compiler.post_at_most_zero(loads, unless)
+
+
+@means(_fits)
+def cumulative(starts: Iterable[Term], durations: Iterable[Term], resources: Iterable[Term], limit: Term) -> Constraint:
+    """At no time do the running tasks need more than the limit. Neither a need nor the limit is negative."""
+    columns = expressions(starts), expressions(durations), expressions(resources)
+    same_length("cumulative", *columns)
+    tasks = [Task(*parts) for parts in zip(*columns, strict=True)]
+    return m.conjunction([*[m.ge(amount, 0) for amount in (*columns[2], limit)], Cumulative(tasks, expression(limit))])
+
+
+@means(lambda starts, durations: _fits(starts, durations, [1] * len(starts), 1))
+def serialized(starts: Iterable[Term], durations: Iterable[Term]) -> Constraint:
+    """No two of the tasks run at the same time."""
+    begins, lengths = expressions(starts), expressions(durations)
+    same_length("serialized", begins, lengths)
+    return cumulative(begins, lengths, [1] * len(begins), 1)
+
+
+@means(lambda pairs: all(s + d <= t or t + e <= s for s, d, t, e in pairs))
+def disjunctive_tasks(pairs: Iterable[tuple[Term, Term, Term, Term]]) -> Constraint:
+    """For each (start, duration, other start, other duration), one of the two ends before the other starts."""
+    return m.conjunction([m.disjunction(_apart(*pair)) for pair in records(pairs, 4, "a pair of tasks")])
+
+
+@means(
+    lambda boxes: all(
+        any(a[k] + a[k + len(a) // 2] <= b[k] or b[k] + b[k + len(a) // 2] <= a[k] for k in range(len(a) // 2))
+        for a, b in combinations(boxes, 2)
+    )
+)
+def diffn(boxes: Iterable[Iterable[Term]]) -> Constraint:
+    """No two boxes overlap. A box lists its position in each dimension, and then its size in each."""
+    rows = rectangular(boxes, "each box")
+    dimensions, odd = divmod(len(rows[0]) if rows else 0, 2)
+    if odd:
+        raise ModelError(f"a box has a position and a size for each dimension, so not {len(rows[0])} elements")
+    return m.conjunction(
+        m.disjunction(side for k in range(dimensions) for side in _apart(*a[k::dimensions], *b[k::dimensions]))
+        for a, b in combinations(rows, 2)
+    )

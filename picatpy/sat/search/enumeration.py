@@ -1,0 +1,69 @@
+"""All the solutions from one solver, in any order or in lexicographic order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from heapq import heappop, heappush
+
+from picatpy.sat import model as m
+from picatpy.sat.model import Constraint, Values
+from picatpy.sat.search.session import Session
+
+
+def unordered(session: Session, assumed: tuple[Constraint, ...] = ()) -> Iterator[Values]:
+    """Each solution is ruled out as it is found, so none comes twice."""
+    while (found := session.solve(assumed)) is not None:
+        values = session.problem.verified(found, assumed)
+        session.forbid([values[variable] for variable in session.problem.asked])
+        yield values
+
+
+def least(session: Session, sign: int) -> tuple[Values, list[Constraint]] | None:
+    """The first solution in order, fixing one variable after another, and the equations that fix them."""
+    values = session.solve()
+    if values is None:
+        return None
+    prefix: list[Constraint] = []
+    for variable in session.problem.asked:
+        domain = session.problem.domains[variable]
+        lo, tries = sign * (domain.lo if sign > 0 else domain.hi), 0
+        while lo < (current := sign * values[variable]):
+            # Most often there is nothing smaller, or else the very smallest will do.
+            target = (current - 1, lo)[tries] if tries < 2 else (lo + current - 1) // 2
+            smaller = session.solve([*prefix, m.le(sign * variable, target)])
+            values, lo = (values, target + 1) if smaller is None else (smaller, lo)
+            tries += 1
+        prefix.append(m.eq(variable, values[variable]))
+    return session.problem.verified(values), prefix
+
+
+def lexicographic(session: Session, sign: int) -> Iterator[Values]:
+    """Finding the least solution takes many calls. So after it, exhaust ever shorter prefixes of it, and sort."""
+    asked = session.problem.asked
+    waiting: list[tuple[list[int], Values]] = []
+    found = 0
+
+    def keep(values: Values) -> None:
+        heappush(waiting, ([sign * values[variable] for variable in asked], values))
+
+    def release(last: list[int]) -> Iterator[Values]:
+        while waiting and waiting[0][0][: len(last)] <= last:
+            yield heappop(waiting)[1]
+
+    while (first := least(session, sign)) is not None:
+        values, prefix = first
+        session.forbid([values[variable] for variable in asked])
+        keep(values)
+        key = [sign * values[variable] for variable in asked]
+        yield from release(key)
+        allowance, freed = 2 * found + 16, 1
+        while prefix and found < allowance:
+            prefix, freed = prefix[:-freed], 2 * freed
+            for values in unordered(session, tuple(prefix)):
+                keep(values)
+                found += 1
+                if found == allowance:
+                    break
+            else:
+                yield from release(key[: len(prefix)])
+    yield from release([])

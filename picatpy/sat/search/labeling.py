@@ -1,0 +1,82 @@
+"""Easy problems answered by propagation and backtracking alone, before anything is encoded."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from picatpy.sat.model import Domain, Values
+from picatpy.sat.search.monitor import Monitor
+from picatpy.sat.search.problem import Problem
+from picatpy.sat.store import Store
+
+_LARGEST_BATCH = 256
+_STEP_WORK = 5
+
+
+class Labeling:
+    """Solutions in lexicographic order, for as long as they come more cheaply than the SAT solver would give them."""
+
+    def __init__(self, store: Store, problem: Problem, down: bool, patience: int, monitor: Monitor) -> None:
+        self._store, self._problem, self._down, self._monitor = store, problem, down, monitor
+        asked = set(problem.asked)
+        self._order = problem.asked + [
+            x for x, domain in problem.domains.items() if x not in asked and domain.lo < domain.hi
+        ]
+        size = sum(map(len, problem.scopes)) + _STEP_WORK * len(self._order)
+        self._credit = patience * (3000 + 5 * size)
+        self._reward = patience * (200 + size)
+        self.last: list[int] | None = None  # the asked variables' values in the latest solution
+        self.finished = False
+
+    def solutions(self) -> Iterator[Values]:
+        count = 1
+        while self._credit > 0 and not self.finished:
+            mark = self._store.mark()
+            try:
+                batch = self._batch(count)
+            finally:
+                self._store.undo(mark)
+            yield from batch
+            count = min(4 * count, _LARGEST_BATCH)
+
+    def _batch(self, count: int) -> list[Values]:
+        """Take up the search after the latest solution. The store belongs to the caller between batches."""
+        store, order, asked = self._store, self._order, len(self._problem.asked)
+        choices: list[tuple[int, int, int]] = []  # a variable's position, its value, and the mark before that
+
+        def choose(position: int, value: int) -> bool:
+            choices.append((position, value, store.mark()))
+            return store.narrow(order[position], Domain((value, value + 1)))
+
+        for position, value in enumerate(self.last or ()):
+            if order[position].domain.lo < order[position].domain.hi:
+                choose(position, value)
+        found: list[Values] = []
+        consistent, position = self.last is None, 0
+        while self._credit > 0 and len(found) < count:
+            self._monitor.check()
+            before = store.work
+            if not consistent:
+                if not choices:
+                    self.finished = True
+                    break
+                position, value, mark = choices.pop()
+                store.undo(mark)
+                domain = order[position].domain
+                untried = domain.clip(domain.lo, value - 1) if self._down else domain.clip(value + 1, domain.hi)
+                consistent = store.narrow(order[position], untried)
+            else:
+                while position < len(order) and order[position].domain.lo == order[position].domain.hi:
+                    position += 1
+                if position < len(order):
+                    domain = order[position].domain
+                    consistent = choose(position, domain.hi if self._down else domain.lo)
+                else:
+                    found.append(Values({x: x.domain.lo for x in self._problem.domains}))
+                    self.last = [x.domain.lo for x in self._problem.asked]
+                    self._credit += self._reward
+                    while choices and choices[-1][0] >= asked:
+                        choices.pop()
+                    consistent = False
+            self._credit -= store.work - before + _STEP_WORK
+        return found

@@ -1,0 +1,95 @@
+"""Child processes that never outlive this one, even if it is killed."""
+
+from __future__ import annotations
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+
+_PR_SET_PDEATHSIG = 1
+
+
+class Child:
+    """What it writes goes to a file with no name, so it never waits for a reader."""
+
+    def __init__(self) -> None:
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115
+
+    def _ended(self, patience: float) -> bool:
+        raise NotImplementedError
+
+    def output(self, patience: float = 0) -> bytes | None:
+        """All that it wrote, or None while it runs."""
+        if not self._ended(patience):
+            return None
+        self._file.seek(0)
+        return self._file.read()
+
+    def kill(self) -> None:
+        self._file.close()
+
+
+class Guarded(Child):
+    """A command, which is given the name of a file that holds `data`. No shell is involved."""
+
+    def __init__(self, command: list[str], data: bytes, suffix: str) -> None:
+        super().__init__()
+        with tempfile.NamedTemporaryFile(prefix="picatpy-", suffix=suffix, delete=False) as file:
+            file.write(data)
+        guard = os.path.join(os.path.dirname(__file__), "guard.py")
+        self._guard = subprocess.Popen(
+            [sys.executable, "-I", "-S", guard, *command, file.name],
+            stdin=subprocess.PIPE,
+            stdout=self._file,
+            stderr=subprocess.STDOUT,
+            start_new_session=True,
+        )
+
+    def _ended(self, patience: float) -> bool:
+        with suppress(subprocess.TimeoutExpired):
+            self._guard.wait(patience)
+        return self._guard.returncode is not None
+
+    def kill(self) -> None:
+        self._guard.communicate()  # closing its input is the order to stop
+        super().kill()
+
+
+class Forked(Child):
+    """A function, called in a copy of this process. Linux only: there the kernel kills it when its parent ends."""
+
+    def __init__(self, work: Callable[[], bytes]) -> None:
+        import ctypes
+
+        super().__init__()
+        parent, self._reaped = os.getpid(), False
+        self._pid = os.fork()
+        if self._pid == 0:
+            try:
+                signal.signal(signal.SIGINT, signal.SIG_IGN)
+                ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+                if os.getppid() == parent:
+                    self._file.write(work())
+                    self._file.flush()
+            finally:
+                os._exit(0)
+
+    def _ended(self, patience: float) -> bool:
+        self._reaped = self._reaped or self._wait(os.WNOHANG)
+        return self._reaped
+
+    def _wait(self, flags: int) -> bool:
+        try:
+            return os.waitpid(self._pid, flags)[0] != 0
+        except ChildProcessError:  # the host reaps its children itself
+            return True
+
+    def kill(self) -> None:
+        if not self._ended(0):
+            os.kill(self._pid, signal.SIGKILL)
+            self._reaped = self._wait(0)
+        super().kill()

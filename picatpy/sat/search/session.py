@@ -1,0 +1,136 @@
+"""One problem, asked many questions of one incremental solver, with help when a question proves hard."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack, suppress
+from typing import TYPE_CHECKING
+
+from picatpy.sat.errors import SizeLimitError, SolverError
+from picatpy.sat.model import Constraint, Values, Var
+from picatpy.sat.options import Options
+from picatpy.sat.search import backends
+from picatpy.sat.search.engine import Engine, Verdict
+from picatpy.sat.search.monitor import Monitor
+from picatpy.sat.search.problem import Problem
+
+if TYPE_CHECKING:
+    from picatpy.sat.search.portfolio import Worker
+
+_OWN_SOLVER = "cadical195"
+_PAUSE = 0.005
+
+# The solver runs in slices, between which limits are checked. They are counted in conflicts, not seconds, so that
+# a search on one thread repeats exactly; a larger formula gets fewer.
+_SLICE_CONFLICTS = 100, 4000
+_SLICE_WORK = 400_000_000
+
+
+class Session:
+    def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
+        self.problem, self.options, self.monitor = problem.extended(()), options, monitor
+        self.core: Sequence[Constraint] = ()  # after a solve that failed, assumptions that are enough to fail
+        self._forbidden: list[Sequence[int]] = []
+        self.engine = self._engine(self.problem, rich=False)
+
+    def _engine(self, problem: Problem, rich: bool) -> Engine:
+        if self.options.solver_command:
+            from picatpy.sat.search.external import Command
+
+            backend: backends.Backend = Command(self.options.solver_command)
+        else:
+            backend = backends.library(_OWN_SOLVER if self.options.solver == "auto" else self.options.solver)
+        return Engine(problem, self.options, self.monitor, backend, rich or not backend.incremental)
+
+    def close(self) -> None:
+        self.engine.backend.close()
+
+    def reencode(self, problem: Problem) -> None:
+        """Start again with the rich encoding. If that is too large, the present one stays."""
+        self.engine.budget.pinched = False
+        with suppress(SizeLimitError):
+            engine = self._engine(problem, rich=True)
+            self.close()
+            self.engine, self.problem = engine, problem
+            for values in self._forbidden:
+                engine.forbid(problem.asked, values)
+
+    def declare(self, variables: Iterable[Var]) -> None:
+        added = {variable: variable.declared for variable in variables if variable not in self.problem.domains}
+        self.problem.domains.update(added)
+        self.engine.declare(added)
+
+    def require(self, constraint: Constraint) -> None:
+        self.problem.constraints.append(constraint)
+        self.engine.require(constraint)
+
+    def forbid(self, values: Sequence[int]) -> None:
+        """Rule out these values of the variables that were asked for."""
+        self._forbidden.append(values)
+        self.engine.forbid(self.problem.asked, values)
+
+    def attempt(self, assumed: Sequence[Constraint]) -> Verdict:
+        """One slice of search in this process."""
+        fewest, most = _SLICE_CONFLICTS
+        verdict = self.engine.solve(assumed, max(fewest, min(most, _SLICE_WORK // (self.engine.clauses + 1))))
+        if verdict is not None:
+            self.monitor.solver = self.engine.backend.name
+        return verdict
+
+    def solve(self, assumed: Sequence[Constraint] = (), explain: bool = False) -> Values | None:
+        """A solution in which the assumptions hold too. It has not been verified."""
+        self.core = assumed
+        verdict = self.attempt(assumed)
+        if verdict is None:
+            verdict = self._race(assumed)
+        elif verdict is False and explain:
+            literals = self.engine.literals(assumed)
+            failed = set(self.engine.backend.core(literals))
+            self.core = [constraint for constraint, literal in zip(assumed, literals, strict=True) if literal in failed]
+        return verdict if isinstance(verdict, Values) else None
+
+    def helpers(self, sole_thread: bool) -> list[Options]:
+        """How the workers are to solve. With `sole_thread`, one of them may take this process's only core."""
+        from picatpy.sat.search import portfolio
+
+        if self.options.solver_command:
+            return []
+        count = portfolio.threads(self.options) - self.engine.backend.resumable
+        return portfolio.lineup(self.options, max(count, sole_thread))
+
+    def wait(self, workers: Iterable[Worker]) -> bool:
+        """Pause if the workers have all the cores that may be used, and say whether they have."""
+        from picatpy.sat.search import portfolio
+
+        running, resumable = sum(worker.running for worker in workers), self.engine.backend.resumable
+        if not running and not resumable:
+            raise SolverError(f"{self.options.solver} stopped without a verdict")
+        if resumable and running < portfolio.threads(self.options):
+            return False
+        self.monitor.check()
+        time.sleep(_PAUSE)
+        return True
+
+    def _race(self, assumed: Sequence[Constraint]) -> Verdict:
+        from picatpy.sat.globals.tables import table_notin
+        from picatpy.sat.search.portfolio import Worker
+
+        problem = self.problem.extended([*assumed, table_notin(self.problem.asked, self._forbidden)])
+        # Kissat is the stronger on a single question, but it cannot take lazy cuts.
+        sole_thread = self.options.solver == "auto" and not self.engine.compiler.refiners
+        with ExitStack() as stack:
+            workers = []
+            for options in self.helpers(sole_thread):
+                workers.append(Worker(problem, options))
+                stack.callback(workers[-1].stop)
+            while True:
+                for worker in workers:
+                    if (verdict := worker.poll()) is not None:
+                        self.monitor.solver = worker.name
+                        return verdict
+                if not self.wait(workers):
+                    if self.engine.budget.pinched:
+                        self.reencode(self.problem)
+                    if (verdict := self.attempt(assumed)) is not None:
+                        return verdict

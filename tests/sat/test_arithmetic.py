@@ -1,0 +1,175 @@
+"""Random formulas, against Python's own arithmetic."""
+
+import math
+import operator
+import random
+
+import pytest
+
+from picatpy.sat import model as m
+from tests.sat.brute import ENCODINGS, VARIANTS, assignments, small_domain, solved
+
+
+class Undefined(Exception):
+    pass
+
+
+def truncated(a, b):
+    return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
+
+
+def power(a, b):
+    if b < 0 or (abs(a) > 1 and b > 64) or abs(a**b) > 2**64:
+        raise Undefined
+    return a**b
+
+
+BINARY = [
+    (m.add, operator.add),
+    (m.subtract, operator.sub),
+    (m.times, operator.mul),
+    (m.floor_div, operator.floordiv),
+    (m.modulo, operator.mod),
+    (m.trunc_div, truncated),
+    (m.remainder, lambda a, b: a - b * truncated(a, b)),
+]
+UNARY = [(m.negative, operator.neg), (m.absolute, abs)]
+NARY = [(m.total, sum), (m.minimum, min), (m.maximum, max), (m.product, math.prod)]
+RELATIONS = [(getattr(m, name), getattr(operator, name)) for name in ("eq", "ne", "le", "lt", "ge", "gt")]
+CONNECTIVES = [(m.implies, operator.le), (m.iff, operator.eq), (m.xor, operator.ne)]
+JUNCTIONS = [(m.conjunction, all), (m.disjunction, any)]
+
+
+class Formulas:
+    """Each method gives a node, and a function that evaluates it on a tuple of values."""
+
+    def __init__(self, rng, variables):
+        self.rng, self.variables = rng, variables
+
+    @staticmethod
+    def applied(operation, *parts):
+        build, evaluate = operation
+        return build(*[node for node, _ in parts]), lambda values: evaluate(*[part(values) for _, part in parts])
+
+    def gathered(self, operation, parts):
+        build, evaluate = operation
+        return self.applied((lambda *nodes: build(nodes), lambda *values: evaluate(values)), *parts)
+
+    def constant(self, value):
+        return value, lambda values: value
+
+    def term(self, depth):
+        rng, kind = self.rng, self.rng.random()
+        if depth == 0 or kind < 0.2:
+            if rng.random() < 0.25:
+                return self.constant(rng.choice([0, 1, 1, 2, 3, 4, 7, 15, -1, -2, -5, 23]))
+            position = rng.randrange(len(self.variables))
+            return self.variables[position], operator.itemgetter(position)
+        if kind < 0.62:
+            return self.applied(rng.choice(BINARY), self.term(depth - 1), self.term(depth - 1))
+        if kind < 0.7:
+            return self.applied(rng.choice(UNARY), self.term(depth - 1))
+        if kind < 0.85:
+            return self.gathered(rng.choice(NARY), [self.term(depth - 1) for _ in range(rng.randint(1, 3))])
+        if kind < 0.89:
+            return self.applied((m.power, power), self.term(0), self.term(0))
+        if kind < 0.95:
+            choose = m.cond, lambda test, then, otherwise: then if test else otherwise
+            return self.applied(choose, self.formula(depth - 1), self.term(depth - 1), self.term(depth - 1))
+        return self.formula(depth - 1)
+
+    def formula(self, depth):
+        rng, kind = self.rng, self.rng.random()
+        if depth == 0 or kind < 0.55:
+            return self.applied(rng.choice(RELATIONS), self.term(depth), self.term(max(depth - 1, 0)))
+        if kind < 0.65:
+            values = rng.sample(range(-6, 12), rng.randint(0, 7))
+            return self.applied((lambda node: m.member(node, values), values.__contains__), self.term(depth))
+        if kind < 0.72:
+            return self.applied((m.negation, operator.not_), self.formula(depth - 1))
+        if kind < 0.86:
+            return self.applied(rng.choice(CONNECTIVES), self.formula(depth - 1), self.formula(depth - 1))
+        return self.gathered(rng.choice(JUNCTIONS), [self.formula(depth - 1) for _ in range(rng.randint(0, 3))])
+
+    def weighted(self):
+        """A linear constraint on every variable."""
+        rng = self.rng
+        weights = [
+            rng.choice([1, 1, -1] if rng.random() < 0.5 else [1, 2, 3, 4, 7, -2, -6, 11]) for _ in self.variables
+        ]
+        node = m.linear(zip(weights, self.variables, strict=True))
+        total = node, lambda values: sum(map(operator.mul, weights, values))
+        return self.applied(rng.choice(RELATIONS), total, self.constant(rng.randint(*node.bounds())))
+
+
+def satisfies(tests, values):
+    try:
+        results = [test(values) for test in tests]
+    except (ZeroDivisionError, Undefined):
+        return False
+    return all(results)
+
+
+def check(seed, variables, formulas, variant):
+    constraints, tests = zip(*formulas, strict=True)
+    expected = [values for values, _ in assignments(variables) if satisfies(tests, values)]
+    order = random.Random(seed).choice([None, None, "up", "down"])
+    found = solved(constraints, variables, VARIANTS[variant], order, propagate=seed % 3 > 0)
+    assert (found if order else sorted(found)) == (expected[::-1] if order == "down" else expected), f"seed {seed}"
+
+
+def seeds(variant, many, few):
+    start = 1000 * list(VARIANTS).index(variant)
+    return range(start, start + (many if variant in ENCODINGS else few))
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_random_formulas(variant):
+    for seed in seeds(variant, 500, 40):
+        rng = random.Random(seed)
+        variables = [m.Var(m.Domain.of(small_domain(rng))) for _ in range(3)]
+        formulas = Formulas(rng, variables)
+        check(seed, variables, [formulas.formula(rng.randint(1, 2)) for _ in range(rng.randint(1, 2))], variant)
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_sums_of_booleans(variant):
+    for seed in seeds(variant, 100, 25):
+        rng = random.Random(seed)
+        variables = [m.Var(m.BOOLEAN) for _ in range(rng.randint(2, 7))]
+        formulas = Formulas(rng, variables)
+        formula = formulas.weighted()
+        check(
+            seed,
+            variables,
+            [formulas.applied(CONNECTIVES[1], formula, formulas.weighted()) if seed % 4 == 0 else formula],
+            variant,
+        )
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_sums_of_integers(variant):
+    for seed in seeds(variant, 80, 10):
+        rng = random.Random(seed)
+        variables = [m.Var(m.Domain.of(small_domain(rng))) for _ in range(rng.randint(2, 4))]
+        formulas = Formulas(rng, variables)
+        check(seed, variables, [formulas.weighted() for _ in range(rng.randint(1, 2))], variant)
+
+
+@pytest.mark.parametrize(
+    "variant", [name for name in VARIANTS if name in ENCODINGS or "adder-" in name or "mult" in name]
+)
+@pytest.mark.parametrize("operation", BINARY, ids=lambda operation: operation[0].__name__)
+def test_wide_operands(variant, operation):
+    """Operands of many bits, among so many values that no other view is used, tried on a few of those."""
+    for seed in range(4):
+        rng = random.Random(seed)
+        x, y = (m.Var(m.Domain.span(-(2**bits) * rng.randint(0, 1), 2**bits + 5)) for bits in (13, rng.choice([7, 13])))
+        z = m.Var()
+        xs, ys = (
+            {rng.randint(v.domain.lo, v.domain.hi) for _ in range(3)} | {v.domain.lo, v.domain.hi} for v in (x, y)
+        )
+        chosen = [m.disjunction([v == value for value in values]) for v, values in ((x, xs), (y, ys))]
+        divides = operation in BINARY[3:]
+        expected = sorted((a, b, operation[1](a, b)) for a in xs for b in ys if b or not divides)
+        assert sorted(solved([z == operation[0](x, y), *chosen], [x, y, z], VARIANTS[variant])) == expected
