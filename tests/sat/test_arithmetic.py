@@ -18,8 +18,8 @@ def truncated(a, b):
     return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
 
 
-def power(a, b):
-    if b < 0 or (abs(a) > 1 and b > 64) or abs(a**b) > 2**64:
+def power(a, b, limit):
+    if b < 0 or abs(a**b) > limit:
         raise Undefined
     return a**b
 
@@ -72,7 +72,9 @@ class Formulas:
         if kind < 0.85:
             return self.gathered(rng.choice(NARY), [self.term(depth - 1) for _ in range(rng.randint(1, 3))])
         if kind < 0.89:
-            return self.applied((m.power, power), self.term(0), self.term(0))
+            base, exponent = self.term(0), self.term(0)
+            plain = not isinstance(exponent[0], m.Var) or exponent[0].domain.size == 1
+            return self.applied((m.power, lambda a, b: power(a, b, math.inf if plain else 2**64)), base, exponent)
         if kind < 0.95:
             choose = m.cond, lambda test, then, otherwise: then if test else otherwise
             return self.applied(choose, self.formula(depth - 1), self.term(depth - 1), self.term(depth - 1))

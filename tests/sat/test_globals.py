@@ -9,6 +9,7 @@ from picatpy.sat import globals as global_constraints
 from picatpy.sat import model as m
 from picatpy.sat.errors import ModelError
 from picatpy.sat.globals.base import MEANINGS
+from picatpy.sat.model.expression import survey
 from tests.sat.brute import ENCODINGS, VARIANTS, assignments, small_domain, solved
 
 NAMES = [name for names in global_constraints.FAMILIES.values() for name in names.split()]
@@ -71,7 +72,7 @@ class Arguments:
             "base": lambda: rng.choice([0, 1, 1]),
             "closed": lambda: rng.random() < 0.5,
             "relation": lambda: rng.choice(list(m.RELATIONS)),
-            "counts": lambda: [(key, self.term(0, 2)) for key in rng.sample(range(-1, 4), rng.randint(0, 3))],
+            "counts": lambda: [(key, self.term(0, 3)) for key in rng.sample(range(-1, 4), rng.randint(0, 3))],
             "rows": lambda: [
                 [rng.choice([None, *range(-1, 4)]) for _ in range(n)] for _ in range(rng.choice([0, 3, 30]))
             ],
@@ -102,6 +103,7 @@ def check(name, variant, seed):
     table = {
         row: bool(MEANINGS[builder](**{key: evaluated(argument, values) for key, argument in arguments.items()}))
         for row, values in assignments(variables)
+        if all(requirement.value(values) for requirement in survey(constraint)[1])  # as a divisor, even if negated
     }
     options, style = VARIANTS[variant], seed % 4
     try:

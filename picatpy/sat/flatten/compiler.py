@@ -167,14 +167,17 @@ class Compiler:
             return Form.combined(
                 [(self.form(node, slack if a > 0 else -slack), a) for node, a in expr.terms], expr.constant
             )
+        if isinstance(expr, Constraint):
+            if slack > 0:
+                return self.boolean(-self.literal(expr.negated(), exact=False))
+            return self.boolean(self.literal(expr, exact=not slack))
         if isinstance(expr, Var):
             form = self.new_form(self.domain(expr))
-        elif isinstance(expr, Function) and (gate := functions.as_condition(self, expr)) is None:
-            form = functions.flatten(self, expr)
         else:
-            test = expr if isinstance(expr, Constraint) else gate
-            assert test is not None
-            return self.boolean(self.literal(test, not slack) if slack <= 0 else -self.literal(test.negated(), False))
+            assert isinstance(expr, Function)
+            if (gate := functions.as_condition(self, expr)) is not None:
+                return self.form(gate, slack)
+            form = functions.flatten(self, expr)
         self.forms[expr] = form
         return form
 

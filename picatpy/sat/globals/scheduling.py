@@ -91,7 +91,7 @@ class Cumulative(Global):
             compiler.post(m.disjunction([m.le(task.duration, 0), fits]), unless)
 
     def _by_time(self, compiler: Compiler, tasks: list[Task], times: range, unless: Unless) -> None:
-        spans = [(compiler.view(task.start), compiler.view(task.start + task.duration)) for task in tasks]
+        spans = [(compiler.view(task.start), compiler.view(m.total(task[:2]))) for task in tasks]
         needs, limit = [compiler.form(task.need) for task in tasks], compiler.form(self.limit)
         for time in times:
             loads = [(limit, -1)]
