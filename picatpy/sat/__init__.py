@@ -1,1 +1,103 @@
-"""The Picat-SAT compiler."""
+"""The Picat-SAT compiler, and modelling with it in Python. The names in `__all__` are the public ones.
+
+Each is imported when it is first used, so that a Picat program pays only for the parts that it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from picatpy.sat.api import Model, Solution
+    from picatpy.sat.errors import (
+        InternalError,
+        ModelError,
+        OptionError,
+        SatError,
+        SizeLimitError,
+        SolverError,
+        TimeLimitError,
+    )
+    from picatpy.sat.globals import (
+        acyclic,
+        acyclic_d,
+        all_different,
+        all_different_except_0,
+        assignment,
+        at_least,
+        at_most,
+        bv_add,
+        bv_and,
+        bv_div,
+        bv_eq,
+        bv_ge,
+        bv_gt,
+        bv_mod,
+        bv_mul,
+        bv_neq,
+        bv_or,
+        bv_pow,
+        bv_sum,
+        bv_xor,
+        circuit,
+        cumulative,
+        decreasing,
+        decreasing_strict,
+        diffn,
+        disjunctive_tasks,
+        element,
+        exactly,
+        global_cardinality,
+        hcp,
+        hcp_grid,
+        increasing,
+        increasing_strict,
+        lex_le,
+        lex_lt,
+        matrix_element,
+        nvalue,
+        path,
+        path_d,
+        regular,
+        scalar_product,
+        scc,
+        scc_d,
+        scc_grid,
+        serialized,
+        subcircuit,
+        table_in,
+        table_notin,
+        tree,
+    )
+    from picatpy.sat.model import (
+        Constraint,
+        Expr,
+        Var,
+        cond,
+        conjunction,
+        count,
+        disjunction,
+        implies,
+        maximum,
+        member,
+        minimum,
+        product,
+    )
+else:
+
+    def __getattr__(name: str) -> Any:
+        for home in ("errors", "model", "globals", "api") if name in __all__ else ():
+            if found := getattr(import_module(f"{__name__}.{home}"), name, None):
+                return found
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+__all__ = [
+    "Constraint", "Expr", "InternalError", "Model", "ModelError", "OptionError", "SatError", "SizeLimitError",
+    "Solution", "SolverError", "TimeLimitError", "Var", "acyclic", "acyclic_d", "all_different",
+    "all_different_except_0", "assignment", "at_least", "at_most", "bv_add", "bv_and", "bv_div", "bv_eq", "bv_ge",
+    "bv_gt", "bv_mod", "bv_mul", "bv_neq", "bv_or", "bv_pow", "bv_sum", "bv_xor", "circuit", "cond", "conjunction",
+    "count", "cumulative", "decreasing", "decreasing_strict", "diffn", "disjunction", "disjunctive_tasks", "element",
+    "exactly", "global_cardinality", "hcp", "hcp_grid", "implies", "increasing", "increasing_strict", "lex_le",
+    "lex_lt", "matrix_element", "maximum", "member", "minimum", "nvalue", "path", "path_d", "product", "regular",
+    "scalar_product", "scc", "scc_d", "scc_grid", "serialized", "subcircuit", "table_in", "table_notin", "tree",
+]  # fmt: skip

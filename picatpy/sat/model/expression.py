@@ -69,6 +69,11 @@ class Expr:
 
     __hash__ = object.__hash__
 
+    def __repr__(self) -> str:
+        from picatpy.sat.model.text import text
+
+        return text(self)
+
     def __add__(self, other: Term) -> Expr:
         return model.add(self, other)
 
@@ -195,9 +200,6 @@ class Var(Expr):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Var, (self.declared,), (None, {"domain": self.domain})
-
-    def __repr__(self) -> str:
-        return str(self.declared.lo) if is_constant(self) else f"Var({self.declared})"
 
 
 class Values(dict[Var, int]):

@@ -51,13 +51,21 @@ class Answer:
 class Search:
     """A search for values of some variables. The store must be as it was here whenever the search is resumed."""
 
-    def __init__(self, store: Store, terms: Iterable[Term], options: Options, monitor: Monitor | None = None) -> None:
+    def __init__(
+        self,
+        store: Store,
+        terms: Iterable[Term],
+        options: Options,
+        monitor: Monitor | None = None,
+        others: Iterable[Var] = (),
+    ) -> None:
+        """Answers differ in `terms`, which are variables or integers. They have values for `others` too."""
         self.store, self.options, self.monitor = store, options, monitor or Monitor()
         self.monitor.time_limit = options.time_limit
         self.terms = [expression(term) for term in terms]
         variables = [term for term in self.terms if isinstance(term, Var)]
         self.asked = list(dict.fromkeys(x for x in variables if x.domain.lo < x.domain.hi))
-        self._variables = variables
+        self._variables = [*variables, *others]
         self.unsettled: list[Propagator] = []
 
     def _snapshot(self, others: Iterable[Var] = ()) -> tuple[Problem, list[Propagator]]:

@@ -1,0 +1,175 @@
+"""Modelling in Python, with the incremental solving of Scarab."""
+
+from __future__ import annotations
+
+import builtins
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from picatpy.sat.errors import ModelError
+from picatpy.sat.model import BOOLEAN, Constraint, Domain, Term, Values, Var, eq
+from picatpy.sat.model.expression import expression, expressions, integer, is_constant, survey
+from picatpy.sat.model.logic import as_domain, completed
+from picatpy.sat.options import Options
+from picatpy.sat.search import Monitor, Search
+from picatpy.sat.search.explanation import minimal_conflict
+from picatpy.sat.search.problem import snapshot
+from picatpy.sat.search.session import Session
+from picatpy.sat.store import Store
+
+
+class Solution:
+    """`solution[x]` is the value of a variable or an expression, or the values of a list of them."""
+
+    def __init__(self, values: Values, objective: int | None = None, optimal: bool = False) -> None:
+        self._values = values
+        self.objective = objective
+        self.optimal = optimal
+
+    def __getitem__(self, term: Any) -> Any:
+        if isinstance(term, list | tuple):
+            return [self[part] for part in term]
+        node = expression(term)
+        if not all(variable in self._values or is_constant(variable) for variable in survey(node)[0]):
+            raise ModelError(f"{node!r} has a variable that was not in the model when it was solved")
+        return int(node.value(self._values))
+
+    def __repr__(self) -> str:
+        return f"Solution({', '.join(f'{x!r}={value}' for x, value in self._values.items() if x.owner)})"
+
+
+class Model:
+    """Variables and constraints. The keywords are the solver's options: `encoding`, `threads`, `time_limit`..."""
+
+    def __init__(self, **options: object) -> None:
+        self._options = Options(**options)
+        self._monitor = Monitor()
+        self._variables: dict[Var, None] = {}
+        self._posts: list[tuple[Constraint, object]] = []
+        self._committed: builtins.int | None = None  # how many posts there were at the last commit
+        self._session: Session | None = None
+        self._encoded = 0  # how many posts the session holds for good
+
+    def int(self, lo: builtins.int | Iterable[builtins.int], hi: builtins.int | None = None, *, name: str = "") -> Var:
+        """A new variable from lo to hi, both included, or over the given values."""
+        if hi is not None:
+            domain = Domain.span(integer(lo, "an integer bound"), integer(hi, "an integer bound"))
+        elif isinstance(lo, Iterable):
+            domain = as_domain(lo)
+        else:
+            raise ModelError("a variable needs both its bounds, or a list of its values")
+        if not domain:
+            raise ModelError("a variable needs at least one value")
+        variable = Var(domain, name or f"x{len(self._variables) + 1}")
+        self._variables[variable] = None
+        return variable
+
+    def bool(self, *, name: str = "") -> Var:
+        """A new variable that is 0 or 1. It can stand for a constraint as well as for a number."""
+        return self.int(BOOLEAN, name=name)
+
+    def add(self, *constraints: Term | Iterable[Term], label: object = None) -> None:
+        """Add constraints, or lists of them. `explain` gives the label in their place."""
+        terms = [term for each in constraints for term in (each if isinstance(each, Iterable) else [each])]
+        self._posts += [(self._checked(term), term if label is None else label) for term in terms]
+
+    def _checked(self, term: Term) -> Constraint:
+        constraint, variables = completed(term)
+        self._variables.update((variable, None) for variable in variables if not is_constant(variable))
+        return constraint
+
+    def commit(self) -> None:
+        """Keep the constraints so far: `rollback` returns to here."""
+        self._committed = len(self._posts)
+
+    def rollback(self) -> None:
+        """Drop the constraints that were added since the last commit, or all if there was none."""
+        del self._posts[self._committed or 0 :]
+        if self._encoded > len(self._posts):
+            self._session = None
+
+    def solve(self, assume: Term | Iterable[Term] = ()) -> Solution | None:
+        """A solution, or None if there is none. The assumptions hold for this call alone."""
+        lasting = len(self._posts) if self._committed is None else self._committed
+        assumed = [constraint for constraint, _ in self._posts[lasting:]] + self._assumptions(assume)
+        session, self._session = self._session, None  # one that is interrupted is not used again
+        monitor = self._monitor = session.monitor if session else Monitor()
+        monitor.phases, monitor.time_limit = {}, self._options.time_limit
+        with monitor.phase("solving"):
+            if session is None:
+                session = self._compile(lasting)
+                if session is None:
+                    return None
+            session.declare(self._variables)
+            for constraint, _ in self._posts[self._encoded : lasting]:
+                session.require(constraint)
+            self._encoded = lasting
+            found = session.solve(assumed)
+        self._session = session
+        if found is None:
+            return None
+        return Solution(session.problem.verified(found, [constraint for constraint, _ in self._posts] + assumed))
+
+    def _assumptions(self, assume: Term | Iterable[Term]) -> list[Constraint]:
+        return [self._checked(term) for term in (assume if isinstance(assume, Iterable) else [assume])]
+
+    def _compile(self, count: builtins.int) -> Session | None:
+        with self._store(count) as store:
+            problem = store and snapshot(store, [], self._variables)[0]
+        self._encoded = count
+        return problem and Session(problem, self._options, self._monitor)
+
+    @contextmanager
+    def _store(self, count: builtins.int | None = None) -> Iterator[Store | None]:
+        """The constraints in a store, or None if that fails. Variables have their declared domains again after."""
+        store = Store()
+        try:
+            yield store if all(store.post(constraint) for constraint, _ in self._posts[:count]) else None
+        finally:
+            store.undo(0)
+
+    def _search(self, store: Store, variables: Iterable[Var]) -> Search:
+        self._monitor = Monitor()
+        # Labeling would need the store between answers, when the model is free to change.
+        return Search(store, variables, self._options.replace(labeling="off"), self._monitor, self._variables)
+
+    def solutions(self, terms: Iterable[Term] | None = None) -> Iterator[Solution]:
+        """A solution for each assignment of these variables or expressions, by default of all variables."""
+        nodes = [x for x in self._variables if x.owner] if terms is None else expressions(terms)
+        asked = [node if isinstance(node, Var) else Var(Domain.span(*node.bounds())) for node in nodes]
+        with self._store() as store:
+            if store is None or not all(store.post(eq(x, node)) for x, node in zip(asked, nodes, strict=True)):
+                return iter(())
+            answers = self._search(store, asked).answers()
+        return (Solution(answer.solution) for answer in answers)
+
+    def minimize(self, objective: Term) -> Solution | None:
+        """The solution with the least objective. If the time limit cuts the search short, it is not `optimal`."""
+        return self._optimize(objective, maximize=False)
+
+    def maximize(self, objective: Term) -> Solution | None:
+        """The solution with the greatest objective. If the time limit cuts the search short, it is not `optimal`."""
+        return self._optimize(objective, maximize=True)
+
+    def _optimize(self, objective: Term, maximize: builtins.bool) -> Solution | None:
+        with self._store() as store:
+            answer = store and self._search(store, []).optimize(objective, maximize)
+        return answer and Solution(answer.solution, answer.objective, answer.optimal)
+
+    def explain(self, assume: Term | Iterable[Term] = ()) -> list[Any]:
+        """Constraints that cannot all hold, though any fewer can; an empty list if there is a solution."""
+        self._monitor = Monitor()
+        assumed = [(constraint, constraint) for constraint in self._assumptions(assume)]
+        return minimal_conflict([*self._posts, *assumed], self._options, self._monitor)
+
+    def statistics(self) -> dict[str, Any]:
+        """The sizes, the encodings, the solver and the seconds of each phase, for the latest search."""
+        monitor = self._monitor
+        return {
+            "variables": monitor.variables,
+            "clauses": monitor.clauses,
+            "encodings": dict(monitor.encodings),
+            "solver": monitor.solver,
+            "seconds": dict(monitor.phases),
+        }
