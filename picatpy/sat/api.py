@@ -116,9 +116,11 @@ class Model:
 
     def _compile(self, count: builtins.int) -> Session | None:
         with self._store(count) as store:
-            problem = store and snapshot(store, [], self._variables)[0]
+            if store is None:
+                return None
+            problem = snapshot(store, [], self._variables)[0]
         self._encoded = count
-        return problem and Session(problem, self._options, self._monitor)
+        return Session(problem, self._options, self._monitor)
 
     @contextmanager
     def _store(self, count: builtins.int | None = None) -> Iterator[Store | None]:
@@ -154,8 +156,8 @@ class Model:
 
     def _optimize(self, objective: Term, maximize: builtins.bool) -> Solution | None:
         with self._store() as store:
-            answer = store and self._search(store, []).optimize(objective, maximize)
-        return answer and Solution(answer.solution, answer.objective, answer.optimal)
+            answer = self._search(store, []).optimize(objective, maximize) if store else None
+        return Solution(answer.solution, answer.objective, answer.optimal) if answer else None
 
     def explain(self, assume: Term | Iterable[Term] = ()) -> list[Any]:
         """Constraints that cannot all hold, though any fewer can; an empty list if there is a solution."""

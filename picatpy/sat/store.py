@@ -12,7 +12,7 @@ from picatpy.sat.model.logic import TRUE, And, Member, completed, eq
 
 # Bounds may creep a step at a time, as `X < Y, Y < X` do over a huge range. So propagation burns fuel,
 # and without any it follows only the variables that become fixed. The SAT solver does the rest.
-_FULL_TANK = 100_000
+_FULL_TANK = 50_000
 _REFILL = 300
 
 

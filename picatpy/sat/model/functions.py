@@ -27,6 +27,7 @@ Bounds = tuple[int, int]
 
 POWER_LIMIT = 2**64  # a power with an unknown exponent has a value only up to this magnitude
 _LARGEST_PLAIN_EXPONENT = 1024
+_HULL_WORK = 2
 _FILTERED = 128  # a function of one open argument with so few values is tried on each
 
 
@@ -57,6 +58,7 @@ class Function(Expr):
             [position] = opened
             candidates, fixed = self.args[position].possible(), [lo for lo, _ in boxes]
             if candidates.size <= _FILTERED:
+                store.charge(candidates.size)
                 before, after = fixed[:position], fixed[position + 1 :]
                 kept = [value for value in candidates if self.apply(*before, value, *after) in domain]
                 return self.args[position].restrict(store, Domain.of(kept))
@@ -67,6 +69,7 @@ class Function(Expr):
         boxes = [arg.bounds() for arg in self.args]
 
         def misses(position: int, one_end: int, other_end: int) -> bool:
+            store.charge(_HULL_WORK)
             stretch = min(one_end, other_end), max(one_end, other_end)
             low, high = self.hull(*boxes[:position], stretch, *boxes[position + 1 :])
             return high < lo or hi < low

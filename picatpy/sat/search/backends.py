@@ -46,7 +46,6 @@ class Backend:
 class Library(Backend):
     def __init__(self, name: str) -> None:
         self.name = name
-        self._handle = None
         self._cadical = name.startswith("cadical")
         self.incremental = self.resumable = not name.startswith("kissat")
         self._handle = self._function("new")()
@@ -59,7 +58,8 @@ class Library(Backend):
         deque(map(self._function("add_cl"), repeat(self._handle), clauses), maxlen=0)
 
     def solve(self, assumptions: list[int], conflicts: int | None) -> Model | bool | None:
-        self._function("cbudget")(self._handle, conflicts or -1)
+        if conflicts:
+            self._function("cbudget")(self._handle, conflicts)
         arguments: tuple[object, ...] = (assumptions, _NO_SIGNAL_HANDLER) if self.incremental else (_NO_SIGNAL_HANDLER,)
         if self.incremental and not self._cadical:
             verdict = self._function("solve_lim")(self._handle, *arguments, False)
@@ -72,7 +72,7 @@ class Library(Backend):
         return self._function("core")(self._handle, *([assumptions] if self._cadical else [])) or []
 
     def prefer(self, model: Model) -> None:
-        if self.name in ("cadical195", "cadical300", "cadical153"):
+        if self._cadical:
             self._function("set")(self._handle, "lucky", 0)
         self._function("setphases")(self._handle, model)
 

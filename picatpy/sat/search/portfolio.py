@@ -49,7 +49,12 @@ def lineup(options: Options, count: int) -> list[Options]:
 
 def _answer(problem: Problem, options: Options) -> bytes:
     verdict = Engine(problem, options, Monitor(), backends.library(options.solver), rich=True).solve((), None)
-    words = ["none"] if not isinstance(verdict, Values) else [hex(verdict[x]) for x in problem.domains]
+    if isinstance(verdict, Values):
+        words = [hex(verdict[variable]) for variable in problem.domains]
+    elif verdict is False:
+        words = ["none"]
+    else:
+        return b""
     return _ANSWER + " ".join([*words, "."]).encode()
 
 
