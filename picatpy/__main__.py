@@ -1,0 +1,5 @@
+import sys
+
+from picatpy.cli import main
+
+sys.exit(main())

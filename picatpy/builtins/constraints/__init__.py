@@ -1,0 +1,1 @@
+"""The builtins of `sat`, `cp`, `mip` and `smt`. All four post to the one compiler, `picatpy.sat`."""

@@ -1,0 +1,155 @@
+"""Giving variables domains, and asking about them."""
+
+from __future__ import annotations
+
+from picatpy.builtins.constraints.expressions import domain, expression, raw_leaves
+from picatpy.builtins.constraints.posting import Posting
+from picatpy.interpreter.builtin import CONVERSIONS, Family, Raw
+from picatpy.interpreter.machine import Machine
+from picatpy.sat import model as m
+from picatpy.sat.model import Domain
+from picatpy.terms.errors import Mismatch, error
+from picatpy.terms.limits import check_size
+from picatpy.terms.lists import make_list
+from picatpy.terms.types import Struct, Term, Var, deref, struct
+
+constraints = Family("constraints")
+
+
+def _current_domain(term: Term) -> Domain:
+    term = deref(term)
+    if type(term) is int:
+        return Domain.span(term, term)
+    if type(term) is not Var:
+        raise Mismatch("dvar", term)
+    known = term.attributes and term.attributes.solver_variable
+    return m.DEFAULT if known is None else known.domain
+
+
+CONVERSIONS["Domain"] = _current_domain
+
+
+def restrict(machine: Machine, variables: Term, allowed: Domain) -> bool:
+    posting = machine.service(Posting)
+    for leaf in raw_leaves(variables):
+        item = deref(leaf)
+        if type(item) not in (int, Var, Struct):
+            raise error(struct("invalid_argument", item), "::", "{} cannot have a domain", item)
+        if type(item) is Var and item.attributes is None and allowed:
+            posting.variable(item, allowed)
+            holds = allowed.lo != allowed.hi or machine.unify(item, allowed.lo)
+        elif type(operand := expression(posting, leaf)) is m.Var:
+            holds = posting.change(posting.store.restrict, operand, allowed, machine.origin)
+        else:
+            holds = (type(operand) is int and operand in allowed) or posting.post(m.member(operand, allowed))
+        if not holds:
+            return False
+    return True
+
+
+@constraints.predicate("::")
+def in_domain(machine: Machine, variables: Raw, values: Term) -> bool:
+    """A variable, or each in a collection, takes one of the values in a range or a list."""
+    return restrict(machine, variables, domain(values))
+
+
+@constraints.predicate("notin")
+def not_in_domain(machine: Machine, variables: Raw, values: Term) -> bool:
+    """A variable, or each in a collection, takes none of these values."""
+    posting = machine.service(Posting)
+    return posting.post(expression(posting, struct("notin", variables, values)))
+
+
+@constraints.function("new_dvar", "new_fd_var")
+def new_dvar(machine: Machine) -> Term:
+    """A domain variable from `minint_small()` to `maxint_small()`."""
+    machine.service(Posting).variable(var := Var())
+    return var
+
+
+@constraints.function("fd_dom")
+def fd_dom(variable: Domain) -> Term:
+    """The values that are left."""
+    check_size(variable.size)
+    return make_list(list(variable))
+
+
+@constraints.function("fd_size")
+def fd_size(variable: Domain) -> Term:
+    """The number of values that are left."""
+    return variable.size
+
+
+@constraints.function("fd_min")
+def fd_min(variable: Domain) -> Term:
+    """The least value that is left."""
+    return variable.lo
+
+
+@constraints.function("fd_max")
+def fd_max(variable: Domain) -> Term:
+    """The greatest value that is left."""
+    return variable.hi
+
+
+@constraints.predicate("fd_min_max")
+def fd_min_max(machine: Machine, variable: Domain, least: Term, greatest: Term) -> bool:
+    """The least and greatest values that are left."""
+    return machine.trail.unify_all([least, greatest], [variable.lo, variable.hi])
+
+
+def _beyond(rest: Domain, source: str, value: int) -> Domain:
+    if not rest:
+        raise error("failed", source, "the domain has no value beyond {}", value)
+    return rest
+
+
+@constraints.function("fd_next")
+def fd_next(variable: Domain, value: int) -> Term:
+    """The least value in the domain that is above this one."""
+    return _beyond(variable.clip(value + 1, variable.hi), "fd_next", value).lo
+
+
+@constraints.function("fd_prev")
+def fd_prev(variable: Domain, value: int) -> Term:
+    """The greatest value in the domain that is below this one."""
+    return _beyond(variable.clip(variable.lo, value - 1), "fd_prev", value).hi
+
+
+@constraints.predicate("fd_true")
+def fd_true(variable: Domain, value: int) -> bool:
+    """The value is in the domain."""
+    return value in variable
+
+
+@constraints.predicate("fd_false")
+def fd_false(variable: Domain, value: int) -> bool:
+    """The value is not in the domain."""
+    return value not in variable
+
+
+@constraints.predicate("fd_disjoint")
+def fd_disjoint(first: Domain, second: Domain) -> bool:
+    """The two domains have no value in common."""
+    return not first & second
+
+
+@constraints.predicate("fd_set_false")
+def fd_set_false(machine: Machine, variable: Raw, value: int) -> bool:
+    """Takes the value out of the domain."""
+    return not_in_domain(machine, variable, make_list([value]))
+
+
+@constraints.function("fd_degree")
+def fd_degree(variable: Term) -> Term:
+    """The number of constraints that wait on the variable."""
+    known = type(variable) is Var and variable.attributes and variable.attributes.solver_variable
+    return known.degree if isinstance(known, m.Var) else 0
+
+
+@constraints.predicate("fd_vector_min_max")
+def fd_vector_min_max(machine: Machine, least: Term, greatest: Term) -> bool:
+    """Has no effect, since domains here can have holes anywhere. Free arguments get Picat's default range."""
+    return all(
+        type(bound) is not Var or machine.unify(bound, usual) for bound, usual in [(least, -3200), (greatest, 3200)]
+    )

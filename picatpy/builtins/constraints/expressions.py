@@ -1,0 +1,204 @@
+"""Picat terms as the compiler's expressions, constraints and domains."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from picatpy.builtins.constraints.posting import Posting
+from picatpy.interpreter.machine import Machine
+from picatpy.sat import model as m
+from picatpy.terms.errors import Mismatch, PicatError, error
+from picatpy.terms.limits import check_size
+from picatpy.terms.lists import sequence_or_none
+from picatpy.terms.types import ARRAY, NIL, Cons, Struct, Term, Var, deref, is_struct, struct
+
+RELATIONS = {"#=": m.eq, "#!=": m.ne, "#<": m.lt, "#=<": m.le, "#<=": m.le, "#>": m.gt, "#>=": m.ge}
+
+_OF_OPERANDS: dict[tuple[str, int], Callable[..., m.Term]] = {
+    **{(name, 2): relation for name, relation in RELATIONS.items()},
+    ("#~", 1): m.negation,
+    ("#^", 2): m.xor,
+    ("#=>", 2): m.implies,
+    ("#<=>", 2): m.iff,
+    ("+", 1): lambda x: x,
+    ("-", 1): m.negative,
+    ("*", 2): m.times,
+    ("/", 2): m.trunc_div,
+    ("//", 2): m.trunc_div,
+    ("div", 2): m.floor_div,
+    ("mod", 2): m.modulo,
+    ("rem", 2): m.remainder,
+    ("**", 2): m.power,
+    ("abs", 1): m.absolute,
+    ("min", 2): lambda *both: m.minimum(both),
+    ("max", 2): lambda *both: m.maximum(both),
+    ("cond", 3): m.cond,
+}
+_OF_COLLECTION: dict[str, Callable[[list[m.Term]], m.Term]] = {
+    "sum": m.total,
+    "prod": m.product,
+    "min": m.minimum,
+    "max": m.maximum,
+}
+_CONNECTIVES: dict[str, Callable[[list[m.Term]], m.Term]] = {"#/\\": m.conjunction, "#\\/": m.disjunction}
+_AS_CONSTRAINT = {"=": "#=", "==": "#=", "!=": "#!=", "!==": "#!=", "<": "#<", "=<": "#=<", ">": "#>", ">=": "#>="}
+_AS_CONSTRAINT |= {",": "#/\\", ";": "#\\/", "not": "#~", "->": "#=>"}
+
+
+def expression(posting: Posting, term: Term) -> m.Term:
+    kind = type(term)
+    while kind is Var:
+        if term.ref is None:
+            known = term.attributes and term.attributes.solver_variable
+            return posting.variable(term) if known is None else known
+        if posting.machine.notes_origins and term.attributes and term.attributes.solver_variable is not None:
+            return term.attributes.solver_variable  # type: ignore[no-any-return]  # so that what fixed it can be named
+        term = term.ref
+        kind = type(term)
+    if kind is int:
+        return term  # type: ignore[no-any-return]
+    if kind is Struct:
+        return _compound(posting, term)
+    if kind is float and term.is_integer():
+        return int(term)
+    raise _invalid(term)
+
+
+def _compound(posting: Posting, term: Struct) -> m.Term:
+    name, args = term.name, term.args
+    if len(args) == 2:
+        if name == "+" or name == "-":
+            return _sum(posting, term)
+        if name in _CONNECTIVES:
+            return _CONNECTIVES[name]([expression(posting, part) for part in _chained(term)])
+        if name == "::" or name == "notin":
+            members = [m.member(item, domain(args[1])) for item in collection(posting, args[0])]
+            return m.conjunction(members if name == "::" else [m.negation(member) for member in members])
+        if name == "count":
+            return m.count(expression(posting, args[0]), collection(posting, args[1]))
+    elif len(args) == 1 and name in _OF_COLLECTION:
+        return _OF_COLLECTION[name](collection(posting, args[0]))
+    build = _OF_OPERANDS.get((name, len(args)))
+    if build is None:
+        raise _invalid(term)
+    return build(*[expression(posting, arg) for arg in args])
+
+
+def _sum(posting: Posting, term: Term) -> m.Term:
+    """Along the left of the chain in a loop, since programs build long ones with `:=`."""
+    parts = []
+    while type(term) is Struct and len(term.args) == 2 and (term.name == "+" or term.name == "-"):
+        parts.append((1 if term.name == "+" else -1, term.args[1]))
+        term = term.args[0]
+    parts.append((1, term))
+    return m.linear([(sign, expression(posting, part)) for sign, part in reversed(parts)])
+
+
+def _chained(term: Struct) -> list[Term]:
+    parts, pending = [], [term]
+    while pending:
+        part = pending.pop()
+        if is_struct(inner := deref(part), term.name, 2):
+            pending += reversed(inner.args)
+            check_size(len(pending))
+        else:
+            parts.append(part)
+    return parts
+
+
+def raw_items(term: Term) -> list[Term] | None:
+    """The elements of a list or an array as they are, bound variables too."""
+    term = deref(term)
+    if type(term) is Struct and term.name == ARRAY:
+        return term.args
+    items = []
+    while type(term) is Cons:
+        items.append(term.head)
+        term = term.tail if type(term.tail) is Cons else deref(term.tail)
+        if not len(items) % 4096:
+            check_size(len(items))
+    return items if term == NIL or (term == ARRAY and not items) else None
+
+
+def items_of(term: Term) -> list[Term]:
+    items = raw_items(term)
+    if items is None:
+        raise Mismatch("list_or_array", deref(term))
+    return items
+
+
+def raw_leaves(term: Term) -> list[Term]:
+    items = raw_items(term)
+    if items is None:
+        return [term]
+    found: list[Term] = []
+    for item in items:
+        if type(item) is int or (type(item) is Var and item.ref is None):
+            found.append(item)
+        else:
+            found += raw_leaves(item)
+    return found
+
+
+def collection(posting: Posting, term: Term) -> list[m.Term]:
+    """The expressions in lists and arrays nested to any depth."""
+    return [expression(posting, item) for item in raw_leaves(term)]
+
+
+def vector(posting: Posting, term: Term) -> list[m.Term]:
+    return [expression(posting, item) for item in items_of(term)]
+
+
+def matrix(posting: Posting, term: Term) -> list[list[m.Term]]:
+    return [vector(posting, row) for row in items_of(term)]
+
+
+def relation(name: Term) -> Callable[[m.Term, m.Term], m.Term]:
+    if type(name) is not str or name not in RELATIONS:
+        raise Mismatch("constraint_relation", name)
+    return RELATIONS[name]
+
+
+def post(machine: Machine, build: Callable[[Posting], m.Term]) -> bool:
+    posting = machine.service(Posting)
+    return posting.post(build(posting))
+
+
+def domain(term: Term) -> m.Domain:
+    term = deref(term)
+    if is_struct(term, "..", 2):
+        return m.Domain.span(_bound(term.args[0]), _bound(term.args[1]))
+    if is_struct(term, "++", 2):
+        return domain(term.args[0]) | domain(term.args[1])
+    values = sequence_or_none(term)
+    if values is None:
+        raise Mismatch("integer_list", term)
+    return m.Domain.of([value if type(value) is int else _bound(value) for value in values])
+
+
+def _bound(term: Term) -> int:
+    term = deref(term)
+    if type(term) is float:
+        raise _not_integer(term)
+    if type(term) is not int:
+        raise Mismatch("integer", term)
+    return term
+
+
+def _not_integer(term: float) -> PicatError:
+    message = "{} is a real, and real-valued domains and constraints are outside picatpy's subset of Picat"
+    hint = "scale the model to integers; and note that `/` gives a real, while `div` gives an integer"
+    return error(struct("integer_expected", term), "sat", message, term, hint=hint)
+
+
+def _invalid(term: Term) -> PicatError:
+    if type(term) is float:
+        return _not_integer(term)
+    hint = ""
+    if type(term) is Struct and term.name in _AS_CONSTRAINT:
+        hint = f"inside a constraint, write `{_AS_CONSTRAINT[term.name]}` for `{term.name}`"
+    elif type(term) is Struct and term.name != ARRAY:
+        hint = "functions are not called inside a constraint: give the value a name first, as in `V = f(X)`"
+    elif type(term) in (Cons, Struct):
+        hint = "for the total of its elements, write `sum(...)`"
+    return error("invalid_constraint_exp", term, "{} cannot stand in a constraint", term, hint=hint)

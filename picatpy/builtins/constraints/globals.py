@@ -1,0 +1,224 @@
+"""The global constraints on lists of variables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from picatpy.builtins.constraints.domains import restrict
+from picatpy.builtins.constraints.expressions import (
+    collection,
+    expression,
+    items_of,
+    matrix,
+    post,
+    raw_items,
+    relation,
+    vector,
+)
+from picatpy.builtins.constraints.posting import Posting
+from picatpy.builtins.terms import new_variables
+from picatpy.interpreter.builtin import CONVERSIONS, Family, Items, Raw
+from picatpy.interpreter.machine import Machine
+from picatpy.sat import globals as g
+from picatpy.sat import model as m
+from picatpy.terms.errors import Mismatch
+from picatpy.terms.lists import make_list, operands, sequence
+from picatpy.terms.types import Cons, Term, Var, deref, is_array, is_struct
+
+constraints = Family("constraints")
+
+Convert = Callable[[Posting, Term], Any]
+
+
+def declare(names: str, description: str, options: dict[str, Any] | None = None, /, **parameters: Convert) -> None:
+    """A constraint whose arguments, once converted, go straight to the compiler's function of the first name."""
+    converters = list(parameters.values())
+    function = names.split()[0].removesuffix("0" if options else "")
+
+    def constrain(machine: Machine, *args: Raw) -> bool:
+        posting = machine.service(Posting)
+        converted = [convert(posting, arg) for convert, arg in zip(converters, args, strict=True)]
+        return posting.post(getattr(g, function)(*converted, **options or {}))
+
+    constrain.__doc__ = description
+    constraints.predicate(*names.split(), parameters=[(name, "Raw") for name in parameters])(constrain)
+
+
+declare("all_different all_distinct", "The variables or expressions take different values.", items=collection)
+declare("all_different_except_0", "The values other than 0 are different.", items=collection)
+declare("nvalue", "The items take this many distinct values.", count=expression, items=vector)
+declare("at_least", "At least Count items equal Value.", count=expression, items=vector, value=expression)
+declare("at_most", "At most Count items equal Value.", count=expression, items=vector, value=expression)
+declare("exactly", "Exactly Count items equal Value.", count=expression, items=vector, value=expression)
+declare("increasing", "No item is greater than the next.", items=vector)
+declare("increasing_strict", "Each item is less than the next.", items=vector)
+declare("decreasing", "No item is less than the next.", items=vector)
+declare("decreasing_strict", "Each item is greater than the next.", items=vector)
+declare("lex_le", "First does not come after Second in dictionary order.", first=vector, second=vector)
+declare("lex_lt", "First comes before Second in dictionary order.", first=vector, second=vector)
+declare("element", "The item at Index is Value.", index=expression, items=vector, value=expression)
+declare("element0", "Like `element`, counting from 0.", {"base": 0}, index=expression, items=vector, value=expression)
+_ENTRY: dict[str, Convert] = {"matrix": matrix, "row": expression, "column": expression, "value": expression}
+declare("matrix_element", "The entry at Row and Column is Value.", **_ENTRY)
+declare("matrix_element0", "Like `matrix_element`, counting from 0.", {"base": 0}, **_ENTRY)
+_TASKS: dict[str, Convert] = {"starts": vector, "durations": vector}
+declare("serialized", "No two tasks overlap.", **_TASKS)
+declare("cumulative", "The tasks that run at any time need at most Limit.", **_TASKS, needs=vector, limit=expression)
+declare("diffn", "No two boxes overlap. Each is a list of its corner's coordinates, then its sizes.", boxes=matrix)
+
+
+@Family("sat").predicate("all_different", "all_distinct")
+def all_different(machine: Machine, items: Term) -> bool:
+    """The variables or expressions take different values."""
+    posting = machine.service(Posting)
+    terms = collection(posting, items)
+    given = [term for term in terms if type(term) is int]
+    if len(set(given)) == len(given) or len(given) == len(terms):
+        return posting.post(g.all_different(terms))
+    # Picat's `sat` leaves a clash between given values for `solve` to find, so what follows here still runs.
+    a, b = m.Var(m.BOOLEAN), m.Var(m.BOOLEAN)
+    return posting.post(m.conjunction([m.xor(a, b), m.iff(a, b)]))
+
+
+@constraints.predicate("assignment")
+def assignment(machine: Machine, first: Term, second: Term) -> bool:
+    """First[I] is J just when Second[J] is I. One of the lists may be a free variable."""
+    for one, other in [(first, second), (second, first)]:
+        if type(one) is Var:
+            machine.unify(one, make_list(new_variables(len(items_of(other)))))
+    return post(machine, lambda posting: g.assignment(vector(posting, first), vector(posting, second)))
+
+
+@constraints.predicate("count")
+def count_related(machine: Machine, value: Raw, items: Term, related: Term, count: Raw) -> bool:
+    """The number of items that equal Value stands in this relation (`#=`, `#<`...) to Count."""
+    holds = relation(related)
+    return post(machine, lambda p: holds(m.count(expression(p, value), collection(p, items)), expression(p, count)))
+
+
+@constraints.predicate("count")
+def count_equal(machine: Machine, value: Raw, items: Term, count: Raw) -> bool:
+    """Exactly Count items equal Value."""
+    return count_related(machine, value, items, "#=", count)
+
+
+@constraints.predicate("scalar_product")
+def scalar_product_related(machine: Machine, weights: Term, items: Term, related: Term, product: Raw) -> bool:
+    """The sum of the weighted items stands in this relation to Product."""
+    name = next(name for name, holds in m.RELATIONS.items() if holds is relation(related))
+    return post(machine, lambda p: g.scalar_product(vector(p, weights), vector(p, items), name, expression(p, product)))
+
+
+@constraints.predicate("scalar_product")
+def scalar_product(machine: Machine, weights: Term, items: Term, product: Raw) -> bool:
+    """The sum of the weighted items is Product."""
+    return scalar_product_related(machine, weights, items, "#=", product)
+
+
+def _structures(items: list[Term], name: str, arity: int, kind: str) -> list[list[Term]]:
+    for item in items:
+        if not is_struct(item, name, arity):
+            raise Mismatch(kind, item)
+    return [item.args for item in items]
+
+
+def _cardinalities(machine: Machine, items: Term, pairs: list[Term], closed: bool) -> bool:
+    posting = machine.service(Posting)
+    counts = [
+        (CONVERSIONS["int"](key), expression(posting, count)) for key, count in _structures(pairs, "-", 2, "pairs")
+    ]
+    return posting.post(g.global_cardinality(vector(posting, items), counts, closed=closed))
+
+
+@constraints.predicate("global_cardinality")
+def global_cardinality(machine: Machine, items: Term, pairs: Items) -> bool:
+    """For each `Key-Count`, exactly Count items equal Key. Under `cp`, every item equals some key."""
+    return _cardinalities(machine, items, pairs, closed=False)
+
+
+@Family("cp").predicate("global_cardinality")
+def closed_global_cardinality(machine: Machine, items: Term, pairs: Items) -> bool:
+    """For each `Key-Count`, exactly Count items equal Key, and every item equals some key."""
+    return _cardinalities(machine, items, pairs, closed=True)
+
+
+@constraints.predicate("neqs")
+def neqs(machine: Machine, disequalities: Items) -> bool:
+    """Each `X #!= Y` in the list holds."""
+    _structures(disequalities, "#!=", 2, "disequality")
+    return post(machine, lambda posting: m.conjunction([expression(posting, each) for each in disequalities]))
+
+
+@constraints.predicate("disjunctive_tasks")
+def disjunctive_tasks(machine: Machine, pairs: Items) -> bool:
+    """In each `disj_tasks(Start1, Duration1, Start2, Duration2)`, the two tasks do not overlap."""
+    tasks = _structures(pairs, "disj_tasks", 4, "disj_tasks")
+    return post(machine, lambda p: g.disjunctive_tasks([[expression(p, part) for part in task] for task in tasks]))
+
+
+def _tour(machine: Machine, successors: Term, constraint: Callable[..., m.Term]) -> bool:
+    posting = machine.service(Posting)
+    items = [deref(item) for item in items_of(successors)]
+    domains = [item.attributes.solver_variable.domain for item in items if type(item) is Var and _has_domain(item)]
+    base = 0 if 0 in [item for item in items if type(item) is int] or any(0 in each for each in domains) else 1
+    vertices = m.Domain.span(base, len(items) - 1 + base)
+    return restrict(machine, successors, vertices) and posting.post(constraint(vector(posting, successors), base))
+
+
+def _has_domain(var: Var) -> bool:
+    known = var.attributes and var.attributes.solver_variable
+    return known is not None and known.domain.lo != m.DEFAULT.lo
+
+
+@constraints.predicate("circuit")
+def circuit(machine: Machine, successors: Term) -> bool:
+    """Going from each index to its item visits every index in one cycle. Indexes start at 0 if a domain holds 0."""
+    return _tour(machine, successors, g.circuit)
+
+
+@constraints.predicate("subcircuit")
+def subcircuit(machine: Machine, successors: Term) -> bool:
+    """Like `circuit`, but an item that equals its own index is left out of the cycle."""
+    return _tour(machine, successors, g.subcircuit)
+
+
+def _tuple(term: Term) -> list[Term]:
+    return operands(term, ",") if is_struct(deref(term), ",", 2) else items_of(term)
+
+
+def _tables(machine: Machine, variables: Term, rows: list[Term], constraint: Callable[..., m.Term]) -> bool:
+    integer = CONVERSIONS["int"]
+    table = g.Rows([[None if deref(cell) == "*" else integer(cell) for cell in _tuple(row)] for row in rows])
+    is_list_of_tuples = type(variables) is Cons and (is_array(first := deref(variables.head)) or type(first) is Cons)
+    tuples = items_of(variables) if is_list_of_tuples or raw_items(variables) == [] else [variables]
+    posting = machine.service(Posting)
+    return all(posting.post(constraint([expression(posting, item) for item in _tuple(each)], table)) for each in tuples)
+
+
+@constraints.predicate("table_in")
+def table_in(machine: Machine, variables: Term, rows: Items) -> bool:
+    """The array of variables, or each in a list of arrays, equals one of the rows. `*` in a row is any value."""
+    return _tables(machine, variables, rows, g.table_in)
+
+
+@constraints.predicate("table_notin")
+def table_notin(machine: Machine, variables: Term, rows: Items) -> bool:
+    """The array of variables, or each in a list of arrays, equals none of the rows."""
+    return _tables(machine, variables, rows, g.table_notin)
+
+
+@constraints.predicate("regular")
+def regular(
+    machine: Machine, items: Term, states: int, symbols: int, moves: Items, start: int, accepting: Items
+) -> bool:
+    """An automaton accepts the items. Moves[State, Symbol] is the next state, a list of them, or 0 for none."""
+    integer = CONVERSIONS["int"]
+
+    def targets(entry: Term) -> Any:
+        return entry if type(entry) is int else [*map(integer, sequence(entry))]
+
+    table = [[*map(targets, sequence(row))] for row in moves]
+    return post(
+        machine, lambda p: g.regular(vector(p, items), states, symbols, table, start, [*map(integer, accepting)])
+    )

@@ -1,0 +1,54 @@
+"""`solve` and its kin. Under `cp` they give answers in the order in which labeling would."""
+
+from __future__ import annotations
+
+from picatpy.builtins.constraints.searching import Request, all_solutions
+from picatpy.interpreter.builtin import Alternatives, Family, List
+from picatpy.interpreter.machine import Machine
+from picatpy.terms.lists import make_list
+from picatpy.terms.types import Term
+
+constraints = Family("constraints")
+
+
+def _declare(family: Family, is_ordered: bool, order: str) -> None:
+    def solve_with(machine: Machine, options: List, variables: Term) -> Alternatives:
+        return (yield from Request(machine, options, variables, is_ordered).alternatives())
+
+    def solve(machine: Machine, variables: Term) -> Alternatives:
+        return solve_with(machine, [], variables)
+
+    def solve_all_with(machine: Machine, options: List, variables: Term) -> Term:
+        return make_list(all_solutions(machine, options, variables, is_ordered))
+
+    def solve_all(machine: Machine, variables: Term) -> Term:
+        return solve_all_with(machine, [], variables)
+
+    for predicate in (solve, solve_with):
+        predicate.__doc__ = f"Gives the variables values that satisfy the constraints; each way in turn{order}."
+        family.nondeterministic("solve")(predicate)
+    for function in (solve_all, solve_all_with):
+        function.__doc__ = f"A copy of Variables for each answer of `solve`{order}."
+        family.function("solve_all")(function)
+
+
+_declare(constraints, is_ordered=False, order="")
+_declare(Family("cp"), is_ordered=True, order=", in dictionary order")
+
+
+@constraints.nondeterministic("indomain")
+def indomain(machine: Machine, variable: Term) -> Alternatives:
+    """Each value of the variable that a solution has, from the least."""
+    return (yield from Request(machine, [], variable, is_ordered=True).alternatives())
+
+
+@constraints.nondeterministic("indomain_down")
+def indomain_down(machine: Machine, variable: Term) -> Alternatives:
+    """Each value of the variable that a solution has, from the greatest."""
+    return (yield from Request(machine, ["down"], variable, is_ordered=True).alternatives())
+
+
+@constraints.predicate("solve_suspended")
+def solve_suspended(machine: Machine, options: List | None = None) -> bool:
+    """The constraints that are still waiting have a solution."""
+    return bool(all_solutions(machine, [], "[]", is_ordered=False))

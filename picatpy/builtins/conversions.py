@@ -1,0 +1,214 @@
+"""Between numbers, atoms, strings and terms."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from string import ascii_lowercase, ascii_uppercase, digits
+
+from picatpy.builtins.formats import formatted
+from picatpy.builtins.parsing import term_from_text
+from picatpy.interpreter.builtin import Atom, Char, Family, Number, Text
+from picatpy.interpreter.machine import Machine
+from picatpy.terms.errors import Mismatch, PicatError, error
+from picatpy.terms.keys import hash_key
+from picatpy.terms.lists import make_list, text_or_none
+from picatpy.terms.printing import to_string_text
+from picatpy.terms.types import Map, Term, is_char, struct
+
+basic = Family("basic")
+
+_DIGITS = digits + ascii_uppercase
+_PLAIN_INTEGER = re.compile(r"-?[0-9]+")
+_TO_UPPER, _TO_LOWER = str.maketrans(ascii_lowercase, ascii_uppercase), str.maketrans(ascii_uppercase, ascii_lowercase)
+
+
+@basic.function("to_string")
+def to_string(term: Term) -> Term:
+    """The term as `print` shows it, but with reals to fifteen decimals."""
+    return make_list(to_string_text(term))
+
+
+@basic.function("to_fstring")
+def to_fstring(template: Text, *values: Term) -> Term:
+    """The string that `printf` would print."""
+    return make_list("".join(formatted(template, values, to_string_text, "to_fstring")))
+
+
+@basic.function("to_codes")
+def to_codes(term: Term) -> Term:
+    """The character codes of `to_string(Term)`."""
+    return make_list([ord(char) for char in to_string_text(term)])
+
+
+@basic.function("number_chars")
+def number_chars(number: Number) -> Term:
+    """The number as a string."""
+    return to_string(number)
+
+
+@basic.function("number_codes")
+def number_codes(number: Number) -> Term:
+    """The character codes of the number as a string."""
+    return to_codes(number)
+
+
+@basic.function("atom_chars")
+def atom_chars(atom: Atom) -> Term:
+    """The atom's name as a string."""
+    return make_list(atom)
+
+
+@basic.function("atom_codes")
+def atom_codes(atom: Atom) -> Term:
+    """The character codes of the atom's name."""
+    return to_codes(atom)
+
+
+@basic.function("to_atom")
+def to_atom(name: Term) -> Term:
+    """The atom with this string as its name."""
+    spelled = text_or_none(name)
+    if spelled is None:
+        raise Mismatch("string", name)
+    return spelled
+
+
+@basic.function("ord")
+def code_of(char: Char) -> Term:
+    """The character's code point."""
+    return ord(char)
+
+
+@basic.function("chr")
+def char_of(code: int) -> Term:
+    """The character with this code point."""
+    if not 0 <= code <= 0x10FFFF:
+        raise Mismatch("code_point", code)
+    return chr(code)
+
+
+def _recased(term: Term, table: dict[int, int]) -> Term:
+    if is_char(term):
+        return term.translate(table)
+    content = text_or_none(term)
+    if content is None:
+        raise Mismatch("string_or_char", term)
+    return make_list(content.translate(table))
+
+
+@basic.function("to_uppercase")
+def to_uppercase(string: Term) -> Term:
+    """The string or character with a to z in upper case."""
+    return _recased(string, _TO_UPPER)
+
+
+@basic.function("to_lowercase")
+def to_lowercase(string: Term) -> Term:
+    """The string or character with A to Z in lower case."""
+    return _recased(string, _TO_LOWER)
+
+
+def number_from_text(content: str) -> int | float | None:
+    if _PLAIN_INTEGER.fullmatch(content):
+        return int(content)
+    try:
+        number = term_from_text(content.strip().removeprefix("+"))[0]
+    except PicatError:
+        return None
+    return number if type(number) in (int, float) else None
+
+
+def _number(term: Term, name: str, convert: Callable[[int | float], Term]) -> Term:
+    if type(term) is int or type(term) is float:
+        return convert(term)
+    content = term if is_char(term) else text_or_none(term)
+    number = number_from_text(content) if content else None
+    if number is None:
+        raise error(struct("invalid_argument", term), struct(name, term), "{} does not spell a number", term)
+    return convert(number)
+
+
+@basic.function("to_int", "to_integer")
+def to_int(value: Term) -> Term:
+    """A number, a digit or a string as an integer, less any fraction."""
+    return _number(value, "to_integer", truncated)
+
+
+def truncated(number: int | float) -> int:
+    if number != number:
+        raise Mismatch("finite_number", number)
+    return int(number)
+
+
+@basic.function("to_float", "to_real")
+def to_real(value: Term) -> Term:
+    """A number, a digit or a string as a real."""
+    return _number(value, "to_real", float)
+
+
+@basic.function("to_number")
+def to_number(value: Term) -> Term:
+    """A digit or a string as the number that it spells."""
+    return _number(value, "to_number", lambda number: number)
+
+
+def _check_base(base: int) -> None:
+    if not 2 <= base <= len(_DIGITS):
+        raise Mismatch("base_from_2_to_36", base)
+
+
+@basic.function("to_radix_string")
+def to_radix_string(number: int, base: int) -> Term:
+    """The integer's digits in a base from 2 to 36."""
+    _check_base(base)
+    if base in (2, 8, 16):
+        return make_list(format(number, {2: "b", 8: "o", 16: "X"}[base]))
+    backwards, rest = [], abs(number)
+    while rest or not backwards:
+        rest, digit = divmod(rest, base)
+        backwards.append(_DIGITS[digit])
+    return make_list(["-"] * (number < 0) + backwards[::-1])
+
+
+@basic.function("to_binary_string")
+def to_binary_string(number: int) -> Term:
+    """The integer's digits in base 2."""
+    return to_radix_string(number, 2)
+
+
+@basic.function("to_oct_string")
+def to_oct_string(number: int) -> Term:
+    """The integer's digits in base 8."""
+    return to_radix_string(number, 8)
+
+
+@basic.function("to_hex_string")
+def to_hex_string(number: int) -> Term:
+    """The integer's digits in base 16."""
+    return to_radix_string(number, 16)
+
+
+@basic.function("parse_radix_string")
+def parse_radix_string(string: Text, base: int) -> Term:
+    """The integer that the string spells in a base from 2 to 36."""
+    _check_base(base)
+    try:
+        return int(string, base)
+    except ValueError:
+        raise Mismatch("radix_string", make_list(string)) from None
+
+
+@basic.function("parse_term")
+def parse_term(string: Text) -> Term:
+    """The term that the string spells."""
+    return term_from_text(string)[0]
+
+
+@basic.predicate("parse_term")
+def parse_term_with_names(machine: Machine, string: Text, term: Term, variables: Term) -> bool:
+    """Term is what the string spells; Variables maps the names of its variables to them."""
+    parsed, named = term_from_text(string)
+    names = Map()
+    names.entries = {hash_key(name): (name, variable) for name, variable in named.items()}
+    return machine.trail.unify_all([term, variables], [parsed, names])

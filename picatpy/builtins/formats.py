@@ -1,0 +1,78 @@
+"""The formats of `printf`, `writef` and `to_fstring`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+
+from picatpy.terms.errors import PicatError, error
+from picatpy.terms.limits import check_size
+from picatpy.terms.lists import make_list, text_or_none
+from picatpy.terms.printing import print_text, to_string_text
+from picatpy.terms.types import Term, is_char, struct
+
+_DIRECTIVE = re.compile(r"%([-+ #0]*)(\*|\d*)(?:\.(\*|\d*))?l{0,2}(.|\Z)", re.DOTALL)
+_TAKES = (
+    {"s": "a string", "c": "a character"} | dict.fromkeys("diuoxX", "an integer") | dict.fromkeys("eEfgG", "a number")
+)
+
+
+def formatted(template: str, values: Sequence[Term], show: Callable[[Term], str], source: str) -> Iterator[str]:
+    """The text in pieces, so that what comes before a mistake can still be printed. `show` does `%w`."""
+    remaining, done = list(reversed(values)), 0
+
+    def mismatch(wanted: Term, got: Term, message: str, *shown: Term, hint: str = "") -> PicatError:
+        return error(struct("format_data_mismatch", wanted, got), source, message, *shown, hint=hint)
+
+    def take(directive: re.Match[str]) -> Term:
+        if not remaining:
+            rest = make_list(template[directive.start() :])
+            raise mismatch(rest, make_list([]), "the format has no value for {}", make_list(directive[0]))
+        return remaining.pop()
+
+    def size(written: str, directive: re.Match[str]) -> str:
+        value = take(directive) if written == "*" else int(written or 0)
+        if type(value) is not int:
+            raise mismatch("*", value, "`*` in a format needs an integer, but got {}", value)
+        check_size(abs(value))
+        return str(value)
+
+    for directive in _DIRECTIVE.finditer(template):
+        yield template[done : directive.start()]
+        done = directive.end()
+        flags, width, precision, letter = directive.groups()
+        if letter in ("%", "n"):
+            yield "\n" if letter == "n" else "%"
+            continue
+        layout = f"%{flags}{width and size(width, directive)}"
+        exact = layout + ("" if precision is None else "." + size(precision, directive).lstrip("-"))
+        value = take(directive)
+        if letter == "w":
+            yield (layout + "s") % (to_string_text if width and show is print_text else show)(value)
+        elif (converted := _converted(letter, value)) is not None:
+            yield (exact + ("s" if letter == "c" else letter)) % converted
+        elif letter in _TAKES:
+            message = f"`%{letter}` needs {_TAKES[letter]}, but got {{}}"
+            raise mismatch(letter, value, message, value, hint="`%w` prints any term")
+        else:
+            raise mismatch(
+                letter, value, "{} is not a format", make_list(directive[0]), hint="for a percent sign, write `%%`"
+            )
+    yield template[done:]
+    if remaining:
+        unused = make_list(remaining[::-1])
+        raise mismatch(make_list([]), unused, "the format has no place for {}", unused)
+
+
+def _converted(letter: str, value: Term) -> object:
+    """The value as Python's `%` takes it, or None if it does not fit the letter."""
+    match _TAKES.get(letter):
+        case "a string":
+            return text_or_none(value)
+        case "a character":
+            return value if is_char(value) else chr(value) if type(value) is int and 0 <= value <= 0x10FFFF else None
+        case "an integer" if type(value) is int:
+            return value % 2**32 if value < 0 and letter not in "di" else value
+        case "a number" if type(value) in (int, float):
+            return value
+    return None

@@ -1,0 +1,97 @@
+"""Picat's `sys` module: loading programs and facts while running."""
+
+from __future__ import annotations
+
+import os
+
+from picatpy.builtins.streams import reader
+from picatpy.interpreter.builtin import Family, List, Name
+from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.modules import definitions
+from picatpy.syntax.parser import parse_program
+from picatpy.syntax.source import NOWHERE, Source
+from picatpy.syntax.tree import Node, Rule, constant, variable
+from picatpy.terms.errors import Mismatch, error
+from picatpy.terms.lists import make_list, split_list
+from picatpy.terms.types import Cons, Struct, Term, Var, deref, struct
+
+system = Family("sys")
+
+
+def load_source(machine: Machine, source: Source) -> None:
+    """Load a program, and let queries use its public names."""
+    top = machine.loader.global_module
+    module = machine.loader.load(source)
+    if module is not top and module not in top.imports:
+        top.imports.append(module)
+    machine.linker.forget()
+
+
+def _source(machine: Machine, name: str) -> Source:
+    path = machine.loader.locate(name)
+    return Source.read(path or name.removesuffix(".pi") + ".pi")
+
+
+@system.predicate("cl", "load")
+def load(machine: Machine, file: Name) -> bool:
+    """Loads a program; `.pi` may be left out."""
+    load_source(machine, _source(machine, file))
+    return True
+
+
+@system.predicate("cl")
+def load_from_input(machine: Machine) -> bool:
+    """Loads a program from standard input."""
+    load_source(machine, Source("<input>", reader(machine, None).read()))
+    return True
+
+
+@system.predicate("compile")
+def compile_file(machine: Machine, file: Name) -> bool:
+    """Checks a program's syntax. No byte code is written."""
+    parse_program(_source(machine, file))
+    return True
+
+
+def _syntax(term: Term) -> Node:
+    term = deref(term)
+    if type(term) is Struct:
+        return Node("call", term.name, [_syntax(arg) for arg in term.args], NOWHERE)
+    if type(term) is Cons:
+        items, tail = split_list(term)
+        return Node("list", None, [_syntax(item) for item in [*items, tail]], NOWHERE)
+    return variable(f"V{term.stamp}", NOWHERE) if type(term) is Var else constant(term, NOWHERE)
+
+
+@system.predicate("cl_facts", "cl_facts_table")
+def load_facts(machine: Machine, facts: List, indexes: Term = None) -> bool:
+    """Defines predicates by a list of facts, in place of any earlier definitions. Every argument is indexed."""
+    rules: dict[tuple[str, int], list[Rule]] = {}
+    for fact in facts:
+        if type(fact) not in (Struct, str):
+            raise Mismatch("callable", fact)
+        head = _syntax(fact)
+        rules.setdefault((head.value, len(head.args)), []).append(Rule(head, None, None, ":-", None))
+    top = machine.loader.global_module
+    defined = definitions([rule for group in rules.values() for rule in group], top)
+    for definition in defined.values():
+        definition.is_volatile = True
+    top.members.update(defined)
+    machine.linker.forget_dynamic_calls()
+    return True
+
+
+@system.function("loaded_modules")
+def loaded_modules(machine: Machine) -> Term:
+    """The names of the modules that are loaded."""
+    return make_list(list(machine.loader.modules))
+
+
+@system.function("picat_path")
+def picat_path() -> Term:
+    """The value of the environment variable PICATPATH."""
+    if "PICATPATH" not in os.environ:
+        raise error(
+            struct("existence_error", "environment_variable", "PICATPATH"), "picat_path", "PICATPATH is not set"
+        )
+    return make_list(os.environ["PICATPATH"])

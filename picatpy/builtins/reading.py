@@ -1,0 +1,205 @@
+"""Reading from files and from standard input, which is the stream wherever none is given."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from picatpy.builtins.conversions import number_from_text
+from picatpy.builtins.parsing import term_from_text
+from picatpy.builtins.streams import Reader, reader
+from picatpy.interpreter.builtin import CONVERSIONS, Count, Family
+from picatpy.interpreter.machine import Machine
+from picatpy.syntax.lexer import Token, scan
+from picatpy.syntax.source import Source, SourceError, UnfinishedError
+from picatpy.terms.errors import PicatError, error
+from picatpy.terms.limits import check_size
+from picatpy.terms.lists import make_list
+from picatpy.terms.types import Term, Var, struct
+
+io = Family("io")
+
+END = "end_of_file"
+_WORD = re.compile(r"\s*([-+]?\d[\d_]*(?:\.\d+(?:[eE][-+]?\d+)?)?|\S+)")
+
+
+def _or_end(items: list[Term] | str) -> Term:
+    return make_list(items) if items else END
+
+
+@io.predicate("at_end_of_stream")
+def at_end_of_stream(machine: Machine, stream: Term) -> bool:
+    """Nothing is left to read."""
+    return reader(machine, stream).at_end()
+
+
+@io.function("read_line", "readln")
+def read_line(machine: Machine, stream: Term = None) -> Term:
+    """The next line without its line end, or `end_of_file`."""
+    line = reader(machine, stream).line()
+    return END if line is None else make_list(line)
+
+
+@io.function("read_char")
+def read_char(machine: Machine, stream: Term = None, count: Count | None = None) -> Term:
+    """The next character, or a string of up to Count; or `end_of_file`."""
+    source = reader(machine, stream)
+    return source.read(1) or END if count is None else _or_end(source.read(count))
+
+
+@io.function("read_char_code")
+def read_char_code(machine: Machine, stream: Term = None, count: Count | None = None) -> Term:
+    """The next character's code (-1 at the end), or a list of up to Count codes."""
+    codes: list[Term] = [ord(char) for char in reader(machine, stream).read(1 if count is None else count)]
+    return (codes or [-1])[0] if count is None else _or_end(codes)
+
+
+@io.function("peek_char")
+def peek_char(machine: Machine, stream: Term) -> Term:
+    """The next character, left to be read again."""
+    return reader(machine, stream).peek(1) or END
+
+
+@io.function("read_byte")
+def read_byte(machine: Machine, stream: Term = None, count: Count | None = None) -> Term:
+    """The next byte, or a list of up to Count; or `end_of_file`."""
+    source = reader(machine, stream)
+    found: list[Term] = []
+    while len(found) < (1 if count is None else count) and (byte := source.read_byte()) is not None:
+        found.append(byte)
+    return (found or [END])[0] if count is None else _or_end(found)
+
+
+@io.function("peek_byte")
+def peek_byte(machine: Machine, stream: Term) -> Term:
+    """The next byte, left to be read again."""
+    byte = reader(machine, stream).peek_byte()
+    return END if byte is None else byte
+
+
+def _read_number(machine: Machine, stream: Term, source: str, kinds: tuple[type, ...]) -> Term:
+    word = reader(machine, stream).match(_WORD)
+    number = None if word is None else number_from_text(word[1])
+    if type(number) not in kinds:
+        found = END if word is None else make_list(word[1])
+        wanted = "an integer" if kinds == (int,) else "a number"
+        raise error(
+            struct("syntax_error", Var() if word is None else found), source, f"expected {wanted}, but read {{}}", found
+        )
+    return number
+
+
+@io.function("read_int")
+def read_int(machine: Machine, stream: Term = None) -> Term:
+    """The next integer, after any white space."""
+    return _read_number(machine, stream, "read_int", (int,))
+
+
+@io.function("read_number")
+def read_number(machine: Machine, stream: Term = None) -> Term:
+    """The next integer or real."""
+    return _read_number(machine, stream, "read_number", (int, float))
+
+
+@io.function("read_real")
+def read_real(machine: Machine, stream: Term = None) -> Term:
+    """The next number, as a real."""
+    return float(_read_number(machine, stream, "read_real", (int, float)))
+
+
+def _next_token(source: Reader) -> Token | None:
+    while True:
+        try:
+            token = next(scan(Source("", source.text), source.position), None)
+        except SourceError as problem:
+            if isinstance(problem, UnfinishedError) and source.more():
+                continue
+            source.position = problem.place.offset + 1
+            raise _syntax_error(problem) from None
+        if token is not None:
+            source.position = token.end
+            return token
+        if not source.more():
+            source.position = len(source.text)
+            return None
+
+
+def _syntax_error(problem: SourceError) -> PicatError:
+    line = make_list(problem.place.line_text)
+    return error(struct("syntax_error", line), "read", "cannot read a token in {}", line)
+
+
+def _typed_token(source: Reader) -> list[Term]:
+    token = _next_token(source)
+    if token is None:
+        return [END, END]
+    match token.type:
+        case "NUMBER":
+            return ["integer" if type(token.value) is int else "real", token.value]
+        case "STRING":
+            return ["string", make_list(token.value)]
+        case "VARIABLE":
+            return ["underscore" if token.value == "_" else "var", token.value]
+        case "STOP":
+            return ["end_of_rule", "."]
+    return ["punctuation" if token.type == "SYMBOL" else "atom", token.value]
+
+
+@io.function("read_picat_token")
+def read_picat_token(machine: Machine, stream: Term = None) -> Term:
+    """The value of the next token."""
+    return _typed_token(reader(machine, stream))[1]
+
+
+@io.predicate("read_picat_token")
+def read_typed_token_from(machine: Machine, stream: Term, kind: Term, value: Term) -> bool:
+    """The next token's kind and value."""
+    return machine.trail.unify_all([kind, value], _typed_token(reader(machine, stream)))
+
+
+@io.predicate("read_picat_token")
+def read_typed_token(machine: Machine, kind: Term, value: Term) -> bool:
+    """The next token's kind and value."""
+    return read_typed_token_from(machine, None, kind, value)
+
+
+@io.function("read_atom")
+def read_atom(machine: Machine, stream: Term = None) -> Term:
+    """The next token, which must be an atom."""
+    return CONVERSIONS["Atom"](read_picat_token(machine, stream))
+
+
+def _next_term(source: Reader) -> Term | None:
+    spelled = ""
+    while (token := _next_token(source)) is not None and token.type != "STOP":
+        is_spaced = token.lexpos == 0 or source.text[token.lexpos - 1].isspace()
+        spelled += " " * is_spaced + source.text[token.lexpos : token.end]
+    return term_from_text(spelled)[0] if spelled else None
+
+
+@io.function("read_term")
+def read_term(machine: Machine, stream: Term = None) -> Term:
+    """The next term, which ends with a dot; or `end_of_file`."""
+    term = _next_term(reader(machine, stream))
+    return END if term is None else term
+
+
+def _declare_whole_file(name: str, read: Callable[[Reader], list[Term] | str], description: str) -> None:
+    def read_file(machine: Machine, path: Term = None) -> Term:
+        if path is None or path == "stdin" or type(path) is Reader:
+            items = read(reader(machine, path))
+        else:
+            with open(CONVERSIONS["Name"](path), "rb") as file:
+                items = read(Reader(file, 0))
+        check_size(len(items))
+        return make_list(items)
+
+    read_file.__doc__ = description
+    io.function(name)(read_file)
+
+
+_declare_whole_file("read_file_chars", Reader.read, "A whole file as a string.")
+_declare_whole_file("read_file_codes", lambda file: [*map(ord, file.read())], "The codes of a file's characters.")
+_declare_whole_file("read_file_bytes", lambda file: [*iter(file.read_byte, None)], "A file's bytes.")
+_declare_whole_file("read_file_lines", lambda file: [*map(make_list, iter(file.line, None))], "A file's lines.")
+_declare_whole_file("read_file_terms", lambda file: [*iter(lambda: _next_term(file), None)], "A file's terms.")

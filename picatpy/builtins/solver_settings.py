@@ -1,0 +1,38 @@
+"""What the host tells the constraint modules, and hears from them. Importing this does not import the compiler."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from picatpy.interpreter.code import Frame, Site
+    from picatpy.interpreter.machine import Machine
+    from picatpy.sat.search import Monitor
+
+
+class Observer:
+    """Told how solving goes. This one ignores it all."""
+
+    def progress(self, monitor: Monitor) -> None:
+        pass
+
+    def paused(self) -> None:
+        """The program is about to run again, and may print."""
+
+    def finished(self, monitor: Monitor) -> None:
+        pass
+
+    def not_proved_optimal(self, monitor: Monitor) -> None:
+        pass
+
+    def conflict(self, failing: tuple[Site, Frame], origins: list[tuple[Site, Frame]]) -> None:
+        pass
+
+
+class SolverSettings:
+    def __init__(self, machine: Machine) -> None:
+        self.options: dict[str, object] = {}
+        self.dump_file: str | None = None
+        self.observer = Observer()
+        self.interrupted: Monitor | None = None  # of the search that Ctrl-C stopped
+        self.answers_of_last_solve = 0

@@ -1,0 +1,142 @@
+"""Picat's `sys` module: time, statistics and leaving."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+import time
+
+from picatpy.builtins.maps import TableMaps
+from picatpy.builtins.streams import Streams
+from picatpy.interpreter.builtin import Alternatives, Count, Family, Goal, Name
+from picatpy.interpreter.deadlines import Deadlines
+from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.tabling import Tables
+from picatpy.interpreter.table_area import TableArea
+from picatpy.terms.errors import Halt, PicatError, error
+from picatpy.terms.lists import make_list
+from picatpy.terms.types import Term, struct
+
+system = Family("sys")
+
+
+def _cpu_seconds() -> float:
+    """With that of finished workers, which do the solving of hard models."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
+def _timed(machine: Machine, goal: Term, ending: str) -> bool:
+    start = _cpu_seconds()
+    succeeded = machine.call_once(goal)
+    sys.stdout.write(f"\nCPU time {round(_cpu_seconds() - start, 3)} seconds.{ending}\n\n")
+    return succeeded
+
+
+@system.predicate("time")
+def timed(machine: Machine, goal: Goal) -> bool:
+    """Calls Goal once, and prints the CPU time that it took."""
+    return _timed(machine, goal, "")
+
+
+@system.predicate("time2")
+def timed_with_backtracks(machine: Machine, goal: Goal) -> bool:
+    """Like `time`, with a count of backtracks that is always 0, as with Picat's `sat`."""
+    return _timed(machine, goal, " Backtracks: 0")
+
+
+@system.predicate("time_out")
+def time_out(machine: Machine, goal: Goal, milliseconds: Count, result: Term) -> bool:
+    """Calls Goal once; Result is `success`, or `time_out` if it was stopped at the limit."""
+    finished = machine.service(Deadlines).run_within(milliseconds / 1000, lambda: machine.call_once(goal))
+    return finished is not False and machine.unify(result, "success" if finished else "time_out")
+
+
+class Clock:
+    def __init__(self, machine: Machine) -> None:
+        self.last_reading = 0
+
+    def runtime(self) -> Term:
+        before, self.last_reading = self.last_reading, round(_cpu_seconds() * 1000)
+        return make_list([self.last_reading, self.last_reading - before])
+
+
+def _statistics(machine: Machine, key: Term = None) -> dict[str, Term]:
+    """Picat's memory areas have no counterpart here, and read as empty."""
+    areas = {area: make_list([0, 0]) for area in ("program", "heap", "control", "trail", "table")}
+    runtime = machine.service(Clock).runtime() if type(key) is not str or key == "runtime" else None
+    collections = sum(generation["collections"] for generation in gc.get_stats())
+    return {"runtime": runtime, **areas, "table_blocks": 0, "gc": collections, "backtracks": 0, "gc_time": 0}
+
+
+@system.nondeterministic("statistics")
+def statistic(machine: Machine, key: Term, value: Term) -> Alternatives:
+    """Each statistic in turn. That of `runtime` is [milliseconds in all, milliseconds since it was last read]."""
+    known = _statistics(machine, key)
+    if type(key) is str:
+        return key in known and machine.unify(value, known[key])
+    for pair in known.items():
+        yield machine.trail.unify_all([key, value], list(pair))
+    return False
+
+
+@system.function("statistics_all")
+def statistics_all(machine: Machine) -> Term:
+    """Every statistic, as [Key, Value]."""
+    return make_list([make_list(pair) for pair in _statistics(machine).items()])
+
+
+@system.predicate("statistics")
+def statistics(machine: Machine) -> bool:
+    """Prints the time used and the size of the tables."""
+    print(f"CPU time: {_cpu_seconds():.3f} seconds\nTabled calls: {len(machine.service(Tables).subgoals)}")
+    return True
+
+
+@system.predicate("initialize_table")
+def initialize_table(machine: Machine) -> bool:
+    """Forgets every tabled answer, and empties the table maps."""
+    machine.service(Tables).subgoals.clear()
+    machine.service(TableArea).clear()
+    for table in machine.service(TableMaps).maps.values():
+        table.entries.clear()
+    return True
+
+
+@system.predicate("garbage_collect")
+def garbage_collect(size: Term = None) -> bool:
+    """Does nothing: memory is freed as soon as it can be."""
+    return True
+
+
+@system.predicate("nolog", "nodebug", "notrace", "nospy")
+def nolog() -> bool:
+    """Does nothing: there is no log or debugger to turn off."""
+    return True
+
+
+@system.predicate("debug", "trace", "spy")
+def debugger(point: Term = None) -> bool:
+    """An error: the debugger is outside picatpy's subset."""
+    raise error(struct("existence_error", "debugger"), "debug", "the debugger is outside picatpy's subset of Picat")
+
+
+@system.predicate("halt", "exit")
+def halt(status: int = 0) -> bool:
+    """Ends the program, with this exit status."""
+    raise Halt(status)
+
+
+@system.predicate("abort")
+def abort() -> bool:
+    """Throws `abort`."""
+    raise PicatError("abort")
+
+
+@system.function("command")
+def command(machine: Machine, line: Name) -> Term:
+    """Runs a shell command, and gives its wait status."""
+    sys.stdout.flush()
+    machine.service(Streams).flush()
+    return os.system(line)

@@ -1,0 +1,129 @@
+"""The `picatpy` command."""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import Namespace
+from io import TextIOWrapper
+
+from picatpy import arguments
+from picatpy.interpreter.deadlines import Expired
+from picatpy.interpreter.modules import Definition
+from picatpy.reports.solving import TerminalObserver
+from picatpy.sat.options import OPTIONS
+from picatpy.session import Limits, Session
+from picatpy.syntax.parser import parse_query
+from picatpy.syntax.source import NOWHERE, Place, Source, SourceError
+from picatpy.syntax.tree import Node, variable
+from picatpy.terms.errors import Halt, PicatError
+from picatpy.terms.lists import make_list
+from picatpy.terms.types import Term
+
+INTERRUPTED = 130
+BROKEN_PIPE = 141  # as if by SIGPIPE
+
+
+def main(argv: list[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        status = _run(argv)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
+        return BROKEN_PIPE
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except OSError as problem:
+        print(f"picatpy: error: cannot write the output: {problem.strerror}", file=sys.stderr)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return status
+
+
+def _run(argv: list[str] | None) -> int:
+    parser = arguments.parser()
+    args = parser.parse_args(argv)
+    session = _session(args)
+    name, *words = args.command[args.command[:1] == ["--"] :] or [None]
+    source = None
+    if name is not None:
+        try:
+            source = Source.read(session.machine.loader.locate(name) or name)
+        except OSError as problem:
+            parser.exit(1, f"picatpy: error: cannot read {name}: {problem.strerror}\n")
+    if source is None and args.check:
+        parser.error("--check needs a FILE")
+    if source is None and args.goal is None:
+        from picatpy.repl import run_repl
+
+        return run_repl(session)
+    try:
+        with session.running():
+            return _check(session, source) if source and args.check else _execute(session, source, args.goal, words)
+    except Halt as halt:
+        return halt.status
+    except (SourceError, PicatError, Expired, KeyboardInterrupt) as problem:
+        from picatpy.reports.errors import report_of
+        from picatpy.reports.render import show
+
+        show(report_of(problem, session))
+        return INTERRUPTED if isinstance(problem, KeyboardInterrupt) else 1
+
+
+def _session(args: Namespace) -> Session:
+    limits = Limits(args.max_depth, args.max_nesting, args.max_term_size, args.time_limit)
+    session = Session(args.path, limits, args.explain)
+    session.solving.options = {name: getattr(args, name) for name in OPTIONS if name != "time_limit"}
+    session.solving.dump_file = args.dump
+    session.solving.observer = TerminalObserver(args.stats)
+    return session
+
+
+def _check(session: Session, source: Source) -> int:
+    from picatpy.checks import check
+    from picatpy.reports.render import show
+
+    reports = check(session, source)
+    for report in reports:
+        show(report)
+    return int(any(report.severity == "error" for report in reports))
+
+
+def _execute(session: Session, source: Source | None, goal: str | None, words: list[str]) -> int:
+    given: dict[str, Term] = {}
+    if source is not None:
+        session.load(source)
+    if goal is not None:
+        call = parse_query(Source("<goal>", goal))
+    else:
+        assert source is not None
+        given = (
+            {"Args": make_list([make_list(word) for word in words])} if _takes_arguments(session, source, words) else {}
+        )
+        call = Node("call", "main", [variable(name, NOWHERE) for name in given], NOWHERE)
+    query = session.query(call, given)
+    if query.next() is None:
+        from picatpy.reports.failures import failure_report
+        from picatpy.reports.render import show
+
+        show(failure_report(session, "the goal" if goal else "main", source))
+        return 1
+    query.close()
+    if session.solving.dump_file is not None:
+        print("picatpy: error: the program ended without calling solve, so there is nothing to dump", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _takes_arguments(session: Session, source: Source, words: list[str]) -> bool:
+    loader = session.machine.loader
+    plain, with_arguments = [loader.find(("main", arity, False), loader.global_module) for arity in (0, 1)]
+    if with_arguments is None and isinstance(plain, Definition) and words:
+        hint = "define `main(Args)`; and note that picatpy's own options go before the file"
+        raise SourceError(plain.rules[0].head.place, "this `main` takes no arguments, but some were given", hint)
+    if plain is None and with_arguments is None:
+        raise SourceError(Place(source, 0), "the program defines no `main`", "define it, or name a goal with `-g GOAL`")
+    return bool(words) or plain is None

@@ -1,0 +1,90 @@
+"""Resolves a whole rule: its head, guard and body, whichever kind of rule it is."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from picatpy.interpreter import resolve_terms as terms
+from picatpy.interpreter.code import TRUE, Clause, Code, sequence, slot
+from picatpy.interpreter.determinism import as_test, before_plain_cut, is_pure, without_plain_cuts
+from picatpy.interpreter.modules import Module
+from picatpy.interpreter.resolve import Resolver
+from picatpy.interpreter.scope import Scope
+from picatpy.syntax.source import SourceError
+from picatpy.syntax.tree import Node, Rule
+
+if TYPE_CHECKING:
+    from picatpy.interpreter.linker import Linker
+
+
+def resolve_rule(linker: Linker, module: Module, rule: Rule) -> Clause:
+    scope = Scope(rule)
+    r = Resolver(linker, module, scope)
+    shapes = _head(r, rule)
+    head = [
+        (position, shape) for position, shape in enumerate(shapes) if shape.kind != "slot" or shape.value != position
+    ]
+    scope.met_in_this_goal = []
+    with scope.guard():
+        guard = TRUE if rule.guard is None else as_test(r.with_own_cut(rule.guard))
+    if rule.result is not None:
+        body = _returning(r, rule.body, rule.result)
+    else:
+        body = TRUE if rule.body is None else r.goal(rule.body)
+    if rule.neck == ":-":
+        site = scope.site(rule.head)
+        body = sequence([*[Code("unify", None, [slot(position), shape], site) for position, shape in head], body])
+        head = []
+    clause = Clause(head, shapes, scope.size)
+    clause.backtrackable = rule.neck != "=>"
+    if clause.backtrackable and (split := before_plain_cut(body)):
+        # `Test, !, Rest` commits just as a guard does, and that needs no choice point.
+        guard, body, clause.backtrackable = sequence([_once(guard), as_test(split[0])]), split[1], False
+    elif clause.backtrackable and not is_pure(guard):
+        # What the guard binds must be undone for the next rule, so it runs after the choice point is made.
+        guard, body = TRUE, sequence([_once(guard), body])
+    clause.guard, clause.body = guard, without_plain_cuts(body)
+    return clause
+
+
+def _once(goal: Code) -> Code:
+    return Code("once", None, [goal]) if goal.args or goal.kind != "sequence" else goal
+
+
+def _head(r: Resolver, rule: Rule) -> list[Code]:
+    """A plain variable simply names its argument's slot, unless an assignment would overwrite the argument."""
+    assigned = {node.args[0].value for node in rule.walk() if node.is_operation(":=")} if rule.body else set()
+    shapes = []
+    for position, argument in enumerate(rule.head.args):
+        if r.scope.is_new(argument) and argument.value not in assigned:
+            if argument.value != "_":
+                r.scope.met[argument.value] = position
+            shapes.append(slot(position))
+        else:
+            _check_pattern(argument)
+            shapes.append(terms.pattern(r, argument))
+    return shapes
+
+
+def _check_pattern(argument: Node) -> None:
+    for node in argument.walk():
+        if node.kind in ("index", "dot", "comprehension") or node.is_operation(".."):
+            raise SourceError(node.place, "a rule's head cannot compute anything", "test this in a guard instead")
+
+
+def _returning(r: Resolver, body: Node | None, result: Node) -> Code:
+    """A function's body. Where it ends in `Result = Value`, Value is returned directly, and may be a last call."""
+    if body is None:
+        return Code("return", None, [terms.expression(r, result)])
+    if result.kind == "variable":
+        if body.is_operation(","):
+            return sequence([*[r.goal(goal) for goal in body.args[:-1]], _returning(r, body.args[-1], result)])
+        if body.kind == "if":
+            test, then, otherwise = body.args
+            return r.choice(test, lambda: _returning(r, then, result), lambda: _returning(r, otherwise, result))
+        if body.is_operation("=") and r.scope.is_new(result):
+            target, value = body.args
+            mentions = [node for node in body.walk() if node.kind == "variable" and node.value == result.value]
+            if mentions == [target]:
+                return _returning(r, None, value)
+    return sequence([r.goal(body), _returning(r, None, result)])

@@ -1,0 +1,1 @@
+"""What users are told when something goes wrong, and while a solve runs."""

@@ -1,0 +1,83 @@
+"""The report for a program that fails: the goal that failed last, its values and its callers."""
+
+from __future__ import annotations
+
+from picatpy.interpreter.builtin import DECLARED
+from picatpy.interpreter.code import Frame, Site
+from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.modules import Definition
+from picatpy.interpreter.states import Handler
+from picatpy.reports import values
+from picatpy.reports.render import Report
+from picatpy.session import Session
+from picatpy.syntax.source import Place, Source
+from picatpy.syntax.tree import Node
+from picatpy.terms.types import Var
+
+_SOLVES = ("solve", "indomain", "indomain_down")
+_END_THE_LOOP = "to end a failure-driven loop, write its rule with `?=>` and add one more that does `true`"
+
+
+def failure_report(session: Session, subject: str, source: Source | None) -> Report:
+    calls = values.users_calls(_failed_calls(session.machine))
+    if not calls:
+        main = session.machine.loader.global_module.members.get(("main", 1, False))
+        place = main.rules[0].head.place if isinstance(main, Definition) else source and Place(source, 0)
+        return Report(place, f"{subject} failed: none of its rules applies", "check the arguments on the command line")
+    site, frame = calls[0]
+    reason, hint = _reason(session, site, frame)
+    report = Report(site.place, f"{subject} failed: {reason}", hint)
+    report.details = values.where(site, frame) + values.call_stack(calls)
+    return report
+
+
+def _failed_calls(machine: Machine) -> list[values.Call]:
+    """Innermost first: the determinate calls that the failure passed, then those of the continuation."""
+    calls, link = [], machine.failure
+    while link is not None:
+        site, frame, link = link
+        calls.append((site, frame))
+    calls.reverse()
+    continuation = machine.failed_within
+    while continuation:
+        _, frame, continuation, _, site = continuation
+        if site is not None and type(site) is not Handler:
+            calls.append((site, frame))
+    return calls
+
+
+def _reason(session: Session, site: Site, frame: Frame) -> tuple[str, str]:
+    node, goal, loader = site.node, values.goal_text(site, frame), session.machine.loader
+    explain = "" if session.machine.notes_origins else "run with --explain to see which constraints conflict"
+    key = node.value, len(node.args), False
+    member = loader.find(key, loader.global_module) if type(node.value) is str else None
+    if node.value in _SOLVES and not isinstance(member, Definition):
+        if session.solving.answers_of_last_solve:
+            return f"`{node.value}` has no more solutions", _END_THE_LOOP
+        return "the model has no solution", explain
+    if node.value in ("fail", "false"):
+        return f"it reached `{node.value}` with nothing left to try", _END_THE_LOOP
+    if isinstance(member, Definition) and not member.rules[0].head.place.source.is_library:
+        return f"no rule of {key[0]}/{key[1]} applies to {goal}", ""
+    posts = any(key in DECLARED[module] for module in ("constraints", "sat"))
+    if posts or (node.is_operation("=") and _has_domain_variable(site, frame)):
+        return f"`{goal}` leaves the model with no solution", explain
+    if node.is_operation("="):
+        return f"`{goal}` does not hold", _unification_hint(node)
+    return f"`{goal}` does not hold", ""
+
+
+def _has_domain_variable(site: Site, frame: Frame) -> bool:
+    held = [frame[index] for node in site.node.walk() if (index := site.rule.slots.get(node)) is not None]
+    return any(
+        type(value) is Var and value.attributes and value.attributes.solver_variable is not None for value in held
+    )
+
+
+def _unification_hint(node: Node) -> str:
+    target = node.args[0]
+    if target.kind == "variable":
+        return f"`=` unifies, and `{target.value}` already has a value; to change it, write `:=`"
+    if target.kind == "index":
+        return "`=` unifies, and this element already has a value; to change it, write `:=`"
+    return ""

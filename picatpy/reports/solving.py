@@ -1,0 +1,74 @@
+"""What the terminal shows of a solve: a live line, statistics, and conflicts."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import TYPE_CHECKING
+
+from picatpy.builtins.solver_settings import Observer
+
+if TYPE_CHECKING:
+    from picatpy.reports.values import Call
+    from picatpy.sat.search import Monitor
+
+_QUIET_SECONDS = 2
+_ERASE_LINE = "\r\x1b[K"
+
+
+class TerminalObserver(Observer):
+    def __init__(self, prints_statistics: bool) -> None:
+        self._prints_statistics = prints_statistics
+        self._is_live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        self._line_is_shown = False
+
+    def progress(self, monitor: Monitor) -> None:
+        if not self._is_live or monitor.elapsed < _QUIET_SECONDS:
+            return
+        parts = [f"solving {monitor.elapsed:.1f} s", _size(monitor), *_objective(monitor)]
+        width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+        if not self._line_is_shown:
+            sys.stdout.flush()
+        self._line_is_shown = True
+        print(_ERASE_LINE + ", ".join(parts)[: width - 1], end="", file=sys.stderr, flush=True)
+
+    def paused(self) -> None:
+        if self._line_is_shown:
+            self._line_is_shown = False
+            print(_ERASE_LINE, end="", file=sys.stderr, flush=True)
+
+    def finished(self, monitor: Monitor) -> None:
+        if not self._prints_statistics:
+            return
+        rows = {
+            "size": _size(monitor),
+            "encodings": ", ".join(f"{name} {count:,}" for name, count in monitor.encodings.items()) or "none",
+            "solver": monitor.solver,
+            "objective": ", ".join(_objective(monitor)),
+            "time": ", ".join(f"{phase} {seconds:.3f} s" for phase, seconds in monitor.phases.items()),
+        }
+        sys.stdout.flush()
+        print("solve:", *[f"  {name + ':':11}{text}" for name, text in rows.items() if text], sep="\n", file=sys.stderr)
+
+    def not_proved_optimal(self, monitor: Monitor) -> None:
+        from picatpy.reports.render import Report, show
+
+        message = f"the time limit ran out: the answer is not proved optimal ({', '.join(_objective(monitor))})"
+        show(Report(None, message, severity="warning"))
+
+    def conflict(self, failing: Call, origins: list[Call]) -> None:
+        from picatpy.reports.conflicts import conflict_reports
+        from picatpy.reports.render import show
+
+        for report in conflict_reports(origins or [failing]):
+            show(report)
+
+
+def _size(monitor: Monitor) -> str:
+    return f"{monitor.variables:,} variables, {monitor.clauses:,} clauses"
+
+
+def _objective(monitor: Monitor) -> list[str]:
+    return [
+        f"{name} {value}" for name, value in [("best", monitor.best), ("bound", monitor.bound)] if value is not None
+    ]

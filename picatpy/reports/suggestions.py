@@ -1,0 +1,103 @@
+"""What a program probably meant by a name that is not defined, or by a variable that has no value."""
+
+from __future__ import annotations
+
+from collections import Counter
+from difflib import get_close_matches
+
+from picatpy.builtins import SOLVER_MODULES
+from picatpy.interpreter.builtin import Key
+from picatpy.interpreter.loader import OUTSIDE_THE_SUBSET, Loader
+from picatpy.interpreter.modules import Module
+from picatpy.syntax.tree import Node, Rule
+
+# What the resolver compiles itself, and so no module declares.
+CONSTRUCTS: set[Key] = {
+    *[("true", 0, False), ("once", 1, False), ("not", 1, False), ("catch", 3, False), ("call", 1, False)],
+    *[("cond", 3, True), ("findall", 2, True), ("find_all", 2, True), ("count_all", 1, True), ("apply", 2, True)],
+}
+_FROM_OTHER_LANGUAGES = {
+    "in": "`in` belongs in a loop's header; to test a list, write `membchk(X, List)`, and for a domain `X :: Values`",
+    "break": "`break(Condition)` stands in a `foreach` header, after the iterator that it ends",
+    "return": "a function's value is named in its head: `f(X) = Result => ...`",
+    "assert": "to add facts while running, use `cl_facts`, or keep them in `get_global_map()`",
+    "assertz": "to add facts while running, use `cl_facts`, or keep them in `get_global_map()`",
+    "labeling": "in Picat that is `solve`",
+    "format": "in Picat that is `printf`",
+}
+
+
+def describe_undefined(loader: Loader, key: Key, caller: Module, qualifier: Module | None) -> tuple[str, str]:
+    """A message and a hint."""
+    name, arity, is_function = key
+    kind = "function" if is_function else "predicate"
+    if qualifier is not None and qualifier.name in OUTSIDE_THE_SUBSET:
+        return f"{OUTSIDE_THE_SUBSET[qualifier.name]} are outside picatpy's subset of Picat", ""
+    if qualifier is not None and not loader.members(qualifier):
+        return f"there is no module `{qualifier.name}`", f"to pass the atom, write `{name}({qualifier.name}, ...)`"
+    modules = [qualifier] if qualifier else list(loader.visible_from(caller))
+    members = [(module, other, member) for module in modules for other, member in loader.members(module).items()]
+    visible = CONSTRUCTS | {other for module, other, member in members if module is caller or not member.is_private}
+    if (name, arity, not is_function) in visible:
+        if is_function:
+            hint = f"call it as a goal; or, to build the term, write `${name}(...)`"
+            return f"{name}/{arity} is a predicate, so it has no value", hint
+        return f"{name}/{arity} is a function, so it cannot stand as a goal", f"use its value: `X = {name}(...)`"
+    message = f"there is no {kind} {name}/{arity}" + (f" in `{qualifier.name}`" if qualifier else "")
+    owner = next((module for module, other, _ in members if other == key), None)
+    if owner is not None and owner.name not in loader.library:
+        return message, f"it is private to `{owner.name}`"
+    return message, _missing_import(loader, key, caller) or _near(key, visible) or _near_in_library(loader, key)
+
+
+def _missing_import(loader: Loader, key: Key, caller: Module) -> str:
+    owners = [name for name in loader.library if loader.find(key, caller, loader.standard(name))]
+    if not owners:
+        return ""
+    if set(SOLVER_MODULES) <= set(owners):
+        return "constraints need a solver module: put `import sat.` or `import cp.` at the top"
+    return f"it is in the module `{owners[0]}`: put `import {owners[0]}.` at the top"
+
+
+def _near(key: Key, visible: set[Key]) -> str:
+    name, _, is_function = key
+    arities = sorted({arity for other, arity, _ in visible if other == name})
+    if arities:
+        return f"there is {' and '.join(f'{name}/{arity}' for arity in arities[:4])}: check the number of arguments"
+    if name in _FROM_OTHER_LANGUAGES:
+        return _FROM_OTHER_LANGUAGES[name]
+    near = get_close_matches(name, {other for other, _, kind in visible if kind == is_function}, 1, 0.72)
+    return f"did you mean `{near[0]}`?" if near else ""
+
+
+def _near_in_library(loader: Loader, key: Key) -> str:
+    name, arity, is_function = key
+    owners = {
+        other[0]: module
+        for module in reversed(list(loader.library))
+        for other, member in loader.members(loader.standard(module)).items()
+        if not member.is_private and other[2] == is_function
+    }
+    near = get_close_matches(name, owners, 1, 0.8)
+    if near:
+        return f"did you mean `{near[0]}`? It needs `import {owners[near[0]]}.`"
+    return f"to build a structure instead of calling a function, write `${name}(...)`" if is_function and arity else ""
+
+
+def similar_variable(name: str, rule: Rule) -> str | None:
+    others = {node.value for node in rule.walk() if node.kind == "variable"} - {name, "_"}
+    return next(iter(get_close_matches(name, [other for other in others if len(other) > 2], 1, 0.7)), None)
+
+
+def free_variable_hint(variable: Node, rule: Rule) -> str:
+    name = variable.value
+    occurrences = Counter(node.value for node in rule.walk() if node.kind == "variable")
+    near = similar_variable(name, rule)
+    if near and occurrences[name] == 1:
+        return f"`{name}` occurs only here: did you mean `{near}`?"
+    for loop in rule.walk():
+        if loop.kind in ("foreach", "while", "comprehension"):
+            inside = [node for node in loop.walk() if node.kind == "variable" and node.value == name]
+            if inside and variable not in inside and inside[0].place.offset < variable.place.offset:
+                return f"the `{name}` in the loop on line {loop.place.line} is local to it; give it a value before the loop"
+    return f"nothing has given `{name}` a value yet"

@@ -1,0 +1,153 @@
+"""A program and the machine that runs it: what the command line, the REPL and the Python API share."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from picatpy.builtins import LIBRARY
+from picatpy.builtins.loading import load_source
+from picatpy.builtins.solver_settings import SolverSettings
+from picatpy.builtins.streams import Streams
+from picatpy.interpreter.deadlines import Deadlines
+from picatpy.interpreter.faults import located
+from picatpy.interpreter.loader import Loader
+from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.procedure import Procedure
+from picatpy.interpreter.resolve_terms import variables_outside_loops
+from picatpy.interpreter.states import OUTERMOST, State
+from picatpy.syntax.context import DEFAULT_MAX_NESTING
+from picatpy.syntax.parser import max_nesting
+from picatpy.syntax.source import Source
+from picatpy.syntax.tree import Node, Rule, operation, variable
+from picatpy.terms import limits
+from picatpy.terms.types import Term, Var
+
+_PYTHON_FRAMES_PER_CALL = 5  # what a call inside an `if` and an expression takes
+_PYTHON_FRAMES_SPARE = 2_000
+_COLLECTOR_THRESHOLDS = (100_000, 20, 100)  # programs make many objects and few cycles
+
+
+class Limits:
+    def __init__(
+        self,
+        max_depth: int = limits.DEFAULT_MAX_DEPTH,
+        max_nesting: int = DEFAULT_MAX_NESTING,
+        max_term_size: int = limits.DEFAULT_MAX_TERM_SIZE,
+        time_limit: float | None = None,
+    ) -> None:
+        self.max_depth = max_depth
+        self.max_nesting = max_nesting
+        self.max_term_size = max_term_size
+        self.time_limit = time_limit
+
+
+class Session:
+    def __init__(self, search_path: list[str], bounds: Limits, explains: bool = False) -> None:
+        folders = [folder for entry in [*search_path, os.environ.get("PICATPATH", "")] for folder in _folders(entry)]
+        self.limits = bounds
+        self.machine = Machine(Loader(LIBRARY, folders), bounds.max_depth, notes_origins=explains)
+        self.solving = self.machine.service(SolverSettings)
+        self.current: Query | None = None
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Python's settings as Picat code needs them, for as long as it runs."""
+        bounds = self.limits
+        before = sys.getrecursionlimit(), sys.get_int_max_str_digits(), gc.get_threshold()
+        nesting, term_size = max_nesting.set(bounds.max_nesting), limits.max_term_size.set(bounds.max_term_size)
+        frames = _PYTHON_FRAMES_PER_CALL * bounds.max_depth + _PYTHON_FRAMES_SPARE
+        sys.setrecursionlimit(min(max(frames, before[0]), 2**31 - 1))
+        sys.set_int_max_str_digits(0)
+        gc.set_threshold(*_COLLECTOR_THRESHOLDS)
+        try:
+            with self.machine.service(Deadlines).for_run(bounds.time_limit):
+                yield
+        except Exception as problem:
+            raise located(problem, None, []) from None
+        finally:
+            sys.setrecursionlimit(before[0])
+            sys.set_int_max_str_digits(before[1])
+            gc.set_threshold(*before[2])
+            max_nesting.reset(nesting)
+            limits.max_term_size.reset(term_size)
+            self.machine.service(Streams).flush()
+
+    def load(self, source: Source) -> None:
+        load_source(self.machine, source)
+
+    def query(self, goal: Node, given: dict[str, Term]) -> Query:
+        """Variables that are `given` start with those values."""
+        place = goal.place
+        names = list(dict.fromkeys([node.value for node in variables_outside_loops(goal) if node.value[0] != "_"]))
+        answer = variable("_ answer", place)  # takes the variables' last values, which `:=` may have changed
+        values = Node(
+            "array", None, [Node("constant", 0, [], place), *[variable(name, place) for name in names]], place
+        )
+        head = Node("call", "", [answer, *[variable(name, place) for name in given]], place)
+        body = operation(",", [goal, operation("=", [answer, values], place)], place)
+        procedure = self.machine.linker.link_rule(Rule(head, None, None, "=>", body), self.machine.loader.global_module)
+        return Query(self, procedure, list(given.values()), names)
+
+
+def _folders(entry: str) -> list[str]:
+    return [folder for folder in entry.replace(";", os.pathsep).split(os.pathsep) if folder]
+
+
+class Query:
+    """The answers of a goal, one at a time. Several may be open: each sets the others' choice points aside."""
+
+    def __init__(self, session: Session, procedure: Procedure, args: list[Term], names: list[str]) -> None:
+        self._session = session
+        self._names = names
+        self._answer = Var()
+        self._start: State = procedure.enter, [self._answer, *args], OUTERMOST
+        self._aside: tuple[Any, ...] = [], [], [], 0, {}
+
+    @property
+    def may_have_more(self) -> bool:
+        return bool(self._session.machine.choices if self._session.current is self else self._aside[0])
+
+    def next(self) -> dict[str, Term] | None:
+        """The values of the goal's variables. Call it while the session is running."""
+        self._take_machine()
+        start, self._start = self._start, None
+        machine = self._session.machine
+        machine.failure, machine.failed_within, machine.origin = None, OUTERMOST, None
+        try:
+            found = machine.drive(0, start) is not None
+        except BaseException:
+            self.close()
+            raise
+        return dict(zip(self._names, self._answer.ref.args[1:], strict=True)) if found else None
+
+    def close(self) -> None:
+        self._start = None
+        self._take_machine()
+        try:
+            self._session.machine.cut(0)
+        finally:
+            self._exchange(([], [], [], 0, {}))
+            self._session.current = None
+
+    def _take_machine(self) -> None:
+        other = self._session.current
+        if other is not self:
+            displaced = self._exchange(self._aside)
+            self._session.current, self._aside = self, ([], [], [], 0, {})
+            if other is not None:
+                other._aside = displaced
+
+    def _exchange(self, state: tuple[Any, ...]) -> tuple[Any, ...]:
+        """Everything that backtracking owns."""
+        machine, trail = self._session.machine, self._session.machine.trail
+        kinds = [kind for kind in machine.services if getattr(kind, "is_backtrackable", False)]
+        services = {kind: machine.services.pop(kind) for kind in kinds}
+        before = machine.choices[:], machine.cleanups[:], trail.entries[:], trail.boundary, services
+        machine.choices[:], machine.cleanups[:], trail.entries[:], trail.boundary, services = state
+        machine.services.update(services)
+        return before

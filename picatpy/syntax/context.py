@@ -1,0 +1,195 @@
+"""Gives each token the type that its surroundings call for, so that the grammar can be LALR(1).
+
+Picat reserves no word: `end`, `if`, `mod` and `+` are atoms wherever an atom fits. It also lets programs leave out
+`then` after a bracketed condition, every `end` just before a rule's dot, and the last dot; those are supplied here.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from copy import copy
+
+from picatpy.syntax.lexer import OPERATORS, Token, scan
+from picatpy.syntax.source import Place, Source, SourceError
+
+DEFAULT_MAX_NESTING = 5_000
+
+CLOSERS = {"LPAREN": "RPAREN", "LBRACKET": "RBRACKET", "LBRACE": "RBRACE"}
+BLOCKS_WITH_END = {"IF", "FOREACH", "WHILE"}
+_DIRECTIVES = {"module", "import", "include", "private", "table", "index"}
+_BLOCK_PARTS = {"then", "elseif", "else", "end"}
+_OPERANDS = {"ATOM", "VARIABLE", "NUMBER", "STRING"}
+_OPERAND_ENDS = {*_OPERANDS, "RPAREN", "RBRACKET", "RBRACE", "END", "DOLLAR_END", "AT_END"}
+_PREFIXES = {"ADD", "TILDE", "NOT", "CONSTRAINT_NOT", "DOLLAR"}
+_TERM_ENDS = {"COMMA", "BAR", "STOP", *CLOSERS.values()}
+_PUNCTUATION = {"SEMICOLON", "NECK", "HORN_NECK", "COLON", "DOT", "AT"}
+_SYNONYMS = {"&&": ",", "||": ";", "<=": "=<", "#<=": "#=<", "@<=": "@=<"}
+_PROLOG_SPELLINGS = {"\\=": "!=", "\\==": "!==", "#\\=": "#!=", "#\\": "#^"}
+
+
+def _plain_type(token: Token | None) -> str:
+    """The type that a token has with no context."""
+    if token is None:
+        return "STOP"
+    if token.type in ("NAME", "SYMBOL"):
+        return OPERATORS.get(token.value, "ATOM")
+    return str(token.type)
+
+
+def _starts_operand(token: Token | None) -> bool:
+    kind = _plain_type(token)
+    return kind in _OPERANDS or kind in _PREFIXES or kind in CLOSERS
+
+
+class TokenStream:
+    """The tokens that the parser sees. `open` holds the brackets and blocks that are open, for its messages."""
+
+    def __init__(self, source: Source, is_program: bool, max_nesting: int) -> None:
+        self.source = source
+        self.max_nesting = max_nesting
+        self.open: list[Token] = []
+        self.previous: Token | None = None
+        self.supplied_ends: list[Token] = []  # the blocks that a rule's dot closed
+        self._is_program = is_program
+        self._in_heading = is_program  # before the head of a rule, where directives may stand
+        self._after_operand = False
+        self._closed_header = ""  # the type of the block whose bracketed header the previous token closed
+
+    def __iter__(self) -> Iterator[Token]:
+        tokens = scan(self.source)
+        token = next(tokens, None)
+        while token is not None:
+            following = next(tokens, None)
+            for settled in self._settle(token, following):
+                yield settled
+                self._track(settled)
+            token = following
+        if self.previous is not None and self.previous.type != "STOP":
+            last = _like(self.previous, "STOP", ".")
+            last.lexpos = last.end = self.previous.end
+            for settled in self._settle(last, None):
+                yield settled
+                self._track(settled)
+
+    @property
+    def _innermost(self) -> str:
+        return str(self.open[-1].type) if self.open else ""
+
+    def _settle(self, token: Token, following: Token | None) -> list[Token]:
+        if self._closed_header:
+            return self._after_header(token, following)
+        if token.type == "STOP":
+            if self.previous is not None and self.previous.type == "STOP":
+                return []
+            return [*self._missing_ends(token), token]
+        if token.type in ("NAME", "SYMBOL"):
+            is_keyword = token.type == "NAME" and self._keyword(token, following)
+            token.type = is_keyword or self._operator(token, following)
+            if token.type in ("COMMA", "SEMICOLON") and self._ends_block_part(following):
+                return []
+            if token.type != "ATOM":
+                token.value = _SYNONYMS.get(token.value) or _PROLOG_SPELLINGS.get(token.value, token.value)
+        return [token]
+
+    def _after_header(self, token: Token, following: Token | None) -> list[Token]:
+        """Between `if (...)`, `while (...)` or `foreach (...)` and the body."""
+        block, self._closed_header = self._closed_header, ""
+        word = token.value if token.type in ("NAME", "SYMBOL") else ""
+        if block == "IF":
+            if word == "," and not self._then_follows(token):
+                return [_like(token, "THEN", "then")]
+            if word == "then" or not _starts_operand(token) or _plain_type(token) == "ADD":
+                return self._settle(token, following)
+            self._after_operand = False
+            return [_like(token, "THEN", "then"), *self._settle(token, following)]
+        self._after_operand = False
+        return [] if word == "," or (word, block) == ("do", "WHILE") else self._settle(token, following)
+
+    def _then_follows(self, comma: Token) -> bool:
+        """In `if (A), B`, whether B is more of the condition."""
+        for token in scan(self.source, comma.end):
+            if token.type == "STOP" or (token.type == "NAME" and token.value in ("if", *_BLOCK_PARTS)):
+                return bool(token.value == "then")
+        return False
+
+    def _missing_ends(self, stop: Token) -> list[Token]:
+        unclosed = []
+        for block in reversed(self.open):
+            if block.type not in BLOCKS_WITH_END:
+                break
+            unclosed.append(block)
+        self.supplied_ends += unclosed
+        return [_like(stop, "END", ".") for _ in unclosed]
+
+    def _ends_block_part(self, following: Token | None) -> bool:
+        """A comma just before `else`, `end` or a call's `)` is allowed, and dropped."""
+        if _plain_type(following) == "RPAREN" and self.open:
+            return bool(self.open[-1].heads == "ATOM")
+        is_part = following is not None and following.type == "NAME" and following.value in _BLOCK_PARTS
+        return is_part and self._innermost in BLOCKS_WITH_END
+
+    def _keyword(self, token: Token, following: Token | None) -> str:
+        word = token.value
+        if self.previous is not None and (
+            self.previous.type == "DOT" or (self.previous.type, word) == ("DOLLAR", "if")
+        ):
+            return "ATOM"
+        if self._in_heading and not self.open:
+            bare = word in ("table", "index") and _plain_type(following) == "LPAREN"
+            is_named = _plain_type(following) in ("ATOM", "STRING")
+            return str(word.upper()) if word in _DIRECTIVES and (bare or is_named) else "ATOM"
+        if self._after_operand:
+            if word == "while" and self._innermost == "DO":
+                return "DO_WHILE"
+            return str(word.upper()) if word in _BLOCK_PARTS else ""
+        if word in ("foreach", "while"):
+            return str(word.upper()) if _plain_type(following) == "LPAREN" else ""
+        if word in ("if", "do"):
+            return str(word.upper()) if _starts_operand(following) else ""
+        at_block_start = self.previous is not None and self.previous.type in ("THEN", "ELSE", "RPAREN")
+        return str(word.upper()) if word in _BLOCK_PARTS and at_block_start else ""
+
+    def _operator(self, token: Token, following: Token | None) -> str:
+        kind = _plain_type(token)
+        if self._after_operand:
+            if kind == "DOLLAR" or (kind == "AT" and not _starts_operand(following)):
+                return kind + "_END"
+            return kind
+        if kind in CLOSERS or kind in _TERM_ENDS:
+            return kind
+        # An operator with nothing to work on is an atom: `[*, <]`, `div(A, B)`.
+        if _plain_type(following) in _TERM_ENDS or (following is not None and following.value == "then"):
+            return "ATOM"
+        if kind in _PUNCTUATION or kind == "DOLLAR":
+            return kind
+        if kind in _PREFIXES:
+            return kind if _starts_operand(following) else "ATOM"
+        is_alone = not _starts_operand(following) or _plain_type(following) == "LPAREN"
+        return "ATOM" if is_alone or token.type == "NAME" else kind
+
+    def _track(self, token: Token) -> None:
+        kind = token.type
+        self._after_operand = kind in _OPERAND_ENDS
+        if kind in CLOSERS or kind in BLOCKS_WITH_END or kind == "DO":
+            token.heads = self.previous.type if self.previous is not None else ""
+            self.open.append(token)
+            if len(self.open) > self.max_nesting:
+                place = Place(self.source, token.lexpos)
+                raise SourceError(place, f"nested more than {self.max_nesting:,} deep", "raise --max-nesting")
+        elif kind == CLOSERS.get(self._innermost):
+            heads = self.open.pop().heads
+            if kind == "RPAREN" and heads in (*BLOCKS_WITH_END, "ELSEIF"):
+                self._closed_header = heads.removeprefix("ELSE")
+        elif kind in ("END", "DO_WHILE"):
+            self.open.pop()
+        elif kind == "STOP":
+            self._in_heading = self._is_program
+        elif kind == "ATOM" and not self.open:
+            self._in_heading = False
+        self.previous = token
+
+
+def _like(token: Token, kind: str, value: str) -> Token:
+    made = copy(token)
+    made.type, made.value = kind, value
+    return made

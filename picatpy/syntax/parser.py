@@ -1,0 +1,121 @@
+"""Parses a program or a query, and says what was expected where it cannot."""
+
+from __future__ import annotations
+
+from contextvars import ContextVar
+from itertools import chain
+from typing import Any, NoReturn
+
+from ply import lex, yacc
+
+from picatpy.syntax import tables
+from picatpy.syntax.context import BLOCKS_WITH_END, CLOSERS, DEFAULT_MAX_NESTING, TokenStream
+from picatpy.syntax.lexer import Token
+from picatpy.syntax.source import Place, Source, SourceError, UnfinishedError
+from picatpy.syntax.tree import Item, Node
+
+max_nesting = ContextVar("max_nesting", default=DEFAULT_MAX_NESTING)
+
+_SPELLINGS = {
+    "COMMA": "`,`",
+    "RPAREN": "`)`",
+    "RBRACKET": "`]`",
+    "RBRACE": "`}`",
+    "THEN": "`then`",
+    "END": "`end`",
+    "DO_WHILE": "`while`",
+    "NECK": "`=>`",
+    "STOP": "`.`",
+}
+
+
+def parse_program(source: Source) -> list[Item]:
+    return parse_with_open_blocks(source)[0]
+
+
+def parse_with_open_blocks(source: Source) -> tuple[list[Item], list[Place]]:
+    """Also the places of the loops and `if`s that have no `end` of their own."""
+    parser = _Parser(source, is_program=True)
+    return parser.parse(), [Place(source, block.lexpos) for block in parser.stream.supplied_ends]
+
+
+def parse_query(source: Source) -> Node:
+    """A goal or a term; the final dot may be left out."""
+    query: Node = _Parser(source, is_program=False).parse()
+    return query
+
+
+class _Parser:
+    def __init__(self, source: Source, is_program: bool) -> None:
+        self.source = source
+        self.is_program = is_program
+        self.stream = TokenStream(source, is_program, max_nesting.get())
+        self.lr = yacc.LRParser(tables.load(), self._reject)
+        self.lr.disable_defaulted_states()
+
+    def parse(self) -> Any:
+        start = lex.LexToken()
+        start.type, start.value = "QUERY", ""
+        tokens = chain([] if self.is_program else [start], self.stream)
+        return self.lr.parse(lexer=self, tokenfunc=lambda: next(tokens, None))
+
+    def _accepts(self, kind: str) -> bool:
+        """Whether this token could come next. LALR states list more than can, so run the reductions to see."""
+        states = list(self.lr.statestack)
+        while (action := self.lr.action[states[-1]].get(kind)) is not None and action < 0:
+            rule = self.lr.productions[-action]
+            del states[len(states) - rule.len :]
+            states.append(self.lr.goto[states[-1]][rule.name])
+        return action is not None
+
+    def _expected(self) -> str:
+        if self._accepts("NUMBER"):
+            return "a term or a goal"
+        names = [spelling for kind, spelling in _SPELLINGS.items() if self._accepts(kind)]
+        if not names:
+            return "a rule" if self._accepts("IMPORT") else "a name" if self._accepts("ATOM") else "`(`"
+        return ", ".join(names[:-1]) + " or " * (len(names) > 1) + names[-1]
+
+    def _reject(self, token: Token | None) -> NoReturn:
+        previous, opened = self.stream.previous, self.stream.open[-1:]
+        related = None
+        if opened:
+            word = "is still open" if opened[0].type in CLOSERS else "begins the block"
+            related = Place(self.source, opened[0].lexpos), f"this `{opened[0].value}` {word}"
+        if token is None or token.lexpos == token.end:
+            place = Place(self.source, previous.end if previous else 0)
+            raise UnfinishedError(place, f"expected {self._expected()}, but the text ends here", "", related)
+        found = self.source.text[token.lexpos : token.end].partition("\n")[0][:40]
+        message = f"expected {self._expected()}, but found `{found}`"
+        related = self._runaway_string() or related
+        raise SourceError(Place(self.source, token.lexpos), message, self._hint(token), related)
+
+    def _runaway_string(self) -> tuple[Place, str] | None:
+        previous = self.stream.previous
+        if previous and previous.type == "STRING" and "\n" in self.source.text[previous.lexpos : previous.end]:
+            return Place(self.source, previous.lexpos), 'this string runs over several lines: is its `"` missing?'
+        return None
+
+    def _hint(self, token: Token) -> str:
+        previous, opened = self.stream.previous, [block.type for block in self.stream.open]
+        if token.type == "END" and token.value == "end" and not BLOCKS_WITH_END.intersection(opened):
+            return "no `if`, `foreach` or `while` is open here, so this `end` is one too many"
+        if previous is None:
+            return ""
+        if token.type in ("NECK", "HORN_NECK"):
+            return "a new rule starts here: does the one before end with `.`?"
+        if self._accepts("IMPORT") or (self._accepts("NECK") and token.type in ("COMMA", "STOP", "RELATION")):
+            return "this is read as the start of a new rule: should the `.` before it be `,`?"
+        if token.type == "LBRACKET" and previous.type in ("RBRACKET", "RPAREN"):
+            return "only a variable can be indexed, as in `M[I,J]`"
+        if token.type == "LPAREN" and previous.type == "VARIABLE":
+            return f"names that are called start in lower case; to call a variable, write `call({previous.value}, ...)`"
+        if token.type in ("ATOM", "VARIABLE", "NUMBER", "STRING", "LPAREN", "LBRACKET") and self._accepts("COMMA"):
+            return (
+                f"is a comma missing at the end of line {Place(self.source, previous.lexpos).line}?"
+                * ("\n" in self.source.text[previous.end : token.lexpos])
+                or "is a comma or an operator missing before it?"
+            )
+        if previous.type == "COMMA":
+            return "remove the comma before it"
+        return ""

@@ -1,0 +1,89 @@
+"""The syntax tree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
+
+from picatpy.syntax.source import Place
+
+Kind = Literal[
+    "variable",  # value: its name
+    "constant",  # value: a number, an atom, or in code made at run time any term
+    "string",  # value: its text
+    "call",  # value(args...)
+    "operation",  # value: the operator; `,` and `;` take any number of args
+    "list",  # args: the elements, then the tail
+    "array",
+    "comprehension",  # value: "list" or "array"; args: the element, then iterators and conditions
+    "index",  # args: the variable, then the subscripts
+    "dot",  # args[0].value(args[1:]...)
+    "quote",  # $args[0]
+    "alias",  # args[0]@args[1]
+    "if",  # args: condition, then, else
+    "foreach",  # args: the body, then iterators and conditions
+    "while",  # args: condition, body
+    "do",  # args: condition, body
+]
+
+
+class Node:
+    __slots__ = ("args", "kind", "place", "value")
+
+    def __init__(self, kind: Kind, value: Any, args: list[Node], place: Place) -> None:
+        self.kind = kind
+        self.value = value
+        self.args = args
+        self.place = place
+
+    def is_operation(self, *operators: str) -> bool:
+        return self.kind == "operation" and self.value in operators
+
+    @property
+    def is_atom(self) -> bool:
+        return self.kind == "constant" and type(self.value) is str
+
+    def walk(self) -> Iterator[Node]:
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            yield node
+            pending += reversed(node.args)
+
+
+def constant(value: Any, place: Place) -> Node:
+    return Node("constant", value, [], place)
+
+
+def variable(name: str, place: Place) -> Node:
+    return Node("variable", name, [], place)
+
+
+def operation(operator: str, args: list[Node], place: Place) -> Node:
+    return Node("operation", operator, args, place)
+
+
+class Rule(NamedTuple):
+    """`head = result, guard neck body`. The neck of a fact is `:-` for a predicate and `=>` for a function."""
+
+    head: Node
+    result: Node | None
+    guard: Node | None
+    neck: str
+    body: Node | None
+
+    def walk(self) -> Iterator[Node]:
+        for part in (self.head, self.guard, self.body, self.result):
+            if part is not None:
+                yield from part.walk()
+
+
+class Directive(NamedTuple):
+    """`module`, `import`, `include`, `private`, `table` or `index`, with its names, files or modes."""
+
+    name: str
+    args: list[Node]
+    place: Place
+
+
+Item = Rule | Directive

@@ -1,0 +1,1 @@
+"""Picat's data: terms, unification with a trail, ordering, copying and printing."""

@@ -1,0 +1,253 @@
+"""Terms as text, as Picat's `write`, `print` and `to_string` give them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from math import isfinite
+
+from picatpy.terms.limits import max_term_size, too_big
+from picatpy.terms.lists import joined_chars, operands, split_list
+from picatpy.terms.types import ARRAY, NIL, NOT_A_VALUE, Cons, Map, Struct, Term, Var, deref
+
+# Loosest first. Picat prints its other operators (`//`, `++`, `::`...) as ordinary structures.
+_LEVELS = [
+    ";",
+    ",",
+    "not once throw",
+    "#<=>",
+    "#=>",
+    "#\\/",
+    "#^",
+    "#/\\",
+    "#~",
+    "= != == !== < =< <= > >= in notin #= #!= #< #=< #<= #> #>=",
+    "\\/",
+    "^",
+    "/\\",
+    "<< >>",
+    "+ -",
+    "* / /< /> div mod rem",
+    "~",
+    "**",
+]
+_PRIORITY = {name: level for level, names in enumerate(_LEVELS) for name in names.split()}
+_PREFIX = {name: _PRIORITY[name] for name in ("not", "once", "throw", "#~")} | dict.fromkeys("+-~", _PRIORITY["~"])
+_INFIX = {name: level for name, level in _PRIORITY.items() if name in "+-" or name not in _PREFIX}
+_RIGHT_ASSOCIATIVE = {";", "#=>", "**"}
+_ARGUMENT = _PRIORITY["not"]
+
+_PLAIN_ATOM = re.compile(r"[a-z][A-Za-z0-9_]*")
+_ESCAPES = {"\\": "\\\\", "\n": "\\n", "\t": "\\t", "\r": "\\r", "\a": "\\a", "\b": "\\b", "\f": "\\f", "\v": "\\v"}
+_SHORT_REAL = 9  # characters
+
+
+def long_real(value: float) -> str:
+    """Fifteen decimals, less the trailing zeros."""
+    if not isfinite(value):
+        return str(value)
+    digits = f"{value or 0.0:.15f}".rstrip("0")
+    return digits + "0" if digits.endswith(".") else digits
+
+
+def short_real(value: float) -> str:
+    """The long form if that is short, or else six significant digits."""
+    digits = long_real(value)
+    if len(digits) <= _SHORT_REAL:
+        return digits
+    mantissa, e, exponent = f"{value:g}".partition("e")
+    return f"{mantissa}{'' if '.' in mantissa else '.0'}{e}{exponent}"
+
+
+def quote(content: str, mark: str) -> str:
+    return mark + "".join([_ESCAPES.get(c) or ("\\" + c if c == mark else c) for c in content]) + mark
+
+
+def quoted_atom(name: str) -> str:
+    return name if _PLAIN_ATOM.fullmatch(name) else quote(name, "'")
+
+
+def domain_text(var: Var) -> str:
+    """Such as `1,3..5`; empty for a variable with no domain."""
+    if var.attributes is None or var.attributes.solver_variable is None:
+        return ""
+    return ",".join(
+        [str(lo) if lo == hi else f"{lo}..{hi}" for lo, hi in var.attributes.solver_variable.domain.spans()]
+    )
+
+
+class Printer:
+    """Prints one term in one style; the subclasses differ in how they spell its leaves."""
+
+    infix = _INFIX
+
+    def __init__(self, real: Callable[[float], str] = short_real) -> None:
+        self.real = real
+        self.pieces: list[str] = []
+        self.room = 2 * max_term_size.get()
+
+    def text(self, term: Term) -> str:
+        self.term(term, 0)
+        return "".join(self.pieces)
+
+    def atom(self, name: str) -> str:
+        return name
+
+    def string(self, items: list[Term]) -> str | None:
+        return joined_chars(items)
+
+    def variable(self, var: Var) -> str:
+        domain = domain_text(var)
+        return f"_{var.stamp:x}" + (domain and f"::[{domain if ',' in domain else domain.replace('..', ' ..')}]")
+
+    def term(self, term: Term, priority: int) -> None:
+        if type(term) is Var:
+            term = deref(term)
+        kind = type(term)
+        if kind is int:
+            self.pieces.append(str(term))
+        elif kind is str:
+            self.pieces.append(self.atom(term))
+        elif kind is Cons:
+            self.cells(term)
+        elif kind is Struct:
+            self.struct(term, priority)
+        elif kind is float:
+            self.pieces.append(self.real(term))
+        elif kind is Var:
+            self.pieces.append(self.variable(term))
+        elif kind is Map:
+            entries = term.entries.values()
+            self.enclosed("(map)[", [k if v == NOT_A_VALUE else Struct("=", [k, v]) for k, v in entries], "]")
+        else:
+            self.pieces.append(str(term))
+
+    def enclosed(self, opening: str, items: list[Term], closing: str) -> None:
+        pieces = self.pieces
+        if len(pieces) > self.room:
+            raise too_big()
+        pieces.append(opening)
+        for item in items:
+            self.term(item, _ARGUMENT)
+            pieces.append(",")
+        if items:
+            pieces.pop()
+        pieces.append(closing)
+
+    def cells(self, cell: Cons) -> None:
+        items, tail = split_list(cell)
+        if tail != NIL:
+            self.enclosed("[", items, "|")
+            self.term(tail, _ARGUMENT)
+            self.pieces.append("]")
+        elif (string := self.string(items)) is not None:
+            self.pieces.append(string)
+        else:
+            self.enclosed("[", items, "]")
+
+    def struct(self, term: Struct, priority: int) -> None:
+        name, args = term.name, term.args
+        if name == ARRAY:
+            self.enclosed("{", args, "}")
+        elif name == "," and len(args) == 2:
+            self.enclosed("(", operands(term, ","), ")")
+        elif (level := (self.infix if len(args) == 2 else _PREFIX if len(args) == 1 else {}).get(name)) is None:
+            self.enclosed(name + "(", args, ")")
+        elif level < priority:
+            self.pieces.append("(")
+            self.operation(name, args, level)
+            self.pieces.append(")")
+        else:
+            self.operation(name, args, level)
+
+    def operation(self, name: str, args: list[Term], level: int) -> None:
+        if len(args) == 1:
+            self.pieces.append(self.atom(name) + " ")
+            self.term(args[0], level + 1)
+            return
+        to_the_right = name in _RIGHT_ASSOCIATIVE
+        self.term(args[0], level + to_the_right)
+        self.pieces.append(name if name == ";" else f" {name} ")
+        self.term(args[1], level + (not to_the_right))
+
+
+class Writer(Printer):
+    """Atoms are quoted and strings are lists."""
+
+    def atom(self, name: str) -> str:
+        return quoted_atom(name)
+
+    def variable(self, var: Var) -> str:
+        return f"_{var.stamp:x}"
+
+    def string(self, items: list[Term]) -> str | None:
+        return None
+
+
+def print_text(term: Term) -> str:
+    return Printer().text(term)
+
+
+def write_text(term: Term) -> str:
+    return Writer().text(term)
+
+
+def to_string_text(term: Term) -> str:
+    return str(term) if type(term) is int else Printer(long_real).text(term)
+
+
+class Brief(Printer):
+    """For messages: as a program would spell the term, and cut short."""
+
+    WIDTH = 100
+    infix = (
+        _INFIX
+        | dict.fromkeys(["::", ":=", "=:=", "=\\=", "=..", "is", "@<", "@=<", "@>", "@>=", "..", "++"], _INFIX["="])
+        | {"//": _INFIX["/"], "..": _INFIX["\\/"], "++": _INFIX["\\/"]}
+    )
+
+    def atom(self, name: str) -> str:
+        return name if name in (NIL, ARRAY) or name in self.infix else quoted_atom(name)
+
+    def string(self, items: list[Term]) -> str | None:
+        content = joined_chars(items[: self.WIDTH])
+        return content and quote(content, '"')
+
+    def variable(self, var: Var) -> str:
+        domain = domain_text(var)
+        return "_" + (domain and f"::[{domain}]")
+
+    def term(self, term: Term, priority: int) -> None:
+        self.room -= 1
+        if self.room < 0:
+            self.pieces.append("...")
+        elif type(term := deref(term)) is int and term.bit_length() > 10 * self.WIDTH:
+            self.pieces.append(f"<{term.bit_length()}-bit integer>")
+        else:
+            super().term(term, priority)
+
+    def enclosed(self, opening: str, items: list[Term], closing: str) -> None:
+        self.pieces.append(opening)
+        for position, item in enumerate(items[: self.WIDTH]):
+            self.pieces.append("," * bool(position))
+            self.term(item, _ARGUMENT)
+        self.pieces.append(closing)
+
+    def cells(self, cell: Cons) -> None:
+        copy = last = Cons(cell.head, cell.tail)
+        for _ in range(self.WIDTH):
+            if type(rest := deref(last.tail)) is not Cons:
+                break
+            last.tail = last = Cons(rest.head, rest.tail)
+        else:
+            last.tail = NIL
+        super().cells(copy)
+
+    def text(self, term: Term) -> str:
+        self.room = self.WIDTH
+        whole = super().text(term)
+        return whole if len(whole) <= self.WIDTH else whole[: self.WIDTH - 3] + "..."
+
+
+def brief(term: Term) -> str:
+    return Brief().text(term)
