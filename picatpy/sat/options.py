@@ -6,7 +6,10 @@ from collections.abc import Callable
 
 from picatpy.sat.errors import OptionError
 
-SOLVERS = ("cadical153", "cadical195", "cadical300", "glucose3", "glucose4", "glucose42", "kissat404", "minisat22")
+SOLVERS = (
+    "cadical153", "cadical195", "cadical300", "glucose3", "glucose4", "glucose42", "kissat404", "maplechrono",
+    "maplecm", "maplesat", "mergesat3", "minisat22",
+)  # fmt: skip
 
 
 class Option:

@@ -16,20 +16,25 @@ import pysolvers
 from picatpy.sat.encode.cnf import Clause, Model
 
 _C_NAMES = {"glucose4": "glucose41", "glucose42": "glucose421"}
-_NO_SIGNAL_HANDLER = 0
+
+# A solver runs in slices of a few tenths of a second, between which limits are checked. They are counted in
+# conflicts and propagations, not seconds, so that a search on one thread repeats exactly.
+_SLICE_CONFLICTS = 4000
+_SLICE_PROPAGATIONS = 1_500_000
+_SLICE_CONFLICTS_TIMES_CLAUSES = 300_000_000  # for the solvers that cannot count propagations
 
 
 class Backend:
-    """A solver. `solve` gives a model, or False, or None if its budget ran out first."""
+    """A solver. `solve` gives a model, or False, or None if it is `sliced` and the slice ran out first."""
 
     name = ""
     incremental = False  # it keeps what it has learnt from one call to the next
-    resumable = True  # a call takes up where the last one ran out of budget
+    resumable = True  # a call takes up where the last slice ran out
 
     def add(self, clauses: list[Clause]) -> None:
         raise NotImplementedError
 
-    def solve(self, assumptions: list[int], conflicts: int | None) -> Model | bool | None:
+    def solve(self, assumptions: list[int], sliced: bool) -> Model | bool | None:
         raise NotImplementedError
 
     def core(self, assumptions: list[int]) -> list[int]:
@@ -44,64 +49,122 @@ class Backend:
 
 
 class Library(Backend):
+    """A solver with the interface of MiniSat."""
+
+    incremental = True
+
     def __init__(self, name: str) -> None:
         self.name = name
-        self._cadical = name.startswith("cadical")
-        self.incremental = self.resumable = not name.startswith("kissat")
         self._handle = self._function("new")()
+        self._clauses = 0
 
     def _function(self, name: str) -> Callable[..., Any]:
         function: Callable[..., Any] = getattr(pysolvers, f"{_C_NAMES.get(self.name, self.name)}_{name}")
         return function
 
+    def _call(self, name: str, *arguments: object) -> Any:
+        return self._function(name)(self._handle, *arguments)
+
     def add(self, clauses: list[Clause]) -> None:
+        self._clauses += len(clauses)
         deque(map(self._function("add_cl"), repeat(self._handle), clauses), maxlen=0)
 
-    def solve(self, assumptions: list[int], conflicts: int | None) -> Model | bool | None:
-        if conflicts:
-            self._function("cbudget")(self._handle, conflicts)
-        arguments: tuple[object, ...] = (assumptions, _NO_SIGNAL_HANDLER) if self.incremental else (_NO_SIGNAL_HANDLER,)
-        if self.incremental and not self._cadical:
-            verdict = self._function("solve_lim")(self._handle, *arguments, False)
-        else:
-            verdict = (None, True, False)[self._function("solve_lim")(self._handle, *arguments)]
-        result: Model | bool | None = verdict and self._function("model")(self._handle)
-        return result
+    def solve(self, assumptions: list[int], sliced: bool) -> Model | bool | None:
+        verdict: Model | bool | None = self._verdict(assumptions, sliced) and self._call("model")
+        return verdict
+
+    def _verdict(self, assumptions: list[int], sliced: bool, handle_interrupts: bool = False) -> Any:
+        if sliced:
+            self._call("cbudget", _SLICE_CONFLICTS)
+            self._call("pbudget", max(_SLICE_PROPAGATIONS, 3 * self._call("nof_vars")))
+        return self._call("solve_lim", assumptions, handle_interrupts, False)
+
+    def _by_conflicts(self, sliced: bool, *arguments: object) -> bool | None:
+        if sliced:
+            self._call("cbudget", max(100, min(_SLICE_CONFLICTS, _SLICE_CONFLICTS_TIMES_CLAUSES // self._clauses)))
+        return {1: True, -1: False, 0: None}[self._call("solve_lim", *arguments)]
 
     def core(self, assumptions: list[int]) -> list[int]:
-        return self._function("core")(self._handle, *([assumptions] if self._cadical else [])) or []
+        return self._call("core") or []
 
     def prefer(self, model: Model) -> None:
-        if self._cadical:
-            self._function("set")(self._handle, "lucky", 0)
-        self._function("setphases")(self._handle, model)
+        self._call("setphases", model)
 
-    def close(self) -> None:
+    def close(self, *arguments: object) -> None:
         if self._handle is not None:
-            self._function("del")(self._handle, *([None] if self._cadical else []))
+            self._call("del", *arguments)
             self._handle = None
 
-    __del__ = close
+    def __del__(self) -> None:
+        self.close()
+
+
+class Glucose(Library):
+    """It looks at its budget only when it restarts, which can take many seconds. So it must catch Ctrl-C itself."""
+
+    def _verdict(self, assumptions: list[int], sliced: bool, handle_interrupts: bool = False) -> Any:
+        import signal
+        import threading
+
+        handler, main = signal.getsignal(signal.SIGINT), threading.current_thread() is threading.main_thread()
+        try:
+            return super()._verdict(assumptions, sliced, main and handler is signal.default_int_handler)
+        except pysolvers.error:
+            signal.signal(signal.SIGINT, handler)
+            if hasattr(signal, "pthread_sigmask"):
+                signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+            raise KeyboardInterrupt from None
+
+
+class Cadical(Library):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._call("set", "lucky", 0)  # it would try those same guesses before each slice
+        if name == "cadical300":
+            self._call("set", "factor", 0)  # it would take for its own the variables that we have yet to add
+
+    def _verdict(self, assumptions: list[int], sliced: bool, handle_interrupts: bool = False) -> Any:
+        return self._by_conflicts(sliced, assumptions, handle_interrupts)
+
+    def core(self, assumptions: list[int]) -> list[int]:
+        return self._call("core", assumptions) or []
+
+    def close(self, *arguments: object) -> None:
+        super().close(None)
+
+
+class Kissat(Library):
+    """It solves only once, and takes its assumptions as clauses."""
+
+    def _verdict(self, assumptions: list[int], sliced: bool, handle_interrupts: bool = False) -> Any:
+        self.add([(literal,) for literal in assumptions])
+        return self._by_conflicts(sliced, handle_interrupts)
 
 
 class OneShot(Backend):
-    """Kissat, which can solve only once and takes no assumptions: each call loads a new one."""
+    """Each call loads a new solver. If not `brief`, no call is short enough for a slice, and workers must do it all."""
 
     resumable = False
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, name: str, brief: bool = True) -> None:
+        self.name, self._brief = name, brief
         self._clauses: list[Clause] = []
 
     def add(self, clauses: list[Clause]) -> None:
         self._clauses += clauses
 
-    def solve(self, assumptions: list[int], conflicts: int | None) -> Model | bool | None:
-        solver = Library(self.name)
+    def solve(self, assumptions: list[int], sliced: bool) -> Model | bool | None:
+        if sliced and not self._brief:
+            return None
+        solver = Kissat(self.name)
         solver.add(self._clauses)
-        solver.add([(literal,) for literal in assumptions])
-        return solver.solve([], conflicts)
+        return solver.solve(assumptions, sliced)
 
 
-def library(name: str) -> Backend:
-    return OneShot(name) if name.startswith("kissat") else Library(name)
+def library(name: str, timed: bool = False) -> Backend:
+    """A solver by its name. If `timed`, its slices must really be short."""
+    if name.startswith("glucose"):
+        return OneShot(name, brief=False) if timed else Glucose(name)
+    if name.startswith("kissat"):
+        return OneShot(name)
+    return Cadical(name) if name.startswith("cadical") else Library(name)

@@ -113,12 +113,12 @@ class Engine:
     def literals(self, assumed: Sequence[Constraint]) -> list[int]:
         return [self.compiler.literal(constraint, exact=False) for constraint in assumed]
 
-    def solve(self, assumed: Sequence[Constraint], conflicts: int | None) -> Verdict:
+    def solve(self, assumed: Sequence[Constraint], sliced: bool) -> Verdict:
         """Lazy constraints add their cuts here, until a model breaks none."""
         literals = self.literals(assumed)
         while True:
             self.cnf.flush()
-            model = self.backend.solve(literals, conflicts)
+            model = self.backend.solve(literals, sliced)
             if not isinstance(model, list):
                 return model
             if not sum([refine(model) for refine in self.compiler.refiners]):

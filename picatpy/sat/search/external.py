@@ -36,7 +36,7 @@ class Command(Backend):
             self._clauses += clauses
             self._variables = max(self._variables, *[max(map(abs, clause)) for clause in clauses])
 
-    def solve(self, assumptions: list[int], conflicts: int | None) -> Model | bool | None:
+    def solve(self, assumptions: list[int], sliced: bool) -> Model | bool | None:
         if self._process is None or assumptions != self._assumed:
             self.close()
             text = StringIO()

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from picatpy.sat.model import Constraint, Expr, Values, eq
+from picatpy.sat.model import Constraint, Expr, Values, conjunction, eq
 from picatpy.sat.model.logic import AtMost
 from picatpy.sat.search.engine import Reading, Verdict
 from picatpy.sat.search.problem import Problem
+from picatpy.sat.search.relaxation import Relaxation, relax
 from picatpy.sat.search.session import Session
 
 if TYPE_CHECKING:
@@ -34,17 +35,26 @@ class Descent:
         self._bounds: dict[int, Constraint] = {}
         self._workers: dict[int, tuple[Worker, int]] = {}  # by place in the lineup, each with the bound that it tries
         self._encoded_for: int | None = None
+        self._relaxation: Relaxation | None = None
 
     def run(self) -> None:
         first = self._session.solve()
         if first is None:
             return
         self._improve(first)
+        if self._session.options.encoding == "auto" and self.lower < self.upper:
+            self._relax()
         try:
             self._descend()
         finally:
             for worker, _ in self._workers.values():
                 worker.stop()
+
+    def _relax(self) -> None:
+        self._relaxation = relax(self._objective, self._session.problem.constraints, self.upper)
+        if self._relaxation:
+            self._bounds.clear()
+            self._learn(False, self._relaxation.least() - 1)
 
     def _descend(self) -> None:
         """Halve the range, but aim nearer to the best after each slice that brings no verdict."""
@@ -65,7 +75,10 @@ class Descent:
                 stride *= 2
 
     def _at_most(self, bound: int) -> Constraint:
-        return self._bounds.setdefault(bound, AtMost(self._objective, bound))
+        if bound not in self._bounds:
+            implied = [self._relaxation.at_most(bound)] if self._relaxation else []
+            self._bounds[bound] = conjunction([AtMost(self._objective, bound), *implied])
+        return self._bounds[bound]
 
     def _learn(self, verdict: Verdict, target: int) -> None:
         if isinstance(verdict, Values):
@@ -109,7 +122,7 @@ class Descent:
         from picatpy.sat.search.portfolio import Worker
 
         before = self.lower, self.upper
-        for place, options in enumerate(self._session.helpers(sole_thread=False)):
+        for place, options in enumerate(self._session.helpers()):
             if place in self._workers:
                 worker, target = self._workers[place]
                 verdict = worker.poll()

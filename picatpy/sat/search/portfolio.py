@@ -21,10 +21,10 @@ _SERVE = "import sys; sys.path[:] = sys.argv[1:-1]; from picatpy.sat.search.port
 # In the order that cores are given to them: a solver, and an encoding for when the choice is ours.
 _STRATEGIES = (
     ("kissat404", "auto"),
-    ("kissat404", "log"),
     ("glucose4", "auto"),
-    ("cadical195", "order"),
-    ("cadical300", "auto"),
+    ("kissat404", "log"),
+    ("glucose4", "order"),
+    ("cadical195", "auto"),
     ("cadical195", "log"),
     ("kissat404", "order"),
 )
@@ -48,7 +48,7 @@ def lineup(options: Options, count: int) -> list[Options]:
 
 
 def _answer(problem: Problem, options: Options) -> bytes:
-    verdict = Engine(problem, options, Monitor(), backends.library(options.solver), rich=True).solve((), None)
+    verdict = Engine(problem, options, Monitor(), backends.library(options.solver), rich=True).solve((), sliced=False)
     if isinstance(verdict, Values):
         words = [hex(verdict[variable]) for variable in problem.domains]
     elif verdict is False:

@@ -18,19 +18,15 @@ from picatpy.sat.search.problem import Problem
 if TYPE_CHECKING:
     from picatpy.sat.search.portfolio import Worker
 
-_OWN_SOLVER = "cadical195"
 _PAUSE = 0.005
-
-# The solver runs in slices, between which limits are checked. They are counted in conflicts, not seconds, so that
-# a search on one thread repeats exactly; a larger formula gets fewer.
-_SLICE_CONFLICTS = 100, 4000
-_SLICE_WORK = 400_000_000
+_SLICES_ALONE = 20  # with one thread, a question that outlasts these goes to a worker while this process waits
 
 
 class Session:
     def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
         self.problem, self.options, self.monitor = problem.extended(()), options, monitor
         self.core: Sequence[Constraint] = ()  # after a solve that failed, assumptions that are enough to fail
+        self._stalls = 0
         self._forbidden: list[Sequence[int]] = []
         self.engine = self._engine(self.problem, rich=False)
 
@@ -40,7 +36,10 @@ class Session:
 
             backend: backends.Backend = Command(self.options.solver_command)
         else:
-            backend = backends.library(_OWN_SOLVER if self.options.solver == "auto" else self.options.solver)
+            # MiniSat is the quickest to load and to restart, and the best of them all on order and direct encodings.
+            own = "cadical195" if self.options.encoding == "log" else "minisat22"
+            timed = self.monitor.time_limit is not None or self.monitor.deadline is not None
+            backend = backends.library(own if self.options.solver == "auto" else self.options.solver, timed)
         return Engine(problem, self.options, self.monitor, backend, rich or not backend.incremental)
 
     def close(self) -> None:
@@ -72,8 +71,8 @@ class Session:
 
     def attempt(self, assumed: Sequence[Constraint]) -> Verdict:
         """One slice of search in this process."""
-        fewest, most = _SLICE_CONFLICTS
-        verdict = self.engine.solve(assumed, max(fewest, min(most, _SLICE_WORK // (self.engine.clauses + 1))))
+        verdict = self.engine.solve(assumed, sliced=True)
+        self._stalls = self._stalls + 1 if verdict is None else 0
         if verdict is not None:
             self.monitor.solver = self.engine.backend.name
         return verdict
@@ -90,14 +89,15 @@ class Session:
             self.core = [constraint for constraint, literal in zip(assumed, literals, strict=True) if literal in failed]
         return verdict if isinstance(verdict, Values) else None
 
-    def helpers(self, sole_thread: bool) -> list[Options]:
-        """How the workers are to solve. With `sole_thread`, one of them may take this process's only core."""
+    def helpers(self) -> list[Options]:
+        """How the workers are to solve."""
         from picatpy.sat.search import portfolio
 
         if self.options.solver_command:
             return []
         count = portfolio.threads(self.options) - self.engine.backend.resumable
-        return portfolio.lineup(self.options, max(count, sole_thread))
+        given_up = self._stalls >= _SLICES_ALONE and self.options.solver == "auto"
+        return portfolio.lineup(self.options, max(count, given_up))
 
     def wait(self, workers: Iterable[Worker]) -> bool:
         """Pause if the workers have all the cores that may be used, and say whether they have."""
@@ -117,14 +117,12 @@ class Session:
         from picatpy.sat.search.portfolio import Worker
 
         problem = self.problem.extended([*assumed, table_notin(self.problem.asked, self._forbidden)])
-        # Kissat is the stronger on a single question, but it cannot take lazy cuts.
-        sole_thread = self.options.solver == "auto" and not self.engine.compiler.refiners
         with ExitStack() as stack:
-            workers = []
-            for options in self.helpers(sole_thread):
-                workers.append(Worker(problem, options))
-                stack.callback(workers[-1].stop)
+            workers: list[Worker] = []
             while True:
+                for options in self.helpers()[len(workers) :]:
+                    workers.append(Worker(problem, options))
+                    stack.callback(workers[-1].stop)
                 for worker in workers:
                     if (verdict := worker.poll()) is not None:
                         self.monitor.solver = worker.name

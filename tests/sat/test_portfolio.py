@@ -1,0 +1,226 @@
+"""Workers, outside solvers, and stopping."""
+
+import os
+import random
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from picatpy.sat import Model, SolverError, TimeLimitError
+from picatpy.sat import model as m
+from picatpy.sat.errors import DeadlineError
+from picatpy.sat.options import Options
+from picatpy.sat.search import Monitor, Search, portfolio
+from picatpy.sat.search.session import Session
+from tests.sat import test_globals
+from tests.sat.brute import VARIANTS, assignments, small_domain, solved
+from tests.sat.test_arithmetic import Formulas, satisfies
+from tests.sat.test_search import check_optimum, posted, queens, span
+
+linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc, or forks")
+pytestmark = pytest.mark.filterwarnings("ignore:.*multi-threaded.*:DeprecationWarning")
+METHODS = [pytest.param("fork", marks=linux), "spawn"]
+
+DIMACS_SOLVER = """
+import sys
+from pysat.formula import CNF
+from pysat.solvers import Solver
+solver = Solver(bootstrap_with=CNF(from_file=sys.argv[-1]))
+print("c a comment", "s SATISFIABLE" if solver.solve() else "s UNSATISFIABLE", sep="\\n")
+print("v", *solver.get_model() or [], 0)
+"""
+
+# Far too hard to finish: 30 pigeons in 29 holes, in an encoding that hides the count.
+ENDLESS = """
+import sys
+from picatpy.sat import Model
+m = Model(threads=3, **eval(sys.argv[1]))
+xs = [m.int(1, 29) for _ in range(30)]
+m.add(x != y for i, x in enumerate(xs) for y in xs[:i])
+try:
+    m.solve()
+except KeyboardInterrupt:
+    sys.exit(130)
+"""
+
+
+@pytest.fixture
+def workers_only(monkeypatch):
+    """The solver in this process never finishes, so every verdict is a worker's."""
+    monkeypatch.setattr(Session, "attempt", lambda session, assumed: time.sleep(0.002))
+
+
+def pigeons(holes):
+    xs = [span(1, holes) for _ in range(30)]
+    return xs, posted(*[x != y for i, x in enumerate(xs) for y in xs[:i]])
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_workers_agree_with_brute_force(workers_only, method):
+    options = Options(labeling="off", threads=3 if method == "fork" else 2, start_method=method)
+    for seed in range(30 if method == "fork" else 2):
+        rng = random.Random(seed)
+        variables = [m.Var(m.Domain.of(small_domain(rng))) for _ in range(2)]
+        constraint, test = Formulas(rng, variables).formula(2)
+        expected = [row for row, _ in assignments(variables) if satisfies([test], row)]
+        assert sorted(solved([constraint], variables, options)) == expected
+        check_optimum(seed, options)
+
+
+@linux
+@pytest.mark.parametrize("name", test_globals.BUILDERS)
+def test_workers_solve_every_global(workers_only, monkeypatch, name):
+    monkeypatch.setitem(VARIANTS, "portfolio", Options(labeling="off", threads=2, start_method="fork"))
+    monkeypatch.setattr(test_globals, "MOST_ASSIGNMENTS", 16)
+    for seed in range(2):
+        test_globals.check(name, "portfolio", seed)
+
+
+def test_every_strategy_finds_an_answer():
+    xs, constraints = queens(6)
+    problem = Search(posted(*constraints), xs, Options())._snapshot()[0]
+    for options in portfolio.lineup(Options(), 99):
+        worker = portfolio.Worker(problem, options)
+        while worker.running:
+            verdict = worker.poll()
+            time.sleep(0.01)
+        assert problem.verified(verdict)[xs[0]] in (2, 3, 4, 5)
+
+
+@linux
+def test_a_worker_that_crashes_does_not_end_the_search(monkeypatch):
+    attempt, stalls = Session.attempt, iter(range(50))
+    monkeypatch.setattr(portfolio, "_answer", lambda *job: os.kill(os.getpid(), signal.SIGKILL))
+    monkeypatch.setattr(Session, "attempt", lambda *call: None if next(stalls, None) is not None else attempt(*call))
+    xs, constraints = queens(6)
+    assert len(solved(constraints, xs, Options(labeling="off", threads=2, start_method="fork"))) == 4
+
+
+def descendants(pid):
+    children = [
+        int(word) for task in Path(f"/proc/{pid}/task").iterdir() for word in (task / "children").read_text().split()
+    ]
+    return children + [grandchild for child in children for grandchild in descendants(child)]
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except (FileNotFoundError, ProcessLookupError):
+        return False
+
+
+def eventually(condition):
+    for _ in range(3000):
+        if result := condition():
+            return result
+        time.sleep(0.01)
+    raise AssertionError("it never happened")
+
+
+@linux
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize(
+    ("options", "processes"),
+    [
+        ({"start_method": "fork"}, 2),
+        ({"start_method": "spawn"}, 4),
+        ({"solver_command": shlex.join([sys.executable, "-c", DIMACS_SOLVER])}, 2),
+    ],
+    ids=["fork", "spawn", "command"],
+)
+def test_no_process_or_file_outlives_the_program(tmp_path, options, processes, stop):
+    program = subprocess.Popen(
+        [sys.executable, "-c", ENDLESS, repr(options)],
+        env=os.environ | {"TMPDIR": str(tmp_path)},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    try:
+        children = eventually(lambda: len(found := descendants(program.pid)) == processes and found)
+        program.send_signal(stop)
+        assert program.wait(30) == (130 if stop == signal.SIGINT else -stop)
+    finally:
+        program.kill()
+    eventually(lambda: not any(map(is_running, children)))
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        shlex.join([sys.executable, "-c", DIMACS_SOLVER]),
+        pytest.param("cadical -q", marks=pytest.mark.skipif(not shutil.which("cadical"), reason="not installed")),
+    ],
+    ids=["script", "cadical"],
+)
+def test_an_outside_solver_enumerates_and_optimises(command):
+    xs, constraints = queens(4)
+    assert sorted(solved(constraints, xs, Options(solver_command=command))) == [(2, 4, 1, 3), (3, 1, 4, 2)]
+    answer = Search(posted(*constraints), xs, Options(solver_command=command)).optimize(xs[0] * xs[1])
+    assert (answer.objective, answer.optimal) == (3, True)
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("no-such-solver", "cannot find"),
+        ("'unclosed", "cannot read"),
+        (shlex.join([sys.executable, "-c", "print('s UNKNOWN')"]), "ended with: s UNKNOWN"),
+        (shlex.join([sys.executable, "-c", "import sys; print(*sys.argv[1:-1])"]) + " $HOME; true", r"\$HOME; true"),
+    ],
+)
+def test_an_outside_solver_that_gives_no_verdict_is_an_error(command, message):
+    with pytest.raises(SolverError, match=message):
+        Model(solver_command=command).solve()
+
+
+@pytest.mark.parametrize("options", [{"threads": 1}, {"threads": 2}, {"solver": "glucose4"}, {"solver": "kissat404"}])
+def test_no_answer_in_time_is_an_error(options):
+    (xs, store), reports = pigeons(29), []
+    search = Search(store, xs, Options(time_limit=0.6, **options), Monitor(progress=reports.append))
+    with pytest.raises(TimeLimitError):
+        next(search.answers())
+    assert reports
+
+
+def test_an_optimisation_cut_short_gives_its_best():
+    (xs, store), monitor = pigeons(40), Monitor()
+
+    def stop_soon(answer):
+        monitor.time_limit = min(monitor.time_limit, monitor.elapsed + 0.3)
+
+    answer = Search(store, xs, Options(time_limit=60), monitor).optimize(m.maximum(xs), on_better=stop_soon)
+    assert not answer.optimal
+    assert monitor.bound < 30 <= monitor.best == answer.objective == max(answer.values)
+
+
+def test_a_deadline_is_an_error_even_after_an_answer():
+    (xs, store), monitor = pigeons(40), Monitor()
+    with pytest.raises(DeadlineError):
+        Search(store, xs, Options(), monitor).optimize(
+            m.maximum(xs), on_better=lambda _: setattr(monitor, "deadline", 0)
+        )
+
+
+def test_one_thread_repeats_exactly():
+    def history():
+        marks = [span(0, 60) for _ in range(8)]
+        gaps = [b - a for i, b in enumerate(marks) for a in marks[:i]]
+        store, seen = (
+            posted(test_globals.BUILDERS["all_different"](gaps), *[gap > 0 for gap in gaps], marks[0] == 0),
+            [],
+        )
+        Search(store, marks, Options(threads=1)).optimize(
+            marks[-1], on_better=lambda answer: seen.append(answer.values)
+        )
+        return seen
+
+    first = history()
+    assert first[-1][-1] == 34
+    assert history() == first

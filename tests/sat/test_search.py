@@ -1,0 +1,175 @@
+"""Optimisation, enumeration in order, dumps and explanations."""
+
+import io
+import itertools
+import random
+
+import pytest
+from pysat.solvers import Solver
+
+from picatpy.sat import globals as g
+from picatpy.sat import model as m
+from picatpy.sat.encode import linear
+from picatpy.sat.errors import InternalError
+from picatpy.sat.globals import connectivity
+from picatpy.sat.model import Domain, Var
+from picatpy.sat.options import Options
+from picatpy.sat.search import Monitor, Search, conflict
+from picatpy.sat.store import Store
+from tests.sat.brute import ENCODINGS, VARIANTS, assignments, small_domain, solved
+from tests.sat.test_arithmetic import Formulas, satisfies
+
+
+def span(lo, hi):
+    return Var(Domain.span(lo, hi))
+
+
+def posted(*constraints):
+    store = Store()
+    assert all(map(store.post, constraints))
+    return store
+
+
+def queens(n):
+    xs = [span(1, n) for _ in range(n)]
+    return xs, [g.all_different([x + slope * i for i, x in enumerate(xs)]) for slope in (-1, 0, 1)]
+
+
+def check_optimum(seed, options):
+    rng, store = random.Random(seed), Store()
+    variables = [Var(Domain.of(small_domain(rng))) for _ in range(3)]
+    formulas, sign, order = Formulas(rng, variables), rng.choice([1, -1]), rng.choice([None, "up", "down"])
+    (constraint, test), (objective, cost) = formulas.formula(1), formulas.term(2)
+    rows = [row for row, _ in assignments(variables) if satisfies([test, lambda row: cost(row) is not None], row)]
+    costs = []
+    search = store.post(constraint) and Search(store, variables, options)
+    answer = search and search.optimize(
+        objective, sign < 0, order, lambda better: costs.append(sign * better.objective)
+    )
+    assert bool(answer) == bool(rows), seed
+    if answer:
+        best = min(sign * cost(row) for row in rows)
+        optima = [row for row in rows if sign * cost(row) == best]
+        assert (sign * answer.objective, answer.optimal) == (best, True), seed
+        assert answer.values in {None: optima, "up": optima[:1], "down": optima[-1:]}[order], seed
+        assert costs == sorted(set(costs), reverse=True) and costs[-1] == best
+        answer.bind()
+        assert tuple(x.domain.lo for x in variables) == answer.values
+
+
+@pytest.mark.parametrize(
+    "variant", [name for name in VARIANTS if name in ENCODINGS or "search" in name or "solver" in name]
+)
+def test_optimum_agrees_with_brute_force(variant):
+    for seed in range(150 if variant in ENCODINGS else 30):
+        check_optimum(seed, VARIANTS[variant])
+
+
+def test_binding_the_optimum_fixes_an_objective_that_was_not_asked_for():
+    x, cost = span(3, 9), Var()
+    Search(posted(cost >= 2 * x), [x], Options()).optimize(cost).bind()
+    assert cost.domain == Domain.of([6])
+
+
+@pytest.mark.parametrize("variant", ENCODINGS)
+@pytest.mark.parametrize("order", ["up", "down"])
+def test_many_answers_come_in_order(variant, order):
+    xs, constraints = queens(9)
+    found = solved(constraints, xs, VARIANTS[variant], order)
+    assert len(set(found)) == 352
+    assert found == sorted(found, reverse=order == "down")
+
+
+def test_the_first_of_countless_answers_come_in_order():
+    xs = [span(0, 9) for _ in range(12)]
+    answers = Search(posted(sum(xs) == 20), xs, VARIANTS["auto"]).answers("up")
+    tails = [row for row in itertools.product(range(10), repeat=4) if sum(row) == 20]
+    assert [answer.values for answer in itertools.islice(answers, 100)] == [(0,) * 8 + tail for tail in tails[:100]]
+
+
+@pytest.mark.parametrize("variant", ENCODINGS)
+def test_searches_nest_on_one_store(variant):
+    x, y, z = span(1, 3), span(1, 3), span(1, 3)
+    store, found = posted(g.all_different([x, y, z])), []
+    for outer in Search(store, [x, 7, x], VARIANTS[variant]).answers("up"):
+        mark = store.mark()
+        outer.bind()
+        if store.post(y < z):
+            found += [outer.values + inner.values for inner in Search(store, [y, z], VARIANTS[variant]).answers()]
+        store.undo(mark)
+    assert found == [(1, 7, 1, 2, 3), (2, 7, 2, 1, 3), (3, 7, 3, 1, 2)]
+
+
+@pytest.mark.parametrize("variant", ENCODINGS)
+def test_variables_with_no_domain(variant):
+    x, y = Var(), Var()
+    assert sorted(solved([x * y == 35, x + y == 12], [x, y], VARIANTS[variant])) == [(5, 7), (7, 5)]
+
+
+@pytest.mark.parametrize("variant", ENCODINGS)
+def test_wide_bit_vectors(variant):
+    a, c = ([Var(m.BOOLEAN) for _ in range(width)] for width in (100, 101))
+    [bits] = solved([g.bv_add(a, 3**60, c), g.bv_mul(a, 7, 7 * (2**99 + 12345))], c, VARIANTS[variant])
+    assert sum(bit << position for position, bit in enumerate(bits)) == 2**99 + 12345 + 3**60
+
+
+@pytest.mark.parametrize("variant", [name for name in VARIANTS if name in ENCODINGS or "connectivity" in name])
+def test_circuits_are_counted(variant):
+    xs = [Var() for _ in range(6)]
+    assert len(solved([g.circuit(xs)], xs, VARIANTS[variant])) == 120
+    assert len(solved([g.subcircuit(xs[:5])], xs[:5], VARIANTS[variant])) == 1 + 10 + 10 * 2 + 5 * 6 + 24
+
+
+def test_lazy_cuts_give_way_to_distances(monkeypatch):
+    monkeypatch.setattr(connectivity, "_LAZY_ROUNDS", 2)
+    grid, monitor = [[Var(m.BOOLEAN) for _ in range(3)] for _ in range(3)], Monitor()
+    search = Search(posted(g.scc_grid(grid)), itertools.chain(*grid), VARIANTS["auto"], monitor)
+    assert len(list(search.answers())) == 219
+    assert {"lazy connectivity", "eager connectivity"} <= set(monitor.encodings)
+
+
+@pytest.mark.parametrize("variant", ENCODINGS)
+@pytest.mark.parametrize("satisfiable", [True, False])
+def test_a_dump_is_whole_even_for_lazy_constraints(variant, satisfiable):
+    xs = [Var(Domain.of([*range(i // 3 * 3 + 1, i // 3 * 3 + 4), *[(i + 3) % 6 + 1] * satisfiable])) for i in range(6)]
+    search, file = Search(posted(g.circuit(xs)), xs, VARIANTS[variant]), io.StringIO()
+    search.write_dimacs(file)
+    header, *lines = file.getvalue().splitlines()
+    clauses = [[int(word) for word in line.split()[:-1]] for line in lines]
+    variables, count = search.size()
+    assert header == f"p cnf {variables} {count}" and count == len(clauses)
+    assert all(0 < abs(literal) <= variables for clause in clauses for literal in clause)
+    with Solver(bootstrap_with=clauses) as solver:
+        assert solver.solve() == satisfiable
+
+
+def test_an_encoders_fault_is_an_error_and_not_an_answer(monkeypatch):
+    monkeypatch.setattr(linear, "_between", lambda *arguments: None)
+    xs = [span(0, 9) for _ in range(3)]
+    with pytest.raises(InternalError, match="breaks a constraint"):
+        solved([sum(xs) == 13], xs, VARIANTS["auto"])
+
+
+@pytest.mark.parametrize("variant", ENCODINGS[1:])
+def test_a_conflict_is_minimal(variant):
+    for seed in range(60):
+        rng, store = random.Random(seed), Store()
+        variables = [Var(Domain.of(small_domain(rng))) for _ in range(3)]
+        formulas, rows = Formulas(rng, variables), [row for row, _ in assignments(variables)]
+        while store.post(*formulas.formula(1)) and any(Search(store, variables, Options()).answers()):
+            pass
+        tests = conflict(store, VARIANTS[variant])
+        assert not any(satisfies(tests, row) for row in rows), seed
+        for rest in itertools.combinations(tests, len(tests) - 1):
+            assert any(satisfies(rest, row) for row in rows), seed
+
+
+def test_a_domain_that_propagation_has_ruled_out_is_explained():
+    store, x, y, z = Store(), span(1, 5), span(1, 5), span(1, 5)
+    assert store.post(x < y, "x < y") and store.post(z != y, "z != y")
+    assert conflict(store, Options()) == []
+    assert not store.assign(x, 5 - 5, "out of range")
+    assert conflict(store, Options()) == ["out of range"]
+    store.undo(store.mark() - 1)
+    assert not store.assign(x, 5, "x = 5")
+    assert conflict(store, Options()) == ["x < y", "x = 5"]

@@ -1,0 +1,125 @@
+import random
+
+import pytest
+
+from picatpy.sat import globals as g
+from picatpy.sat import model as m
+from picatpy.sat.model import Domain, Var
+from picatpy.sat.options import Options
+from picatpy.sat.search import Monitor, Search
+from picatpy.sat.store import Store
+from tests.sat.brute import assignments, small_domain
+from tests.sat.test_arithmetic import Formulas, satisfies
+
+
+def span(lo, hi):
+    return Var(Domain.span(lo, hi), owner="picat")
+
+
+@pytest.mark.parametrize(
+    ("constraint", "values"),
+    [
+        (lambda x: x * x == 49, [-7, 7]),
+        (lambda x: 2**x == 1024, [10]),
+        (lambda x: abs(x - 3) == 2, [1, 5]),
+        (lambda x: x // 3 == -2, [-6, -5, -4]),
+        (lambda x: 3 * x + 1 == 10, [3]),
+        (lambda x: x == Var(Domain.of([1, 5, 9])) + 2, [3, 7, 11]),
+        (lambda x: x == 2 * span(1, 3), [2, 4, 6]),
+        (lambda x: x == m.cond(span(0, 1), 4, 9), [4, 9]),
+        (lambda x: x == m.maximum([span(0, 2), span(1, 3)]), [1, 2, 3]),
+        (lambda x: x | span(0, 5), [0, 1]),
+        (lambda x: g.element(span(2, 9), [10, 20, 40], x), [20, 40]),
+        (lambda x: g.element(span(1, 2), [span(1, 2), span(7, 8)], x), [1, 2, 7, 8]),
+        (lambda x: g.table_in([x, span(0, 1)], [[1, 0], [2, 2], [3, None]]), [1, 3]),
+        (lambda x: g.regular([x, 1], 2, 3, [[2, 0, 2], [2, 0, 0]], 1, [2]), [1, 3]),
+    ],
+)
+def test_posting_narrows_a_variable_with_no_domain(constraint, values):
+    x = Var()
+    assert Store().post(constraint(x))
+    assert x.domain == Domain.of(values)
+
+
+def test_a_cycle_over_huge_domains_ends_and_has_no_solution():
+    store, x, y = Store(), span(0, 10**12), span(0, 10**12)
+    assert store.post(x < y)
+    assert not store.post(y < x) or not list(Search(store, [x, y], Options()).answers())
+    assert store.work < 200_000
+
+
+def test_fixed_variables_are_reported_once_and_undone():
+    store, x, y, z, flag = Store(), span(1, 2), span(1, 2), span(1, 3), span(0, 1)
+    store.post(g.all_different([x, y, z]))
+    store.post(m.iff(flag, z > 2))
+    mark = store.mark()
+    assert store.assign(x, 2)
+    assert [(each.domain.lo) for each in store.take_fixed()] == [2, 1, 3, 1]
+    assert store.take_fixed() == []
+    assert not store.assign(flag, 0)
+    store.undo(mark)
+    assert [each.domain.size for each in (x, y, z, flag)] == [2, 2, 3, 2]
+    assert (x.degree, z.degree, x.declared.size) == (1, 2, 2)
+    store.undo(0)
+    assert (x.degree, store.posts) == (0, [])
+
+
+def test_an_entailed_reification_posts_its_body():
+    store, flag, x, y = Store(), span(0, 1), span(0, 9), span(0, 9)
+    assert store.post(m.implies(flag, x + 5 <= y)) and store.assign(flag, 1) and store.remove(y, Domain.span(8, 9))
+    assert (x.domain, y.domain) == (Domain.span(0, 2), Domain.span(5, 7))
+
+
+@pytest.mark.parametrize("block", range(4))
+def test_assigning_every_variable_checks_every_constraint(block):
+    for seed in range(100 * block, 100 * block + 100):
+        rng, store = random.Random(seed), Store()
+        variables = [Var(Domain.of(small_domain(rng))) for _ in range(3)]
+        constraint, test = Formulas(rng, variables).formula(2)
+        rows, posted = [row for row, _ in assignments(variables)], store.post(constraint)
+        for row in rows:
+            mark = store.mark()
+            assert (posted and all(map(store.assign, variables, row))) == satisfies([test], row), seed
+            store.undo(mark)
+
+
+def test_binding_an_answer_fixes_what_it_determines():
+    store, xs = Store(), [span(1, 3) for _ in range(3)]
+    total, biggest, ones, picked, free = (Var(owner=name) for name in ("total", "max", "ones", "picked", "free"))
+    for constraint in (
+        total == sum(xs),
+        biggest == m.maximum(xs),
+        g.exactly(ones, xs, 1),
+        g.element(xs[0], xs, picked),
+        free > xs[0],
+    ):
+        store.post(constraint)
+    for answer in Search(store, xs, Options()).answers():
+        mark, values = store.mark(), answer.values
+        answer.bind()
+        fixed = {x.owner: x.domain.lo for x in store.take_fixed() if x.owner != "picat"}
+        assert fixed == {
+            "total": sum(values),
+            "max": max(values),
+            "ones": values.count(1),
+            "picked": values[values[0] - 1],
+        }
+        store.undo(mark)
+
+
+def test_unrelated_constraints_are_solved_once_and_then_left_out():
+    store, options = Store(), Options(labeling="off")
+    store.post(g.all_different([span(1, 20) for _ in range(20)]))
+    sizes = []
+    for _ in range(2):
+        mark, x, monitor = store.mark(), span(1, 3), Monitor()
+        next(Search(store, [x], options, monitor).answers()).bind()
+        sizes.append(monitor.clauses)
+        store.undo(mark)
+    assert sizes[0] > 1000 > 10 > sizes[1]
+
+
+def test_an_unrelated_conflict_still_fails_the_search():
+    store, x = Store(), span(1, 3)
+    assert store.post(g.all_different([span(1, 2) for _ in range(3)]))
+    assert list(Search(store, [x], Options()).answers()) == []
