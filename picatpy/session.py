@@ -19,6 +19,7 @@ from picatpy.interpreter.loader import Loader
 from picatpy.interpreter.machine import Machine
 from picatpy.interpreter.procedure import Procedure
 from picatpy.interpreter.resolve_terms import variables_outside_loops
+from picatpy.interpreter.stack import with_room
 from picatpy.interpreter.states import OUTERMOST, State
 from picatpy.syntax.context import DEFAULT_MAX_NESTING
 from picatpy.syntax.parser import max_nesting
@@ -27,7 +28,7 @@ from picatpy.syntax.tree import Node, Rule, operation, variable
 from picatpy.terms import limits
 from picatpy.terms.types import Term, Var
 
-_PYTHON_FRAMES_PER_CALL = 5  # what a call inside an `if` and an expression takes
+_PYTHON_FRAMES_PER_CALL = 4  # what a call inside an `if` and an expression takes
 _PYTHON_FRAMES_SPARE = 2_000
 _COLLECTOR_THRESHOLDS = (100_000, 20, 100)  # programs make many objects and few cycles
 
@@ -119,7 +120,7 @@ class Query:
         machine = self._session.machine
         machine.failure, machine.failed_within, machine.origin = None, OUTERMOST, None
         try:
-            found = machine.drive(0, start) is not None
+            found = with_room(lambda: machine.drive(0, start)) is not None
         except BaseException:
             self.close()
             raise

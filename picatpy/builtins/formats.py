@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from picatpy.terms.errors import PicatError, error
 from picatpy.terms.limits import check_size
 from picatpy.terms.lists import make_list, text_or_none
-from picatpy.terms.printing import print_text, to_string_text
+from picatpy.terms.printing import ColumnPrinter, long_real, to_string_text
 from picatpy.terms.types import Term, is_char, struct
 
 _DIRECTIVE = re.compile(r"%([-+ #0]*)(\*|\d*)(?:\.(\*|\d*))?l{0,2}(.|\Z)", re.DOTALL)
@@ -48,7 +48,9 @@ def formatted(template: str, values: Sequence[Term], show: Callable[[Term], str]
         exact = layout + ("" if precision is None else "." + size(precision, directive).lstrip("-"))
         value = take(directive)
         if letter == "w":
-            yield (layout + "s") % (to_string_text if width and show is print_text else show)(value)
+            yield (layout + "s") % (ColumnPrinter(long_real).text if width and show is not to_string_text else show)(
+                value
+            )
         elif (converted := _converted(letter, value)) is not None:
             yield (exact + ("s" if letter == "c" else letter)) % converted
         elif letter in _TAKES:

@@ -44,7 +44,7 @@ def put(machine: Machine, table: Map, key: Term, value: Term = NOT_A_VALUE) -> b
     """Gives the key this value, until backtracking."""
     if type(key) is Var:
         raise Mismatch("nonvar", key)
-    entries, hashed = table.entries, hash_key(key)
+    entries, hashed = table.entries, key if type(key) is int or type(key) is str else hash_key(key)
     if not table.backtrackable:
         key, value = copy_term(key), copy_term(value)
     elif machine.trail.boundary:

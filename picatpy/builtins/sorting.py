@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import reduce
 from itertools import pairwise
 from math import prod
+from operator import add
 
 from picatpy.builtins.lists import like
 from picatpy.interpreter.builtin import Family, Items
@@ -95,19 +97,15 @@ def insert_ordered_down(ordered: Term, item: Term) -> Term:
 
 def _numbers(collection: Term) -> list[Term]:
     items = leaves(collection)
-    for item in items:
-        if type(item) is not int and type(item) is not float:
-            raise Mismatch("number", item)
+    if not {int, float}.issuperset(map(type, items)):
+        raise Mismatch("number", next(item for item in items if type(item) not in (int, float)))
     return items
 
 
 @basic.function("sum")
 def total(collection: Term) -> Term:
     """The sum of the numbers in lists and arrays nested to any depth."""
-    result = 0
-    for number in _numbers(collection):  # `sum` rounds reals differently from Python 3.12 on
-        result += number
-    return result
+    return reduce(add, _numbers(collection), 0)  # from Python 3.12 on, `sum` rounds reals differently
 
 
 @basic.function("prod")
@@ -128,7 +126,8 @@ def _extreme(choose: Callable[..., Term], first: Term, second: Term) -> Term:
     if type(first) is type(second) is int:
         return choose(first, second)
     items = leaves(first) if second is None else [second, first]
-    return choose(items, key=sort_key(items)) if items else first
+    key = sort_key(items)
+    return first if not items else choose(items) if key is None else choose(items, key=key)
 
 
 @basic.function("max")

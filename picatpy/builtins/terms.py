@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from zlib import crc32
 
-from picatpy.interpreter.arithmetic import calculate, evaluate
+from picatpy.interpreter.arithmetic import evaluate
 from picatpy.interpreter.builtin import Atom, Count, Family, List
 from picatpy.interpreter.machine import Machine
 from picatpy.terms import copying
@@ -211,8 +211,7 @@ def follows_or_equals(first: Term, second: Term) -> bool:
 @basic.predicate("is")
 def evaluates_to(machine: Machine, result: Term, expression: Term) -> bool:
     """Result is the number that Expression evaluates to."""
-    value = evaluate(expression, "is")
-    return machine.unify(result, value) if type(result) is Var else bool(calculate("=:=", [result, value]))
+    return machine.unify(result, evaluate(expression, "is"))
 
 
 @basic.function("and_to_list")

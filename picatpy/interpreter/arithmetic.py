@@ -11,6 +11,7 @@ from picatpy.terms.errors import PicatError, error, indicator
 from picatpy.terms.limits import check_size
 from picatpy.terms.types import Struct, Term, Var, deref, struct
 
+NUMBERS = (int, float)
 _TOLERANCE = 1e-8  # of `=:=`
 _BITS_PER_CELL = 8  # big integers count against the size limit; arithmetic on them is slow long before they are huge
 

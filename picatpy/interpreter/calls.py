@@ -7,25 +7,50 @@ from types import MethodType
 from typing import TYPE_CHECKING, Any
 
 from picatpy.interpreter.builtin import CONVERSIONS, Builtin
-from picatpy.interpreter.code import Code, Evaluator, Frame
+from picatpy.interpreter.code import Code, Evaluator, Frame, Site
 from picatpy.interpreter.faults import failure_note, located
 from picatpy.terms.errors import Failure, Mismatch
 from picatpy.terms.types import Term, Var, deref
 
 if TYPE_CHECKING:
     from picatpy.interpreter.compiler import Compiler
-    from picatpy.interpreter.procedure import Procedure
+    from picatpy.interpreter.machine import Machine
 
 
 def _call(c: Compiler, code: Code) -> Evaluator:
-    return _invocation(c, code, code.value.run, code.value.is_function)
+    procedure, site, machine, has_one = code.value, code.site, c.machine, len(code.args) == 1
+    if not procedure.takes_last_calls:
+        return _invocation(c, code, procedure.run, procedure.is_function)
+    arguments = c.compile(code.args[0]) if has_one else c.values(code.args)
+
+    def call(frame: Frame) -> Any:
+        """`_invocation` with `Procedure.run` written out, since this is the hottest closure of all."""
+        args = [arguments(frame)] if has_one else arguments(frame)
+        args += procedure.padding
+        try:
+            outcome = procedure.select(args)
+            if type(outcome) is list:
+                outcome = procedure.last_calls(outcome)
+        except Failure:
+            outcome = False
+        except Exception as problem:
+            raise located(problem, site, frame) from None
+        return outcome if outcome is not False else _failed(machine, site, frame, procedure.is_function)
+
+    return call
+
+
+def _failed(machine: Machine, site: Site, frame: Frame, is_function: bool) -> bool:
+    machine.failure = site, frame, machine.failure
+    if is_function:
+        raise Failure
+    return False
 
 
 def _dynamic(c: Compiler, code: Code) -> Evaluator:
     dispatch, machine = code.value.dispatcher.dispatch, c.machine
 
     def run(args: Frame) -> Any:
-        procedure: Procedure
         procedure, frame = dispatch(args[0], args[1:])
         if procedure.is_determinate:
             return procedure.run(frame)
@@ -45,11 +70,7 @@ def _invocation(c: Compiler, code: Code, run: Evaluator, is_function: bool) -> E
             outcome = False
         except Exception as problem:
             raise located(problem, site, frame) from None
-        if outcome is False:
-            machine.failure = site, frame, machine.failure
-            if is_function:
-                raise Failure
-        return outcome
+        return outcome if outcome is not False else _failed(machine, site, frame, is_function)
 
     return call
 
@@ -65,7 +86,7 @@ def builtin_arguments(c: Compiler, code: Code) -> list[Evaluator]:
 
 
 def _converted(c: Compiler, code: Code, convert: Callable[[Term], Any]) -> Evaluator:
-    value, index = c.compile(code), code.value
+    value, index, is_slot = c.compile(code), code.value, code.kind == "slot"
     if convert is deref and code.kind in ("constant", "fresh", "list", "struct", "arithmetic"):
         return value
     if code.kind == "list" and all(arg.kind == "constant" for arg in code.args):
@@ -74,13 +95,11 @@ def _converted(c: Compiler, code: Code, convert: Callable[[Term], Any]) -> Evalu
                 return lambda _: text
         except Mismatch:
             pass  # an error only if the call is reached
-    if code.kind != "slot":
-        return lambda frame: convert(value(frame))
     if convert is not deref:
-        return lambda frame: convert(frame[index])
+        return (lambda frame: convert(frame[index])) if is_slot else lambda frame: convert(value(frame))
 
     def dereferenced(frame: Frame) -> Term:
-        term = frame[index]
+        term = frame[index] if is_slot else value(frame)
         while type(term) is Var and term.ref is not None:
             term = term.ref
         return term
@@ -96,37 +115,45 @@ def builtin_fault(code: Code, problem: Exception, frame: Frame) -> Exception:
 
 
 def _builtin(c: Compiler, code: Code) -> Evaluator:
-    run, arguments = implementation(c, code.value), builtin_arguments(c, code)
-    count = len(arguments)
-    a, b, d = [*arguments, *[len] * 3][:3]
+    call, machine, site = (
+        _application(implementation(c, code.value), builtin_arguments(c, code), code),
+        c.machine,
+        code.site,
+    )
+    if code.value.style == "function" or site.is_test:
+        return call
+    if all(code.value.parameter(position) != "Goal" for position in range(len(code.args))):
+        failed = failure_note(machine, site)
+        return lambda frame: call(frame) or failed(frame)
 
-    def function(frame: Frame) -> Any:
+    def calls_back(frame: Frame) -> bool:
+        machine.failure = None
+        return call(frame) or _failed(machine, site, frame, is_function=False)
+
+    return calls_back
+
+
+def _application(run: Callable[..., Any], arguments: list[Evaluator], code: Code) -> Evaluator:
+    count = len(arguments)
+    a, b, c = [*arguments, len, len, len][:3]
+
+    def of_one(frame: Frame) -> Any:
         try:
-            if count == 1:
-                return run(a(frame))
+            return run(a(frame))
+        except Exception as problem:
+            raise builtin_fault(code, problem, frame) from None
+
+    def of_several(frame: Frame) -> Any:
+        try:
             if count == 2:
                 return run(a(frame), b(frame))
             if count == 3:
-                return run(a(frame), b(frame), d(frame))
+                return run(a(frame), b(frame), c(frame))
             return run(*[argument(frame) for argument in arguments])
         except Exception as problem:
             raise builtin_fault(code, problem, frame) from None
 
-    if code.value.style == "function" or code.site.is_test:
-        return function
-    if any(code.value.parameter(position) == "Goal" for position in range(count)):
-        machine, site = c.machine, code.site
-
-        def calls_back(frame: Frame) -> bool:
-            machine.failure = None
-            if function(frame):
-                return True
-            machine.failure = site, frame, machine.failure
-            return False
-
-        return calls_back
-    failed = failure_note(c.machine, code.site)
-    return lambda frame: function(frame) or failed(frame)
+    return of_one if count == 1 else of_several
 
 
 BUILDERS: dict[str, Callable[[Compiler, Code], Evaluator]] = {"call": _call, "builtin": _builtin, "dynamic": _dynamic}

@@ -42,6 +42,7 @@ Kind = Literal[
     "assign",  # value: a slot that gets another value
     "receive",  # value: a slot for each answer of the function call args[0]
     "initialise",  # value: a LateVariable, which this branch does not mention
+    "shorten",  # value: a LateVariable that a call has just bound; its slot takes the value itself
     "update",  # args[1][args[2]] := args[0]
     "if",  # args: test, then, else
     "or",
@@ -80,13 +81,18 @@ class Site:
         self.loop_variables = loop_variables
         self.is_test = is_test  # in a condition, failing is not worth noting
 
+    def without_frame(self) -> Site:
+        rule = RuleInfo(self.rule.syntax)
+        rule.name = ""  # so that no report reads arguments from the frame
+        return Site(self.node, rule, {}, self.is_test)
+
     @property
     def place(self) -> Place:
         return self.node.place
 
 
 class LateVariable:
-    """A variable first met in another branch. It needs a value in this one only if later code reads it."""
+    """A variable's slot, to be filled only if later code turns out to read it."""
 
     __slots__ = ("is_read", "slot")
 
@@ -133,6 +139,10 @@ def sequence(goals: list[Code]) -> Code:
 
 def goals_of(goal: Code) -> list[Code]:
     return goal.args if goal.kind == "sequence" else [goal]
+
+
+def needed(goal: Code) -> list[Code]:
+    return [part for part in goals_of(goal) if type(part.value) is not LateVariable or part.value.is_read]
 
 
 TRUE = sequence([])

@@ -7,10 +7,11 @@ from operator import itemgetter
 from typing import Any
 
 from picatpy.interpreter import calls, expressions, goals, loops, patterns, steps
-from picatpy.interpreter.code import Clause, Code, Evaluator, Frame, goals_of, sequence
+from picatpy.interpreter.code import Clause, Code, Evaluator, Frame, constant, goals_of, sequence, slot
 from picatpy.interpreter.determinism import is_determinate, is_pure
 from picatpy.interpreter.indexing import Index
 from picatpy.interpreter.procedure import CompiledRule, Procedure
+from picatpy.interpreter.selection import selector
 from picatpy.interpreter.states import finish, proceed
 
 _RULES_WORTH_INDEXING = 5  # in a determinate procedure; elsewhere an index also saves choice points
@@ -27,6 +28,8 @@ def compile_procedure(procedure: Procedure) -> None:
     if len(procedure.rules) >= (_RULES_WORTH_INDEXING if procedure.runs_directly else 2):
         index = Index(procedure.rules, [clause.shapes for clause in procedure.clauses])
         procedure.index = index if index.tables else None
+    if procedure.runs_directly:
+        procedure.select = selector(procedure)
 
 
 class Compiler:
@@ -63,9 +66,27 @@ class Compiler:
             return goals.branch(self, code, self.last)
         if code.kind == "sequence":
             return goals.conjunction(self, code, self.last)
-        if code.kind == "call" and code.value.takes_last_calls and self.is_recursive(code.value):
-            return self.values([*code.args, Code("constant", code.value, [])])
+        if self._is_last_call(code):
+            return self.values([*code.args, constant(code.value)])
+        is_operation = code.kind in ("arithmetic", "list") or (code.kind == "builtin" and code.value.name == "++")
+        if is_operation and len(code.args) == 2:
+            left, right = code.args
+            if any(map(self._is_last_call, left.walk())) and any(map(self._is_last_call, right.walk())):
+                return self.compile(code)  # recursion that branches is never deep enough to gain
+            if self._is_last_call(right):
+                return self._last_but_one(code, left, right, [slot(0), slot(1)])
+            if self._is_last_call(left) and right.kind in ("constant", "slot"):
+                return self._last_but_one(code, right, left, [slot(1), slot(0)])
         return self.compile(code)
+
+    def _is_last_call(self, code: Code) -> bool:
+        return code.kind == "call" and code.value.takes_last_calls and self.is_recursive(code.value)
+
+    def _last_but_one(self, operation: Code, operand: Code, call: Code, operands: list[Code]) -> Evaluator:
+        """The operation runs later, on a frame of just the other operand and the call's value."""
+        site = (operation.site or call.site).without_frame()
+        finish = self.compile(Code(operation.kind, operation.value, operands, site))
+        return self.values([operand, *call.args, constant((call.value, finish, site))])
 
     def is_recursive(self, callee: Procedure) -> bool:
         """Other last calls keep their caller, which error messages can then name."""
@@ -110,7 +131,16 @@ class Compiler:
             get = itemgetter(*[code.value for code in codes])
             return lambda frame: [*get(frame)]
         parts = [self.compile(code) for code in codes]
+        last = codes[-1].value if codes[-1].kind == "constant" else None  # as the callee of a last call is
         match parts:
+            case [a, _] if last is not None:
+                return lambda frame: [a(frame), last]
+            case [a, b, _] if last is not None:
+                return lambda frame: [a(frame), b(frame), last]
+            case [a, b, c, _] if last is not None:
+                return lambda frame: [a(frame), b(frame), c(frame), last]
+            case [a, b, c, d, _] if last is not None:
+                return lambda frame: [a(frame), b(frame), c(frame), d(frame), last]
             case [a]:
                 return lambda frame: [a(frame)]
             case [a, b]:
@@ -119,4 +149,6 @@ class Compiler:
                 return lambda frame: [a(frame), b(frame), c(frame)]
             case [a, b, c, d]:
                 return lambda frame: [a(frame), b(frame), c(frame), d(frame)]
+            case [a, b, c, d, e]:
+                return lambda frame: [a(frame), b(frame), c(frame), d(frame), e(frame)]
         return lambda frame: [part(frame) for part in parts]

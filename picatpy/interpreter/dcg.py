@@ -30,6 +30,8 @@ def translate_dcg(rule: Rule) -> Rule:
         if node.is_operation("not", "\\+"):
             negation = operation("not", [phrase(node.args[0], before, state())], node.place)
             return operation(",", [negation, same(before, after)], node.place)
+        if node.kind == "string" and not node.value:
+            return same(before, after)
         if node.kind == "array" or (node.is_atom and node.value in ("!", NIL, ARRAY)):
             goals = [node] if node.value == "!" else node.args
             return operation(",", [*goals, constant("true", place), same(before, after)], node.place)

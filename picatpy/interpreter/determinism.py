@@ -78,6 +78,8 @@ def as_test(goal: Code) -> Code:
     if goal.kind != "sequence" or not goal.args:
         return goal
     *earlier, last = goal.args
+    if last.kind == "shorten":
+        return sequence([as_test(sequence(earlier)), last])
     if is_pure(goal):  # a second answer that sets nothing would only repeat the first
         earlier = [part if part.contains("store", "fresh") else as_test(part) for part in earlier]
     return sequence([*earlier, as_test(last)])

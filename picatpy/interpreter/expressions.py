@@ -6,8 +6,8 @@ from collections.abc import Callable
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
-from picatpy.interpreter import steps
-from picatpy.interpreter.arithmetic import BINARY, UNARY, calculate, takes_reals
+from picatpy.interpreter import loops, steps
+from picatpy.interpreter.arithmetic import BINARY, NUMBERS, UNARY, calculate, takes_reals
 from picatpy.interpreter.code import Code, Evaluator, Frame, sequence
 from picatpy.interpreter.elements import element
 from picatpy.interpreter.faults import located
@@ -16,7 +16,7 @@ from picatpy.terms.copying import copy_term
 from picatpy.terms.errors import Failure
 from picatpy.terms.limits import check_size
 from picatpy.terms.lists import make_list
-from picatpy.terms.types import NIL, Cons, Struct, Term, Var, deref
+from picatpy.terms.types import NIL, Cons, Struct, Term, Var
 
 if TYPE_CHECKING:
     from picatpy.interpreter.compiler import Compiler
@@ -74,10 +74,13 @@ def _arithmetic(c: Compiler, code: Code) -> Evaluator:
                 raise located(problem, site, frame) from None
 
         return run
-    binary, numbers = BINARY[name], (int, float) if takes_reals(name) else (int,)
+    binary, numbers = BINARY[name], NUMBERS if takes_reals(name) else (int,)
 
     def in_general(x: Term, y: Term, frame: Frame) -> Any:
-        x, y = deref(x), deref(y)
+        while type(x) is Var and x.ref is not None:
+            x = x.ref
+        while type(y) is Var and y.ref is not None:
+            y = y.ref
         try:
             if type(x) in numbers and type(y) in numbers:
                 try:
@@ -95,7 +98,14 @@ def _arithmetic(c: Compiler, code: Code) -> Evaluator:
     if cannot_fail:
         return on_integers(c, code.args, binary, in_general)
     left, right = c.compile(code.args[0]), c.compile(divisor)
-    return lambda frame: in_general(left(frame), right(frame), frame)
+    if name not in ("div", "mod", "//", "rem"):
+        return lambda frame: in_general(left(frame), right(frame), frame)
+
+    def divide(frame: Frame) -> Any:
+        x, y = left(frame), right(frame)
+        return binary(x, y) if type(x) is int and type(y) is int and y else in_general(x, y, frame)
+
+    return divide
 
 
 def on_integers(
@@ -118,17 +128,22 @@ def on_integers(
         x, y = frame[i], frame[j]
         return operate(x, y) if type(x) is int and type(y) is int else otherwise(x, y, frame)
 
+    def slot_and_any(frame: Frame) -> Any:
+        x, y = frame[i], right(frame)
+        return operate(x, y) if type(x) is int and type(y) is int else otherwise(x, y, frame)
+
     def any_two(frame: Frame) -> Any:
         x, y = left(frame), right(frame)
         return operate(x, y) if type(x) is int and type(y) is int else otherwise(x, y, frame)
 
     if second.kind == "constant" and type(j) is int:
         return slot_and_constant if first.kind == "slot" else any_and_constant
-    return two_slots if first.kind == second.kind == "slot" else any_two
+    return any_two if first.kind != "slot" else two_slots if second.kind == "slot" else slot_and_any
 
 
 def _index(c: Compiler, code: Code) -> Evaluator:
-    holder, subscript, site = c.compile(code.args[0]), c.compile(code.args[1]), code.site
+    outer, last = code.args
+    holder, subscript, site = c.compile(outer), c.compile(last), code.site
     shortens = not c.machine.notes_origins  # an explanation needs the variable that a constraint has bound
 
     def index(frame: Frame) -> Term:
@@ -142,10 +157,34 @@ def _index(c: Compiler, code: Code) -> Evaluator:
                 raise located(problem, site, frame) from None
         return item.ref if type(item) is Var and item.ref is not None and shortens else item
 
-    return index
+    operands = [*outer.args, last] if outer.kind == "index" else code.args
+    if any(operand.kind != "slot" for operand in operands):
+        return index
+    a, i, j = operands[0].value, operands[1].value, last.value
+
+    # With plain variables nothing is evaluated, so anything unusual can simply start again in `index`.
+    def of_vector(frame: Frame) -> Term:
+        array, position = frame[a], frame[i]
+        if type(array) is Struct and type(position) is int and 0 < position <= len(array.args):
+            item = array.args[position - 1]
+            return item.ref if type(item) is Var and item.ref is not None and shortens else item
+        return index(frame)
+
+    def of_matrix(frame: Frame) -> Term:
+        matrix, row, column = frame[a], frame[i], frame[j]
+        if type(matrix) is Struct and type(row) is int is type(column) and 0 < row <= len(matrix.args):
+            array = matrix.args[row - 1]
+            if type(array) is Struct and 0 < column <= len(array.args):
+                item = array.args[column - 1]
+                return item.ref if type(item) is Var and item.ref is not None and shortens else item
+        return index(frame)
+
+    return of_matrix if outer.kind == "index" else of_vector
 
 
 def _block(c: Compiler, code: Code) -> Evaluator:
+    if code.args[1].kind == "collected" and (simple := loops.simple_comprehension(c, code.args[0].args[1])):
+        return simple
     goal, value = c.compile(code.args[0]), c.compile(code.args[1])
 
     def block(frame: Frame) -> Term:

@@ -19,7 +19,7 @@ def located(problem: Exception, site: Site | None, frame: Frame) -> Exception:
     if not isinstance(problem, PicatError):
         if isinstance(problem, Failure | SourceError | BrokenPipeError):
             return problem.with_traceback(None)
-        problem = _as_picat_error(problem)
+        problem = _as_picat_error(problem.with_traceback(None))
     return problem if site is None else problem.through(site, frame)
 
 

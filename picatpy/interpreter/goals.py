@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from picatpy.interpreter import patterns
-from picatpy.interpreter.arithmetic import COMPARISONS, NUMERIC_COMPARISONS, calculate
-from picatpy.interpreter.code import Code, Evaluator, Frame, goals_of
+from picatpy.interpreter.arithmetic import COMPARISONS, NUMBERS, NUMERIC_COMPARISONS, calculate
+from picatpy.interpreter.code import Code, Evaluator, Frame, needed
 from picatpy.interpreter.determinism import is_pure
 from picatpy.interpreter.elements import replace_element
 from picatpy.interpreter.expressions import on_integers
@@ -19,10 +19,6 @@ from picatpy.terms.types import Cons, Struct, Term, Var, deref, tick
 
 if TYPE_CHECKING:
     from picatpy.interpreter.compiler import Compiler
-
-
-def needed(goal: Code) -> list[Code]:
-    return [part for part in goals_of(goal) if part.kind != "initialise" or part.value.is_read]
 
 
 def conjunction(c: Compiler, code: Code, compile_last: Callable[[Code], Evaluator]) -> Evaluator:
@@ -91,6 +87,18 @@ def _initialise(c: Compiler, code: Code) -> Evaluator:
     return _store(c, Code("store", index, [Code("fresh", index, [])]))
 
 
+def _shorten(c: Compiler, code: Code) -> Evaluator:
+    index = code.value.slot
+
+    def shorten(frame: Frame) -> bool:
+        term = frame[index]
+        while type(term) is Var and term.ref is not None:
+            frame[index] = term = term.ref
+        return True
+
+    return shorten
+
+
 def _mark(c: Compiler, code: Code) -> Evaluator:
     index, choices = code.value, c.machine.choices
 
@@ -133,23 +141,29 @@ def _compare(c: Compiler, code: Code) -> Evaluator:
     is_numeric, unifiable = name in NUMERIC_COMPARISONS, c.trail.unifiable
 
     def in_general(x: Term, y: Term, frame: Frame) -> Any:
-        if type(x) is Var or type(y) is Var:
-            x, y = deref(x), deref(y)
+        while type(x) is Var and x.ref is not None:
+            x = x.ref
+        while type(y) is Var and y.ref is not None:
+            y = y.ref
         kind, other = type(x), type(y)
         try:
             if is_numeric:
-                return holds(x, y) if kind in (int, float) and other in (int, float) else calculate(name, [x, y])
+                return holds(x, y) if kind in NUMBERS and other in NUMBERS else calculate(name, [x, y])
             if kind is Var or other is Var or (kind is other and kind is not str and kind is not int):
                 return not unifiable(x, y) if name == "!=" else holds(identical(x, y), True)
             return holds(kind is other and x == y, True)
         except Exception as problem:
             raise located(problem, site, frame) from None
 
-    test = on_integers(c, code.args, holds, in_general)
     if site.is_test:
-        return test
-    failed = failure_note(c.machine, site)
-    return lambda frame: test(frame) or failed(frame)
+        return on_integers(c, code.args, holds, in_general)
+    left, right, failed = c.compile(code.args[0]), c.compile(code.args[1]), failure_note(c.machine, site)
+
+    def goal(frame: Frame) -> Any:
+        x, y = left(frame), right(frame)
+        return (holds(x, y) if type(x) is int and type(y) is int else in_general(x, y, frame)) or failed(frame)
+
+    return goal
 
 
 def _update(c: Compiler, code: Code) -> Evaluator:
@@ -207,6 +221,7 @@ BUILDERS: dict[str, Callable[[Compiler, Code], Evaluator]] = {
     "store": _store,
     "assign": _store,
     "initialise": _initialise,
+    "shorten": _shorten,
     "mark": _mark,
     "unify": _unify,
     "compare": _compare,

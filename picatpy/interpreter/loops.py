@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from picatpy.interpreter import patterns
 from picatpy.interpreter.arithmetic import evaluate
-from picatpy.interpreter.code import Code, Evaluator, Frame, Site
+from picatpy.interpreter.code import Code, Evaluator, Frame, Site, goals_of
 from picatpy.interpreter.faults import located
 from picatpy.terms.errors import Mismatch, error
 from picatpy.terms.limits import check_size
 from picatpy.terms.lists import make_list
-from picatpy.terms.types import ARRAY, NIL, Cons, Map, Struct, Term, Var, deref, struct
+from picatpy.terms.types import ARRAY, NIL, Cons, Map, Struct, Term, Var, deref, new, struct
 
 if TYPE_CHECKING:
     from picatpy.interpreter.compiler import Compiler
@@ -100,26 +100,32 @@ def _cells(cell: Term, site: Site, frame: Frame) -> Iterator[Term]:
         cell = cell.tail if type(cell.tail) is Cons else rest_of(cell, site, frame)
 
 
+def _filtered(c: Compiler, body: Code) -> tuple[Evaluator | None, Code]:
+    """A loop's condition, if it has one, and what runs where that holds."""
+    if body.kind == "if" and not goals_of(body.args[2]):
+        return c.test(body.args[0]), body.args[1]
+    return None, body
+
+
 def _foreach(c: Compiler, code: Code) -> Evaluator:
     source, pattern, goal = code.args
-    members, body, site, stop = collection(c, source, code.site), c.compile(goal), code.site, code.value
-    index, matches = pattern.value, patterns.matcher(c, pattern)
-
-    def each(frame: Frame) -> Iterable[Term]:
-        found = members(frame)
-        return _cells(found, site, frame) if type(found) is Cons else found  # type: ignore[no-any-return]
+    members, site, stop = collection(c, source, code.site), code.site, code.value
+    index, matches, (test, goal) = pattern.value, patterns.matcher(c, pattern), _filtered(c, goal)
+    body = c.compile(goal)
 
     def over_variable(frame: Frame) -> bool:
-        for frame[index] in each(frame):  # noqa: B020
-            if not body(frame):
+        found = members(frame)
+        for frame[index] in _cells(found, site, frame) if type(found) is Cons else found:  # noqa: B020
+            if (test is None or test(frame)) and not body(frame):
                 return False
         return True
 
     def over_pattern(frame: Frame) -> bool:
+        found = members(frame)
         if stop is not None:
             frame[stop] = None
-        for item in each(frame):
-            if matches(item, frame):
+        for item in _cells(found, site, frame) if type(found) is Cons else found:
+            if matches(item, frame) and (test is None or test(frame)):
                 if not body(frame):
                     return False
                 if stop is not None and frame[stop]:
@@ -127,6 +133,28 @@ def _foreach(c: Compiler, code: Code) -> Evaluator:
         return True
 
     return over_variable if pattern.kind == "fresh" and stop is None else over_pattern
+
+
+def simple_comprehension(c: Compiler, loop: Code) -> Evaluator | None:
+    """One closure for the commonest shape: a single variable over a single collection."""
+    source, pattern, goal = loop.args
+    emit = goal.args[1] if goal.kind == "if" and not goals_of(goal.args[2]) else goal
+    if pattern.kind != "fresh" or loop.value is not None or emit.kind != "store" or emit.args[0].kind != "list":
+        return None
+    members, site, index = collection(c, source, loop.site), loop.site, pattern.value
+    test, item = _filtered(c, goal)[0], c.compile(emit.args[0].args[0])
+
+    def comprehension(frame: Frame) -> Term:
+        found = members(frame)
+        first = last = Cons(None, None)
+        for frame[index] in _cells(found, site, frame) if type(found) is Cons else found:  # noqa: B020
+            if test is None or test(frame):
+                last.tail = last = new(Cons)
+                last.head = item(frame)
+        last.tail = NIL
+        return first.tail
+
+    return comprehension
 
 
 def _while(c: Compiler, code: Code) -> Evaluator:

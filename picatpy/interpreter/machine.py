@@ -12,7 +12,7 @@ from picatpy.interpreter.loader import Loader
 from picatpy.interpreter.states import OUTERMOST, Closure, Continuation, Handler, State, Step
 from picatpy.terms.copying import copy_term
 from picatpy.terms.errors import Failure, PicatError
-from picatpy.terms.limits import DEFAULT_MAX_DEPTH
+from picatpy.terms.limits import DEFAULT_MAX_DEPTH, WAITING_CALLS_PER_CALL
 from picatpy.terms.trail import Trail
 from picatpy.terms.types import Term, Var, deref, tick
 
@@ -28,6 +28,7 @@ class Machine:
         self.choices: list[tuple[Retry, Frame, Continuation, Any, int, int]] = []
         self.cleanups: list[tuple[int, Term]] = []  # goals to run when the stack drops to that height
         self.most_open_calls = 2 * max_depth  # a call and its choice point count separately
+        self.most_waiting = 2 * WAITING_CALLS_PER_CALL * max_depth  # each is an operand and an operation
         self.result: Term = None  # of the function that has just returned to a continuation
 
         # The latest failure, for the report if the whole program fails: (site, frame, the failure inside that call).

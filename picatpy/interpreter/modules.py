@@ -48,9 +48,10 @@ def definitions(items: list[Item], module: Module) -> dict[Key, Definition]:
         elif found[key] is not current:
             related = found[key].rules[-1].head.place, "its other rules end here"
             raise SourceError(rule.head.place, f"the rules of {key[0]}/{key[1]} must stand together", "", related)
+        for directive in () if found[key].rules else directives:  # Picat ignores one between two rules
+            _apply(directive, found[key])
+        directives = []
         found[key].rules.append(rule)
-        while directives:
-            _apply(directives.pop(), found[key])
     if directives:
         raise SourceError(directives[0].place, f"a rule must follow `{directives[0].name}`")
     return found

@@ -33,6 +33,7 @@ class Procedure:
         self.has_one_answer = False  # whatever its rules do
         self.rules: list[CompiledRule] = []
         self.index: Index[CompiledRule] | None = None
+        self.select: Evaluator = self.no_rule_applies  # runs the rule that applies, if the rules run directly
         self.padding: Frame = []  # the slots after the arguments
         self._callees: list[Procedure] | None = None
 
@@ -46,27 +47,29 @@ class Procedure:
         return Struct(self.name, frame[: self.arity]) if self.arity else self.name
 
     def run(self, frame: Frame) -> Any:
-        """Run a determinate procedure: False if it fails, or else True or the function's value.
+        """Run a determinate procedure: False if it fails, or else True or the function's value."""
+        frame += self.padding
+        outcome = self.select(frame)
+        return self.last_calls(outcome) if type(outcome) is list else outcome
 
-        A body makes its last call by returning the callee's frame with the callee on the end; no term is a `list`.
+    def last_calls(self, outcome: Any) -> Any:
+        """A body makes its last call by returning the callee's arguments and the callee; no term is a `list`.
+
+        In `1 + f(T)` or `[H|f(T)]` the call is last but for one operation, which comes with it and waits here.
         """
-        while True:
-            frame += self.padding
-            for head, guard, body, _ in self.rules if self.index is None else self.index.select(frame):  # noqa: B007
-                for position, matches in head:
-                    if not matches(frame[position], frame):
-                        break
-                else:
-                    if guard is None or guard(frame):
-                        break
-            else:
-                self._no_rule_applies(frame)
-                return False
-            outcome = body(frame)
-            if type(outcome) is not list:
-                return outcome
-            frame = outcome
-            self = frame.pop()
+        waiting: list[Any] = []
+        while type(outcome) is list:
+            callee = outcome.pop()
+            if type(callee) is tuple:
+                callee, operation, site = callee
+                waiting += outcome.pop(0), operation
+                if len(waiting) > self.machine.most_waiting:
+                    raise too_deep().through(site, [])
+            outcome += callee.padding
+            outcome = callee.select(outcome)
+        while waiting and outcome is not False:
+            outcome = waiting.pop()([waiting.pop(), outcome])
+        return outcome
 
     def enter(self, frame: Frame, continuation: Continuation) -> State:
         """Start any procedure as a step. A function's value goes to `machine.result`."""
@@ -95,12 +98,13 @@ class Procedure:
                         self.machine.push(self._try_rules, frame, continuation, (rules, number + 1))
                     return body(frame, continuation)  # type: ignore[no-any-return]
         if not first:
-            self._no_rule_applies(frame)
+            self.no_rule_applies(frame)
             self.machine.failed_within = continuation
         return None
 
-    def _no_rule_applies(self, frame: Frame) -> None:
+    def no_rule_applies(self, frame: Frame) -> bool:
         if self.is_function:
             call = self.call_term(frame)
             raise PicatError(struct("unresolved_function_call", call), "no rule of {} applies to {}", self.name, call)
         self.machine.failure = None
+        return False

@@ -71,7 +71,8 @@ class Resolver:
             case "->", [test, then]:
                 return self.choice(test, lambda: self.goal(then), lambda: self.named_goal(node, "fail", []))
             case (("not" | "\\+"), [goal]):
-                inits, negation = self.undone(lambda: Code("not", None, [self.test(goal)], self.site(node)))
+                site = self.site(node)
+                inits, negation = self.undone(lambda: Code("not", None, [self.test(goal)], site))
                 return sequence([negation, *inits])
             case "once", [goal]:
                 with self.scope.enclosed(is_test=False):
@@ -84,6 +85,8 @@ class Resolver:
                 return self._unification(node, left, right)
             case ":=", [target, value]:
                 return self._assignment(node, target, value)
+            case "is", [left, _] if left.kind in ("constant", "operation", "call"):
+                return self.named_goal(node, "=:=", args)
             case _, [_, _] if name in COMPARISONS:
                 return Code("compare", name, terms.expressions(self, args), self.site(node))
         return self.call(node, name, args, is_function=False)
@@ -216,7 +219,11 @@ class Resolver:
         if callee is None:  # it may be defined by the time that it is called
             return self._dynamic(node, [constant(name), *codes], is_function, module)
         kind: Kind = "builtin" if isinstance(callee, Builtin) else "call"
-        return Code(kind, callee, codes if is_function else self._noted(node, codes), self.site(node))
+        if is_function:
+            return Code(kind, callee, codes, self.site(node))
+        call = Code(kind, callee, self._noted(node, codes), self.site(node))
+        outputs = [] if self.linker.machine.notes_origins else [code.value for code in codes if code.kind == "fresh"]
+        return sequence([call, *[self.scope.if_read_later("shorten", index) for index in outputs]])
 
     def _argument(self, node: Node, declared_type: str) -> Code:
         if declared_type == "Goal":

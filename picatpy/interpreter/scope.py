@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from picatpy.interpreter.code import Code, LateVariable, RuleInfo, Site, slot
+from picatpy.interpreter.code import Code, Kind, LateVariable, RuleInfo, Site, slot
 from picatpy.syntax.source import SourceError
 from picatpy.syntax.tree import Node, Rule
 
@@ -92,10 +92,11 @@ class Scope:
             results.append((resolve(), self.met))
         self.met = {name: index for _, met in results for name, index in met.items()}
         return [
-            ([self._late_variable(i) for name, i in self.met.items() if name not in met], code) for code, met in results
+            ([self.if_read_later("initialise", i) for name, i in self.met.items() if name not in met], code)
+            for code, met in results
         ]
 
-    def _late_variable(self, index: int) -> Code:
+    def if_read_later(self, kind: Kind, index: int) -> Code:
         late = LateVariable(index)
         self._late.setdefault(index, []).append(late)
-        return Code("initialise", late, [])
+        return Code(kind, late, [])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from picatpy.interpreter import calls, hoisting, loops, patterns
 from picatpy.interpreter.builtin import Alternatives
-from picatpy.interpreter.code import Code, Frame, sequence
+from picatpy.interpreter.code import Code, Frame, needed, sequence
 from picatpy.interpreter.determinism import is_determinate
 from picatpy.interpreter.faults import failure_note, located
 from picatpy.interpreter.states import Continuation, Handler, State, Step, proceed
@@ -46,7 +46,7 @@ def _determinate(c: Compiler, code: Code, after: Step) -> Step:
 
 def _sequence(c: Compiler, code: Code, after: Step) -> Step:
     for is_plain, run in groupby(
-        reversed(code.args), lambda goal: is_determinate(goal) and not goal.contains("return")
+        reversed(needed(code)), lambda goal: is_determinate(goal) and not goal.contains("return")
     ):
         for goal in [sequence([*run][::-1])] if is_plain else run:
             after = step(c, goal, after)

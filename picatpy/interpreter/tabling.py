@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 # The values of the call's variables, of its output arguments and of a function; and whether any has a variable.
 Answer = tuple[list[Term], bool]
 
+_OWN_KEYS = frozenset([int, str])
+_RUNNING = 0  # in place of a round
+
 
 class Subgoal:
     __slots__ = ("answers", "is_complete", "keys", "low", "round")
@@ -43,6 +46,12 @@ class Tables:
         self.round = tick()
         self.answers_added = 0
 
+    def settle(self, first: int, last_round: int | None) -> None:
+        """A loop has ended. The subgoals that its last round reached are complete; others will start again."""
+        for member in self.unfinished[first:]:
+            member.is_complete, member.low = member.round == last_round, inf
+        del self.unfinished[first:]
+
 
 class TabledProcedure(Procedure):
     takes_last_calls = False
@@ -60,12 +69,23 @@ class TabledProcedure(Procedure):
             objective and self._outputs.index(modes.index(objective)) - len(self._outputs) - self.is_function
         )
         self.has_one_answer = objective in ("min", "max")
+        self._is_plain_function = self.is_function and not objective and "nt" not in modes
         if not objective:
             self._inputs, self._outputs = sorted(self._inputs + self._outputs), []
 
     def run(self, frame: Frame) -> Any:
-        subgoal, wanted = self._subgoal(frame)
+        if self._is_plain_function and _OWN_KEYS.issuperset(map(type, frame)):
+            key = self, *frame
+            subgoal = self._tables.subgoals.get(key)
+            if subgoal is None or not subgoal.is_complete:
+                subgoal = self._evaluated(key, frame, {})
+            if subgoal.answers and not subgoal.answers[0][1]:
+                return subgoal.answers[0][0][0]
+            wanted: list[Term] = []
+        else:
+            subgoal, wanted = self._subgoal(frame)
         if not subgoal.answers:
+            self.machine.failure = None
             return False
         return self._give(subgoal.answers[0], wanted) and (self.machine.result if self.is_function else True)
 
@@ -92,56 +112,61 @@ class TabledProcedure(Procedure):
 
     def _subgoal(self, frame: Frame) -> tuple[Subgoal, list[Term]]:
         """The call's entry, with as many answers as can be had now, and the terms that an answer binds."""
-        tables, store = self._tables, self._area.store
         variables: dict[Var, Var] = {}
-        inputs = [frame[i] if type(frame[i]) is int else store(frame[i], variables) for i in self._inputs]
-        key = self, *[(term,) if type(term) is float else term for term in inputs]
+        args, key, store = frame[:], [self], self._area.store
+        for position in self._inputs:
+            if type(term := args[position]) is not int:
+                args[position] = term = store(term, variables)
+            key.append((term,) if type(term) is float else term)  # type: ignore[arg-type]
+        wanted: list[Term] = [*variables]
+        for position in self._outputs:
+            wanted.append(frame[position])
+        return self._evaluated(tuple(key), args, variables), wanted
+
+    def _evaluated(self, key: Hashable, args: Frame, variables: dict[Var, Var]) -> Subgoal:
+        tables = self._tables
         subgoal = tables.subgoals.get(key)
         if subgoal is None:
             subgoal = tables.subgoals[key] = Subgoal()
-        if not subgoal.is_complete:
-            if subgoal.low == inf or (subgoal.round != tables.round and subgoal.round):
-                self._evaluate(subgoal, frame, inputs, variables)
+        elif subgoal.is_complete:
+            return subgoal
+        elif subgoal.low != inf and subgoal.round in (_RUNNING, tables.round):
             tables.low = min(tables.low, subgoal.low)
-        return subgoal, [*variables, *[frame[position] for position in self._outputs]]
-
-    def _evaluate(self, subgoal: Subgoal, frame: Frame, inputs: list[Term], variables: dict[Var, Var]) -> None:
-        tables = self._tables
+            return subgoal
         outer_low, outer_round, first_unfinished = tables.low, tables.round, len(tables.unfinished)
         subgoal.low = started = tick()
-        subgoal.round = 0  # running
+        subgoal.round = _RUNNING
         try:
             while True:
                 tables.low, added = inf, tables.answers_added
-                self._run_rules(subgoal, frame, inputs, variables)
+                self._run_rules(subgoal, args[:], variables)
                 if tables.low != started or added == tables.answers_added:
                     break
                 tables.round = tick()
         except BaseException:
-            for abandoned in [subgoal, *tables.unfinished[first_unfinished:]]:
-                abandoned.low = inf
-            del tables.unfinished[first_unfinished:]
-            raise
-        else:
-            if tables.low < started:
-                subgoal.low, subgoal.round = tables.low, outer_round
-                tables.unfinished.append(subgoal)
-            else:
-                subgoal.round = tables.round
-                for member in [subgoal, *tables.unfinished[first_unfinished:]]:
-                    member.is_complete, member.low = member.round == tables.round, inf
-                del tables.unfinished[first_unfinished:]
-        finally:
+            subgoal.low = inf
+            tables.settle(first_unfinished, last_round=None)
             tables.low, tables.round = outer_low, outer_round
+            raise
+        if tables.low < started:  # it belongs to an older subgoal's loop
+            subgoal.low, subgoal.round = tables.low, outer_round
+            tables.unfinished.append(subgoal)
+            outer_low = min(outer_low, tables.low)
+        else:
+            subgoal.is_complete, subgoal.keys = True, None
+            if len(tables.unfinished) > first_unfinished:
+                tables.settle(first_unfinished, tables.round)
+        tables.low, tables.round = outer_low, outer_round
+        return subgoal
 
-    def _run_rules(self, subgoal: Subgoal, frame: Frame, inputs: list[Term], variables: dict[Var, Var]) -> None:
-        machine, args = self.machine, frame[:]
-        renamed: dict[Var, Term] = {}
-        for position, term in zip(
-            self._inputs, self._area.instances(inputs, renamed) if variables else inputs, strict=True
-        ):
-            args[position] = term
-        found = [renamed[numbered] for numbered in variables.values()]
+    def _run_rules(self, subgoal: Subgoal, args: Frame, variables: dict[Var, Var]) -> None:
+        machine = self.machine
+        found: list[Term] = []
+        if variables:
+            renamed: dict[Var, Term] = {}
+            for position in self._inputs:
+                [args[position]] = self._area.instances([args[position]], renamed)
+            found += map(renamed.get, variables.values())
         for position in self._outputs:
             args[position] = Var()
             found.append(args[position])
@@ -150,7 +175,7 @@ class TabledProcedure(Procedure):
             try:
                 value = Procedure.run(self, args)
             except Failure:
-                value = False
+                return
             if value is not False:
                 self._record(subgoal, [*found, value] if self.is_function else found)
             return
@@ -171,7 +196,9 @@ class TabledProcedure(Procedure):
             elif order or self.has_one_answer:
                 return
         variables: dict[Var, Var] = {}
-        stored = [value if type(value) is int else self._area.store(value, variables) for value in values]
+        stored = values[:]
+        if not _OWN_KEYS.issuperset(map(type, values)):
+            stored = [self._area.store(value, variables) for value in values]
         if subgoal.answers:
             if subgoal.keys is None:
                 subgoal.keys = {tuple(map(as_key, answer[0])) for answer in subgoal.answers}

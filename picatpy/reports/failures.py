@@ -19,7 +19,9 @@ _END_THE_LOOP = "to end a failure-driven loop, write its rule with `?=>` and add
 
 
 def failure_report(session: Session, subject: str, source: Source | None) -> Report:
-    calls = values.users_calls(_failed_calls(session.machine))
+    # Where a Horn clause's head did not unify, it is the call that failed.
+    calls = [call for call in _failed_calls(session.machine) if call[0].node is not call[0].rule.syntax.head]
+    calls = values.users_calls(calls)
     if not calls:
         main = session.machine.loader.global_module.members.get(("main", 1, False))
         place = main.rules[0].head.place if isinstance(main, Definition) else source and Place(source, 0)

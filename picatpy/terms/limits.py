@@ -8,6 +8,7 @@ from picatpy.terms.errors import PicatError, error
 from picatpy.terms.types import struct
 
 DEFAULT_MAX_DEPTH = 2_000_000
+WAITING_CALLS_PER_CALL = 6  # a call that is last but for one operation keeps no frame, and counts for less
 DEFAULT_MAX_TERM_SIZE = 30_000_000
 
 # Set while a program runs, so that two programs in one process keep their own.

@@ -7,12 +7,16 @@ from itertools import repeat
 
 from picatpy.terms.errors import Mismatch
 from picatpy.terms.limits import max_term_size, too_big
-from picatpy.terms.types import ARRAY, NIL, Cons, Struct, Term, Var, deref
+from picatpy.terms.types import ARRAY, NIL, Cons, Struct, Term, Var, deref, new
+
+_PLAIN = frozenset([int, float, Var])
 
 
 def make_list(items: Reversible[Term], tail: Term = NIL) -> Term:
     for item in reversed(items):
-        tail = Cons(item, tail)
+        cell = new(Cons)
+        cell.head, cell.tail = item, tail
+        tail = cell
     return tail
 
 
@@ -40,11 +44,12 @@ def elements(term: Term) -> list[Term]:
 
 def sequence_or_none(term: Term) -> list[Term] | None:
     """The dereferenced elements of a complete list or an array."""
-    term = deref(term)
-    if type(term) is Struct and term.name == ARRAY:
-        return [deref(item) if type(item) is Var else item for item in term.args]
-    if term == ARRAY:
-        return []
+    if type(term) is not Cons:
+        term = deref(term)
+        if type(term) is Struct and term.name == ARRAY:
+            return [deref(item) if type(item) is Var else item for item in term.args]
+        if term == ARRAY:
+            return []
     items, tail = split_list(term)
     return items if tail == NIL else None
 
@@ -61,6 +66,8 @@ def leaves(term: Term) -> list[Term]:
     items = sequence_or_none(term)
     if items is None:
         return [deref(term)]
+    if _PLAIN.issuperset(map(type, items)):
+        return items
     found: list[Term] = []
     for item in items:
         if type(item) is int or type(item) is Var:

@@ -1,18 +1,23 @@
-"""Identity of terms, and the standard order: variables, numbers, atoms, structures (by arity, then name), lists."""
+"""Identity of terms, and the standard order.
+
+Variables, numbers, atoms, structures (by arity, name and arguments), arrays (by their elements), maps, lists.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cmp_to_key
 from itertools import repeat
+from math import inf
 from typing import Any
 
 from picatpy.terms.limits import max_term_size, too_big
 from picatpy.terms.lists import make_list
-from picatpy.terms.types import Cons, Map, Struct, Term, Var, deref
+from picatpy.terms.types import ARRAY, Cons, Map, Struct, Term, Var, deref
 
 _RANK = {Var: 0, int: 1, float: 1, str: 2, Struct: 3, Map: 4, Cons: 6}
 _OPAQUE_RANK = 5
+_NUMBERS = frozenset([int, float])
 
 
 def identical(a: Term, b: Term) -> bool:
@@ -43,8 +48,11 @@ def compare(a: Term, b: Term, exact: bool = False) -> int:
             a, b = a.tail, b.tail
         elif kind is Struct:
             xs, ys = a.args, b.args
-            if len(xs) != len(ys) or a.name != b.name:
-                return _sign((len(xs), a.name), (len(ys), b.name))
+            if a.name != b.name or len(xs) != len(ys):
+                if a.name != ARRAY or b.name != ARRAY:
+                    return _sign(_functor(a), _functor(b))
+                a, b = make_list(xs), make_list(ys)
+                continue
             for i in range(len(xs) - 1):
                 if xs[i] is not ys[i] and (order := compare(xs[i], ys[i], exact)):
                     return order
@@ -56,6 +64,10 @@ def compare(a: Term, b: Term, exact: bool = False) -> int:
         else:
             return _sign(a.stamp, b.stamp) if kind is Var else _sign(id(a), id(b))
     raise too_big()
+
+
+def _functor(term: Struct) -> tuple[float, str]:
+    return inf if term.name == ARRAY else len(term.args), term.name
 
 
 def _sign(a: Any, b: Any) -> int:
@@ -73,17 +85,20 @@ by_standard_order = cmp_to_key(compare)
 def sort_key(items: list[Term]) -> Callable[[Term], Any] | None:
     """The cheapest key under which Python puts these dereferenced terms in standard order."""
     kinds = set(map(type, items))
-    return None if kinds <= {int, float} or kinds == {str} else _flat_key
+    return None if kinds <= _NUMBERS or kinds == {str} else _flat_key
 
 
 def _flat_key(term: Term) -> list[Any]:
     """The term in prefix order, as pairs of rank and value, which Python compares without calling back."""
     key: list[Any] = []
     pending = [term]
-    for _ in repeat(None, 2 * max_term_size.get() + 2):
+    for _ in repeat(None, 3 * max_term_size.get() + 3):
         if not pending:
             return key
         term = pending.pop()
+        if term is None:  # the end of a structure, so that a shorter array comes first
+            key.append(-1)
+            continue
         if type(term) is Var:
             term = deref(term)
         kind = type(term)
@@ -91,7 +106,8 @@ def _flat_key(term: Term) -> list[Any]:
         if kind is Cons:
             pending += term.tail, term.head
         elif kind is Struct:
-            key += len(term.args), term.name
+            key += _functor(term)
+            pending.append(None)
             pending += reversed(term.args)
         elif kind is int or kind is str or kind is float:
             key.append(term)

@@ -184,6 +184,13 @@ class Writer(Printer):
         return None
 
 
+class ColumnPrinter(Printer):
+    """For `%10w`, where Picat quotes atoms but not strings."""
+
+    def atom(self, name: str) -> str:
+        return name if name in _PREFIX else quoted_atom(name)
+
+
 def print_text(term: Term) -> str:
     return Printer().text(term)
 

@@ -14,6 +14,7 @@ ARRAY = "{}"  # the name of an array's structure, and by itself the empty array
 NOT_A_VALUE = "not_a_value"  # what a set maps its keys to
 
 tick = count(1).__next__
+new = object.__new__  # in loops that make many cells: twice as quick as calling the class
 
 
 class Var:
