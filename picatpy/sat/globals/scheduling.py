@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import combinations
+from itertools import accumulate, combinations
 from typing import TYPE_CHECKING, NamedTuple
 
 from picatpy.sat import model as m
 from picatpy.sat.errors import ModelError
 from picatpy.sat.globals.base import Global, means, records, rectangular, same_length
-from picatpy.sat.model import Constraint, Expr, Term
-from picatpy.sat.model.expression import expression, expressions
+from picatpy.sat.model import Constraint, Domain, Expr, Term
+from picatpy.sat.model.expression import INFINITY, expression, expressions
 
 if TYPE_CHECKING:
     from picatpy.sat.encode.cnf import Unless
     from picatpy.sat.flatten.compiler import Compiler
+    from picatpy.sat.store import Store
 
 _CLAUSES_PER_TASK_AND_TIME = 12
 _MOST_TIMES = 100_000
@@ -47,6 +49,27 @@ class Cumulative(Global):
 
     def holds(self, values: list[int]) -> bool:
         return _fits(values[:-1:3], values[1::3], values[2::3], values[-1])
+
+    def propagate(self, store: Store) -> Constraint:
+        """Time-tabling: a task cannot overlap a time at which the others are sure to leave it too little."""
+        tasks = [
+            (task.start, *task.start.bounds(), task.duration.bounds()[0], task.need.bounds()[0]) for task in self.tasks
+        ]
+        changes: Counter[int] = Counter()
+        for _, earliest, latest, length, need in tasks:
+            if latest < earliest + length and need > 0:
+                changes.update({latest: need, earliest + length: -need})
+        times = sorted(changes)
+        profile = list(zip(times, times[1:], accumulate(changes[time] for time in times), strict=False))
+        store.charge(len(profile))
+        self.limit.narrow(store, max([load for _, _, load in profile], default=0), INFINITY)
+        limit = self.limit.bounds()[1]
+        for start, earliest, latest, length, need in tasks:
+            if earliest < latest and length > 0:
+                full = [(begin, end) for begin, end, load in profile if load + need > limit]
+                others = [(begin, end) for begin, end in full if not latest <= begin < earliest + length]
+                start.exclude(store, Domain.union((begin - length + 1, end - 1) for begin, end in others))
+        return super().propagate(store)
 
     def encode(self, compiler: Compiler, unless: Unless) -> None:
         def lo(expr: Expr) -> int:

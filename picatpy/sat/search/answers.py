@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
+from functools import partial
 from typing import TYPE_CHECKING, TextIO
 
 from picatpy.sat import model as m
@@ -12,7 +13,7 @@ from picatpy.sat.model import Expr, Term, Values, Var
 from picatpy.sat.model.expression import expression, survey
 from picatpy.sat.model.sums import Linear, collect
 from picatpy.sat.options import Options
-from picatpy.sat.search.labeling import Labeling
+from picatpy.sat.search.labeling import Labeling, earliest_first, first_fail
 from picatpy.sat.search.monitor import Monitor
 from picatpy.sat.search.problem import Problem, snapshot
 from picatpy.sat.store import Propagator, Store
@@ -90,9 +91,13 @@ class Search:
                     return
                 yield Answer(self, solution)
 
+    def _may_label(self) -> bool:
+        options = self.options
+        return options.labeling == "on" and options.encoding == options.solver == "auto" and not options.solver_command
+
     def _solutions(self, problem: Problem, order: str | None) -> Generator[Values]:
         options, sign = self.options, -1 if order == "down" else 1
-        if options.labeling == "on" and options.encoding == options.solver == "auto" and not options.solver_command:
+        if self._may_label():
             labeling = Labeling(self.store, problem, sign < 0, _ORDERED_PATIENCE if order else 1, self.monitor)
             self.monitor.solver = "propagation"
             yield from map(problem.verified, labeling.solutions())
@@ -102,6 +107,9 @@ class Search:
                 from picatpy.sat.globals.ordering import lex_lt
 
                 problem = problem.extended([lex_lt(*(labeling.last, self.asked)[::sign])])
+            elif not order and (guess := first_fail(self.store, problem)):
+                yield problem.verified(guess)
+                problem = problem.extended([m.disjunction([m.ne(x, guess[x]) for x in self.asked])])
         from picatpy.sat.search import enumeration
         from picatpy.sat.search.session import Session
 
@@ -151,17 +159,17 @@ class Search:
     def _minimize(self, cost: Expr, order: str | None, improved: Callable[[Values | None, int], None]) -> Values | None:
         from picatpy.sat.search import enumeration
         from picatpy.sat.search.optimization import Descent
-        from picatpy.sat.search.session import Session
 
         problem, propagators = self._snapshot(survey(cost)[0])
         problem.objective = cost
-        with closing(Session(problem, self.options, self.monitor)) as session:
-            descent = Descent(session, cost, lambda bound: problem.narrowed(self.store, propagators, bound), improved)
-            descent.run()
-            first = (
-                enumeration.least(session, -1 if order == "down" else 1) if order and descent.best is not None else None
-            )
-            return first[0] if first else descent.best
+        guess = earliest_first(self.store, problem, set(survey(cost)[0])) if self._may_label() else None
+        narrowed = partial(problem.narrowed, self.store, propagators)
+        with closing(Descent(problem, self.options, self.monitor, narrowed, improved)) as descent:
+            descent.run(guess)
+            if order and descent.best is not None:
+                first = enumeration.least(descent.session, -1 if order == "down" else 1)
+                return first[0] if first else None
+            return descent.best
 
     def _clauses(self) -> tuple[int, list[Clause]]:
         from picatpy.sat.search.dimacs import Recorder

@@ -2,15 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
-from picatpy.sat.model import Domain, Values
+from picatpy.sat.model import Domain, Values, Var
 from picatpy.sat.search.monitor import Monitor
 from picatpy.sat.search.problem import Problem
 from picatpy.sat.store import Store
 
 _LARGEST_BATCH = 256
 _STEP_WORK = 5
+
+
+def _allowance(problem: Problem) -> int:
+    """The propagation that takes about as long as it would take just to encode the problem."""
+    return 3000 + 5 * (sum(map(len, problem.scopes)) + _STEP_WORK * len(problem.domains))
+
+
+def dive(store: Store, problem: Problem, urgency: Callable[[Var], Any], down: bool) -> Values | None:
+    """A greedy try for a solution: the variable that `urgency` puts first takes its lowest value, or its highest."""
+    mark, stop = store.mark(), store.work + 2 * _allowance(problem)
+    opened = list(problem.domains)
+    try:
+        while opened := [x for x in opened if x.domain.lo < x.domain.hi]:
+            store.work += len(opened) // 8 + _STEP_WORK
+            x = min(opened, key=urgency)
+            value, before = x.domain.hi if down else x.domain.lo, store.mark()
+            if not store.narrow(x, Domain.span(value, value)):
+                store.undo(before)
+                if not store.narrow(x, x.domain.without(value)):
+                    return None
+            if store.work > stop:
+                return None
+        return Values({x: x.domain.lo for x in problem.domains})
+    finally:
+        store.undo(mark)
+
+
+def first_fail(store: Store, problem: Problem) -> Values | None:
+    """The other end from where `Labeling` starts, taking the variable with the fewest values first."""
+    return dive(store, problem, lambda x: x.domain.size, down=True)
+
+
+def earliest_first(store: Store, problem: Problem, late: set[Var]) -> Values | None:
+    """On a scheduling problem this starts each task as early as it can. The `late` variables wait until the end."""
+    return dive(store, problem, lambda x: (x in late, x.domain.lo), down=False)
 
 
 class Labeling:
@@ -22,9 +58,8 @@ class Labeling:
         self._order = problem.asked + [
             x for x, domain in problem.domains.items() if x not in asked and domain.lo < domain.hi
         ]
-        size = sum(map(len, problem.scopes)) + _STEP_WORK * len(self._order)
-        self._credit = patience * (3000 + 5 * size)
-        self._reward = patience * (200 + size)
+        self._credit = patience * _allowance(problem)
+        self._reward = self._credit // 10
         self.last: list[int] | None = None  # the asked variables' values in the latest solution
         self.finished = False
 

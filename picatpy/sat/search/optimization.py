@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import TYPE_CHECKING
 
-from picatpy.sat.model import Constraint, Expr, Values, conjunction, eq
+from picatpy.sat.model import Constraint, Values, conjunction, eq
 from picatpy.sat.model.logic import AtMost
+from picatpy.sat.options import Options
 from picatpy.sat.search.engine import Reading, Verdict
+from picatpy.sat.search.monitor import Monitor
 from picatpy.sat.search.problem import Problem
 from picatpy.sat.search.relaxation import Relaxation, relax
 from picatpy.sat.search.session import Session
@@ -19,17 +22,20 @@ _SHRUNK = 0.6  # encode again when the domains have come down to this share of t
 
 
 class Descent:
-    """`narrowed` gives the problem under one more constraint, and `improved` hears of each better solution."""
+    """`narrowed` gives the problem under one more constraint, and `improved` hears of each better solution or bound."""
 
     def __init__(
         self,
-        session: Session,
-        objective: Expr,
+        problem: Problem,
+        options: Options,
+        monitor: Monitor,
         narrowed: Callable[[Constraint], Problem | None],
         improved: Callable[[Values | None, int], None],
     ) -> None:
-        self._session, self._objective, self._narrowed, self._report = session, objective, narrowed, improved
-        self.lower = objective.bounds()[0]  # no solution is below this
+        assert problem.objective is not None
+        self._problem, self._objective, self._options, self._monitor = problem, problem.objective, options, monitor
+        self._narrowed, self._report = narrowed, improved
+        self.lower = self._objective.bounds()[0]  # no solution is below this
         self.upper = self.lower  # the value of the best one
         self.best: Values | None = None
         self._bounds: dict[int, Constraint] = {}
@@ -37,31 +43,40 @@ class Descent:
         self._encoded_for: int | None = None
         self._relaxation: Relaxation | None = None
 
-    def run(self) -> None:
-        first = self._session.solve()
+    @cached_property
+    def session(self) -> Session:
+        """The solver, for the domains that the best solution so far leaves."""
+        problem = self._problem if self.best is None else self._narrowed(self._at_most(self.upper))
+        assert problem is not None
+        return Session(problem, self._options, self._monitor)
+
+    def run(self, guess: Values | None) -> None:
+        first = self.session.solve() if guess is None else guess
         if first is None:
             return
-        self._improve(first)
-        if self._session.options.encoding == "auto" and self.lower < self.upper:
-            self._relax()
+        self._record(first)
+        if self._options.encoding == "auto" and self.lower < self.upper:
+            self._relaxation = relax(self._objective, self._problem.constraints, self.upper)
+        if self._relaxation:
+            self._learn(False, self._relaxation.least() - 1)
+        if guess is None:
+            self._follow(first)
         try:
             self._descend()
         finally:
             for worker, _ in self._workers.values():
                 worker.stop()
 
-    def _relax(self) -> None:
-        self._relaxation = relax(self._objective, self._session.problem.constraints, self.upper)
-        if self._relaxation:
-            self._bounds.clear()
-            self._learn(False, self._relaxation.least() - 1)
+    def close(self) -> None:
+        if "session" in vars(self):
+            self.session.close()
 
     def _descend(self) -> None:
         """Halve the range, but aim nearer to the best after each slice that brings no verdict."""
-        session = self._session
-        stride = 1 if session.options.search == "seq" else self.upper - self.lower
+        stride = 1 if self._options.search == "seq" else self.upper - self.lower
         racing = False
         while self.lower < self.upper:
+            session = self.session
             if racing and (self._race() or session.wait(worker for worker, _ in self._workers.values())):
                 continue
             stride = min(stride, (self.upper - self.lower + 1) // 2)
@@ -69,9 +84,9 @@ class Descent:
             verdict = session.attempt([self._at_most(target)])
             self._learn(verdict, target)
             if verdict is None:
-                racing, stride = True, max(stride // 2, 1) if session.engine.backend.incremental else stride
+                racing, stride = True, max(stride // 2, 1)
                 self._reencode()
-            elif session.options.search == "split":
+            elif self._options.search == "split":
                 stride *= 2
 
     def _at_most(self, bound: int) -> Constraint:
@@ -81,33 +96,35 @@ class Descent:
         return self._bounds[bound]
 
     def _learn(self, verdict: Verdict, target: int) -> None:
-        if isinstance(verdict, Values):
-            self._session.problem.verified(verdict, [self._at_most(target)])
-            self._improve(verdict)
-        elif verdict is False:
+        if verdict is False:
             self.lower = max(self.lower, target + 1)
             self._report(None, self.lower)
+        elif isinstance(verdict, Values) and self._record(verdict, self._at_most(target)):
+            self._follow(verdict)
 
-    def _improve(self, solution: Values) -> None:
-        values = self._session.problem.verified(solution)
+    def _record(self, solution: Values, *assumed: Constraint) -> bool:
+        values = self._problem.verified(solution, assumed)
         cost = self._objective.value(values)
-        if self.best is None or cost < self.upper:
-            self.best, self.upper = values, cost
-            self._report(values, self.lower)
-            self._session.require(self._at_most(cost))
-            self._follow(solution)
+        if self.best is not None and cost >= self.upper:
+            return False
+        self.best, self.upper = values, cost
+        self._report(values, self.lower)
+        return True
 
     def _follow(self, solution: Values) -> None:
-        """Start the next search from this solution's phases."""
-        engine = self._session.engine
-        if engine.backend.incremental and not isinstance(solution, Reading):
-            again = self._session.attempt([eq(variable, value) for variable, value in solution.items()])
+        """Rule out all that is worse, and start the next search from this solution's phases."""
+        session = self.session
+        session.require(self._at_most(self.upper))
+        if not session.engine.backend.incremental or self.lower == self.upper:
+            return
+        if not isinstance(solution, Reading):
+            again = session.attempt([eq(variable, solution[variable]) for variable in self._problem.domains])
             solution = again if isinstance(again, Values) else solution
         if isinstance(solution, Reading):
-            engine.backend.prefer(solution.model)
+            session.engine.backend.prefer(solution.model)
 
     def _reencode(self) -> None:
-        session = self._session
+        session = self.session
         if self._encoded_for == self.upper or session.options.encoding == "log":
             return
         self._encoded_for = self.upper
@@ -122,13 +139,13 @@ class Descent:
         from picatpy.sat.search.portfolio import Worker
 
         before = self.lower, self.upper
-        for place, options in enumerate(self._session.helpers()):
+        for place, options in enumerate(self.session.helpers(optimizing=True)):
             if place in self._workers:
                 worker, target = self._workers[place]
                 verdict = worker.poll()
                 self._learn(verdict, target)
                 if verdict is not None:
-                    self._session.monitor.solver = worker.name
+                    self.session.monitor.solver = worker.name
                 if self.lower <= target < self.upper:
                     continue  # still at work, or crashed and left to rest
                 worker.stop()

@@ -35,14 +35,14 @@ def threads(options: Options) -> int:
     return options.threads or cores or 1
 
 
-def lineup(options: Options, count: int) -> list[Options]:
+def lineup(options: Options, count: int, favourite: str) -> list[Options]:
     """Up to so many different ways to solve, within what the options leave open."""
     ways = dict.fromkeys(
         (
             solver if options.solver == "auto" else options.solver,
             encoding if options.encoding == "auto" else options.encoding,
         )
-        for solver, encoding in _STRATEGIES
+        for solver, encoding in ((favourite, "auto"), *_STRATEGIES)
     )
     return [options.replace(solver=solver, encoding=encoding) for solver, encoding in ways][:count]
 

@@ -16,6 +16,7 @@ from picatpy.sat.model.logic import AtMost, Member
 from picatpy.sat.model.sums import collect
 
 _ROUNDS = 300
+_LAST_PACE = 1e-4
 _WORK = 400_000  # coefficients visited in all rounds together
 _UNIT = 1 << 20  # multipliers are whole multiples of its inverse, so that the final sum is exact
 _LARGEST = 1 << 40
@@ -45,7 +46,7 @@ class Relaxation(NamedTuple):
 
 def relax(objective: Expr, constraints: Iterable[Constraint], best: int) -> Relaxation | None:
     """`best` is the objective in some solution. None if the relaxation would say nothing new."""
-    rows = [row for row in map(_row, constraints) if row]
+    rows = [row for row in map(_row, constraints) if row and len(row.terms) > 1]
     costs, constant = collect([(1, objective)], 0)
     for row in list(rows):  # a variable of the objective that an equation defines gives way to its definition
         defined = next((x for x, a in row.terms.items() if abs(a) == 1 and x in costs), None)
@@ -85,11 +86,11 @@ def _row(constraint: Constraint) -> Row | None:
 
 
 def _multipliers(goal: Row, rows: list[Row], boxes: dict[Expr, tuple[int, int]], best: int) -> list[float]:
-    """Subgradient ascent with Polyak's step, which halves whenever the bound has stopped rising."""
+    """Subgradient ascent with Polyak's step, at a pace that falls steadily."""
     norms = [hypot(*row.terms.values()) or 1.0 for row in rows]
     current = kept = [0.0] * len(rows)
-    highest, pace, idle = -float("inf"), 1.0, 0
-    for _ in range(min(_ROUNDS, _WORK // sum(len(row.terms) + 1 for row in rows))):
+    highest, rounds = -float("inf"), min(_ROUNDS, _WORK // sum(len(row.terms) + 1 for row in rows))
+    for turn in range(rounds):
         reduced: dict[Expr, float] = {**dict.fromkeys(boxes, 0.0), **goal.terms}
         for row, multiplier in zip(rows, current, strict=True):
             for x, a in row.terms.items() if multiplier else ():
@@ -97,15 +98,15 @@ def _multipliers(goal: Row, rows: list[Row], boxes: dict[Expr, tuple[int, int]],
         point = {x: boxes[x][cost < 0] for x, cost in reduced.items()}
         value, *excesses = (row.constant + sum([a * point[x] for x, a in row.terms.items()]) for row in (goal, *rows))
         bound = value + sum(multiplier * excess for multiplier, excess in zip(current, excesses, strict=True))
-        highest, kept, idle = (bound, current, 0) if bound > highest else (highest, kept, idle + 1)
-        pace /= 2 if idle % 10 == 9 else 1
+        if bound > highest:
+            highest, kept = bound, current
         slopes = [
             excess / norm if row.equal or multiplier or excess > 0 else 0.0
             for row, multiplier, excess, norm in zip(rows, current, excesses, norms, strict=True)
         ]
         if not any(slopes) or bound >= best:
             break
-        step = pace * (best - bound) / sum(slope * slope for slope in slopes)
+        step = _LAST_PACE ** (turn / rounds) * (best - bound) / sum(slope * slope for slope in slopes)
         moved = [old + step * slope / norm for old, slope, norm in zip(current, slopes, norms, strict=True)]
         current = [new if row.equal else max(new, 0.0) for row, new in zip(rows, moved, strict=True)]
     return kept

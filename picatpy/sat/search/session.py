@@ -89,7 +89,7 @@ class Session:
             self.core = [constraint for constraint, literal in zip(assumed, literals, strict=True) if literal in failed]
         return verdict if isinstance(verdict, Values) else None
 
-    def helpers(self) -> list[Options]:
+    def helpers(self, optimizing: bool = False) -> list[Options]:
         """How the workers are to solve."""
         from picatpy.sat.search import portfolio
 
@@ -97,7 +97,9 @@ class Session:
             return []
         count = portfolio.threads(self.options) - self.engine.backend.resumable
         given_up = self._stalls >= _SLICES_ALONE and self.options.solver == "auto"
-        return portfolio.lineup(self.options, max(count, given_up))
+        chosen = self.engine.cnf.chosen
+        bounding = optimizing and chosen["order variables"] > chosen["log variables"]
+        return portfolio.lineup(self.options, max(count, given_up), "glucose4" if bounding else "kissat404")
 
     def wait(self, workers: Iterable[Worker]) -> bool:
         """Pause if the workers have all the cores that may be used, and say whether they have."""
