@@ -1,0 +1,44 @@
+"""The Picat language in Python. The names in `__all__` are the public ones; `picatpy.sat` has its own.
+
+Each is imported when it is first used, so that the command and `picatpy.sat` pay nothing for them.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from picatpy.version import __version__
+
+if TYPE_CHECKING:
+    from picatpy.api import (
+        Atom,
+        Error,
+        ExecutionError,
+        FailureError,
+        LoadError,
+        Program,
+        Struct,
+        TimeLimitError,
+        load,
+        loads,
+    )
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module("picatpy.api"), name)
+
+
+__all__ = [
+    "Atom",
+    "Error",
+    "ExecutionError",
+    "FailureError",
+    "LoadError",
+    "Program",
+    "Struct",
+    "TimeLimitError",
+    "__version__",
+    "load",
+    "loads",
+]

@@ -63,8 +63,8 @@ def _run(argv: list[str] | None) -> int:
     try:
         with session.running():
             return _check(session, source) if source and args.check else _execute(session, source, args.goal, words)
-    except Halt as halt:
-        return halt.status
+    except Halt:
+        return 0
     except (SourceError, PicatError, Expired, KeyboardInterrupt) as problem:
         from picatpy.reports.errors import report_of
         from picatpy.reports.render import show

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import gc
 import os
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -21,16 +19,13 @@ from picatpy.interpreter.procedure import Procedure
 from picatpy.interpreter.resolve_terms import variables_outside_loops
 from picatpy.interpreter.stack import with_room
 from picatpy.interpreter.states import OUTERMOST, State
+from picatpy.python_settings import python_settings
 from picatpy.syntax.context import DEFAULT_MAX_NESTING
 from picatpy.syntax.parser import max_nesting
 from picatpy.syntax.source import Source
 from picatpy.syntax.tree import Node, Rule, operation, variable
 from picatpy.terms import limits
 from picatpy.terms.types import Term, Var
-
-_PYTHON_FRAMES_PER_CALL = 4  # what a call inside an `if` and an expression takes
-_PYTHON_FRAMES_SPARE = 2_000
-_COLLECTOR_THRESHOLDS = (100_000, 20, 100)  # programs make many objects and few cycles
 
 
 class Limits:
@@ -57,23 +52,15 @@ class Session:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """Python's settings as Picat code needs them, for as long as it runs."""
+        """The limits and Python's settings as Picat code needs them, for as long as it runs."""
         bounds = self.limits
-        before = sys.getrecursionlimit(), sys.get_int_max_str_digits(), gc.get_threshold()
         nesting, term_size = max_nesting.set(bounds.max_nesting), limits.max_term_size.set(bounds.max_term_size)
-        frames = _PYTHON_FRAMES_PER_CALL * bounds.max_depth + _PYTHON_FRAMES_SPARE
-        sys.setrecursionlimit(min(max(frames, before[0]), 2**31 - 1))
-        sys.set_int_max_str_digits(0)
-        gc.set_threshold(*_COLLECTOR_THRESHOLDS)
         try:
-            with self.machine.service(Deadlines).for_run(bounds.time_limit):
+            with python_settings(bounds.max_depth), self.machine.service(Deadlines).for_run(bounds.time_limit):
                 yield
         except Exception as problem:
             raise located(problem, None, []) from None
         finally:
-            sys.setrecursionlimit(before[0])
-            sys.set_int_max_str_digits(before[1])
-            gc.set_threshold(*before[2])
             max_nesting.reset(nesting)
             limits.max_term_size.reset(term_size)
             self.machine.service(Streams).flush()

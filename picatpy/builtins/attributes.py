@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from picatpy.builtins import maps
-from picatpy.interpreter.builtin import CONVERSIONS, Family, Goal, instance_of
+from picatpy.interpreter.builtin import CONVERSIONS, Family, Goal, checked
 from picatpy.interpreter.machine import Machine
 from picatpy.terms.types import NOT_A_VALUE, Map, Term, Var
 
 basic = Family("basic")
 
-CONVERSIONS["Var"] = instance_of("var", Var)
+CONVERSIONS["Var"] = checked("var", lambda term: type(term) is Var)
 
 
 @basic.predicate("attr_var")
@@ -21,13 +21,13 @@ def attr_var(term: Term) -> bool:
 @basic.predicate("dvar")
 def dvar(term: Term) -> bool:
     """Term is a domain variable."""
-    return attr_var(term) and term.attributes.solver_variable is not None
+    return type(term) is Var and term.solver_variable is not None
 
 
 @basic.predicate("bool_dvar")
 def bool_dvar(term: Term) -> bool:
     """Term is a domain variable over 0 and 1."""
-    return dvar(term) and term.attributes.solver_variable.domain.spans() == [(0, 1)]
+    return dvar(term) and term.solver_variable.domain.spans() == [(0, 1)]
 
 
 @basic.predicate("dvar_or_int")

@@ -94,7 +94,7 @@ def _optimise(machine: Machine, goal: Term, objective: Term, report: Term, sign:
         return frame if restarts else None
 
     def search(_: Frame, outer: Continuation) -> State:
-        is_modelled = any(var.attributes and var.attributes.solver_variable is not None for var in variables(objective))
+        is_modelled = any(var.solver_variable is not None for var in variables(objective))
         if best and is_modelled and not machine.call_once(struct("#<" if sign < 0 else "#>", objective, best[0])):
             return None
         return machine.start(goal, (consider, [], outer, 1, None))

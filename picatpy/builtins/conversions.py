@@ -164,7 +164,8 @@ def to_radix_string(number: int, base: int) -> Term:
     _check_base(base)
     if base in (2, 8, 16):
         return make_list(format(number, {2: "b", 8: "o", 16: "X"}[base]))
-    backwards, rest = [], abs(number)
+    backwards: list[str] = []
+    rest = abs(number)
     while rest or not backwards:
         rest, digit = divmod(rest, base)
         backwards.append(_DIGITS[digit])

@@ -165,7 +165,8 @@ def insert(items: Term, index: int, item: Term) -> Term:
 @basic.function("delete")
 def delete(machine: Machine, items: Term, item: Term) -> Term:
     """The list without its first element that unifies with Item."""
-    before, rest = [], items
+    before: list[Term] = []
+    rest = items
     while type(rest) is Cons:
         if can_unify(machine, item, deref(rest.head)):
             return make_list(before, rest.tail)
@@ -209,7 +210,16 @@ def _flat(nested: Term) -> list[Term]:
 @basic.function("zip")
 def zipped(first: List, second: List, third: List | None = None, fourth: List | None = None) -> Term:
     """A list of arrays, each with one element of every list; as long as the shortest."""
-    columns = [column for column in (first, second, third, fourth) if column is not None]
+    return _rows([column for column in (first, second, third, fourth) if column is not None])
+
+
+@basic.function("zip")
+def zipped_lists(lists: List) -> Term:
+    """The same for a list of lists."""
+    return _rows([elements(column) for column in lists])
+
+
+def _rows(columns: list[list[Term]]) -> Term:
     return make_list([Struct(ARRAY, list(row)) for row in zip(*columns, strict=False)])
 
 

@@ -12,8 +12,8 @@ from picatpy.builtins.streams import Streams
 from picatpy.interpreter.builtin import Alternatives, Count, Family, Goal, Name
 from picatpy.interpreter.deadlines import Deadlines
 from picatpy.interpreter.machine import Machine
-from picatpy.interpreter.tabling import Tables
 from picatpy.interpreter.table_area import TableArea
+from picatpy.interpreter.tabling import Tables
 from picatpy.terms.errors import Halt, PicatError, error
 from picatpy.terms.lists import make_list
 from picatpy.terms.types import Term, struct
@@ -116,16 +116,22 @@ def nolog() -> bool:
     return True
 
 
-@system.predicate("debug", "trace", "spy")
-def debugger(point: Term = None) -> bool:
+@system.predicate("spy")
+def spy(point: Term) -> bool:
+    """An error: the debugger is outside picatpy's subset."""
+    return debugger()
+
+
+@system.predicate("debug", "trace")
+def debugger() -> bool:
     """An error: the debugger is outside picatpy's subset."""
     raise error(struct("existence_error", "debugger"), "debug", "the debugger is outside picatpy's subset of Picat")
 
 
 @system.predicate("halt", "exit")
-def halt(status: int = 0) -> bool:
-    """Ends the program, with this exit status."""
-    raise Halt(status)
+def halt() -> bool:
+    """Ends the program."""
+    raise Halt
 
 
 @system.predicate("abort")

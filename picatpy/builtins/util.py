@@ -120,7 +120,7 @@ def find_last_of(machine: Machine, compound: Term, pattern: Term) -> Term:
 @util.function("replace")
 def replace(term: Term, old: Term, new: Term) -> Term:
     """A copy of Term with New for every part that is identical to Old."""
-    heads = []
+    heads: list[Term] = []
     while not identical(term := deref(term), old):
         if type(term) is not Cons:
             whole = Struct(term.name, [replace(arg, old, new) for arg in term.args]) if type(term) is Struct else term

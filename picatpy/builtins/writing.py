@@ -25,7 +25,7 @@ def open_file(machine: Machine, path: Name, mode: Atom = "read") -> Term:
     """A stream on a file; the mode is `read`, `write` or `append`."""
     streams = machine.service(Streams)
     if mode == "read":
-        return Reader(open(path, "rb"), streams.number())  # noqa: SIM115
+        return Reader(open(path, "rb"), streams.number())
     if mode not in ("write", "append"):
         raise Mismatch("read_write_or_append", mode)
     stream = Stream(open(path, mode[0], encoding="utf-8", errors="replace"), streams.number())  # noqa: SIM115

@@ -101,7 +101,7 @@ def _name(source: Term) -> Term:
 
 def unbound(variable: Var, source: Term) -> PicatError:
     hint = ""
-    if variable.attributes is not None and variable.attributes.solver_variable is not None:
+    if variable.solver_variable is not None:
         hint = "a domain variable has no value until `solve`: use a constraint (`#=`, `#<`...), or `$` to build a term"
     return error("instantiation_error", source, "{} needs a number, but got a free variable", _name(source), hint=hint)
 

@@ -107,6 +107,12 @@ class Builtin:
         return self.style in ("function", "predicate")
 
     @property
+    def is_variadic(self) -> bool:
+        """A function with `*args` is, unless its parameters were declared for it."""
+        names = self.implementation.__annotations__
+        return bool(self.implementation.__code__.co_flags & _VARIADIC) and self.parameters[-1][0] in names
+
+    @property
     def is_pure(self) -> bool:
         return not self.takes_machine
 

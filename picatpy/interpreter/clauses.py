@@ -61,7 +61,8 @@ def _head(r: Resolver, rule: Rule) -> list[Code]:
                 r.scope.met[argument.value] = position
             shapes.append(slot(position))
         else:
-            _check_pattern(argument)
+            if rule.neck != ":-":
+                _check_pattern(argument)
             shapes.append(terms.pattern(r, argument))
     return shapes
 

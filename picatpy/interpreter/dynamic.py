@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
-from picatpy.interpreter.builtin import Key
+from picatpy.interpreter.builtin import Builtin, Key
 from picatpy.interpreter.code import Frame
 from picatpy.interpreter.modules import Definition, Module
 from picatpy.syntax.source import NOWHERE
@@ -71,14 +71,19 @@ class Dispatcher:
         self.targets[signature] = self._target((name, len(args), self.is_function))
         return self.targets[signature], args
 
-    def _target(self, key: Key) -> Procedure:
-        loader, module = self.linker.loader, self.module
-        member = loader.find(key, module, self.qualifier)
+    def member(self, key: Key) -> tuple[Definition | Builtin | None, Module]:
+        """What the name means, and a module from which it is visible."""
+        loader = self.linker.loader
+        member = loader.find(key, self.module, self.qualifier)
         if member is None and self.qualifier is None:
-            # The standard library calls back into the program, so every loaded module is in reach.
-            owners = [*loader.global_module.imports, *loader.modules.values()]
-            module = next((owner for owner in owners if loader.find(key, self.module, owner)), module)
-            member = loader.find(key, self.module, module)
+            # A goal may be passed from one module to another, so all that the program has imported is in reach.
+            for owner in [reached for each in loader.users_modules() for reached in (each, *each.imports)]:
+                if (member := loader.find(key, self.module, owner)) is not None:
+                    return member, owner
+        return member, self.module
+
+    def _target(self, key: Key) -> Procedure:
+        member, module = self.member(key)
         if isinstance(member, Definition):
             return self.linker.link(member)
         # A builtin or a construct of the language: it gets a rule of its own that passes the arguments on.

@@ -199,7 +199,8 @@ def _collected(c: Compiler, code: Code) -> Evaluator:
     index = code.value
 
     def reversed_in_place(frame: Frame) -> Term:
-        cell, done, frame[index] = frame[index], NIL, None
+        done: Term = NIL
+        cell, frame[index] = frame[index], None
         while type(cell) is Cons:
             cell.tail, done, cell = done, cell, cell.tail
         return done

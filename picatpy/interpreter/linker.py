@@ -57,11 +57,9 @@ class Linker:
 
     def users_functions(self) -> list[Procedure]:
         """What `apply` might call."""
-        modules = [self.loader.global_module, *self.loader.modules.values()]
         return [
             self.procedure(member)
-            for module in modules
-            if module.name not in self.loader.library
+            for module in self.loader.users_modules()
             for (_, _, is_function), member in module.members.items()
             if is_function and isinstance(member, Definition)
         ]
@@ -73,7 +71,7 @@ class Linker:
 
     def link_rule(self, rule: Rule, module: Module) -> Procedure:
         """A procedure that nothing else calls, such as a query."""
-        definition = Definition((rule.head.value, len(rule.head.args), rule.result is not None), module)
+        definition = Definition(rule.key, module)
         definition.rules.append(rule)
         procedure = Procedure(self.machine, definition)
         self._unresolved.append(procedure)

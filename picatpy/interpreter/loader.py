@@ -65,6 +65,10 @@ class Loader:
             return self.standard(name)
         return self.global_module if name == "glb" else self.modules.get(name) or Module(name)
 
+    def users_modules(self) -> list[Module]:
+        own = [module for name, module in self.modules.items() if name not in self.library]
+        return list(dict.fromkeys([self.global_module, *own]))
+
     def visible_from(self, module: Module) -> Iterator[Module]:
         yield from self.implicit
         yield module

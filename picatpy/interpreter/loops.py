@@ -26,7 +26,7 @@ def numbers(first: Term, step: Term, last: Term) -> range | list[Term]:
         raise error(struct("domain_error", "step", 0), "..", "a range cannot have a step of 0")
     if type(first) is type(step) is int:
         return range(first, int(last // 1) + 1 if step > 0 else -int(-last // 1) - 1, step)
-    check_size((last - first) / step)  # type: ignore[arg-type]
+    check_size((last - first) / step)
     found = []
     while first <= last if step > 0 else first >= last:
         found.append(first)
@@ -137,6 +137,8 @@ def _foreach(c: Compiler, code: Code) -> Evaluator:
 
 def simple_comprehension(c: Compiler, loop: Code) -> Evaluator | None:
     """One closure for the commonest shape: a single variable over a single collection."""
+    if loop.kind != "foreach":
+        return None
     source, pattern, goal = loop.args
     emit = goal.args[1] if goal.kind == "if" and not goals_of(goal.args[2]) else goal
     if pattern.kind != "fresh" or loop.value is not None or emit.kind != "store" or emit.args[0].kind != "list":

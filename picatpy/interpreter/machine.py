@@ -38,15 +38,15 @@ class Machine:
         self.origin: tuple[Site, Frame] | None = None  # of the goal that is posting, if origins are noted
 
         self.on_solver_binding: Callable[[Machine, Var], bool] = lambda *_: True
-        self.services: dict[type, Any] = {}
+        self.services: dict[object, Any] = {}
         self.loader = loader
         self.linker = Linker(self, loader)
 
     def service(self, kind: Callable[[Machine], _Service]) -> _Service:
         """The state that a family of builtins keeps for this program, made on first use."""
-        found: _Service | None = self.services.get(kind)  # type: ignore[call-overload]
+        found: _Service | None = self.services.get(kind)
         if found is None:
-            found = self.services[kind] = kind(self)  # type: ignore[index]
+            found = self.services[kind] = kind(self)
         return found
 
     def push(self, retry: Retry, frame: Frame, continuation: Continuation, rest: Any) -> None:

@@ -42,7 +42,7 @@ def definitions(items: list[Item], module: Module) -> dict[Key, Definition]:
             directives.append(item)
             continue
         rule = translate_dcg(item) if item.neck == "-->" else item
-        key = rule.head.value, len(rule.head.args), rule.result is not None
+        key = rule.key
         if key not in found:
             current = found[key] = Definition(key, module)
         elif found[key] is not current:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import takewhile
 from typing import TYPE_CHECKING
 
 from picatpy.interpreter import resolve_terms as terms
@@ -155,8 +156,8 @@ class Resolver:
             return Code("while", None, [self.test(node.args[0]), self.with_own_cut(node.args[1])])
 
     def iteration(self, loop: Node, header: list[Node], body: Callable[[], Code]) -> Code:
-        if _as_iterator(header[0]) is None:
-            raise SourceError(header[0].place, "expected an iterator such as `X in List` first")
+        if not any(map(_as_iterator, takewhile(lambda part: not _is_break(part), header))):
+            raise SourceError(header[0].place, "expected an iterator such as `X in List`")
         with self.scope.loop():
             return self._header(header, body, None)
 
@@ -194,12 +195,9 @@ class Resolver:
         return self.named_goal(node, node.value, args)
 
     def higher_order(self, node: Node, callee: Node, extra: list[Node], is_function: bool) -> Code:
-        if callee.is_atom or (callee.kind == "call" and not is_function):
-            args = callee.args + extra
-            if not terms.is_constraint(callee.value) and (callee.value, len(args)) not in CONTROL_CONSTRUCTS:
-                if is_function:
-                    return terms.function_call(self, node, callee.value, args)
-                return self.named_goal(node, callee.value, args)
+        name = callee.value
+        if callee.is_atom and not terms.is_constraint(name) and (name, len(extra)) not in CONTROL_CONSTRUCTS:
+            return terms.function_call(self, node, name, extra) if is_function else self.named_goal(node, name, extra)
         return self._dynamic(node, terms.expressions(self, [callee, *extra]), is_function)
 
     def _dynamic(self, node: Node, args: list[Code], is_function: bool, module: Module | None = None) -> Code:

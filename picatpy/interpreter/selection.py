@@ -41,7 +41,7 @@ def _by_scanning(procedure: Procedure) -> Evaluator:
 def _link(rule: CompiledRule, patterns: list[Code], otherwise: Evaluator) -> Evaluator:
     head, guard, body, _ = rule
     if not head:
-        return body if guard is None else lambda frame: body(frame) if guard(frame) else otherwise(frame)  # type: ignore[no-any-return]
+        return body if guard is None else lambda frame: body(frame) if guard(frame) else otherwise(frame)
 
     def in_general(frame: Frame) -> Any:
         for position, matches in head:

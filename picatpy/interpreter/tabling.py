@@ -65,9 +65,8 @@ class TabledProcedure(Procedure):
         objective = next((mode for mode in modes if mode.endswith(("min", "max"))), "")
         self._better = 0 if not objective else -1 if objective.endswith("min") else 1
         # Counted from the end of an answer, since the number of a call's variables varies.
-        self._objective = (
-            objective and self._outputs.index(modes.index(objective)) - len(self._outputs) - self.is_function
-        )
+        position = self._outputs.index(modes.index(objective)) if objective else 0
+        self._objective = position - len(self._outputs) - self.is_function
         self.has_one_answer = objective in ("min", "max")
         self._is_plain_function = self.is_function and not objective and "nt" not in modes
         if not objective:
@@ -113,11 +112,12 @@ class TabledProcedure(Procedure):
     def _subgoal(self, frame: Frame) -> tuple[Subgoal, list[Term]]:
         """The call's entry, with as many answers as can be had now, and the terms that an answer binds."""
         variables: dict[Var, Var] = {}
-        args, key, store = frame[:], [self], self._area.store
+        key: list[Hashable] = [self]
+        args, store = frame[:], self._area.store
         for position in self._inputs:
             if type(term := args[position]) is not int:
                 args[position] = term = store(term, variables)
-            key.append((term,) if type(term) is float else term)  # type: ignore[arg-type]
+            key.append(as_key(term))
         wanted: list[Term] = [*variables]
         for position in self._outputs:
             wanted.append(frame[position])
@@ -190,7 +190,7 @@ class TabledProcedure(Procedure):
 
     def _record(self, subgoal: Subgoal, values: list[Term]) -> None:
         if self._better and subgoal.answers:
-            order = compare(values[self._objective], subgoal.answers[0][0][self._objective])  # type: ignore[call-overload]
+            order = compare(values[self._objective], subgoal.answers[0][0][self._objective])
             if order == self._better:
                 subgoal.answers, subgoal.keys = [], None
             elif order or self.has_one_answer:

@@ -24,7 +24,7 @@ def failure_report(session: Session, subject: str, source: Source | None) -> Rep
     calls = values.users_calls(calls)
     if not calls:
         main = session.machine.loader.global_module.members.get(("main", 1, False))
-        place = main.rules[0].head.place if isinstance(main, Definition) else source and Place(source, 0)
+        place = main.rules[0].head.place if isinstance(main, Definition) else Place(source, 0) if source else None
         return Report(place, f"{subject} failed: none of its rules applies", "check the arguments on the command line")
     site, frame = calls[0]
     reason, hint = _reason(session, site, frame)
@@ -71,9 +71,7 @@ def _reason(session: Session, site: Site, frame: Frame) -> tuple[str, str]:
 
 def _has_domain_variable(site: Site, frame: Frame) -> bool:
     held = [frame[index] for node in site.node.walk() if (index := site.rule.slots.get(node)) is not None]
-    return any(
-        type(value) is Var and value.attributes and value.attributes.solver_variable is not None for value in held
-    )
+    return any(type(value) is Var and value.solver_variable is not None for value in held)
 
 
 def _unification_hint(node: Node) -> str:

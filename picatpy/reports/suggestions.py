@@ -7,15 +7,11 @@ from difflib import get_close_matches
 
 from picatpy.builtins import SOLVER_MODULES
 from picatpy.interpreter.builtin import Key
+from picatpy.interpreter.constructs import CONSTRUCTS
 from picatpy.interpreter.loader import OUTSIDE_THE_SUBSET, Loader
 from picatpy.interpreter.modules import Module
 from picatpy.syntax.tree import Node, Rule
 
-# What the resolver compiles itself, and so no module declares.
-CONSTRUCTS: set[Key] = {
-    *[("true", 0, False), ("once", 1, False), ("not", 1, False), ("catch", 3, False), ("call", 1, False)],
-    *[("cond", 3, True), ("findall", 2, True), ("find_all", 2, True), ("count_all", 1, True), ("apply", 2, True)],
-}
 _FROM_OTHER_LANGUAGES = {
     "in": "`in` belongs in a loop's header; to test a list, write `membchk(X, List)`, and for a domain `X :: Values`",
     "break": "`break(Condition)` stands in a `foreach` header, after the iterator that it ends",
@@ -37,7 +33,9 @@ def describe_undefined(loader: Loader, key: Key, caller: Module, qualifier: Modu
         return f"there is no module `{qualifier.name}`", f"to pass the atom, write `{name}({qualifier.name}, ...)`"
     modules = [qualifier] if qualifier else list(loader.visible_from(caller))
     members = [(module, other, member) for module in modules for other, member in loader.members(module).items()]
-    visible = CONSTRUCTS | {other for module, other, member in members if module is caller or not member.is_private}
+    visible = set(CONSTRUCTS) | {
+        other for module, other, member in members if module is caller or not member.is_private
+    }
     if (name, arity, not is_function) in visible:
         if is_function:
             hint = f"call it as a goal; or, to build the term, write `${name}(...)`"
@@ -99,5 +97,5 @@ def free_variable_hint(variable: Node, rule: Rule) -> str:
         if loop.kind in ("foreach", "while", "comprehension"):
             inside = [node for node in loop.walk() if node.kind == "variable" and node.value == name]
             if inside and variable not in inside and inside[0].place.offset < variable.place.offset:
-                return f"the `{name}` in the loop on line {loop.place.line} is local to it; give it a value before the loop"
+                return f"the `{name}` in the loop on line {loop.place.line} is local to it: set it before the loop"
     return f"nothing has given `{name}` a value yet"

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from copy import copy
+from itertools import takewhile
 
 from picatpy.syntax.lexer import OPERATORS, Token, scan
 from picatpy.syntax.source import Place, Source, SourceError
@@ -49,7 +50,7 @@ class TokenStream:
         self.max_nesting = max_nesting
         self.open: list[Token] = []
         self.previous: Token | None = None
-        self.supplied_ends: list[Token] = []  # the blocks that a rule's dot closed
+        self.closed_blocks: list[tuple[Token, Token]] = []  # each with its END
         self._is_program = is_program
         self._in_heading = is_program  # before the head of a rule, where directives may stand
         self._after_operand = False
@@ -113,12 +114,7 @@ class TokenStream:
         return False
 
     def _missing_ends(self, stop: Token) -> list[Token]:
-        unclosed = []
-        for block in reversed(self.open):
-            if block.type not in BLOCKS_WITH_END:
-                break
-            unclosed.append(block)
-        self.supplied_ends += unclosed
+        unclosed = takewhile(lambda block: block.type in BLOCKS_WITH_END, reversed(self.open))
         return [_like(stop, "END", ".") for _ in unclosed]
 
     def _ends_block_part(self, following: Token | None) -> bool:
@@ -180,7 +176,9 @@ class TokenStream:
             heads = self.open.pop().heads
             if kind == "RPAREN" and heads in (*BLOCKS_WITH_END, "ELSEIF"):
                 self._closed_header = heads.removeprefix("ELSE")
-        elif kind in ("END", "DO_WHILE"):
+        elif kind == "END" and self.open:
+            self.closed_blocks.append((self.open.pop(), token))
+        elif kind == "DO_WHILE":
             self.open.pop()
         elif kind == "STOP":
             self._in_heading = self._is_program

@@ -175,7 +175,10 @@ def p_infix(p: Production) -> None:
     | expression POWER expression"""
     left = p[1]
     has_step = p[2] == ".." and left.is_operation("..") and len(left.args) == 2
-    p[0] = operation(p[2], [*left.args, p[3]] if has_step else [left, p[3]], left.place)
+    if left.is_operation(":="):  # `X := A = B` assigns the whole of `A = B`
+        p[0] = operation(":=", [left.args[0], operation(p[2], [left.args[1], p[3]], left.args[1].place)], left.place)
+    else:
+        p[0] = operation(p[2], [*left.args, p[3]] if has_step else [left, p[3]], left.place)
 
 
 def p_prefix(p: Production) -> None:

@@ -30,13 +30,15 @@ _SPELLINGS = {
 
 
 def parse_program(source: Source) -> list[Item]:
-    return parse_with_open_blocks(source)[0]
+    items: list[Item] = _Parser(source, is_program=True).parse()
+    return items
 
 
-def parse_with_open_blocks(source: Source) -> tuple[list[Item], list[Place]]:
-    """Also the places of the loops and `if`s that have no `end` of their own."""
+def parse_with_blocks(source: Source) -> tuple[list[Item], list[tuple[Place, Place | None]]]:
+    """Also where each loop and `if` begins, and where its `end` is if it has one."""
     parser = _Parser(source, is_program=True)
-    return parser.parse(), [Place(source, block.lexpos) for block in parser.stream.supplied_ends]
+    items, blocks = parser.parse(), parser.stream.closed_blocks
+    return items, [(Place(source, a.lexpos), Place(source, z.lexpos) if z.value == "end" else None) for a, z in blocks]
 
 
 def parse_query(source: Source) -> Node:

@@ -72,6 +72,11 @@ class Rule(NamedTuple):
     neck: str
     body: Node | None
 
+    @property
+    def key(self) -> tuple[str, int, bool]:
+        """The name and arity of what it defines, and whether that is a function. A grammar rule adds two arguments."""
+        return self.head.value, len(self.head.args) + 2 * (self.neck == "-->"), self.result is not None
+
     def walk(self) -> Iterator[Node]:
         for part in (self.head, self.guard, self.body, self.result):
             if part is not None:

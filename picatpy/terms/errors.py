@@ -61,6 +61,3 @@ class Mismatch(Exception):
 
 class Halt(BaseException):
     """The program called `halt`."""
-
-    def __init__(self, status: int) -> None:
-        self.status = status

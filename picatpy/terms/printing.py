@@ -69,11 +69,8 @@ def quoted_atom(name: str) -> str:
 
 def domain_text(var: Var) -> str:
     """Such as `1,3..5`; empty for a variable with no domain."""
-    if var.attributes is None or var.attributes.solver_variable is None:
-        return ""
-    return ",".join(
-        [str(lo) if lo == hi else f"{lo}..{hi}" for lo, hi in var.attributes.solver_variable.domain.spans()]
-    )
+    spans = [] if var.solver_variable is None else var.solver_variable.domain.spans()
+    return ",".join([str(lo) if lo == hi else f"{lo}..{hi}" for lo, hi in spans])
 
 
 class Printer:

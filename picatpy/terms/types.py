@@ -27,6 +27,11 @@ class Var:
         self.attributes: Attributes | None = None
         self.stamp = tick()
 
+    @property
+    def solver_variable(self) -> Any:
+        """None unless it is a domain variable."""
+        return self.attributes and self.attributes.solver_variable
+
 
 class Attributes:
     """What hangs on an attributed variable: a solver variable, goals frozen on it, and the program's own pairs."""

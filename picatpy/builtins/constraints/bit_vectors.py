@@ -47,6 +47,12 @@ def int_to_bv(number: Count) -> Term:
     return make_array(_bits(number))
 
 
+@sat.predicate("check_bv")
+def check_bv(machine: Machine, bits: Bits, source: Term, vector: Term) -> bool:
+    """Vector is Bits as an array, which an integer is not."""
+    return machine.unify(vector, make_array(bits))
+
+
 @sat.function("bv_to_int")
 def bv_to_int(bits: Bits) -> Term:
     """The integer that a solved bit vector stands for."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from picatpy.builtins.attributes import dvar
 from picatpy.builtins.constraints.expressions import domain, expression, raw_leaves
 from picatpy.builtins.constraints.posting import Posting
 from picatpy.interpreter.builtin import CONVERSIONS, Family, Raw
@@ -22,8 +23,7 @@ def _current_domain(term: Term) -> Domain:
         return Domain.span(term, term)
     if type(term) is not Var:
         raise Mismatch("dvar", term)
-    known = term.attributes and term.attributes.solver_variable
-    return m.DEFAULT if known is None else known.domain
+    return m.DEFAULT if term.solver_variable is None else term.solver_variable.domain
 
 
 CONVERSIONS["Domain"] = _current_domain
@@ -143,8 +143,7 @@ def fd_set_false(machine: Machine, variable: Raw, value: int) -> bool:
 @constraints.function("fd_degree")
 def fd_degree(variable: Term) -> Term:
     """The number of constraints that wait on the variable."""
-    known = type(variable) is Var and variable.attributes and variable.attributes.solver_variable
-    return known.degree if isinstance(known, m.Var) else 0
+    return variable.solver_variable.degree if dvar(variable) else 0
 
 
 @constraints.predicate("fd_vector_min_max")

@@ -46,20 +46,16 @@ _AS_CONSTRAINT |= {",": "#/\\", ";": "#\\/", "not": "#~", "->": "#=>"}
 
 
 def expression(posting: Posting, term: Term) -> m.Term:
-    kind = type(term)
-    while kind is Var:
-        if term.ref is None:
-            known = term.attributes and term.attributes.solver_variable
-            return posting.variable(term) if known is None else known
-        if posting.machine.notes_origins and term.attributes and term.attributes.solver_variable is not None:
-            return term.attributes.solver_variable  # type: ignore[no-any-return]  # so that what fixed it can be named
+    while type(term) is Var:
+        # For --explain a bound variable stays one, so that the constraint that bound it can be named.
+        if term.ref is None or (posting.machine.notes_origins and term.solver_variable is not None):
+            return posting.variable(term)
         term = term.ref
-        kind = type(term)
-    if kind is int:
-        return term  # type: ignore[no-any-return]
-    if kind is Struct:
+    if type(term) is int:
+        return term
+    if type(term) is Struct:
         return _compound(posting, term)
-    if kind is float and term.is_integer():
+    if type(term) is float and term.is_integer():
         return int(term)
     raise _invalid(term)
 
@@ -76,6 +72,9 @@ def _compound(posting: Posting, term: Struct) -> m.Term:
             return m.conjunction(members if name == "::" else [m.negation(member) for member in members])
         if name == "count":
             return m.count(expression(posting, args[0]), collection(posting, args[1]))
+    elif len(args) == 4 and name == "count":
+        count = m.count(expression(posting, args[0]), collection(posting, args[1]))
+        return relation(deref(args[2]))(count, expression(posting, args[3]))
     elif len(args) == 1 and name in _OF_COLLECTION:
         return _OF_COLLECTION[name](collection(posting, args[0]))
     build = _OF_OPERANDS.get((name, len(args)))

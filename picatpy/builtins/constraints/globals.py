@@ -24,7 +24,7 @@ from picatpy.sat import globals as g
 from picatpy.sat import model as m
 from picatpy.terms.errors import Mismatch
 from picatpy.terms.lists import make_list, operands, sequence
-from picatpy.terms.types import Cons, Term, Var, deref, is_array, is_struct
+from picatpy.terms.types import Cons, Term, Var, deref, is_array, is_struct, struct
 
 constraints = Family("constraints")
 
@@ -46,7 +46,7 @@ def declare(names: str, description: str, options: dict[str, Any] | None = None,
 
 
 declare("all_different all_distinct", "The variables or expressions take different values.", items=collection)
-declare("all_different_except_0", "The values other than 0 are different.", items=collection)
+declare("all_different_except_0 alldifferent_except_0", "The values other than 0 are different.", items=collection)
 declare("nvalue", "The items take this many distinct values.", count=expression, items=vector)
 declare("at_least", "At least Count items equal Value.", count=expression, items=vector, value=expression)
 declare("at_most", "At most Count items equal Value.", count=expression, items=vector, value=expression)
@@ -93,8 +93,7 @@ def assignment(machine: Machine, first: Term, second: Term) -> bool:
 @constraints.predicate("count")
 def count_related(machine: Machine, value: Raw, items: Term, related: Term, count: Raw) -> bool:
     """The number of items that equal Value stands in this relation (`#=`, `#<`...) to Count."""
-    holds = relation(related)
-    return post(machine, lambda p: holds(m.count(expression(p, value), collection(p, items)), expression(p, count)))
+    return post(machine, lambda posting: expression(posting, struct("count", value, items, related, count)))
 
 
 @constraints.predicate("count")
@@ -154,21 +153,18 @@ def neqs(machine: Machine, disequalities: Items) -> bool:
 def disjunctive_tasks(machine: Machine, pairs: Items) -> bool:
     """In each `disj_tasks(Start1, Duration1, Start2, Duration2)`, the two tasks do not overlap."""
     tasks = _structures(pairs, "disj_tasks", 4, "disj_tasks")
-    return post(machine, lambda p: g.disjunctive_tasks([[expression(p, part) for part in task] for task in tasks]))
+    posting = machine.service(Posting)
+    converted: list[Any] = [tuple(vector(posting, make_list(task))) for task in tasks]
+    return posting.post(g.disjunctive_tasks(converted))
 
 
 def _tour(machine: Machine, successors: Term, constraint: Callable[..., m.Term]) -> bool:
     posting = machine.service(Posting)
-    items = [deref(item) for item in items_of(successors)]
-    domains = [item.attributes.solver_variable.domain for item in items if type(item) is Var and _has_domain(item)]
-    base = 0 if 0 in [item for item in items if type(item) is int] or any(0 in each for each in domains) else 1
+    items = items_of(successors)
+    declared = [each for each in map(CONVERSIONS["Domain"], items) if each.lo != m.DEFAULT.lo]
+    base = 0 if any(0 in each for each in declared) else 1
     vertices = m.Domain.span(base, len(items) - 1 + base)
     return restrict(machine, successors, vertices) and posting.post(constraint(vector(posting, successors), base))
-
-
-def _has_domain(var: Var) -> bool:
-    known = var.attributes and var.attributes.solver_variable
-    return known is not None and known.domain.lo != m.DEFAULT.lo
 
 
 @constraints.predicate("circuit")

@@ -49,10 +49,11 @@ class Posting:
 
     def variable(self, var: Var, domain: m.Domain = m.DEFAULT) -> m.Var:
         """The solver's variable for a free one; if it has none yet, it is made with this domain."""
-        attributes = self.trail.attributes_of(var)
-        if attributes.solver_variable is None:
-            self.trail.assign(attributes, "solver_variable", m.Var(domain, var))
-        return attributes.solver_variable  # type: ignore[no-any-return]
+        variable: m.Var | None = var.solver_variable
+        if variable is None:
+            variable = m.Var(domain, var)
+            self.trail.assign(self.trail.attributes_of(var), "solver_variable", variable)
+        return variable
 
     def post(self, constraint: m.Term) -> bool:
         return self.change(self.store.post, constraint, self.machine.origin)
@@ -69,7 +70,7 @@ class Posting:
             var = deref(fixed.owner)
             if type(var) is not Var:
                 continue
-            if var is fixed.owner and not var.attributes.frozen:  # type: ignore[union-attr]
+            if var is fixed.owner and not var.attributes.frozen:
                 var.ref = fixed.domain.lo
                 if var.stamp < trail.boundary:
                     trail.entries.append(var)
@@ -79,7 +80,7 @@ class Posting:
 
     def bound(self, var: Var) -> bool:
         """The program has unified a domain variable with something."""
-        own, value = var.attributes.solver_variable, deref(var)  # type: ignore[union-attr]
+        own, value = var.solver_variable, deref(var)
         if type(value) is int:
             return own.domain.lo == value == own.domain.hi or self.change(
                 self.store.assign, own, value, self.machine.origin

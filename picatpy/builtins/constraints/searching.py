@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from picatpy.builtins.constraints.expressions import expression
+from picatpy.builtins.constraints.expressions import expression, vector
 from picatpy.builtins.constraints.posting import Posting
 from picatpy.interpreter.builtin import CONVERSIONS, Alternatives
 from picatpy.interpreter.deadlines import Deadlines, Expired
@@ -20,7 +20,7 @@ from picatpy.terms.copying import copy_term, copy_with, variables
 from picatpy.terms.errors import Halt, error
 from picatpy.terms.limits import check_size
 from picatpy.terms.printing import print_text
-from picatpy.terms.types import Struct, Term, Var, deref, struct
+from picatpy.terms.types import Struct, Term, Var, deref, is_array, struct
 
 _Result = TypeVar("_Result")
 
@@ -39,14 +39,14 @@ class Request:
         }
         self.free = variables(labeled)[:: -1 if "backward" in self.flags else 1]
         for var in self.free:
-            if var.attributes is None or var.attributes.solver_variable is None:
+            if var.solver_variable is None:
                 message = "a variable that is passed to `solve` has no domain, and is in no constraint"
                 raise error(struct("dvar_expected", var), "solve", message, hint="give it one with `::`")
         self.order = None
         if is_ordered and not self.flags & _HEURISTICS and "label" not in self.given:
             self.order = "down" if self.flags & {"down", "reverse_split"} else "up"
         goal = self.given.get("min", self.given.get("max"))
-        self.objective = None if goal is None else expression(posting, goal)
+        self.objective = None if goal is None else _objective(posting, goal)
         self.limit = CONVERSIONS["Count"](self.given["limit"]) if "limit" in self.given else None
 
         chosen: dict[str, Any] = {name: print_text(value) for name, value in self.given.items() if name in OPTIONS}
@@ -156,8 +156,14 @@ class Request:
         sizes = dict(zip(("nvars", "ncls"), self.watched(self.search.size), strict=True))
         self.posting.settings.observer.finished(self.monitor)
         if command_file is not None:
-            raise Halt(0)
+            raise Halt
         return all(self.machine.unify(self.given[name], size) for name, size in sizes.items() if name in self.given)
+
+
+def _objective(posting: Posting, goal: Term) -> m.Term:
+    if is_array(goal):  # a bit vector
+        return m.linear([(2**position, bit) for position, bit in enumerate(vector(posting, goal))])
+    return expression(posting, goal)
 
 
 def all_solutions(machine: Machine, options: list[Term], labeled: Term, is_ordered: bool) -> list[Term]:

@@ -1,0 +1,139 @@
+"""The prompt on a terminal: editing, history, highlighting and completion."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Iterator
+
+from prompt_toolkit import PromptSession
+from prompt_toolkit.completion import CompleteEvent, Completer, Completion
+from prompt_toolkit.document import Document
+from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.formatted_text.utils import split_lines
+from prompt_toolkit.history import FileHistory, History, InMemoryHistory
+from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
+from prompt_toolkit.lexers import Lexer
+from prompt_toolkit.output import ColorDepth
+from prompt_toolkit.styles import Style
+
+from picatpy.repl.entries import is_complete
+from picatpy.repl.help import visible_entries
+from picatpy.session import Session
+from picatpy.syntax.lexer import OPERATORS, scan
+from picatpy.syntax.source import Source, SourceError
+from picatpy.version import __version__
+
+_KEYWORDS = {"if", "then", "elseif", "else", "end", "foreach", "while", "do", "import", "module", "table", "private"}
+_STYLES = {"keyword": "bold ansimagenta", "variable": "ansicyan", "literal": "ansigreen", "comment": "ansibrightblack"}
+_CLASSES = {"VARIABLE": "variable", "NUMBER": "literal", "STRING": "literal", "ATOM": "literal"}
+_WORD_BEFORE_CURSOR = re.compile(r"(?<!\w)[a-z]\w*\Z")
+
+
+class Highlighter(Lexer):
+    """With the language's own lexer."""
+
+    def lex_document(self, document: Document) -> Callable[[int], StyleAndTextTuples]:
+        text, done = document.text, 0
+        fragments: StyleAndTextTuples = []
+        try:
+            for token in scan(Source("", text)):
+                is_keyword = token.type == "NAME" and (token.value in _KEYWORDS or token.value in OPERATORS)
+                kind = (
+                    "keyword" if is_keyword or token.value in ("=>", "?=>", ":-") else _CLASSES.get(token.type, "plain")
+                )
+                fragments += [
+                    ("class:comment", text[done : token.lexpos]),
+                    (f"class:{kind}", text[token.lexpos : token.end]),
+                ]
+                done = token.end
+            fragments.append(("class:comment", text[done:]))
+        except SourceError:
+            fragments.append(("", text[done:]))
+        lines = list(split_lines(fragments))
+        return lambda number: lines[number] if number < len(lines) else []
+
+
+class Names(Completer):
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterator[Completion]:
+        if word := _WORD_BEFORE_CURSOR.search(document.text_before_cursor):
+            usages = {
+                entry.name: entry.usage for entry in visible_entries(self._session) if entry.name.startswith(word[0])
+            }
+            for name in sorted(usages):
+                yield Completion(name, -len(word[0]), display_meta=usages[name])
+
+
+def _history() -> History:
+    state = os.environ.get("XDG_STATE_HOME") or os.path.expanduser(os.path.join("~", ".local", "state"))
+    path = os.path.join(state, "picatpy", "history")
+    try:
+        os.makedirs(os.path.dirname(path), exist_ok=True)
+        os.close(os.open(path, os.O_RDWR | os.O_CREAT, 0o600))
+    except OSError:
+        return InMemoryHistory()
+    return FileHistory(path)
+
+
+def _enter_submits_complete_input() -> KeyBindings:
+    keys = KeyBindings()
+
+    @keys.add("enter")
+    def enter(event: KeyPressEvent) -> None:
+        buffer = event.current_buffer
+        if is_complete(buffer.text) or buffer.text.rstrip(" ").endswith("\n"):  # a blank line gives up
+            buffer.validate_and_handle()
+        else:
+            buffer.newline()
+
+    return keys
+
+
+def _one_key() -> KeyBindings:
+    keys = KeyBindings()
+
+    @keys.add(";")
+    def more(event: KeyPressEvent) -> None:
+        event.current_buffer.insert_text(";")
+        event.app.exit(result=";")
+
+    @keys.add("<any>")
+    @keys.add("enter")
+    @keys.add("c-d")
+    def enough(event: KeyPressEvent) -> None:
+        event.app.exit(result="")
+
+    return keys
+
+
+class TerminalConsole:
+    def __init__(self, session: Session) -> None:
+        self._prompt: PromptSession[str] = PromptSession(
+            "Picat> ",
+            multiline=True,
+            prompt_continuation="     | ",
+            history=_history(),
+            lexer=Highlighter(),
+            style=Style.from_dict(_STYLES),
+            color_depth=ColorDepth.MONOCHROME if os.environ.get("NO_COLOR") else None,
+            completer=Names(session),
+            complete_while_typing=False,
+            key_bindings=_enter_submits_complete_input(),
+        )
+        self._question: PromptSession[str] = PromptSession(key_bindings=_one_key())
+        print(f"picatpy {__version__}. Type `help` for help, and `halt` to leave.")
+
+    def read(self) -> str | None:
+        while True:
+            try:
+                return self._prompt.prompt()
+            except KeyboardInterrupt:
+                continue
+            except EOFError:
+                return None
+
+    def wants_more(self, last_line: str) -> bool:
+        return self._question.prompt(last_line + " ?") == ";"
