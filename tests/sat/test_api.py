@@ -17,9 +17,12 @@ def test_the_incremental_example_on_scarabs_slides():
     m = Model()
     x, y = m.int(1, 3), m.int(1, 3)
     m.add(x == y)
-    assert m.solve()[x, y] == [3, 3]
+    # The slides' solver happens to find 3 and then 2 first, so those are asked for by name.
+    assert m.solve()[x == y] == 1
+    assert m.solve(assume=[x >= 3])[x, y] == [3, 3]
     m.add(x != 3)
-    assert m.solve()[x, y] == [2, 2]
+    assert m.solve()[x, y] in ([1, 1], [2, 2])
+    assert m.solve(assume=[x >= 2])[x, y] == [2, 2]
     assert m.solve(assume=[y == 3]) is None
     assert m.solve(assume=[x == 1])[x, y] == [1, 1]
 

@@ -7,6 +7,8 @@ import random
 import pytest
 
 from picatpy.sat import model as m
+from picatpy.sat.encode import budget, digit_sums, linear, unary_sums
+from picatpy.sat.flatten import functions
 from tests.sat.brute import ENCODINGS, VARIANTS, assignments, small_domain, solved
 
 
@@ -175,3 +177,31 @@ def test_wide_operands(variant, operation):
         divides = operation in BINARY[3:]
         expected = sorted((a, b, operation[1](a, b)) for a in xs for b in ys if b or not divides)
         assert sorted(solved([z == operation[0](x, y), *chosen], [x, y, z], VARIANTS[variant])) == expected
+
+
+@pytest.mark.parametrize("limits", [(10**6, 100, 2, 0), (10**6, 100, 2, 60), (10**6, 4, 4, 200)], ids=str)
+def test_views_mix_under_a_tight_budget(monkeypatch, limits):
+    """Small limits bring out on small cases what wide ones need: two-digit sums, adders, and channels."""
+    monkeypatch.setattr(budget, "_ORDER", limits)
+    monkeypatch.setattr(unary_sums, "_CLAUSES_PER_TERM", 25)
+    monkeypatch.setattr(functions, "_TABULATED", 0)
+    for seed in range(120):
+        rng = random.Random(seed)
+        variables = [m.Var(m.Domain.of(rng.sample(range(-9, 14), rng.randint(5, 9)))) for _ in range(3)]
+        formulas = Formulas(rng, variables)
+        check(seed, variables, [formulas.weighted(), formulas.weighted(), formulas.formula(1)], "order")
+
+
+@pytest.mark.parametrize("relation", [m.le, m.eq, m.ge])
+def test_two_digit_sums(monkeypatch, relation):
+    monkeypatch.setattr(
+        linear, "_unary", lambda cnf, terms, lo, hi, unless: digit_sums.encode(cnf, terms, lo == hi, hi, unless)
+    )
+    for seed in range(40):
+        rng = random.Random(seed)
+        variables = [m.Var(m.Domain.of(rng.sample(range(-20, 30), 4))) for _ in range(rng.randint(3, 4))]
+        total = m.linear([(rng.choice([1, 1, -1, 2, -3]), x) for x in variables])
+        rows = {row: total.value(values) for row, values in assignments(variables)}
+        bound = rng.choice(list(rows.values()))
+        expected = [row for row, value in rows.items() if relation(value, bound) is m.TRUE]
+        assert sorted(solved([relation(total, bound)], variables, VARIANTS["order"], propagate=False)) == expected

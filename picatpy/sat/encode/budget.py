@@ -21,7 +21,7 @@ class Budget:
         """`scopes` has, for each constraint, the sizes of its variables' domains."""
         limits = _LOG if encoding == "log" else _ORDER if encoding == "order" else _RICH if rich else _LEAN
         self.clauses, self._order_width, self.direct_width, one_sum = limits
-        self._lean = limits is _LEAN
+        self.lean = limits is _LEAN
         self.pinched = False  # whether a rich budget would have allowed something that this one refused
         uses: Counter[int] = Counter()
         sums = 1
@@ -41,5 +41,5 @@ class Budget:
         return size <= self._order_width or self.refuse(size <= _RICH[1])
 
     def refuse(self, affordable_if_rich: bool = True) -> bool:
-        self.pinched |= self._lean and affordable_if_rich
+        self.pinched |= self.lean and affordable_if_rich
         return False

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from math import gcd
 
-from picatpy.sat.encode import binary_sums, cardinality, espresso, unary_sums
+from picatpy.sat.encode import binary_sums, cardinality, digit_sums, espresso, unary_sums
 from picatpy.sat.encode.cnf import TRUE, Cnf, Unless
 from picatpy.sat.encode.integer import Integer, View
-from picatpy.sat.encode.unary_sums import Plan
 from picatpy.sat.model import Domain
 
 Terms = dict[Integer, int]  # each integer's coefficient, which is never zero
@@ -158,24 +157,13 @@ def _unary(cnf: Cnf, terms: Terms, lo: int | None, hi: int, unless: Unless) -> b
     if len(terms) == 2:
         how = unary_sums.plan(operands, lo, hi, False, _ANY_SIZE)
     elif method == "auto":
-        how = _cheapest_plan(cnf, operands, lo, hi, counting)
+        how = unary_sums.cheapest_plan(cnf, operands, lo, hi, chains=not counting)
     else:
         how = unary_sums.plan(operands, lo, hi, method == "sequential", _ANY_SIZE)
     if how is None:
-        return cnf.budget.refuse()
+        cnf.budget.refuse()
+        wide = not cnf.budget.lean and lo in (None, hi) and not any(x.literal for x in terms)
+        return wide and digit_sums.encode(cnf, terms, lo == hi, hi, unless)
     cnf.chosen["order sums"] += 1
     unary_sums.encode(cnf, [x.order().times(coefficient) for x, coefficient in terms.items()], how, unless)
     return True
-
-
-def _cheapest_plan(
-    cnf: Cnf, operands: tuple[unary_sums.Values, ...], lo: int | None, hi: int, counting: bool
-) -> Plan | None:
-    key = "plan", operands, lo, hi
-    if key not in cnf.memo:
-        limit = max(cnf.budget.sum_clauses, 40 * len(operands))
-        tree = unary_sums.plan(operands, lo, hi, False, limit)
-        chain = None if counting else unary_sums.plan(operands, lo, hi, True, tree.clauses if tree else limit)
-        cnf.memo[key] = chain or tree
-    how: Plan | None = cnf.memo[key]
-    return how

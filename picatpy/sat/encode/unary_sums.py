@@ -15,6 +15,8 @@ from picatpy.sat.encode.cnf import FALSE, Cnf, Unless
 
 Values = Sequence[int]  # rising; a range or a tuple
 
+_CLAUSES_PER_TERM = 40  # what adders would take, so a sum may have this many under any budget
+
 
 class Unary:
     """An integer as its values and, for each, a literal that says that it lies below that value."""
@@ -87,6 +89,17 @@ def plan(operands: Sequence[Values], lo: int | None, hi: int, chain: bool, limit
     sizes = [1, 1, *[len(operands[i]) for i in result.last]]
     result.clauses += sides * sizes[-3] * sizes[-2]
     return result if result.clauses <= limit else None
+
+
+def cheapest_plan(cnf: Cnf, operands: tuple[Values, ...], lo: int | None, hi: int, chains: bool = True) -> Plan | None:
+    """The tree or the chain, whichever takes fewer clauses, if the budget allows either."""
+    key = "plan", operands, lo, hi, chains
+    if key not in cnf.memo:
+        limit = max(cnf.budget.sum_clauses, _CLAUSES_PER_TERM * len(operands))
+        tree = plan(operands, lo, hi, False, limit)
+        cnf.memo[key] = (chains and plan(operands, lo, hi, True, tree.clauses if tree else limit)) or tree
+    how: Plan | None = cnf.memo[key]
+    return how
 
 
 def _sums(x: Values, y: Values) -> Values:
