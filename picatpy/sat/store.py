@@ -13,7 +13,7 @@ from picatpy.sat.model.logic import TRUE, And, Member, completed, eq
 # Bounds may creep a step at a time, as `X < Y, Y < X` do over a huge range. So propagation burns fuel,
 # and without any it follows only the variables that become fixed. The SAT solver does the rest.
 _FULL_TANK = 50_000
-_REFILL = 300
+_REFILL = 150
 
 
 class Propagator:
@@ -122,7 +122,7 @@ class Store:
 
     def revise(self, propagators: Iterable[Propagator]) -> bool:
         """Run these propagators again, and all that follows."""
-        self._fuel = _FULL_TANK
+        self._fuel = _FULL_TANK + _REFILL * len(self.posts)
         self._wake(propagators)
         return self._propagate()
 
@@ -192,7 +192,8 @@ class Store:
 
     def _propagate(self) -> bool:
         queue = self._queue
-        self._fuel = min(max(self._fuel, 0) + _REFILL, _FULL_TANK)
+        if self._fuel < _FULL_TANK:
+            self._fuel = max(self._fuel, 0) + _REFILL
         try:
             while queue:
                 propagator = queue.popleft()

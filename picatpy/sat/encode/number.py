@@ -97,12 +97,16 @@ def unsigned_at_most(cnf: Cnf, x: Bits, y: Bits, unless: Unless, strict: bool = 
     for position, (a, b) in reversed(list(enumerate(zip_longest(x, y, fillvalue=FALSE)))):
         if TRUE in unless:
             return
+        if strict and not position:
+            cnf.add(*unless, -a)
+            cnf.add(*unless, b)
+            return
         if a == b:
             continue
         cnf.add(*unless, -a, b)
         if a == FALSE or b == TRUE:
             unless = *unless, b if a == FALSE else -a
-        elif a != TRUE and b != FALSE and (position or strict):
+        elif a != TRUE and b != FALSE and position:
             tie = cnf.new()
             cnf.add(*unless, -a, tie)
             cnf.add(*unless, b, tie)

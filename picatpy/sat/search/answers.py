@@ -157,12 +157,22 @@ class Search:
         return all(map(self.store.post, survey(cost)[1]))
 
     def _minimize(self, cost: Expr, order: str | None, improved: Callable[[Values | None, int], None]) -> Values | None:
+        problem, propagators = self._snapshot(survey(cost)[0])
+        problem.objective = cost
+        guess = None
+        if self._may_label():
+            labeling = Labeling(self.store, problem, order == "down", 1, self.monitor)
+            found = labeling.improvements(cost)
+            if labeling.finished:
+                self.monitor.solver = "propagation"
+                for solution in found:
+                    improved(problem.verified(solution), cost.value(found[-1]))
+                return found[-1] if found else None
+            greedy = earliest_first(self.store, problem, set(survey(cost)[0]))
+            guess = min(found if greedy is None else [*found, greedy], key=cost.value, default=None)
         from picatpy.sat.search import enumeration
         from picatpy.sat.search.optimization import Descent
 
-        problem, propagators = self._snapshot(survey(cost)[0])
-        problem.objective = cost
-        guess = earliest_first(self.store, problem, set(survey(cost)[0])) if self._may_label() else None
         narrowed = partial(problem.narrowed, self.store, propagators)
         with closing(Descent(problem, self.options, self.monitor, narrowed, improved)) as descent:
             descent.run(guess)

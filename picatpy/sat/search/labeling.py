@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from picatpy.sat.model import Domain, Values, Var
+from picatpy.sat.model import TRUE, Constraint, Domain, Expr, Values, Var, lt
 from picatpy.sat.search.monitor import Monitor
 from picatpy.sat.search.problem import Problem
 from picatpy.sat.store import Store
@@ -55,42 +55,52 @@ class Labeling:
     def __init__(self, store: Store, problem: Problem, down: bool, patience: int, monitor: Monitor) -> None:
         self._store, self._problem, self._down, self._monitor = store, problem, down, monitor
         asked = set(problem.asked)
-        self._order = problem.asked + [
-            x for x, domain in problem.domains.items() if x not in asked and domain.lo < domain.hi
-        ]
+        hidden = [x for x, domain in problem.domains.items() if x not in asked and domain.lo < domain.hi]
+        self._order = problem.asked + hidden
+        self._distinct = len(asked)  # two solutions must differ among so many variables
         self._credit = patience * _allowance(problem)
         self._reward = self._credit // 10
-        self.last: list[int] | None = None  # the asked variables' values in the latest solution
+        self.last: list[int] | None = None  # those variables' values in the latest solution
         self.finished = False
 
     def solutions(self) -> Iterator[Values]:
         count = 1
         while self._credit > 0 and not self.finished:
-            mark = self._store.mark()
-            try:
-                batch = self._batch(count)
-            finally:
-                self._store.undo(mark)
-            yield from batch
+            yield from self._batch(count, TRUE)
             count = min(4 * count, _LARGEST_BATCH)
 
-    def _batch(self, count: int) -> list[Values]:
-        """Take up the search after the latest solution. The store belongs to the caller between batches."""
-        store, order, asked = self._store, self._order, len(self._problem.asked)
+    def improvements(self, objective: Expr) -> list[Values]:
+        """Branch and bound. If it finishes, the last solution is the first in order among the optimal ones."""
+        self._distinct, self._reward = len(self._order), 0
+        found = self._batch(1, TRUE)
+        while self._credit > 0 and not self.finished:
+            found += self._batch(1, lt(objective, objective.value(found[-1])))
+        return found
+
+    def _batch(self, count: int, bound: Constraint) -> list[Values]:
+        """The store belongs to the caller between batches."""
+        mark = self._store.mark()
+        try:
+            self.finished = not self._store.post(bound)
+            return [] if self.finished else self._search(count)
+        finally:
+            self._store.undo(mark)
+
+    def _search(self, count: int) -> list[Values]:
+        """Take up the search after the latest solution."""
+        store, order, asked = self._store, self._order, self._distinct
         choices: list[tuple[int, int, int]] = []  # a variable's position, its value, and the mark before that
 
         def choose(position: int, value: int) -> bool:
             choices.append((position, value, store.mark()))
-            return store.narrow(order[position], Domain((value, value + 1)))
+            return store.narrow(order[position], order[position].domain.clip(value, value))
 
-        for position, value in enumerate(self.last or ()):
-            if order[position].domain.lo < order[position].domain.hi:
-                choose(position, value)
+        before = store.work
+        all(choose(position, value) for position, value in enumerate(self.last or ()))
         found: list[Values] = []
         consistent, position = self.last is None, 0
         while self._credit > 0 and len(found) < count:
             self._monitor.check()
-            before = store.work
             if not consistent:
                 if not choices:
                     self.finished = True
@@ -108,10 +118,11 @@ class Labeling:
                     consistent = choose(position, domain.hi if self._down else domain.lo)
                 else:
                     found.append(Values({x: x.domain.lo for x in self._problem.domains}))
-                    self.last = [x.domain.lo for x in self._problem.asked]
+                    self.last = [x.domain.lo for x in order[:asked]]
                     self._credit += self._reward
                     while choices and choices[-1][0] >= asked:
                         choices.pop()
                     consistent = False
             self._credit -= store.work - before + _STEP_WORK
+            before = store.work
         return found

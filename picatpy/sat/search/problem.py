@@ -39,7 +39,7 @@ class Problem:
         """The problem as propagation leaves it under one more constraint, or None if that fails."""
         mark = store.mark()
         try:
-            if not (store.post(bound) and store.revise(())):
+            if not (store.revise(()) and store.post(bound)):
                 return None
             result = copy(self)
             result.domains = {variable: variable.domain for variable in self.domains}
