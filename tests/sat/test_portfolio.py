@@ -17,6 +17,7 @@ from picatpy.sat import model as m
 from picatpy.sat.errors import DeadlineError
 from picatpy.sat.options import Options
 from picatpy.sat.search import Monitor, Search, portfolio
+from picatpy.sat.search.engine import Engine
 from picatpy.sat.search.session import Session
 from tests.sat import test_globals
 from tests.sat.brute import VARIANTS, assignments, small_domain, solved
@@ -224,3 +225,18 @@ def test_one_thread_repeats_exactly():
     first = history()
     assert first[-1][-1] == 34
     assert history() == first
+
+
+@linux
+def test_with_one_thread_a_worker_takes_over_from_a_solver_that_stalls(monkeypatch):
+    solve = Engine.solve
+    monkeypatch.setattr(
+        Engine,
+        "solve",
+        lambda engine, assumed, sliced: None if sliced and len(assumed) < 2 else solve(engine, assumed, sliced),
+    )
+    (xs, constraints), monitor = queens(6), Monitor()
+    search = Search(posted(*constraints), xs, Options(labeling="off", threads=1, start_method="fork"), monitor)
+    answer = search.optimize(10 * xs[0] + xs[1], maximize=True)
+    assert (answer.objective, answer.optimal) == (53, True)
+    assert monitor.solver.startswith("kissat404")

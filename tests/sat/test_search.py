@@ -15,6 +15,8 @@ from picatpy.sat.globals import connectivity
 from picatpy.sat.model import Domain, Var
 from picatpy.sat.options import Options
 from picatpy.sat.search import Monitor, Search, conflict
+from picatpy.sat.search.relaxation import relax
+from picatpy.sat.search.session import Session
 from picatpy.sat.store import Store
 from tests.sat.brute import ENCODINGS, VARIANTS, assignments, small_domain, solved
 from tests.sat.test_arithmetic import Formulas, satisfies
@@ -173,3 +175,36 @@ def test_a_domain_that_propagation_has_ruled_out_is_explained():
     store.undo(store.mark() - 1)
     assert not store.assign(x, 5, "x = 5")
     assert conflict(store, Options()) == ["x < y", "x = 5"]
+
+
+def test_the_relaxation_cuts_off_no_solution_and_the_optimum_is_right():
+    useful = 0
+    for seed in range(60):
+        rng = random.Random(seed)
+        xs, value = [span(rng.choice([0, 0, -1]), rng.choice([1, 1, 2])) for _ in range(5)], Var()
+        sums = [m.linear([(rng.randint(-5, 30), x) for x in xs]) for _ in range(4)]
+        rules = [sums[1] <= 35, sums[2] - sums[3] <= 5, *[xs[0] + xs[1] == xs[2]] * (seed % 3 == 0)]
+        rows = [values for _, values in assignments(xs) if all(rule.value(values) for rule in rules)]
+        costs = [-sums[0].value(values) for values in rows]
+        store = posted(*rules, value == sums[0])
+        relaxation = relax(m.negative(value), [rule for rule, _ in store.posts], max(costs))
+        if relaxation:
+            useful += 1
+            assert relaxation.least() <= min(costs)
+            for values, cost in zip(rows, costs, strict=True):
+                assert relaxation.at_most(cost).value(values), seed
+        assert Search(store, xs, VARIANTS["auto"]).optimize(value, maximize=True).objective == -min(costs), seed
+    assert useful > 30
+
+
+@pytest.mark.parametrize("variant", ENCODINGS)
+def test_encoding_again_keeps_the_answers_and_the_optimum(monkeypatch, variant):
+    """Every third slice stalls, so that sessions take each chance to start again."""
+    attempt, stalls = Session.attempt, itertools.cycle([True, False, False])
+    monkeypatch.setattr(Session, "attempt", lambda *call: None if next(stalls) else attempt(*call))
+    for seed in range(2000, 2060):
+        check_optimum(seed, VARIANTS[variant])
+    x, y = span(0, 1000), span(0, 1000)
+    assert sorted(solved([7 * x + 11 * y == 3000], [x, y], VARIANTS[variant])) == [
+        (a, (3000 - 7 * a) // 11) for a in range(429) if (3000 - 7 * a) % 11 == 0
+    ]

@@ -11,6 +11,7 @@ from picatpy.sat.encode.number import Number
 from picatpy.sat.model import Domain
 
 _ESPRESSO_BITS = 14  # the sign included
+_ESPRESSO_HOLES = 256  # with thousands it would take seconds
 
 
 def encode(cnf: Cnf, domain: Domain) -> Number:
@@ -18,7 +19,8 @@ def encode(cnf: Cnf, domain: Domain) -> Number:
     x = number.fresh(cnf, domain.lo, domain.hi)
     largest = (1 << len(x.bits)) - 1
     spellable = Domain.span(-largest if domain.lo < 0 else 0, largest if domain.hi >= 0 else -1)
-    if cnf.published and len(x.bits) + (domain.lo < 0) <= _ESPRESSO_BITS:
+    narrow = len(x.bits) + (domain.lo < 0) <= _ESPRESSO_BITS
+    if cnf.published and narrow and len(domain.holes()) <= _ESPRESSO_HOLES:
         cubes = list(_cubes(spellable - domain, len(x.bits)))
         if x.sign != FALSE:
             cubes.append((*[ZERO] * len(x.bits), ONE))

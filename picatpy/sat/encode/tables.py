@@ -64,6 +64,7 @@ def _split(cnf: Cnf, bits: list[int], cubes: set[Cube], allowed: bool, unless: U
             listed = {row for cube in cubes for row in product(*[(ZERO, ONE) if x == EITHER else (x,) for x in cube])}
             cubes = set(product((ZERO, ONE), repeat=len(bits))) - listed
         espresso.forbid(cnf, bits, cubes, unless)
+        cnf.flush()  # Espresso is slow for the few clauses that it gives, so look at the time
     elif all(cube[-1] == EITHER for cube in cubes):
         _split(cnf, bits[:-1], {cube[:-1] for cube in cubes}, allowed, unless)
     else:

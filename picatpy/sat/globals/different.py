@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import combinations
 from typing import TYPE_CHECKING
 
@@ -54,9 +54,9 @@ class AllDifferent(Global):
             return m.TRUE
         return self if len(opened) == len(self.args) else AllDifferent(opened, self.free)
 
-    def _pairs(self) -> list[Constraint]:
-        pairs = combinations(self.args, 2)
-        return [m.ne(x, y) if self.free is None else m.disjunction([m.eq(x, self.free), m.ne(x, y)]) for x, y in pairs]
+    def _pairs(self) -> Iterator[Constraint]:
+        for x, y in combinations(self.args, 2):
+            yield m.ne(x, y) if self.free is None else m.disjunction([m.eq(x, self.free), m.ne(x, y)])
 
     def negated(self) -> Constraint:
         return m.negation(m.conjunction(self._pairs()))

@@ -63,6 +63,7 @@ class Search:
         """Answers differ in `terms`, which are variables or integers. They have values for `others` too."""
         self.store, self.options, self.monitor = store, options, monitor or Monitor()
         self.monitor.time_limit = options.time_limit
+        self.monitor.solver = "propagation"  # until a session takes over
         self.terms = [expression(term) for term in terms]
         variables = [term for term in self.terms if isinstance(term, Var)]
         self.asked = list(dict.fromkeys(x for x in variables if x.domain.lo < x.domain.hi))
@@ -99,7 +100,6 @@ class Search:
         options, sign = self.options, -1 if order == "down" else 1
         if self._may_label():
             labeling = Labeling(self.store, problem, sign < 0, _ORDERED_PATIENCE if order else 1, self.monitor)
-            self.monitor.solver = "propagation"
             yield from map(problem.verified, labeling.solutions())
             if labeling.finished:
                 return
@@ -164,7 +164,6 @@ class Search:
             labeling = Labeling(self.store, problem, order == "down", 1, self.monitor)
             found = labeling.improvements(cost)
             if labeling.finished:
-                self.monitor.solver = "propagation"
                 for solution in found:
                     improved(problem.verified(solution), cost.value(found[-1]))
                 return found[-1] if found else None

@@ -20,7 +20,8 @@ _C_NAMES = {"glucose4": "glucose41", "glucose42": "glucose421"}
 # A solver runs in slices of a few tenths of a second, between which limits are checked. They are counted in
 # conflicts and propagations, not seconds, so that a search on one thread repeats exactly.
 _SLICE_CONFLICTS = 4000
-_SLICE_PROPAGATIONS = 1_500_000
+_SLICE_PROPAGATIONS = 1_000_000
+_SLICE_VISITS = 20_000_000  # a propagation takes longer the more clauses a variable has
 _SLICE_CONFLICTS_TIMES_CLAUSES = 300_000_000  # for the solvers that cannot count propagations
 
 
@@ -76,7 +77,9 @@ class Library(Backend):
     def _verdict(self, assumptions: list[int], sliced: bool, handle_interrupts: bool = False) -> Any:
         if sliced:
             self._call("cbudget", _SLICE_CONFLICTS)
-            self._call("pbudget", max(_SLICE_PROPAGATIONS, 3 * self._call("nof_vars")))
+            variables = self._call("nof_vars")
+            propagations = min(_SLICE_PROPAGATIONS, _SLICE_VISITS * variables // self._clauses)
+            self._call("pbudget", max(propagations, 3 * variables))
         return self._call("solve_lim", assumptions, handle_interrupts, False)
 
     def _by_conflicts(self, sliced: bool, *arguments: object) -> bool | None:

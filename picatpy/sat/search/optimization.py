@@ -39,6 +39,7 @@ class Descent:
         self.upper = self.lower  # the value of the best one
         self.best: Values | None = None
         self._bounds: dict[int, Constraint] = {}
+        self._lineup: list[Options] = []
         self._workers: dict[int, tuple[Worker, int]] = {}  # by place in the lineup, each with the bound that it tries
         self._encoded_for: int | None = None
         self._relaxation: Relaxation | None = None
@@ -139,7 +140,8 @@ class Descent:
         from picatpy.sat.search.portfolio import Worker
 
         before = self.lower, self.upper
-        for place, options in enumerate(self.session.helpers(optimizing=True)):
+        self._lineup += self.session.helpers(optimizing=True)[len(self._lineup) :]
+        for place, options in enumerate(self._lineup):
             if place in self._workers:
                 worker, target = self._workers[place]
                 verdict = worker.poll()

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from picatpy.sat.search.portfolio import Worker
 
 _PAUSE = 0.005
-_SLICES_ALONE = 20  # with one thread, a question that outlasts these goes to a worker while this process waits
+_SLICES_ALONE = 40  # with one thread, a question that outlasts these goes to a worker while this process waits
 
 
 class Session:
@@ -29,6 +29,7 @@ class Session:
         self._stalls = 0
         self._forbidden: list[Sequence[int]] = []
         self.engine = self._engine(self.problem, rich=False)
+        monitor.solver = self.engine.backend.name
 
     def _engine(self, problem: Problem, rich: bool) -> Engine:
         if self.options.solver_command:
