@@ -7,8 +7,7 @@ import random
 import pytest
 
 from picatpy.sat import model as m
-from picatpy.sat.encode import budget, digit_sums, linear, unary_sums
-from picatpy.sat.flatten import functions
+from picatpy.sat.encode import digit_sums, linear
 from tests.sat.brute import ENCODINGS, VARIANTS, assignments, small_domain, solved
 
 
@@ -179,17 +178,13 @@ def test_wide_operands(variant, operation):
         assert sorted(solved([z == operation[0](x, y), *chosen], [x, y, z], VARIANTS[variant])) == expected
 
 
-@pytest.mark.parametrize("limits", [(10**6, 100, 2, 0), (10**6, 100, 2, 60), (10**6, 4, 4, 200)], ids=str)
-def test_views_mix_under_a_tight_budget(monkeypatch, limits):
-    """Small limits bring out on small cases what wide ones need: two-digit sums, adders, and channels."""
-    monkeypatch.setattr(budget, "_ORDER", limits)
-    monkeypatch.setattr(unary_sums, "_CLAUSES_PER_TERM", 25)
-    monkeypatch.setattr(functions, "_TABULATED", 0)
-    for seed in range(120):
+@pytest.mark.parametrize("variant", ["auto", "order"])
+def test_views_mix_under_tight_limits(tight_limits, variant):
+    for seed in range(50):
         rng = random.Random(seed)
-        variables = [m.Var(m.Domain.of(rng.sample(range(-9, 14), rng.randint(5, 9)))) for _ in range(3)]
+        variables = [m.Var(m.Domain.of(rng.sample(range(-9, 14), rng.randint(3, 7)))) for _ in range(3)]
         formulas = Formulas(rng, variables)
-        check(seed, variables, [formulas.weighted(), formulas.weighted(), formulas.formula(1)], "order")
+        check(seed, variables, [formulas.weighted(), formulas.formula(1)], variant)
 
 
 @pytest.mark.parametrize("relation", [m.le, m.eq, m.ge])

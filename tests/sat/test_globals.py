@@ -133,3 +133,10 @@ def test_global_has_the_solutions_of_its_meaning(name):
 def test_every_constraint_declares_a_meaning():
     assert set(NAMES) - set(BUILDERS) == {"Rows", "grid_arcs"}
     assert set(BUILDERS.values()) == set(MEANINGS)
+
+
+@pytest.mark.parametrize("variant", ["auto", "log"])
+def test_globals_under_tight_limits(tight_limits, variant):
+    for name in BUILDERS:
+        for seed in range(8):
+            check(name, variant, seed)

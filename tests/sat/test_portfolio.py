@@ -239,4 +239,4 @@ def test_with_one_thread_a_worker_takes_over_from_a_solver_that_stalls(monkeypat
     search = Search(posted(*constraints), xs, Options(labeling="off", threads=1, start_method="fork"), monitor)
     answer = search.optimize(10 * xs[0] + xs[1], maximize=True)
     assert (answer.objective, answer.optimal) == (53, True)
-    assert monitor.solver.startswith("kissat404")
+    assert monitor.solver == "glucose4 on the auto encoding"
