@@ -140,3 +140,10 @@ def test_globals_under_tight_limits(tight_limits, variant):
     for name in BUILDERS:
         for seed in range(8):
             check(name, variant, seed)
+
+
+@pytest.mark.parametrize("variant", [name for name in VARIANTS if "table" in name])
+def test_a_trie_with_stars_on_some_branches_only(variant):
+    xs, rows = [m.Var(m.Domain.span(0, 2)) for _ in range(3)], [(0, None, 0), (1, 1, 1), (1, 2, 2), (2, 0, None)]
+    expected = [(0, 0, 0), (0, 1, 0), (0, 2, 0), (1, 1, 1), (1, 2, 2), (2, 0, 0), (2, 0, 1), (2, 0, 2)]
+    assert sorted(solved([global_constraints.table_in(xs, rows)], xs, VARIANTS[variant])) == expected

@@ -127,7 +127,7 @@ def diagram(cnf: Cnf, views: list[View], layers: list[Layer], unless: Unless) ->
             cnf.add(-node, *steps, *anyway)
             for label, arrivals in () if merged else steps.items():
                 cnf.add(-node, -label, *arrivals, *anyway)
-        wild = needs.get((TRUE, "source"), [])
+        wild = needs.pop((TRUE, "source"), [])
         for (literal, kind), supports in needs.items():  # implied, but they propagate backwards too
             cnf.add(-entered, -literal, *dict.fromkeys(supports), *(wild if kind == "source" else ()))
         nodes = following
