@@ -59,13 +59,13 @@ class _Graph:
         start, ends = self.index(source), {self.index(target) for target in listed(targets)}
         rules = [self.vertices[start], *map(m.negation, self.loops)]
         for vertex, present in enumerate(self.vertices):
-            onward = m.le if vertex in ends else m.eq
-            arrivals = 0 if vertex == start else present
+            arrivals = m.linear([] if vertex == start else [(1, present)])
+            departures = m.linear([] if vertex in ends else [(1, present)])
             entering, leaving = m.total(self.entering[vertex]), m.total(self.leaving[vertex])
             if self.directed:
-                rules += m.eq(entering, arrivals), onward(leaving, present)
+                rules += m.eq(entering, arrivals), m.eq(leaving, departures)
             else:
-                rules.append(onward(entering + leaving, present + arrivals))
+                rules.append(m.eq(entering + leaving, arrivals + departures))
         return self.connected(*rules)
 
 
@@ -107,6 +107,7 @@ def _is_cycle(present: set[int], arcs: Pairs) -> bool:
 def _is_path(directed: bool) -> Callable[..., object]:
     def test(present: set[int], arcs: Pairs, source: int, targets: list[int]) -> bool:
         walks = [walk for walk in permutations(present) if walk and walk[0] == source and walk[-1] in targets]
+        walks = [walk for walk in walks if set(walk[:-1]).isdisjoint(targets)]
         return any(arcs == {*pairwise(walk), *pairwise(() if directed else walk[::-1])} for walk in walks)
 
     return _shape(directed, test)
@@ -161,13 +162,13 @@ def acyclic_d(vertices: Iterable[Term], edges: Edges) -> Constraint:
 
 @means(_is_path(False))
 def path(vertices: Iterable[Term], edges: Edges, source: int, targets: Iterable[int]) -> Constraint:
-    """The undirected graph is a path from the source to one of the targets."""
+    """The undirected graph is a path from the source to one of the targets, and meets no other."""
     return _Graph(vertices, edges, False).path(source, targets)
 
 
 @means(_is_path(True))
 def path_d(vertices: Iterable[Term], edges: Edges, source: int, targets: Iterable[int]) -> Constraint:
-    """The directed graph is a path from the source to one of the targets."""
+    """The directed graph is a path from the source to one of the targets, and meets no other."""
     return _Graph(vertices, edges, True).path(source, targets)
 
 
