@@ -100,11 +100,15 @@ class Times(Function):
         return min(corners), max(corners)
 
     def tighten(self, store: Store, lo: int, hi: int) -> None:
-        if lo > 0 or hi < 0:
-            largest = max(hi, -lo)
-            for factor in self.args:
-                factor.restrict(store, Domain((-largest, 0, 1, largest + 1)))
-        super().tighten(store, lo, hi)
+        for factor, other in self.args, self.args[::-1]:
+            least, most = other.bounds()
+            if lo > 0 or hi < 0:  # neither factor is zero
+                least, most = least or 1, most or -1
+            if least > 0 or most < 0:
+                ends = [(end, divisor) for end in (lo, hi) for divisor in (least, most)]
+                factor.narrow(store, min([-(-a // b) for a, b in ends]), max([a // b for a, b in ends]))
+            elif lo > 0 or hi < 0:
+                factor.restrict(store, mirrored(Domain.span(1, max(hi, -lo))))
 
 
 class Abs(Function):

@@ -94,6 +94,13 @@ class Engine:
         self.monitor.variables, self.monitor.clauses = self.cnf.variables - 1, self.clauses
         self.monitor.check()
 
+    def close(self) -> None:
+        """Free the solver, and break the cycles that would keep the rest until the collector next runs."""
+        self.backend.close()
+        self.cnf.memo.clear()
+        self.compiler.refiners.clear()
+        del self.cnf, self.compiler
+
     def declare(self, variables: Iterable[Var]) -> None:
         """Give each variable literals, so that it can be read off a model."""
         for variable in variables:

@@ -18,6 +18,7 @@ from picatpy.sat.search.session import Session
 if TYPE_CHECKING:
     from picatpy.sat.search.portfolio import Worker
 
+_FIRST_CLIMB = 1000  # the first step up from a relaxation's bound is this fraction of the range
 _SHRUNK = 0.6  # encode again when the domains have come down to this share of their size
 
 
@@ -39,6 +40,7 @@ class Descent:
         self.upper = self.lower  # the value of the best one
         self.best: Values | None = None
         self._bounds: dict[int, Constraint] = {}
+        self._climb = 0
         self._lineup: list[Options] = []
         self._workers: dict[int, tuple[Worker, int]] = {}  # by place in the lineup, each with the bound that it tries
         self._encoded_for: int | None = None
@@ -73,22 +75,32 @@ class Descent:
             self.session.close()
 
     def _descend(self) -> None:
-        """Halve the range, but aim nearer to the best after each slice that brings no verdict."""
-        stride = 1 if self._options.search == "seq" else self.upper - self.lower
+        """Halve the range, but aim nearer to the best after each slice that brings no verdict.
+
+        A relaxation's bound is often close to the optimum, and prunes most there: so with one, first climb from it.
+        """
+        halving = self._options.search == "split"
+        stride = self.upper - self.lower if halving else 1
+        self._climb = stride // _FIRST_CLIMB if self._relaxation and halving else stride
         racing = False
         while self.lower < self.upper:
             session = self.session
             if racing and (self._race() or session.wait(worker for worker, _ in self._workers.values())):
                 continue
             stride = min(stride, (self.upper - self.lower + 1) // 2)
-            target = self.upper - stride
+            target = self.upper - stride if racing or not halving else self._climbing(self.upper - stride)
             verdict = session.attempt([self._at_most(target)])
             self._learn(verdict, target)
             if verdict is None:
                 racing, stride = True, max(stride // 2, 1)
                 self._reencode()
-            elif self._options.search == "split":
+            elif halving:
                 stride *= 2
+
+    def _climbing(self, highest: int) -> int:
+        """A bound to try, twice as far above the lower bound as the last one was."""
+        self._climb = 2 * self._climb + 1
+        return min(highest, self.lower + self._climb // 2)
 
     def _at_most(self, bound: int) -> Constraint:
         if bound not in self._bounds:
@@ -153,7 +165,8 @@ class Descent:
                 worker.stop()
             if self.lower >= self.upper:
                 break
-            target = self.upper - 1 if place % 2 or options.search == "seq" else (self.lower + self.upper - 1) // 2
+            middle = (self.lower + self.upper - 1) // 2
+            target = self.upper - 1 if place % 2 or options.search == "seq" else self._climbing(middle)
             problem = self._narrowed(self._at_most(target))
             if problem is None:
                 self._learn(False, target)

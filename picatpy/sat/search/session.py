@@ -44,7 +44,7 @@ class Session:
         return Engine(problem, self.options, self.monitor, backend, rich or not backend.incremental)
 
     def close(self) -> None:
-        self.engine.backend.close()
+        self.engine.close()
 
     def reencode(self, problem: Problem) -> None:
         """Start again with the rich encoding. If that is too large, the present one stays."""
