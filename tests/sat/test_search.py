@@ -9,7 +9,7 @@ from pysat.solvers import Solver
 
 from picatpy.sat import globals as g
 from picatpy.sat import model as m
-from picatpy.sat.encode import linear
+from picatpy.sat.encode import budget, linear
 from picatpy.sat.errors import InternalError
 from picatpy.sat.globals import connectivity
 from picatpy.sat.model import Domain, Var
@@ -208,3 +208,17 @@ def test_encoding_again_keeps_the_answers_and_the_optimum(monkeypatch, variant):
     assert sorted(solved([7 * x + 11 * y == 3000], [x, y], VARIANTS[variant])) == [
         (a, (3000 - 7 * a) // 11) for a in range(429) if (3000 - 7 * a) % 11 == 0
     ]
+
+
+@pytest.mark.parametrize(
+    "constraint",
+    [
+        lambda xs: g.serialized(xs, [50] * len(xs)),
+        lambda xs: (xs[0] == 7) | g.diffn([[x, 50] for x in xs]),
+    ],
+    ids=["foreseen", "unforeseen"],
+)
+def test_comparing_every_pair_stays_near_the_budget(monkeypatch, constraint):
+    monkeypatch.setattr(budget, "_RICH", (60_000, 5000, 256, 1000))
+    xs = [span(0, 2000) for _ in range(25)]
+    assert Search(posted(constraint(xs)), xs, Options()).size()[1] < 25 * 24 * 2000 // 3

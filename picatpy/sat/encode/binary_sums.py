@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from heapq import heapify, heappop, heappush
-from itertools import zip_longest
+from itertools import chain
 
 from picatpy.sat.encode import number
 from picatpy.sat.encode.adders import add, subtract
@@ -73,18 +73,16 @@ def _operands(cnf: Cnf, terms: Terms, sign: int) -> list[Number]:
 
 def _packed(numbers: Iterable[Number]) -> list[Number]:
     """Combine power-of-two terms: numbers whose bits do not overlap are laid side by side, with no adder."""
-    packed: list[Number] = []
+    signed: list[Number] = []
+    by_width: dict[int, list[Number]] = {}
     for x in numbers:
         free = next((position for position, bit in enumerate(x.bits) if bit != FALSE), 0)
-        fits = (i for i, y in enumerate(packed) if y.lo >= 0 and len(y.bits) <= free) if free and x.lo >= 0 else ()
-        slot = next(iter(fits), None)
-        if slot is None:
-            packed.append(x)
-        else:
-            y = packed[slot]
-            bits = [b if a == FALSE else a for a, b in zip_longest(x.bits, y.bits, fillvalue=FALSE)]
-            packed[slot] = Number(FALSE, bits, x.lo + y.lo, x.hi + y.hi)
-    return packed
+        fitting = next(filter(None, map(by_width.get, range(free, 0, -1))), None) if x.lo >= 0 else None
+        if fitting:
+            y = fitting.pop()
+            x = Number(FALSE, y.bits + x.bits[len(y.bits) :], x.lo + y.lo, x.hi + y.hi)
+        (signed if x.lo < 0 else by_width.setdefault(len(x.bits), [])).append(x)
+    return [*signed, *chain(*by_width.values())]
 
 
 def _reduced(cnf: Cnf, operands: list[Number], count: int) -> list[Number]:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import accumulate
 
 _ALWAYS_ORDERED = 32
+_LEAST_SUM = 500
 
 #           all clauses, widest ordered domain, widest direct domain, clauses of one sum
 _LOG = (0, 2, 2, 0)
@@ -23,18 +25,24 @@ class Budget:
         self.clauses, self._order_width, self.direct_width, one_sum = limits
         self.lean = limits is _LEAN
         self.pinched = False  # whether a rich budget would have allowed something that this one refused
+        self.spent = 0  # the clauses so far
         uses: Counter[int] = Counter()
         sums = 1
         for sizes in scopes:
             uses.update(sizes)
             sums += len(sizes) > 2
-        self.sum_clauses = min(one_sum, max(self.clauses // sums, 500))
-        estimate = 0
-        for size in sorted(uses):
-            estimate += size * uses[size]
-            if estimate > self.clauses and size > _ALWAYS_ORDERED:
-                self._order_width = min(self._order_width, size - 1)
-                break
+        self.sum_clauses = min(one_sum, max(self.clauses // sums, _LEAST_SUM))
+        for size, estimate in zip(sorted(uses), accumulate(size * uses[size] for size in sorted(uses)), strict=True):
+            self.expect(size, estimate)
+
+    def expect(self, size: int, clauses: int) -> None:
+        """Ordering the variables of this size would take so many clauses: if that is too many, do not."""
+        if clauses > self.clauses and size > _ALWAYS_ORDERED:
+            self._order_width = min(self._order_width, size - 1)
+
+    def allows_comparison(self, size: int) -> bool:
+        """Whether two ordered variables may be compared value by value. This catches what no estimate foresaw."""
+        return size <= _ALWAYS_ORDERED or self.spent <= 2 * self.clauses or self.refuse()
 
     def allows_order(self, size: int) -> bool:
         """Whether a variable with so many values may have a literal for each."""

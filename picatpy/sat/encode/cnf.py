@@ -55,6 +55,7 @@ class Cnf:
 
     def flush(self) -> None:
         clauses, self._clauses = self._clauses, []
+        self.budget.spent += len(clauses)
         self._sink(clauses)
 
     def equate(self, a: int, b: int, unless: Unless = ()) -> None:

@@ -155,6 +155,8 @@ def _unary(cnf: Cnf, terms: Terms, lo: int | None, hi: int, unless: Unless) -> b
         return False
     operands = tuple([unary_sums.scaled(x.values, coefficient) for x, coefficient in terms.items()])
     if len(terms) == 2:
+        if not cnf.budget.allows_comparison(min(x.size for x in terms)):
+            return False
         how = unary_sums.plan(operands, lo, hi, False, _ANY_SIZE)
     elif method == "auto":
         how = unary_sums.cheapest_plan(cnf, operands, lo, hi, chains=not counting)

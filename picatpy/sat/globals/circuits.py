@@ -65,6 +65,7 @@ def _distance_encoding(compiler: Compiler, order: int, arcs: list[Arc], unless: 
     if not all(domains):
         compiler.cnf.add(*unless)
         return
+    compiler.cnf.budget.expect(order // 4, len(arcs) * order)
     positions = [Var(domain) for domain in domains]
     for i, j, literal in arcs:
         compiler.post(m.eq(positions[i] + 1, positions[j] if j else order), (*unless, -literal))

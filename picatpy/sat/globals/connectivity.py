@@ -80,13 +80,14 @@ def connect(compiler: Compiler, present: list[int], arcs: list[Arc], unless: Unl
     compiler.refiners.append(cut)
 
 
-def _depths(order: int) -> list[Var]:
+def _depths(compiler: Compiler, order: int, arcs: int) -> list[Var]:
+    compiler.cnf.budget.expect(order, arcs * order)
     return [Var(Domain.span(0, order - 1)) for _ in range(order)]
 
 
 def _by_distance(compiler: Compiler, present: list[int], arcs: list[Arc], unless: Unless) -> None:
     """Each vertex but the first is entered from one that is nearer to the first."""
-    cnf, depths = compiler.cnf, _depths(len(present))
+    cnf, depths = compiler.cnf, _depths(compiler, len(present), len(arcs))
     cnf.chosen["eager connectivity"] += 1
     parents: list[list[int]] = [[] for _ in present]
     for i, j, literal in arcs:
@@ -149,7 +150,7 @@ class Acyclic(GraphProperty):
 
     def encode(self, compiler: Compiler, unless: Unless) -> None:
         """Arcs lead to greater depths. An undirected edge takes a direction, and then no vertex has two parents."""
-        cnf, depths = compiler.cnf, _depths(len(self.vertices))
+        cnf, depths = compiler.cnf, _depths(compiler, len(self.vertices), 2 * len(self.edges))
         parents: list[list[int]] = [[] for _ in depths]
         for i, j, edge in self.edges:
             chosen = compiler.literal(edge)

@@ -85,6 +85,9 @@ class Cumulative(Global):
         clashes = [(tasks[i], tasks[j]) for i, j in combinations(range(len(tasks)), 2) if needs[i] + needs[j] > limit]
         disjunctive = 2 * len(clashes) == len(tasks) * (len(tasks) - 1)
         automatic = compiler.options.cumulative == "auto" and not compiler.cnf.published
+        sizes = sorted(compiler.view(task.start).integer.size for task in tasks) or [0]
+        usual = sizes[len(sizes) // 2]
+        compiler.cnf.budget.expect(usual, 2 * len(clashes) * usual)
         for a, b in clashes if automatic else ():
             idle = [m.le(task.duration, 0) for task in (a, b) if lo(task.duration) <= 0]
             compiler.post(m.disjunction([*idle, *_apart(a.start, a.duration, b.start, b.duration)]), unless)
@@ -100,6 +103,7 @@ class Cumulative(Global):
         if by_time:
             self._by_time(compiler, tasks, range(first, last + 1), unless)
         else:
+            compiler.cnf.budget.expect(usual, 2 * len(tasks) ** 2 * usual)
             self._by_task(compiler, tasks, unless)
 
     def _by_task(self, compiler: Compiler, tasks: list[Task], unless: Unless) -> None:

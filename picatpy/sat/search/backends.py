@@ -79,7 +79,7 @@ class Library(Backend):
             self._call("cbudget", _SLICE_CONFLICTS)
             variables = self._call("nof_vars")
             propagations = min(_SLICE_PROPAGATIONS, _SLICE_VISITS * variables // self._clauses)
-            self._call("pbudget", max(propagations, 3 * variables))
+            self._call("pbudget", max(propagations, 3 * variables // 2))  # enough to assign them all
         return self._call("solve_lim", assumptions, handle_interrupts, False)
 
     def _by_conflicts(self, sliced: bool, *arguments: object) -> bool | None:

@@ -39,7 +39,6 @@ class Reading(Values):
 class Engine:
     def __init__(self, problem: Problem, options: Options, monitor: Monitor, backend: Backend, rich: bool) -> None:
         self.backend, self.monitor = backend, monitor
-        self.clauses = 0
         self._max_clauses = options.max_clauses
         self._known_variables = 0  # how many the solver has heard of
         sizes = {variable: domain.size for variable, domain in problem.domains.items()}
@@ -84,14 +83,13 @@ class Engine:
         self.monitor.encodings = self.cnf.chosen
 
     def _load(self, clauses: list[Clause]) -> None:
-        self.clauses += len(clauses)
-        if self.clauses > self._max_clauses:
+        if self.budget.spent > self._max_clauses:
             raise SizeLimitError(f"the model needs more than {self._max_clauses:,} clauses (the max_clauses option)")
         if self._known_variables < self.cnf.variables:  # so that models cover the variables that no clause has
             self._known_variables = self.cnf.variables
             self.backend.add([(TRUE, self._known_variables)])
         self.backend.add(clauses)
-        self.monitor.variables, self.monitor.clauses = self.cnf.variables - 1, self.clauses
+        self.monitor.variables, self.monitor.clauses = self.cnf.variables - 1, self.budget.spent
         self.monitor.check()
 
     def close(self) -> None:

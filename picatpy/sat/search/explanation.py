@@ -18,7 +18,7 @@ Origin = TypeVar("Origin")
 
 def conflict(store: Store, options: Options, monitor: Monitor | None = None) -> list[object]:
     """The origins of posted constraints that cannot all hold in the declared domains, though any fewer can."""
-    return minimal_conflict(store.posts, options, monitor or Monitor())
+    return [origin for origin in minimal_conflict(store.posts, options, monitor or Monitor()) if origin is not None]
 
 
 def minimal_conflict(posts: Sequence[tuple[Constraint, Origin]], options: Options, monitor: Monitor) -> list[Origin]:

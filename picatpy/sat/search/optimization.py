@@ -92,7 +92,9 @@ class Descent:
             verdict = session.attempt([self._at_most(target)])
             self._learn(verdict, target)
             if verdict is None:
-                racing, stride = True, max(stride // 2, 1)
+                racing = True
+                if session.engine.backend.incremental:  # any other solver would lose its work
+                    stride = max(stride // 2, 1)
                 self._reencode()
             elif halving:
                 stride *= 2
