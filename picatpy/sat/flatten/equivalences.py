@@ -23,20 +23,20 @@ def substitute(compiler: Compiler, constraint: Constraint, spare: Container[Var]
     if isinstance(constraint, Iff) and constraint.same:
         for flag, test in constraint.args, constraint.args[::-1]:
             is_true = isinstance(flag, Member) and flag.inside and flag.domain == ONE
-            if is_true and _is_new(compiler, variable := flag.args[0]) and compiler.domain(variable) == BOOLEAN:
+            if is_true and _is_new(variable := flag.args[0], compiler) and compiler.domain(variable) == BOOLEAN:
                 return _define(compiler, variable, [(test, 1)], 0)
     if isinstance(constraint, Member) and constraint.inside and constraint.domain.size == 1:
         expr, target = constraint.expr, constraint.domain.lo
         _hold_within(compiler, expr, constraint.domain)
         if isinstance(expr, Linear):
             for node, sign in expr.terms:
-                if abs(sign) == 1 and _is_new(compiler, node) and (len(expr.terms) == 2 or node in spare):
+                if abs(sign) == 1 and _is_new(node, compiler) and (len(expr.terms) == 2 or node in spare):
                     rest = [(other, -sign * a) for other, a in expr.terms if other is not node]
                     return _define(compiler, node, rest, sign * (target - expr.constant))
     return False
 
 
-def _is_new(compiler: Compiler, node: Expr) -> TypeGuard[Var]:
+def _is_new(node: Expr, compiler: Compiler) -> TypeGuard[Var]:
     return type(node) is Var and node not in compiler.forms and compiler.domain(node).size > 1
 
 
