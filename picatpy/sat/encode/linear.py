@@ -47,9 +47,8 @@ def within(cnf: Cnf, terms: Terms, allowed: Domain, unless: Unless) -> None:
     elif len(terms) == 2 and allowed.size == most - least and not cnf.published and _by_value(terms):
         _different(cnf, terms, (Domain.span(least, most) - allowed).lo, unless)
     else:
-        _between(
-            cnf, terms, allowed.lo if allowed.lo > least else None, allowed.hi if allowed.hi < most else None, unless
-        )
+        floor, ceiling = allowed.lo if allowed.lo > least else None, allowed.hi if allowed.hi < most else None
+        _between(cnf, terms, floor, ceiling, unless)
         for lo, hi in holes:
             if lo == hi:
                 _different(cnf, terms, lo, unless)

@@ -15,7 +15,7 @@ from picatpy.sat.model.functions import Abs, Function, mirrored
 from picatpy.sat.model.logic import And, AtMost, Iff, Junction, Member, Or
 from picatpy.sat.model.sums import Linear
 
-_LONGEST_GUARD = 2
+_LONGEST_GUARD = 2  # so many literals may be added to each clause of a disjunct, to spare it a literal of its own
 
 
 class Compiler:
@@ -147,15 +147,12 @@ class Compiler:
         pivot = next((x for x in pairs[0] if all(x in terms for terms in pairs)), None)
         if pivot is None:
             return False
-        others = [
-            (
-                self.form_view(Form({x: a for x, a in form.terms.items() if x is not pivot}, form.constant - target)),
-                form,
-            )
-            for form, target in sides
-        ]
+        cases = []
+        for form, target in sides:
+            others = {x: coefficient for x, coefficient in form.terms.items() if x is not pivot}
+            cases.append((self.form_view(Form(others, form.constant - target)), -form.terms.get(pivot, 0)))
         for value, literal in pivot.direct().items():
-            self.cnf.add(*unless, -literal, *[rest.equals(-form.terms.get(pivot, 0) * value) for rest, form in others])
+            self.cnf.add(*unless, -literal, *[rest.equals(factor * value) for rest, factor in cases])
         return True
 
     def form(self, expr: Expr, slack: int = 0) -> Form:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, combinations
+from math import comb
 from typing import TYPE_CHECKING, NamedTuple
 
 from picatpy.sat import model as m
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from picatpy.sat.store import Store
 
 _CLAUSES_PER_TASK_AND_TIME = 12
+_TIMES_PER_TASK = 20  # on a longer horizon the task decomposition is the smaller
 _MOST_TIMES = 100_000
 
 
@@ -36,6 +38,10 @@ def _fits(starts: Sequence[int], durations: Sequence[int], resources: Sequence[i
 
 def _apart(start: Term, length: Term, other_start: Term, other_length: Term) -> list[Constraint]:
     return [m.le(m.add(start, length), other_start), m.le(m.add(other_start, other_length), start)]
+
+
+def _reach(compiler: Compiler, expr: Expr) -> Domain:
+    return compiler.view(expr).domain
 
 
 class Cumulative(Global):
@@ -72,39 +78,38 @@ class Cumulative(Global):
         return super().propagate(store)
 
     def encode(self, compiler: Compiler, unless: Unless) -> None:
-        def lo(expr: Expr) -> int:
-            return compiler.view(expr).domain.lo
-
-        def hi(expr: Expr) -> int:
-            return compiler.view(expr).domain.hi
-
-        tasks = [task for task in self.tasks if hi(task.duration) > 0 and hi(task.need) > 0]
+        cnf = compiler.cnf
+        tasks = [task for task in self.tasks if _reach(compiler, task.duration).hi > 0 < _reach(compiler, task.need).hi]
+        if not tasks:
+            return
         for task in tasks:
             compiler.post(m.disjunction([m.le(task.duration, 0), m.le(task.need, self.limit)]), unless)
-        needs, limit = [lo(task.need) for task in tasks], hi(self.limit)
-        clashes = [(tasks[i], tasks[j]) for i, j in combinations(range(len(tasks)), 2) if needs[i] + needs[j] > limit]
-        disjunctive = 2 * len(clashes) == len(tasks) * (len(tasks) - 1)
-        automatic = compiler.options.cumulative == "auto" and not compiler.cnf.published
-        sizes = sorted(compiler.view(task.start).integer.size for task in tasks) or [0]
-        usual = sizes[len(sizes) // 2]
-        compiler.cnf.budget.expect(usual, 2 * len(clashes) * usual)
-        for a, b in clashes if automatic else ():
-            idle = [m.le(task.duration, 0) for task in (a, b) if lo(task.duration) <= 0]
-            compiler.post(m.disjunction([*idle, *_apart(a.start, a.duration, b.start, b.duration)]), unless)
-        if not tasks or (automatic and disjunctive):
+        starts = [_reach(compiler, task.start) for task in tasks]
+        usual = sorted(start.size for start in starts)[len(starts) // 2]
+        first, last = min(start.lo for start in starts), max(start.hi for start in starts)
+        if cnf.options.cumulative != "auto" or cnf.published:
+            by_time = cnf.options.cumulative == "time" and last - first <= _MOST_TIMES
+        elif self._separate_clashes(compiler, tasks, usual, unless):
             return
-        first, last = min(lo(task.start) for task in tasks), max(hi(task.start) for task in tasks)
-        if automatic:
-            affordable = (last - first) * len(tasks) * _CLAUSES_PER_TASK_AND_TIME <= compiler.cnf.budget.clauses
-            by_time = (affordable and last - first <= 20 * len(tasks)) or compiler.cnf.budget.refuse()
         else:
-            by_time = compiler.options.cumulative == "time" and last - first <= _MOST_TIMES
-        compiler.cnf.chosen["time decompositions" if by_time else "task decompositions"] += 1
+            affordable = (last - first) * len(tasks) * _CLAUSES_PER_TASK_AND_TIME <= cnf.budget.clauses
+            by_time = (affordable and last - first <= _TIMES_PER_TASK * len(tasks)) or cnf.budget.refuse()
+        cnf.chosen["time decompositions" if by_time else "task decompositions"] += 1
         if by_time:
             self._by_time(compiler, tasks, range(first, last + 1), unless)
         else:
-            compiler.cnf.budget.expect(usual, 2 * len(tasks) ** 2 * usual)
+            cnf.budget.expect(usual, 2 * len(tasks) ** 2 * usual)
             self._by_task(compiler, tasks, unless)
+
+    def _separate_clashes(self, compiler: Compiler, tasks: list[Task], usual_size: int, unless: Unless) -> bool:
+        """Keep apart each two tasks that need too much together. If every two do, that says it all."""
+        needs, limit = [_reach(compiler, task.need).lo for task in tasks], _reach(compiler, self.limit).hi
+        clashes = [(tasks[i], tasks[j]) for i, j in combinations(range(len(tasks)), 2) if needs[i] + needs[j] > limit]
+        compiler.cnf.budget.expect(usual_size, 2 * len(clashes) * usual_size)
+        for a, b in clashes:
+            idle = [m.le(task.duration, 0) for task in (a, b) if _reach(compiler, task.duration).lo <= 0]
+            compiler.post(m.disjunction([*idle, *_apart(a.start, a.duration, b.start, b.duration)]), unless)
+        return len(clashes) == comb(len(tasks), 2)
 
     def _by_task(self, compiler: Compiler, tasks: list[Task], unless: Unless) -> None:
         """The load rises only when a task starts, so it is enough to look then."""

@@ -37,7 +37,7 @@ class Session:
 
             backend: backends.Backend = Command(self.options.solver_command)
         else:
-            # MiniSat is the quickest to load and to restart, and the best of them all on order and direct encodings.
+            # MiniSat is the quickest to load and to restart, and does well on order and direct encodings.
             own = "cadical195" if self.options.encoding == "log" else "minisat22"
             timed = self.monitor.time_limit is not None or self.monitor.deadline is not None
             backend = backends.library(own if self.options.solver == "auto" else self.options.solver, timed)
