@@ -15,6 +15,7 @@ from picatpy.interpreter.deadlines import Deadlines
 from picatpy.interpreter.faults import located
 from picatpy.interpreter.loader import Loader
 from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.memory import watching_memory
 from picatpy.interpreter.procedure import Procedure
 from picatpy.interpreter.resolve_terms import variables_outside_loops
 from picatpy.interpreter.stack import with_room
@@ -56,7 +57,11 @@ class Session:
         bounds = self.limits
         nesting, term_size = max_nesting.set(bounds.max_nesting), limits.max_term_size.set(bounds.max_term_size)
         try:
-            with python_settings(bounds.max_depth), self.machine.service(Deadlines).for_run(bounds.time_limit):
+            with (
+                python_settings(bounds.max_depth),
+                watching_memory(bounds.max_term_size),
+                self.machine.service(Deadlines).for_run(bounds.time_limit),
+            ):
                 yield
         except Exception as problem:
             raise located(problem, None, []) from None

@@ -88,7 +88,7 @@ def file_base_name(path: Name) -> Term:
 @family.function("file_directory_name")
 def file_directory_name(path: Name) -> Term:
     """A path without its last part."""
-    return make_list(path.removesuffix(os.path.basename(path)))
+    return make_list(os.path.dirname(path) or ".")
 
 
 @family.predicate("env_exists")

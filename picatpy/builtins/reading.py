@@ -23,10 +23,6 @@ END = "end_of_file"
 _WORD = re.compile(r"\s*([-+]?\d[\d_]*(?:\.\d+(?:[eE][-+]?\d+)?)?|\S+)")
 
 
-def _or_end(items: list[Term] | str) -> Term:
-    return make_list(items) if items else END
-
-
 @io.predicate("at_end_of_stream")
 def at_end_of_stream(machine: Machine, stream: Term) -> bool:
     """Nothing is left to read."""
@@ -42,16 +38,16 @@ def read_line(machine: Machine, stream: Term = None) -> Term:
 
 @io.function("read_char")
 def read_char(machine: Machine, stream: Term = None, count: Count | None = None) -> Term:
-    """The next character, or a string of up to Count; or `end_of_file`."""
+    """The next character (`end_of_file` at the end), or a string of up to Count."""
     source = reader(machine, stream)
-    return source.read(1) or END if count is None else _or_end(source.read(count))
+    return source.read(1) or END if count is None else make_list(source.read(count))
 
 
 @io.function("read_char_code")
 def read_char_code(machine: Machine, stream: Term = None, count: Count | None = None) -> Term:
     """The next character's code (-1 at the end), or a list of up to Count codes."""
     codes: list[Term] = [ord(char) for char in reader(machine, stream).read(1 if count is None else count)]
-    return (codes or [-1])[0] if count is None else _or_end(codes)
+    return (codes or [-1])[0] if count is None else make_list(codes)
 
 
 @io.function("peek_char")
@@ -62,19 +58,19 @@ def peek_char(machine: Machine, stream: Term) -> Term:
 
 @io.function("read_byte")
 def read_byte(machine: Machine, stream: Term = None, count: Count | None = None) -> Term:
-    """The next byte, or a list of up to Count; or `end_of_file`."""
+    """The next byte (-1 at the end), or a list of up to Count."""
     source = reader(machine, stream)
     found: list[Term] = []
     while len(found) < (1 if count is None else count) and (byte := source.read_byte()) is not None:
         found.append(byte)
-    return (found or [END])[0] if count is None else _or_end(found)
+    return (found or [-1])[0] if count is None else make_list(found)
 
 
 @io.function("peek_byte")
 def peek_byte(machine: Machine, stream: Term) -> Term:
     """The next byte, left to be read again."""
     byte = reader(machine, stream).peek_byte()
-    return END if byte is None else byte
+    return -1 if byte is None else byte
 
 
 def _read_number(machine: Machine, stream: Term, source: str, kinds: tuple[type, ...]) -> Term:

@@ -10,8 +10,10 @@ import time
 from picatpy.builtins.maps import TableMaps
 from picatpy.builtins.streams import Streams
 from picatpy.interpreter.builtin import Alternatives, Count, Family, Goal, Name
+from picatpy.interpreter.code import Frame
 from picatpy.interpreter.deadlines import Deadlines
 from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.states import Continuation, State, proceed
 from picatpy.interpreter.table_area import TableArea
 from picatpy.interpreter.tabling import Tables
 from picatpy.terms.errors import Halt, PicatError, error
@@ -27,23 +29,30 @@ def _cpu_seconds() -> float:
     return time.process_time() + times.children_user + times.children_system
 
 
-def _timed(machine: Machine, goal: Term, ending: str) -> bool:
-    start = _cpu_seconds()
-    succeeded = machine.call_once(goal)
+def _print_time_since(start: float, ending: str = "") -> None:
     sys.stdout.write(f"\nCPU time {round(_cpu_seconds() - start, 3)} seconds.{ending}\n\n")
-    return succeeded
 
 
 @system.predicate("time")
 def timed(machine: Machine, goal: Goal) -> bool:
     """Calls Goal once, and prints the CPU time that it took."""
-    return _timed(machine, goal, "")
+    start = _cpu_seconds()
+    succeeded = machine.call_once(goal)
+    _print_time_since(start)
+    return succeeded
 
 
-@system.predicate("time2")
-def timed_with_backtracks(machine: Machine, goal: Goal) -> bool:
-    """Like `time`, with a count of backtracks that is always 0, as with Picat's `sat`."""
-    return _timed(machine, goal, " Backtracks: 0")
+@system.control("time2")
+def timed_answers(machine: Machine, continuation: Continuation, goal: Goal) -> State:
+    """Prints the CPU time at each answer of Goal; and when there are no more, prints it and succeeds, as in Picat."""
+    start = _cpu_seconds()
+
+    def report(frame: Frame, outer: Continuation, _: None = None) -> State:
+        _print_time_since(start, " Backtracks: 0")
+        return proceed(frame, outer)
+
+    machine.push(report, [], continuation, None)
+    return machine.start(goal, (report, [], continuation, continuation[3] + 1, None))
 
 
 @system.predicate("time_out")

@@ -10,7 +10,7 @@ from picatpy.interpreter.machine import Machine
 from picatpy.terms.errors import Mismatch, error
 from picatpy.terms.keys import hash_key
 from picatpy.terms.limits import check_size
-from picatpy.terms.lists import elements, make_list, sequence, text_or_none
+from picatpy.terms.lists import elements, make_list, sequence, split_list, text_or_none
 from picatpy.terms.order import identical
 from picatpy.terms.types import NIL, Cons, Struct, Term, deref, struct
 
@@ -90,9 +90,9 @@ def strip(items: List, unwanted: List = _BLANKS) -> Term:
 
 
 @util.nondeterministic("find")
-def find(machine: Machine, items: List, wanted: List, start: Term, end: Term) -> Alternatives:
+def find(machine: Machine, items: Term, wanted: List, start: Term, end: Term) -> Alternatives:
     """Wanted stands in the list from index Start to End; each place in turn."""
-    keys, sought = [*map(hash_key, items)], [*map(hash_key, wanted)]
+    keys, sought = [*map(hash_key, split_list(items)[0])], [*map(hash_key, wanted)]
     for at in range(len(keys) - len(sought) + 1):
         if keys[at : at + len(sought)] == sought:
             yield machine.trail.unify_all([start, end], [at + 1, at + len(sought)])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
+from math import exp, log
 from typing import Any
 
 from picatpy.interpreter.builtin import DECLARED
@@ -27,6 +28,8 @@ def _power(x: int | float, y: int | float) -> Any:
         result = x**y
     except ZeroDivisionError:
         raise ValueError from None
+    except OverflowError:  # a root of an integer that is too large for a real may well fit in one
+        result = exp(y * log(x))
     if isinstance(result, complex):
         raise ValueError
     return result

@@ -62,7 +62,7 @@ def instance_of(kind: str, wanted: type) -> Callable[[Term], Any]:
 def _name(term: Term) -> str:
     term = deref(term)
     found = term if type(term) is str and term != NIL else lists.text_or_none(term)
-    if found is None:
+    if found is None or "\0" in found:  # no operating system takes that in a name
         raise Mismatch("string_or_atom", term)
     return found
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from picatpy.interpreter import resolve_terms as terms
 from picatpy.interpreter.code import TRUE, Clause, Code, sequence, slot
-from picatpy.interpreter.determinism import as_test, before_plain_cut, is_pure, without_plain_cuts
+from picatpy.interpreter.determinism import as_test, before_plain_cut, is_determinate, is_pure, without_plain_cuts
 from picatpy.interpreter.modules import Module
 from picatpy.interpreter.resolve import Resolver
 from picatpy.interpreter.scope import Scope
@@ -26,7 +26,7 @@ def resolve_rule(linker: Linker, module: Module, rule: Rule) -> Clause:
     ]
     scope.met_in_this_goal = []
     with scope.guard():
-        guard = TRUE if rule.guard is None else as_test(r.with_own_cut(rule.guard))
+        guard = TRUE if rule.guard is None else r.with_own_cut(rule.guard)
     if rule.result is not None:
         body = _returning(r, rule.body, rule.result)
     else:
@@ -39,16 +39,14 @@ def resolve_rule(linker: Linker, module: Module, rule: Rule) -> Clause:
     clause.backtrackable = rule.neck != "=>"
     if clause.backtrackable and (split := before_plain_cut(body)):
         # `Test, !, Rest` commits just as a guard does, and that needs no choice point.
-        guard, body, clause.backtrackable = sequence([_once(guard), as_test(split[0])]), split[1], False
-    elif clause.backtrackable and not is_pure(guard):
-        # What the guard binds must be undone for the next rule, so it runs after the choice point is made.
-        guard, body = TRUE, sequence([_once(guard), body])
-    clause.guard, clause.body = guard, without_plain_cuts(body)
+        guard, body, clause.backtrackable = sequence([guard, split[0]]), split[1], False
+    if not clause.backtrackable:
+        clause.guard, clause.body = as_test(guard), without_plain_cuts(body)
+    elif is_pure(guard) and is_determinate(guard):
+        clause.guard, clause.body = guard, body
+    else:  # backtracking undoes this guard, and as in Picat tries its other answers
+        clause.body = sequence([guard, body])
     return clause
-
-
-def _once(goal: Code) -> Code:
-    return Code("once", None, [goal]) if goal.args or goal.kind != "sequence" else goal
 
 
 def _head(r: Resolver, rule: Rule) -> list[Code]:

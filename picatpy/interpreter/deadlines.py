@@ -1,12 +1,13 @@
-"""Stops running code at a deadline, without the code having to watch a clock.
+"""The deadlines of `time_out` and `--time-limit`.
 
-A timer thread raises an exception in the program's thread. The solver keeps the clock itself while it searches,
-because it can stop more gracefully: with its best answer.
+An alarm stops the interpreter. The solver keeps the clock itself while it searches, because it can stop more
+gracefully: with its best answer.
 """
 
 from __future__ import annotations
 
 import time
+from _thread import get_ident
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -86,27 +87,6 @@ class Deadlines:
         self._cancel()
         pending = self.of_goals if self.of_run is None else [*self.of_goals, self.of_run]
         if pending:
-            self._cancel = _raise_at(min(pending))
+            from picatpy.interpreter.alarms import raise_at  # ctypes is slow to import
 
-
-def _raise_at(deadline: float) -> Callable[[], None]:
-    """Gives the function that calls it off."""
-    import ctypes
-    import threading
-
-    thread, lock, called_off = ctypes.c_ulong(threading.get_ident()), threading.Lock(), threading.Event()
-
-    def wait() -> None:
-        while (remaining := deadline - time.monotonic()) > 0:
-            if called_off.wait(min(remaining, threading.TIMEOUT_MAX)):
-                return
-        with lock:
-            if not called_off.is_set():
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Expired))
-
-    def call_off() -> None:
-        with lock:
-            called_off.set()
-
-    threading.Thread(target=wait, daemon=True).start()
-    return call_off
+            self._cancel = raise_at(min(pending), Expired, get_ident())

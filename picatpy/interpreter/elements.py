@@ -5,6 +5,7 @@ from __future__ import annotations
 from operator import setitem
 
 from picatpy.terms.errors import PicatError, error
+from picatpy.terms.limits import max_term_size
 from picatpy.terms.lists import split_list
 from picatpy.terms.trail import Trail
 from picatpy.terms.types import ARRAY, NIL, Cons, Map, Struct, Term, Var, deref, struct
@@ -12,29 +13,67 @@ from picatpy.terms.types import ARRAY, NIL, Cons, Map, Struct, Term, Var, deref,
 _SOURCE = "index_operator []"
 
 
-def element(compound: Term, position: Term) -> Term:
-    holder, position = _holder(compound, position)
+_NEAR = 5  # elements this close to the front are simply walked to
+_MOST_LISTS, _MOST_CELLS = 2_000, 2_000_000
+
+
+class Spines:
+    """The cells of lists that have been indexed, so that `L[I]` in a loop need not walk from the front each time.
+
+    Only a tail that is a variable can ever change, so what is kept stops at the first of those.
+    """
+
+    def __init__(self, machine: object) -> None:
+        self._cells: dict[Cons, list[Cons]] = {}
+        self._count = 0
+
+    def nearest(self, first: Cons, position: int) -> tuple[Cons, int]:
+        """A cell at or before the position, and how many steps are left from it."""
+        cells = self._cells.get(first)
+        if cells is None:
+            if len(self._cells) > _MOST_LISTS or self._count > _MOST_CELLS:
+                self._cells, self._count = {}, 0
+            cells = self._cells[first] = [first]
+        known = len(cells)
+        if position <= known:
+            return cells[position - 1], 0
+        cell = cells[-1].tail
+        for _ in range(min(position, max_term_size.get()) - known):
+            if type(cell) is not Cons:
+                break
+            cells.append(cell)
+            cell = cell.tail
+        self._count += len(cells) - known
+        return cells[-1], position - len(cells)
+
+
+def element(compound: Term, position: Term, spines: Spines | None = None) -> Term:
+    holder, position = _holder(compound, position, spines)
     return holder.head if type(holder) is Cons else holder.args[position - 1]
 
 
-def replace_element(trail: Trail, compound: Term, position: Term, value: Term) -> None:
-    holder, position = _holder(compound, position)
+def replace_element(trail: Trail, compound: Term, position: Term, value: Term, spines: Spines) -> None:
+    holder, position = _holder(compound, position, spines)
     if type(holder) is Cons:
-        trail.assign(holder, "head", value)
+        if trail.boundary:
+            trail.entries.append((setattr, holder, "head", holder.head))
+        holder.head = value
     else:
-        trail.on_undo(setitem, holder.args, position - 1, holder.args[position - 1])
+        if trail.boundary:
+            trail.entries.append((setitem, holder.args, position - 1, holder.args[position - 1]))
         holder.args[position - 1] = value
 
 
-def _holder(compound: Term, position: Term) -> tuple[Term, int]:
+def _holder(compound: Term, position: Term, spines: Spines | None) -> tuple[Term, int]:
     """The structure, or the cell of the list, that has the element."""
     if type(compound) is Var:
         compound = deref(compound)
     if type(position) is int or type(position := deref(position)) is int:
-        if type(compound) is Struct and 0 < position <= len(compound.args):
-            return compound, position
         if type(compound) is Cons and position > 0:
-            cell, remaining = compound, position - 1
+            cell: Term = compound
+            remaining = position - 1
+            if position > _NEAR and spines is not None:
+                cell, remaining = spines.nearest(cell, position)
             while remaining:
                 cell = cell.tail
                 if type(cell) is not Cons and type(cell := deref(cell)) is not Cons:
@@ -42,6 +81,8 @@ def _holder(compound: Term, position: Term) -> tuple[Term, int]:
                 remaining -= 1
             else:
                 return cell, position
+        elif type(compound) is Struct and 0 < position <= len(compound.args):
+            return compound, position
     raise _index_error(compound, position)
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from picatpy.interpreter import loops, steps
 from picatpy.interpreter.arithmetic import BINARY, NUMBERS, UNARY, calculate, takes_reals
 from picatpy.interpreter.code import Code, Evaluator, Frame, sequence
-from picatpy.interpreter.elements import element
+from picatpy.interpreter.elements import Spines, element
 from picatpy.interpreter.faults import located
 from picatpy.interpreter.states import Closure, Continuation, proceed
 from picatpy.terms.copying import copy_term
@@ -144,6 +144,7 @@ def on_integers(
 def _index(c: Compiler, code: Code) -> Evaluator:
     outer, last = code.args
     holder, subscript, site = c.compile(outer), c.compile(last), code.site
+    spines = c.machine.service(Spines)
     shortens = not c.machine.notes_origins  # an explanation needs the variable that a constraint has bound
 
     def index(frame: Frame) -> Term:
@@ -152,7 +153,7 @@ def _index(c: Compiler, code: Code) -> Evaluator:
             item = compound.args[position - 1]
         else:
             try:
-                item = element(compound, position)
+                item = element(compound, position, spines)
             except Exception as problem:
                 raise located(problem, site, frame) from None
         return item.ref if type(item) is Var and item.ref is not None and shortens else item

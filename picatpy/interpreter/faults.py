@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from picatpy.interpreter.code import Frame, Site
 from picatpy.syntax.source import SourceError
 from picatpy.terms.errors import Failure, PicatError, error
-from picatpy.terms.limits import out_of_memory, too_deep
+from picatpy.terms.limits import OutgrownError, out_of_memory, too_big, too_deep
 
 if TYPE_CHECKING:
     from picatpy.interpreter.machine import Machine
@@ -26,6 +26,8 @@ def located(problem: Exception, site: Site | None, frame: Frame) -> Exception:
 def _as_picat_error(problem: Exception) -> PicatError:
     if isinstance(problem, RecursionError):
         return too_deep()
+    if isinstance(problem, OutgrownError):
+        return too_big()
     if isinstance(problem, MemoryError):
         return out_of_memory()
     if isinstance(problem, OverflowError):

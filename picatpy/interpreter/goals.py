@@ -9,7 +9,7 @@ from picatpy.interpreter import patterns
 from picatpy.interpreter.arithmetic import COMPARISONS, NUMBERS, NUMERIC_COMPARISONS, calculate
 from picatpy.interpreter.code import Code, Evaluator, Frame, needed
 from picatpy.interpreter.determinism import is_pure
-from picatpy.interpreter.elements import replace_element
+from picatpy.interpreter.elements import Spines, replace_element
 from picatpy.interpreter.expressions import on_integers
 from picatpy.interpreter.faults import failure_note, located
 from picatpy.interpreter.table_area import TableArea
@@ -112,7 +112,9 @@ def _mark(c: Compiler, code: Code) -> Evaluator:
 def _unify(c: Compiler, code: Code) -> Evaluator:
     left, right = code.args
     value, site, failed = c.compile(left), code.site, failure_note(c.machine, code.site)
-    if right.kind != "slot" and patterns.is_pattern(right):
+    # Two terms that are both spelled out are unified whole, so that frozen goals wake only after every binding.
+    is_spelled_out = (left.args[0] if left.kind == "noting" else left).kind in ("list", "struct")
+    if right.kind != "slot" and not is_spelled_out and patterns.is_pattern(right):
         unifies = patterns.matcher(c, right, unifies=True)
 
         def take_apart(frame: Frame) -> bool:
@@ -169,7 +171,7 @@ def _compare(c: Compiler, code: Code) -> Evaluator:
 def _update(c: Compiler, code: Code) -> Evaluator:
     source, holder, subscript = [c.compile(arg) for arg in code.args]
     trail, site, area = c.trail, code.site, c.machine.service(TableArea)
-    tabled = area.ground
+    tabled, spines = area.ground, c.machine.service(Spines)
 
     def update(frame: Frame) -> bool:
         value, compound, position = source(frame), holder(frame), subscript(frame)
@@ -180,7 +182,7 @@ def _update(c: Compiler, code: Code) -> Evaluator:
         try:
             if tabled:
                 area.check_changeable(deref(compound))
-            replace_element(trail, compound, position, value)
+            replace_element(trail, compound, position, value, spines)
         except Exception as problem:
             raise located(problem, site, frame) from None
         return True

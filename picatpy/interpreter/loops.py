@@ -10,7 +10,7 @@ from picatpy.interpreter.arithmetic import evaluate
 from picatpy.interpreter.code import Code, Evaluator, Frame, Site, goals_of
 from picatpy.interpreter.faults import located
 from picatpy.terms.errors import Mismatch, error
-from picatpy.terms.limits import check_size
+from picatpy.terms.limits import OutgrownError, check_size, max_term_size, too_big
 from picatpy.terms.lists import make_list
 from picatpy.terms.types import ARRAY, NIL, Cons, Map, Struct, Term, Var, deref, new, struct
 
@@ -148,6 +148,8 @@ def simple_comprehension(c: Compiler, loop: Code) -> Evaluator | None:
 
     def comprehension(frame: Frame) -> Term:
         found = members(frame)
+        if test is None and type(found) is range and size_of(found) > max_term_size.get():
+            raise located(too_big(), site, frame)
         first = last = Cons(None, None)
         for frame[index] in _cells(found, site, frame) if type(found) is Cons else found:  # noqa: B020
             if test is None or test(frame):
@@ -163,9 +165,12 @@ def _while(c: Compiler, code: Code) -> Evaluator:
     test, body = c.test(code.args[0]), c.compile(code.args[1])
 
     def loop(frame: Frame) -> bool:
-        while test(frame):
-            if not body(frame):
-                return False
+        try:
+            while test(frame):
+                if not body(frame):
+                    return False
+        except OutgrownError as problem:
+            raise located(problem, code.site, frame) from None
         return True
 
     return loop

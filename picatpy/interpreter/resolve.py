@@ -153,7 +153,7 @@ class Resolver:
 
     def _while(self, node: Node) -> Code:
         with self.scope.loop():
-            return Code("while", None, [self.test(node.args[0]), self.with_own_cut(node.args[1])])
+            return Code("while", None, [self.test(node.args[0]), self.with_own_cut(node.args[1])], self.site(node))
 
     def iteration(self, loop: Node, header: list[Node], body: Callable[[], Code]) -> Code:
         if not any(map(_as_iterator, takewhile(lambda part: not _is_break(part), header))):

@@ -137,8 +137,14 @@ def function_call(r: Resolver, node: Node, name: str, args: list[Node]) -> Code:
         case "apply", [function, *extra]:
             return r.higher_order(node, function, extra, is_function=True)
     if name in (BINARY if len(args) == 2 else UNARY if len(args) == 1 else ()):
-        return Code("arithmetic", name, expressions(r, args), r.site(node))
+        return Code("arithmetic", name, [_number(r, arg) for arg in args], r.site(node))
     return r.call(node, name, args, is_function=True)
+
+
+def _number(r: Resolver, node: Node) -> Code:
+    """Beside an arithmetic operator, these atoms stand for calls."""
+    is_call = node.is_atom and node.value in ("pi", "e", "random")
+    return function_call(r, node, node.value, []) if is_call else expression(r, node)
 
 
 def _after(goals: list[Code], value: Code) -> Code:

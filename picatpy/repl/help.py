@@ -34,5 +34,5 @@ def describe(session: Session, name: str) -> str:
         lines.setdefault(entry.usage, f"{entry.usage}{needs}\n    {entry.description}".rstrip())
     if lines:
         return "\n".join(lines.values())
-    near = get_close_matches(name, {entry.name for entry in visible + standard}, 3)
+    near = get_close_matches(name, {entry.name for entry in visible + standard}, 3, 0.75)
     return f"Nothing is called {name}." + (f" Near it: {', '.join(near)}." if near else "")

@@ -48,7 +48,13 @@ def _error_report(problem: PicatError, session: Session) -> Report:
     if not calls:
         return Report(None, message, hint)
     site, frame = calls[0]
-    report = Report(site.place, message, hint or _free_variable_hint(problem, site, frame))
+    report = Report(
+        site.place,
+        message,
+        suggestions.hidden_definition(session.machine.loader, site.node)
+        or hint
+        or _free_variable_hint(problem, site, frame),
+    )
     report.details = values.where(site, frame) + values.call_stack(calls, problem.calls_left_out)
     if is_struct(problem.term, "unresolved_function_call", 1):
         report.related = _definition_note(problem, session)
@@ -69,7 +75,7 @@ def _free_variable_hint(problem: PicatError, site: Site, frame: Frame) -> str:
     )
     if not about_free and not any(type(deref(value)) is Var for value in problem.values):
         return ""
-    operands = site.node.args[1:] if site.node.is_operation("in") else site.node.args or [site.node]
+    operands = [*site.node.args[1].walk()] if site.node.is_operation("in") else site.node.args or [site.node]
     for node in operands:
         if node.kind == "variable" and node.value != "_":
             value = values.value_at(node, site, frame)

@@ -64,7 +64,7 @@ def _near(key: Key, visible: set[Key]) -> str:
         return f"there is {' and '.join(f'{name}/{arity}' for arity in arities[:4])}: check the number of arguments"
     if name in _FROM_OTHER_LANGUAGES:
         return _FROM_OTHER_LANGUAGES[name]
-    near = get_close_matches(name, {other for other, _, kind in visible if kind == is_function}, 1, 0.72)
+    near = get_close_matches(name, {other for other, _, kind in visible if kind == is_function}, 1, 0.75)
     return f"did you mean `{near[0]}`?" if near else ""
 
 
@@ -80,6 +80,15 @@ def _near_in_library(loader: Loader, key: Key) -> str:
     if near:
         return f"did you mean `{near[0]}`? It needs `import {owners[near[0]]}.`"
     return f"to build a structure instead of calling a function, write `${name}(...)`" if is_function and arity else ""
+
+
+def hidden_definition(loader: Loader, call: Node) -> str:
+    for is_function in (True, False) if call.kind in ("call", "dot") else ():
+        key = call.value, len(call.args), is_function
+        own = loader.global_module.members.get(key)
+        if own is not None and loader.find(key, loader.global_module) is not own:
+            return f"as in Picat, this calls the builtin {key[0]}/{key[1]} and not yours: rename yours"
+    return ""
 
 
 def similar_variable(name: str, rule: Rule) -> str | None:

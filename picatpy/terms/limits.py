@@ -15,6 +15,10 @@ DEFAULT_MAX_TERM_SIZE = 30_000_000
 max_term_size = ContextVar("max_term_size", default=DEFAULT_MAX_TERM_SIZE)
 
 
+class OutgrownError(Exception):
+    """All the terms together are far past the size limit."""
+
+
 def check_size(cells: int) -> None:
     if cells > max_term_size.get():
         raise too_big()
@@ -25,7 +29,7 @@ def too_big() -> PicatError:
         struct("out_of_memory", "stack_heap"),
         "term_size",
         f"a term of more than {max_term_size.get():,} cells is over the size limit",
-        hint="it may contain itself; if it really is that large, raise --max-term-size",
+        hint="it may contain itself, or grow without end; if it really is that large, raise --max-term-size",
     )
 
 

@@ -10,7 +10,7 @@ from picatpy.sat import model as m
 from picatpy.terms.errors import Mismatch, PicatError, error
 from picatpy.terms.limits import check_size
 from picatpy.terms.lists import sequence_or_none
-from picatpy.terms.types import ARRAY, NIL, Cons, Struct, Term, Var, deref, is_struct, struct
+from picatpy.terms.types import ARRAY, NIL, Cons, Struct, Term, Var, deref, is_array, is_struct, struct
 
 RELATIONS = {"#=": m.eq, "#!=": m.ne, "#<": m.lt, "#=<": m.le, "#<=": m.le, "#>": m.gt, "#>=": m.ge}
 
@@ -65,11 +65,14 @@ def _compound(posting: Posting, term: Struct) -> m.Term:
     if len(args) == 2:
         if name == "+" or name == "-":
             return _sum(posting, term)
+        if (name == "#=" or name == "#!=") and (pairs := _paired(*args)) is not None:
+            equal = m.conjunction([expression(posting, struct("#=", *pair)) for pair in pairs])
+            return equal if name == "#=" else m.negation(equal)
         if name in _CONNECTIVES:
             return _CONNECTIVES[name]([expression(posting, part) for part in _chained(term)])
-        if name == "::" or name == "notin":
+        if name in ("::", "in", "notin"):
             members = [m.member(item, domain(args[1])) for item in collection(posting, args[0])]
-            return m.conjunction(members if name == "::" else [m.negation(member) for member in members])
+            return m.conjunction(members if name != "notin" else [m.negation(member) for member in members])
         if name == "count":
             return m.count(expression(posting, args[0]), collection(posting, args[1]))
     elif len(args) == 4 and name == "count":
@@ -81,6 +84,14 @@ def _compound(posting: Posting, term: Struct) -> m.Term:
     if build is None:
         raise _invalid(term)
     return build(*[expression(posting, arg) for arg in args])
+
+
+def _paired(left: Term, right: Term) -> list[tuple[Term, Term]] | None:
+    """Two lists or arrays of one length are compared element by element."""
+    if type(left := deref(left)) is not Cons and not is_array(left):
+        return None
+    xs, ys = raw_items(left), raw_items(right)
+    return None if xs is None or ys is None or len(xs) != len(ys) else list(zip(xs, ys, strict=True))
 
 
 def _sum(posting: Posting, term: Term) -> m.Term:

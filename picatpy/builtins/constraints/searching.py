@@ -14,6 +14,7 @@ from picatpy.interpreter.deadlines import Deadlines, Expired
 from picatpy.interpreter.machine import Machine
 from picatpy.sat import model as m
 from picatpy.sat.errors import DeadlineError, TimeLimitError
+from picatpy.sat.model.expression import expression as expression_of
 from picatpy.sat.options import OPTIONS
 from picatpy.sat.search import Answer, Monitor, Search, conflict
 from picatpy.terms.copying import copy_term, copy_with, variables
@@ -31,6 +32,7 @@ _HEURISTICS = {"ff", "ffc", "ffd", "constr", "degree", "min", "max", "inout", "u
 class Request:
     def __init__(self, machine: Machine, options: list[Term], labeled: Term, is_ordered: bool) -> None:
         self.machine = machine
+        self._arguments = options, labeled, is_ordered
         self.posting = posting = machine.service(Posting)
         self.deadlines = machine.service(Deadlines)
         self.flags = {option for option in options if type(option) is str}
@@ -63,8 +65,7 @@ class Request:
         if self.only_compiles():
             return self._compile()
         if self.objective is not None:
-            best = self._optimise(self.objective)
-            return best is not None and self.bind(best)
+            return self._bind_best(self.objective)
         for answer in self.answers():
             yield self.bind(answer)
         return False
@@ -111,6 +112,43 @@ class Request:
             raise
         finally:
             settings.observer.paused()
+
+    def _bind_best(self, objective: m.Term) -> bool:
+        """The solver knows nothing of frozen goals, which may post more constraints or reject an answer."""
+        trail, posting = self.machine.trail, self.posting
+        waiting = next((var for var in self.free if var.attributes and var.attributes.frozen), None)
+        if waiting is not None:
+            return self._bind_best_by_cases(objective, waiting)
+        best = self._optimise(objective)
+        if best is None or trail.attempt(self.bind, best):
+            return best is not None
+        others = m.disjunction(
+            [m.ne(posting.variable(var), value) for var, value in zip(self.free, best.values, strict=True)]
+        )
+        return posting.post(others) and self._again()._bind_best(objective)
+
+    def _bind_best_by_cases(self, objective: m.Term, waiting: Var) -> bool:
+        posting, improves = self.posting, m.lt if "min" in self.given else m.gt
+        cost = m.Var(m.Domain.span(*expression_of(objective).bounds()))
+        best: list[Term] = []  # the variables' values, then the cost
+
+        def try_value(value: int) -> bool:
+            fits = self.machine.unify(waiting, value) and posting.post(m.eq(cost, objective))
+            if fits and (not best or posting.post(improves(cost, best[-1]))) and self._again()._bind_best(objective):
+                best[:] = [*map(deref, self.free), cost.domain.lo]
+            return False
+
+        for value in waiting.solver_variable.domain:
+            self.machine.trail.attempt(try_value, value)
+        return (
+            bool(best)
+            and self.machine.trail.unify_all(self.free, best[:-1])
+            and posting.post(m.eq(objective, best[-1]))
+        )
+
+    def _again(self) -> Request:
+        """The same request on the store as it is now."""
+        return Request(self.machine, *self._arguments)
 
     def _optimise(self, objective: m.Term) -> Answer | None:
         machine, observer = self.machine, self.posting.settings.observer

@@ -1,0 +1,68 @@
+import io
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+from picatpy import cli
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parent.parent
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Run the command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run_command(*args, stdin=""):
+        data = stdin if isinstance(stdin, bytes) else stdin.encode()
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+        try:
+            status = cli.main([str(arg) for arg in args])
+        except SystemExit as leaving:
+            status = leaving.code
+        return Outcome(status, *capsys.readouterr())
+
+    return run_command
+
+
+@pytest.fixture
+def run(command, tmp_path):
+    """Run a program's text as `main.pi`; options go before it."""
+
+    def run_program(program, *options, args=(), stdin=""):
+        (tmp_path / "main.pi").write_bytes(program if isinstance(program, bytes) else program.encode())
+        return command(*options, "main.pi", *args, stdin=stdin)
+
+    return run_program
+
+
+@pytest.fixture
+def environment(tmp_path):
+    """For the command as a process of its own."""
+    kept = {name: value for name, value in os.environ.items() if name not in ("NO_COLOR", "PICATPATH")}
+    return kept | {"PYTHONPATH": str(ROOT), "XDG_STATE_HOME": str(tmp_path / "state"), "TERM": "xterm"}
+
+
+@pytest.fixture
+def process(tmp_path, environment):
+    def start(program, *options, **pipes):
+        (tmp_path / "main.pi").write_text(program)
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | pipes
+        words = [sys.executable, "-m", "picatpy", *options, "main.pi"]
+        return subprocess.Popen(words, cwd=tmp_path, env=environment, text=True, **pipes)
+
+    return start

@@ -1,0 +1,210 @@
+"""The command line: arguments, modules, exit statuses and files as people save them."""
+
+import subprocess
+
+import pytest
+
+import picatpy
+from tests.models import MOST_PIGEONS, PIGEONS
+
+MODEL = "import sat.\nmain => [X, Y] :: 1..9, X * Y #= 35, X #< Y, solve({}[X, Y]), println([X, Y])."
+
+
+def test_main_gets_the_arguments_as_strings(run):
+    program = "main => println(none).\nmain(Args) => writeln(Args)."
+    assert run(program) == (0, "none\n", "")
+    assert run(program, args=["ab", "--help"]).out == "[[a,b],['-','-',h,e,l,p]]\n"
+    assert run("main(Args) => println(Args).").out == "[]\n"
+
+
+def test_the_extension_may_be_left_out_and_a_goal_given(command, tmp_path):
+    (tmp_path / "my model.pi").write_text("main => println(main).\ngo(N) => println(N).")
+    assert command("my model").out == "main\n"
+    assert command("-g", "go(1 + 1), go(3)", "my model").out == "2\n3\n"
+    assert command("-g", "println(alone)").out == "alone\n"
+
+
+@pytest.mark.parametrize(
+    ("args", "status", "said"),
+    [
+        (["--version"], 0, picatpy.__version__),
+        (["--help"], 0, "--encoding"),
+        (["--no-such-flag"], 2, "unrecognized"),
+        (["--encoding", "roman", "x"], 2, "must be one of"),
+        (["--max-depth", "0", "x"], 2, "positive integer"),
+        (["--check"], 2, "needs a FILE"),
+        (["absent"], 1, "cannot read absent"),
+        (["-g", "fail"], 1, "the goal failed"),
+        (["-g", "println("], 1, "<goal>:1:9: error"),
+        (["-g", "halt, fail"], 0, ""),
+    ],
+)
+def test_exit_status(command, args, status, said):
+    outcome = command(*args)
+    assert outcome.status == status
+    assert said in outcome.out + outcome.err
+
+
+def test_a_program_without_a_fitting_main(run):
+    assert "defines no `main`" in run("go => true.").err
+    assert "takes no arguments" in run("main => true.", args=["x"]).err
+    assert "main.pi:1:1: error: main failed: none of its rules" in run("main([_, _]) => true.", args=["x"]).err
+
+
+SHAPES = """module shapes.
+import util.
+include "more/units.pi".
+area(S) = square(S) * unit().
+words(S) = split(S).
+private
+square(S) = S * S.
+"""
+
+
+@pytest.fixture
+def shapes(tmp_path):
+    (tmp_path / "lib" / "more").mkdir(parents=True)
+    (tmp_path / "lib" / "shapes.pi").write_text(SHAPES)
+    (tmp_path / "lib" / "more" / "units.pi").write_text("unit() = 10.")
+    (tmp_path / "lib" / "other.pi").write_text("module other.\nimport shapes.\narea(_) = other.\nlen(_) = own.")
+
+
+@pytest.mark.usefixtures("shapes")
+def test_modules_are_searched_in_order_and_can_be_named(run, monkeypatch):
+    program = (
+        "import shapes, other.\nmain => println([area(2), other.area(2), other.len([]), len([]), map(area, [1])])."
+    )
+    assert run(program, "-path", "lib").out == "[40,other,own,0,[10]]\n"
+    assert "there is no module `shapes`" in run(program).err
+    monkeypatch.setenv("PICATPATH", "elsewhere;lib")
+    assert run(program).status == 0
+
+
+@pytest.mark.usefixtures("shapes")
+def test_private_names_and_imports_stay_inside_their_module(run):
+    assert "private to `shapes`" in run("import shapes.\nmain => _ = square(2).", "-path", "lib").err
+    assert run('import shapes.\nmain => println(words("a b")).', "-path", "lib").out == "[a,b]\n"
+
+
+def test_a_program_loads_another_while_running(run, tmp_path):
+    (tmp_path / "late.pi").write_text("late(X) = X + 1.")
+    assert run('main => cl("late"), println(late(1)).').out == "2\n"
+
+
+def test_a_file_that_includes_itself(run):
+    assert "includes itself" in run('include "main.pi".\nmain => true.').err
+
+
+PROGRAM = (
+    'main =>\n    % caf\u00e9\n    println("\u00e9\n"), println(read_file_lines("data.txt")), println(read_int()).\n'
+)
+DATA = "na\u00efve\n2\n"
+SAVED = {
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "utf-16-be": lambda text: text.encode("utf-16-be"),
+    "windows-1252": lambda text: text.encode("cp1252"),
+    "no final newline": lambda text: text.rstrip("\n").encode(),
+}
+
+
+@pytest.mark.parametrize("save", SAVED.values(), ids=SAVED)
+def test_programs_and_data_as_people_save_them(run, tmp_path, save):
+    (tmp_path / "data.txt").write_bytes(save(DATA))
+    assert run(save(PROGRAM), stdin=save("42\n7\n")) == (0, "\u00e9\n\n[na\u00efve,2]\n42\n", "")
+
+
+def test_no_break_spaces_and_a_first_line_for_the_shell(run):
+    assert run("#!/usr/bin/env picatpy\nmain\u00a0=>\u00a0println(ok).").out == "ok\n"
+
+
+def test_a_file_that_is_never_closed_is_still_written(run, tmp_path):
+    assert run('main => F = open("out", write), print(F, kept), fail.').status == 1
+    assert (tmp_path / "out").read_text() == "kept"
+
+
+@pytest.mark.parametrize("encoding", ["auto", "log", "order"])
+def test_options_come_from_flags_and_from_solve(run, encoding):
+    assert run(MODEL.format(""), "--encoding", encoding, "--threads", 1).out == "[5,7]\n"
+    assert run(MODEL.format(f"$[encoding({encoding}), multiplier(karatsuba), unknown(1)], ")).out == "[5,7]\n"
+
+
+def test_a_bad_option_of_solve_is_an_error_at_its_line(run):
+    assert "main.pi:2:46: error: encoding must be one of" in run(MODEL.format("$[encoding(roman)], ")).err
+
+
+def test_dump_writes_the_first_solves_clauses_and_stops(run, tmp_path):
+    program = "import sat.\nmain => X :: [-2, -1, 1, 2], solve({}[X]), println(done)."
+    assert run(program.format(""), "--encoding", "log", "--dump", "x.cnf") == (0, "", "")
+    [header] = [line for line in (tmp_path / "x.cnf").read_text().splitlines() if line.startswith("p cnf")]
+    assert header.endswith(" 2")
+    assert run(program.format('$[encoding(log), ncls(2), dump("y.cnf")], ')).out == "done\n"
+    assert (tmp_path / "y.cnf").read_text() == (tmp_path / "x.cnf").read_text()
+    assert "nothing to dump" in run("main => true.", "--dump", "z.cnf").err
+
+
+def test_stats_go_to_standard_error(run):
+    _, out, err = run(
+        "import sat.\nmain => X :: 1..9, X mod 4 #= 3, solve([$max(X)], [X]), print(X).", "--stats", "--encoding", "log"
+    )
+    assert out == "7"
+    assert all(word in err for word in ("clauses", "encodings:", "best 7", "time:"))
+
+
+def test_report_runs_on_each_better_answer(run):
+    lines = run("import sat.\nmain => X :: 1..9, solve([$max(X), $report(println(X))], [X]), println(X).").out.split()
+    assert lines[-2:] == ["9", "9"]
+    assert lines[:-1] == sorted(set(lines))
+
+
+@pytest.mark.parametrize("program", [PIGEONS, "main => catch(spin, _, true).\nspin => spin."])
+def test_the_time_limit_is_an_error_and_never_no_solution(run, program):
+    status, _, err = run(program, "--time-limit", 0.5)
+    assert status == 1
+    assert "time limit" in err
+    assert "no solution" not in err
+
+
+def test_a_solves_own_time_limit_can_be_caught(run):
+    program = PIGEONS.replace("solve(B)", "catch(solve([$time_limit(0.3)], B), error(E, _), println(E.name))")
+    assert run(program).out.split() == ["start", "time_limit_exceeded", "solved"]
+
+
+def test_time_out_stops_the_solver(run):
+    assert run(PIGEONS.replace(", hard.", ", time_out(hard, 600, R), println(R).")).out.split() == ["start", "time_out"]
+
+
+def test_nested_time_outs(run):
+    program = """
+        main => time_out((time_out(spin, 20, A), println(A), time_out(spin, 60000, _)), 500, B), println(B).
+        spin => spin.
+    """
+    assert run(program).out.split() == ["time_out"] * 2
+
+
+def test_an_optimisation_cut_short_gives_its_best_answer(run):
+    status, out, err = run(MOST_PIGEONS, "--time-limit", 3)
+    assert status == 0
+    assert out.endswith(",feasible]\n")
+    assert "not proved optimal" in err
+
+
+def test_a_closed_pipe_ends_quietly(process):
+    child = process("main => while (true) println(y) end.")
+    assert child.stdout.readline() == "y\n"
+    child.stdout.close()
+    assert child.stderr.read() == ""
+    assert child.wait() == 141
+
+
+def test_the_command_writes_nothing_beside_the_program(process, tmp_path):
+    assert process(MODEL.format(""), stderr=subprocess.STDOUT).communicate()[0] == "[5,7]\n"
+    assert [path.name for path in tmp_path.iterdir()] == ["main.pi"]
+
+
+def test_time_gives_one_answer_and_time2_each_and_then_one_more(run):
+    program = "main => println(findall(X, time(member(X, [1, 2])))), println(count_all(time2(member(_, [1, 2]))))."
+    lines = [line.split()[0] for line in run(program).out.splitlines() if line]
+    assert lines == ["CPU", "[1]", "CPU", "CPU", "CPU", "3"]
