@@ -9,24 +9,16 @@ from typing import TYPE_CHECKING, Any
 from picatpy.version import __version__
 
 if TYPE_CHECKING:
-    from picatpy.api import (
-        Atom,
-        Error,
-        ExecutionError,
-        FailureError,
-        LoadError,
-        Program,
-        Struct,
-        TimeLimitError,
-        load,
-        loads,
-    )
+    from picatpy.api.errors import Error, ExecutionError, FailureError, LoadError, TimeLimitError
+    from picatpy.api.program import Program, load, loads
+    from picatpy.api.values import Atom, Struct
 else:
 
     def __getattr__(name: str) -> Any:
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module("picatpy.api"), name)
+        modules = [vars(import_module(f"picatpy.api.{part}")) for part in ("errors", "values", "program")]
+        return next(module[name] for module in modules if name in module)
 
 
 __all__ = [

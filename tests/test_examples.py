@@ -27,7 +27,7 @@ def test_sudoku(lines):
     grid = numbers(lines("sudoku"))
     boxes = [[grid[r + i][c + j] for i in range(3) for j in range(3)] for r in (0, 3, 6) for c in (0, 3, 6)]
     assert all(sorted(group) == [*range(1, 10)] for group in [*grid, *zip(*grid, strict=True), *boxes])
-    assert (grid[0][0], grid[8][8]) == (4, 3)
+    assert grid[0][2:5] == [7, 1, 4]
 
 
 def test_queens(lines):

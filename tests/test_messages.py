@@ -85,8 +85,9 @@ def test_mistakes_in_models_are_explained(run, body, said):
     assert said in err
 
 
-def test_a_failure_names_its_callers_through_choice_points(run):
-    err = run("main => outer(1).\nouter(N) => member(X, [N]), inner(X), true.\ninner(X) => member(Y, [X]), Y > 1.").err
+@pytest.mark.parametrize("start", ["outer(1)", "time(outer(1))", "once outer(1)", "G = $outer(1), call(G)"])
+def test_a_failure_names_its_callers_through_choice_points(run, start):
+    err = run(f"main => {start}.\nouter(N) => member(X, [N]), inner(X), true.\ninner(X) => member(Y, [X]), Y > 1.").err
     assert re.findall(r"  in (\S+) at main.pi:(\d)", err) == [("inner(1)", "3"), ("outer(1)", "2"), ("main", "1")]
 
 

@@ -26,7 +26,7 @@ pexpect = pytest.importorskip("pexpect")
             "p => print(a).\nq => p, nl.\nq\np => print(b).\nq",
             "p/0 has 1 rule|q/0 has 1 rule|a|yes|p/0 has 1 rule|b|yes",
         ),
-        ("help(reverse)", "reverse(Items) = Result|    The elements of a list or an array in the opposite order."),
+        ("help(reverse/1)", "reverse(Items) = Result|    The elements of a list or an array in the opposite order."),
         ("help(revers)", "Nothing is called revers. Near it: reverse."),
         ("X = read_int()\n12", "X = 12|yes"),
         ("% nothing\n\nhalt\nprintln(late)", ""),

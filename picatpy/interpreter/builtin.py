@@ -17,7 +17,7 @@ from typing import Any, Literal, TypeAlias, TypeVar
 
 from picatpy.terms import lists
 from picatpy.terms.errors import Mismatch, PicatError, error
-from picatpy.terms.types import NIL, Map, Term, deref, is_char, struct
+from picatpy.terms.types import NIL, Cons, Map, Struct, Term, Var, deref, is_char, struct
 
 Key: TypeAlias = tuple[str, int, bool]  # name, arity, is_function
 Parameters: TypeAlias = list[tuple[str, str]]  # names and types
@@ -84,6 +84,16 @@ CONVERSIONS: dict[str, Callable[[Term], Any]] = {
     "Map": instance_of("map", Map),
 }
 
+
+# For the commonest declared types, the values that are already as they should be.
+_NOT_VARIABLES = frozenset([int, float, str, Cons, Struct, Map])
+READY: dict[str, frozenset[type]] = {
+    "Term": _NOT_VARIABLES,
+    "Raw": _NOT_VARIABLES | {Var},
+    "int": frozenset([int]),
+    "Number": frozenset([int, float]),
+    "Map": frozenset([Map]),
+}
 
 # For the exceptions of libraries that builtins use: from one and the builtin's name to the error.
 TRANSLATIONS: dict[type, Callable[[Any, str], PicatError]] = {Mismatch: Mismatch.named}

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from types import MethodType
 from typing import TYPE_CHECKING, Any
 
-from picatpy.interpreter.builtin import CONVERSIONS, Builtin
+from picatpy.interpreter.builtin import CONVERSIONS, READY, Builtin
 from picatpy.interpreter.code import Code, Evaluator, Frame, Site
 from picatpy.interpreter.faults import failure_note, located
 from picatpy.terms.errors import Failure, Mismatch
-from picatpy.terms.types import Term, Var, deref
+from picatpy.terms.types import Term
 
 if TYPE_CHECKING:
     from picatpy.interpreter.compiler import Compiler
     from picatpy.interpreter.machine import Machine
+
+# A builtin's argument: its closure, the types of value that need no conversion, and the conversion.
+Argument = tuple[Evaluator, frozenset[type], Callable[[Term], Any]]
 
 
 def _call(c: Compiler, code: Code) -> Evaluator:
@@ -80,80 +84,82 @@ def implementation(c: Compiler, builtin: Builtin) -> Callable[..., Any]:
     return MethodType(builtin.implementation, c.machine) if builtin.takes_machine else builtin.implementation
 
 
-def builtin_arguments(c: Compiler, code: Code) -> list[Evaluator]:
-    """Each converted to its declared type, or raising Mismatch."""
-    return [_converted(c, arg, CONVERSIONS[code.value.parameter(position)]) for position, arg in enumerate(code.args)]
+def builtin_arguments(c: Compiler, code: Code) -> list[Argument]:
+    return [_argument(c, arg, code.value.parameter(position)) for position, arg in enumerate(code.args)]
 
 
-def _converted(c: Compiler, code: Code, convert: Callable[[Term], Any]) -> Evaluator:
-    value, index, is_slot = c.compile(code), code.value, code.kind == "slot"
-    if convert is deref and code.kind in ("constant", "fresh", "list", "struct", "arithmetic"):
-        return value
-    if code.kind == "list" and all(arg.kind == "constant" for arg in code.args):
-        try:
-            if type(text := convert(value([]))) is str:  # such as a format: convert it once
-                return lambda _: text
-        except Mismatch:
-            pass  # an error only if the call is reached
-    if convert is not deref:
-        return (lambda frame: convert(frame[index])) if is_slot else lambda frame: convert(value(frame))
+def _argument(c: Compiler, code: Code, declared: str) -> Argument:
+    value, convert = c.compile(code), CONVERSIONS[declared]
+    if declared in ("Text", "Name") and code.kind == "list" and all(arg.kind == "constant" for arg in code.args):
+        with suppress(Mismatch):  # an error only if the call is reached
+            text = convert(value([]))
+            return (lambda _: text), frozenset([str]), convert
+    return value, READY.get(declared, frozenset()), convert
 
-    def dereferenced(frame: Frame) -> Term:
-        term = frame[index] if is_slot else value(frame)
-        while type(term) is Var and term.ref is not None:
-            term = term.ref
-        return term
 
-    return dereferenced
+def converted(arguments: list[Argument], values: list[Term]) -> list[Any]:
+    return [x if type(x) in ready else convert(x) for (_, ready, convert), x in zip(arguments, values, strict=True)]
 
 
 def builtin_fault(code: Code, problem: Exception, frame: Frame) -> Exception:
-    """An error from evaluating an argument has its place already, in this same frame."""
-    problem = code.value.translate(problem)
-    stack = getattr(problem, "stack", None)
-    return located(problem, None if stack and stack[-1][1] is frame else code.site, frame)
+    return located(code.value.translate(problem), code.site, frame)
 
 
 def _builtin(c: Compiler, code: Code) -> Evaluator:
-    call, machine, site = (
-        _application(implementation(c, code.value), builtin_arguments(c, code), code),
-        c.machine,
-        code.site,
-    )
-    if code.value.style == "function" or site.is_test:
-        return call
+    machine, site = c.machine, code.site
     if all(code.value.parameter(position) != "Goal" for position in range(len(code.args))):
-        failed = failure_note(machine, site)
-        return lambda frame: call(frame) or failed(frame)
+        return _application(c, code, failure_note(machine, site))
+    call = _application(c, code, lambda frame: _failed(machine, site, frame, is_function=False))
 
-    def calls_back(frame: Frame) -> bool:
+    def calls_back(frame: Frame) -> Any:
         machine.failure = None
-        return call(frame) or _failed(machine, site, frame, is_function=False)
+        return call(frame)
 
     return calls_back
 
 
-def _application(run: Callable[..., Any], arguments: list[Evaluator], code: Code) -> Evaluator:
-    count = len(arguments)
-    a, b, c = [*arguments, len, len, len][:3]
+def _application(c: Compiler, code: Code, failed: Evaluator) -> Evaluator:
+    """Written out for the usual arities: a list of arguments would cost as much as most builtins do."""
+    run, arguments = implementation(c, code.value), builtin_arguments(c, code)
+
+    def of_any(frame: Frame) -> Any:
+        values = [value(frame) for value, _, _ in arguments]
+        try:
+            result = run(*converted(arguments, values))
+        except Exception as problem:
+            raise builtin_fault(code, problem, frame) from None
+        return result if result is not False else failed(frame)
+
+    if not 1 <= len(arguments) <= 3:
+        return of_any
+    (first, ready_x, to_x), (second, ready_y, to_y), (third, ready_z, to_z) = (arguments * 3)[:3]
 
     def of_one(frame: Frame) -> Any:
+        x = first(frame)
         try:
-            return run(a(frame))
+            result = run(x if type(x) in ready_x else to_x(x))
         except Exception as problem:
             raise builtin_fault(code, problem, frame) from None
+        return result if result is not False else failed(frame)
 
-    def of_several(frame: Frame) -> Any:
+    def of_two(frame: Frame) -> Any:
+        x, y = first(frame), second(frame)
         try:
-            if count == 2:
-                return run(a(frame), b(frame))
-            if count == 3:
-                return run(a(frame), b(frame), c(frame))
-            return run(*[argument(frame) for argument in arguments])
+            result = run(x if type(x) in ready_x else to_x(x), y if type(y) in ready_y else to_y(y))
         except Exception as problem:
             raise builtin_fault(code, problem, frame) from None
+        return result if result is not False else failed(frame)
 
-    return of_one if count == 1 else of_several
+    def of_three(frame: Frame) -> Any:
+        x, y, z = first(frame), second(frame), third(frame)
+        try:
+            x, y = x if type(x) in ready_x else to_x(x), y if type(y) in ready_y else to_y(y)
+            result = run(x, y, z if type(z) in ready_z else to_z(z))
+        except Exception as problem:
+            raise builtin_fault(code, problem, frame) from None
+        return result if result is not False else failed(frame)
+
+    return (of_one, of_two, of_three)[len(arguments) - 1]
 
 
 BUILDERS: dict[str, Callable[[Compiler, Code], Evaluator]] = {"call": _call, "builtin": _builtin, "dynamic": _dynamic}

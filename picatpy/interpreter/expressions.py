@@ -91,13 +91,21 @@ def _arithmetic(c: Compiler, code: Code) -> Evaluator:
         except Exception as problem:
             raise located(problem, site, frame) from None
 
-    divisor = code.args[1]
+    second = code.args[1]
     cannot_fail = name in ("+", "-", "*", "/\\", "\\/", "^") or (
-        name in ("div", "mod", "//", "rem") and divisor.kind == "constant" and divisor.value != 0
+        name in ("div", "mod", "//", "rem") and second.kind == "constant" and second.value != 0
     )
+    if name in ("+", "-") and [(arg.kind, type(arg.value)) for arg in code.args] == [("slot", int), ("constant", int)]:
+        index, amount, step = code.args[0].value, second.value, binary(0, second.value)
+
+        def counting(frame: Frame) -> Any:
+            x = frame[index]
+            return x + step if type(x) is int else in_general(x, amount, frame)
+
+        return counting
     if cannot_fail:
         return on_integers(c, code.args, binary, in_general)
-    left, right = c.compile(code.args[0]), c.compile(divisor)
+    left, right = c.compile(code.args[0]), c.compile(second)
     if name not in ("div", "mod", "//", "rem"):
         return lambda frame: in_general(left(frame), right(frame), frame)
 

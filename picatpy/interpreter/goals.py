@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from operator import setitem
 from typing import TYPE_CHECKING, Any
 
 from picatpy.interpreter import patterns
@@ -175,10 +176,13 @@ def _update(c: Compiler, code: Code) -> Evaluator:
 
     def update(frame: Frame) -> bool:
         value, compound, position = source(frame), holder(frame), subscript(frame)
-        is_plain = type(compound) is Struct and type(position) is int and not (trail.boundary or tabled)
-        if is_plain and 0 < position <= len(compound.args):
-            compound.args[position - 1] = value
-            return True
+        if type(compound) is Struct and type(position) is int and compound not in tabled:
+            cells = compound.args
+            if 0 < position <= len(cells):
+                if trail.boundary:
+                    trail.entries.append((setitem, cells, position - 1, cells[position - 1]))
+                cells[position - 1] = value
+                return True
         try:
             if tabled:
                 area.check_changeable(deref(compound))

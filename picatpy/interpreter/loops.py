@@ -151,7 +151,13 @@ def simple_comprehension(c: Compiler, loop: Code) -> Evaluator | None:
         if test is None and type(found) is range and size_of(found) > max_term_size.get():
             raise located(too_big(), site, frame)
         first = last = Cons(None, None)
-        for frame[index] in _cells(found, site, frame) if type(found) is Cons else found:  # noqa: B020
+        while type(found) is Cons:
+            frame[index] = found.head
+            if test is None or test(frame):
+                last.tail = last = new(Cons)
+                last.head = item(frame)
+            found = found.tail if type(found.tail) is Cons else rest_of(found, site, frame)
+        for frame[index] in found or ():
             if test is None or test(frame):
                 last.tail = last = new(Cons)
                 last.head = item(frame)

@@ -32,7 +32,8 @@ class Machine:
         self.result: Term = None  # of the function that has just returned to a continuation
 
         # The latest failure, for the report if the whole program fails: (site, frame, the failure inside that call).
-        self.failure: tuple[Site, Frame, Any] | None = None
+        # With no site, a continuation stands for the frame: a run of calls that could leave choice points.
+        self.failure: tuple[Site | None, Any, Any] | None = None
         self.failed_within: Continuation = OUTERMOST
         self.notes_origins = notes_origins
         self.origin: tuple[Site, Frame] | None = None  # of the goal that is posting, if origins are noted
@@ -68,9 +69,12 @@ class Machine:
         """The frame of a goal's first answer. If there is none, whoever goes on must undo the trail."""
         base = len(self.choices)
         try:
-            return self.drive(base, (step, frame, OUTERMOST))
+            answer = self.drive(base, (step, frame, OUTERMOST))
         finally:
             self.cut(base)
+        if answer is None:
+            self.failure = None, self.failed_within, self.failure
+        return answer
 
     def drive(self, base: int, state: State) -> Frame | None:
         """Run to the next answer, backtracking no further than the height `base`."""

@@ -76,7 +76,10 @@ class Procedure:
         machine = self.machine
         if self.runs_directly:
             machine.result = Procedure.run(self, frame)
-            return None if machine.result is False else proceed(frame, continuation)
+            if machine.result is not False:
+                return proceed(frame, continuation)
+            machine.failed_within = continuation
+            return None
         height = len(machine.choices)
         if continuation[3] + height > machine.most_open_calls:
             raise too_deep()

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from picatpy.interpreter.code import Code, Evaluator, Frame
+from picatpy.interpreter.arithmetic import COMPARISONS
+from picatpy.interpreter.code import Clause, Code, Evaluator, Frame
 from picatpy.terms.types import Cons, Var
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ def selector(procedure: Procedure) -> Evaluator:
         return _by_scanning(procedure)
     chain: Evaluator = procedure.no_rule_applies
     for rule, clause in reversed(list(zip(procedure.rules, procedure.clauses, strict=True))):
-        chain = _link(rule, [pattern for _, pattern in clause.head], chain)
+        chain = _link(rule, clause, chain)
     return chain
 
 
@@ -38,10 +39,23 @@ def _by_scanning(procedure: Procedure) -> Evaluator:
     return scan
 
 
-def _link(rule: CompiledRule, patterns: list[Code], otherwise: Evaluator) -> Evaluator:
+def _guarded(code: Code, guard: Evaluator, body: Evaluator, otherwise: Evaluator) -> Evaluator:
+    shapes = [(arg.kind, type(arg.value)) for arg in code.args]
+    if code.kind != "compare" or shapes != [("slot", int), ("constant", int)]:
+        return lambda frame: body(frame) if guard(frame) else otherwise(frame)
+    holds, index, bound = COMPARISONS[code.value], code.args[0].value, code.args[1].value
+
+    def on_bound(frame: Frame) -> Any:
+        x = frame[index]
+        return body(frame) if (holds(x, bound) if type(x) is int else guard(frame)) else otherwise(frame)
+
+    return on_bound
+
+
+def _link(rule: CompiledRule, clause: Clause, otherwise: Evaluator) -> Evaluator:
     head, guard, body, _ = rule
     if not head:
-        return body if guard is None else lambda frame: body(frame) if guard(frame) else otherwise(frame)
+        return body if guard is None else _guarded(clause.guard, guard, body, otherwise)
 
     def in_general(frame: Frame) -> Any:
         for position, matches in head:
@@ -51,7 +65,7 @@ def _link(rule: CompiledRule, patterns: list[Code], otherwise: Evaluator) -> Eva
 
     if len(head) > 1:
         return in_general
-    at, pattern = head[0][0], patterns[0]
+    at, pattern = clause.head[0]
     value, kind = pattern.value, type(pattern.value)
 
     def on_constant(frame: Frame) -> Any:

@@ -132,8 +132,9 @@ def _builtin(c: Compiler, code: Code, after: Step) -> Step:
     is_control, push, choices = code.value.style == "control", machine.push, machine.choices
 
     def start(frame: Frame, k: Continuation) -> State:
+        values = [value(frame) for value, _, _ in arguments]
         try:
-            args = [argument(frame) for argument in arguments]
+            args = calls.converted(arguments, values)
             if is_control:
                 return run((after, frame, k, k[3] + 1, site), *args)  # type: ignore[no-any-return]
         except Exception as problem:

@@ -48,7 +48,8 @@ class TopLevel:
                 return
         self._rules_in_a_row = ""
         if goal.value == "help" and len(goal.args) <= 1 and not self._is_defined("help", len(goal.args), False):
-            print(help.describe(self._session, str(goal.args[0].value)) if goal.args else help.OVERVIEW)
+            names = [node.value for arg in goal.args for node in arg.walk() if not node.is_operation("/")]
+            print(help.describe(self._session, str(names[0])) if names else help.OVERVIEW)
         else:
             self._answer(goal)
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from picatpy.interpreter.builtin import DECLARED
 from picatpy.interpreter.code import Frame, Site
 from picatpy.interpreter.machine import Machine
 from picatpy.interpreter.modules import Definition
-from picatpy.interpreter.states import Handler
+from picatpy.interpreter.states import Continuation, Handler
 from picatpy.reports import values
 from picatpy.reports.render import Report
 from picatpy.session import Session
@@ -34,13 +36,17 @@ def failure_report(session: Session, subject: str, source: Source | None) -> Rep
 
 
 def _failed_calls(machine: Machine) -> list[values.Call]:
-    """Innermost first: the determinate calls that the failure passed, then those of the continuation."""
-    calls, link = [], machine.failure
+    """Innermost first."""
+    calls: list[values.Call] = []
+    link: Any = None, machine.failed_within, machine.failure
     while link is not None:
         site, frame, link = link
-        calls.append((site, frame))
-    calls.reverse()
-    continuation = machine.failed_within
+        calls += reversed(_calls_waiting(frame)) if site is None else [(site, frame)]
+    return calls[::-1]
+
+
+def _calls_waiting(continuation: Continuation) -> list[values.Call]:
+    calls = []
     while continuation:
         _, frame, continuation, _, site = continuation
         if site is not None and type(site) is not Handler:

@@ -9,6 +9,8 @@ from picatpy.terms.limits import max_term_size, too_big
 from picatpy.terms.order import map_as_list
 from picatpy.terms.types import Cons, Map, Struct, Term, Var, deref
 
+_PLAIN = frozenset([int, str])
+
 
 def hash_key(term: Term) -> Hashable:
     """Equal for identical terms and for no others. It is flat, because Python hashes nested tuples on the C stack."""
@@ -16,6 +18,8 @@ def hash_key(term: Term) -> Hashable:
         term = deref(term)
     if type(term) is int or type(term) is str:
         return term
+    if type(term) is Struct and _PLAIN.issuperset(map(type, term.args)):
+        return Struct, term.name, len(term.args), *term.args
     key: list[Hashable] = []
     _write(term, key)
     return tuple(key)
