@@ -21,7 +21,9 @@ for name in ("paper_sudoku.pi", "slides_sudoku.pi"):
     rows = [cells[start : start + 9] for start in range(0, 81, 9)]
     boxes = [[rows[r + i][c + j] for i in range(3) for j in range(3)] for r in (0, 3, 6) for c in (0, 3, 6)]
     assert all(sorted(group) == [*"123456789"] for group in [*rows, *zip(*rows, strict=True), *boxes]), name
-    assert all(given in ("_", cell) for given, cell in zip(re.findall(r"[\d_]", board_of(name)), cells, strict=True)), name
+    assert all(given in ("_", cell) for given, cell in zip(re.findall(r"[\d_]", board_of(name)), cells, strict=True)), (
+        name
+    )
 
 counted = run("-g", f"println(count_all(sudoku({board_of('slides_sudoku.pi')})))", "slides_sudoku.pi")
 assert counted.stdout == "3\n", counted

@@ -33,7 +33,12 @@ def check(session: Session, source: Source) -> list[Report]:
         reports += _hidden_by_builtin(session, definition)
         for rule in definition.rules:
             reports += _calls(session, definition, rule, loads_more)
-            reports += [*_singletons(rule), *_self_unifications(rule), *_patterns_over_zip(rule)]
+            reports += [
+                *_singletons(rule),
+                *_self_unifications(rule),
+                *_patterns_over_zip(rule),
+                *_unquoted_objectives(rule),
+            ]
     distinct = {
         (report.place.source.name, report.place.offset, report.message): report for report in reports if report.place
     }
@@ -110,6 +115,15 @@ def _patterns_over_zip(rule: Rule) -> Iterator[Report]:
                 yield _slip(pattern.place, "this pattern never matches: `zip` gives arrays", "write it as `{A, B}`")
 
 
+def _unquoted_objectives(rule: Rule) -> Iterator[Report]:
+    for node in rule.walk():
+        if node.kind == "call" and node.value in ("solve", "solve_all") and len(node.args) == 2:
+            for option in node.args[0].args if node.args[0].kind == "list" else ():
+                if option.kind == "call" and option.value in ("min", "max"):
+                    message = f"this calls the function `{option.value}`, so nothing is optimised"
+                    yield _slip(option.place, message, f"write `${option.value}(...)`")
+
+
 def _missing_ends(blocks: list[tuple[Place, Place | None]]) -> Iterator[Report]:
     """An `end` left out before the dot is legal, but usually one was lost further in; indentation shows where."""
 
@@ -124,6 +138,8 @@ def _missing_ends(blocks: list[tuple[Place, Place | None]]) -> Iterator[Report]:
         elif end is None:
             inner = [place for place in suspects if place.offset > start.offset]
             hint = "Picat accepts that, but then everything up to the rule's dot is inside a block"
+            if "else if" in " ".join(start.source.text[start.offset :].partition(".\n")[0].split()):
+                hint = "`else if` opens a second block, which needs its own `end`; `elseif` does not"
             yield _slip((inner or [start])[0], "this block is missing its `end`", hint)
 
 

@@ -67,7 +67,7 @@ def test_every_builtin_with_wrong_arguments(run, module):
             rules.append(f"try({len(rules)}) => {', '.join(goals)}.")
     main = f"""main => foreach (I in 0..{len(rules) - 1})
         Ball = _, (time_out(catch(once try(I), Ball, true), 5000, Result) -> true ; Result = failed),
-        if Result == time_out ; nonvar(Ball), Ball = $error(internal_error, _) then println(stderr, [I, Ball]) end
+        if Result == time_out ; Ball = $error(Kind, _), Kind == internal_error then println(stderr, [I, Ball]) end
     end."""
     status, _, err = run("\n".join([f"import {module}.", *rules, main]), *LIMITS)
     assert [f"{rules[int(number)]} {rest}" for number, rest in re.findall(r"^\[(\d+),(.*)", err, re.MULTILINE)] == []

@@ -53,6 +53,7 @@ def test_long_lists_and_deep_terms_are_unified_compared_copied_hashed_and_printe
         "ping(N)",
         "(true ; true), ping(N), foreach (I in 1..N) half(2 * I, _) end",
         "horn(N)",
+        "A = {0}, L = [0], M = new_map(), (true ; true), foreach (I in 1..N) A[1] := I, L[1] := I, M.put(k, I) end",
     ],
 )
 def test_a_determinate_loop_runs_in_constant_memory(loop):
@@ -73,6 +74,25 @@ def test_a_determinate_loop_runs_in_constant_memory(loop):
     finally:
         tracemalloc.stop()
     assert peak < 100_000
+
+
+def test_backtracking_restores_cells_that_were_overwritten_many_times(run):
+    program = """
+        main =>
+            A = {0, 0}, M = new_map([k = 0]),
+            foreach (Round in 1..3)
+                (true ; println([A, M]), fail),
+                foreach (I in 1..1000) A[1 + I mod 2] := I * Round, M.put(I, I), M.del(I), M.put(k, Round), churn(A) end
+            end,
+            fail.
+        churn(A) => not not bump(A), if bump(A), fail then true end.
+        bump(A) => A[1] := x.
+    """
+    assert run(program).out.split("\n")[:3] == [
+        "[{2000,1998},(map)[k = 2]]",
+        "[{1000,999},(map)[k = 1]]",
+        "[{0,0},(map)[k = 0]]",
+    ]
 
 
 def test_rule_selection_does_not_scan_a_thousand_facts(monkeypatch):
@@ -122,6 +142,13 @@ def test_past_a_limit_comes_an_error_that_names_it(run, program, flag):
     assert status == 1
     assert flag in err
     assert err.startswith("main.pi:")
+
+
+def test_printing_a_structure_that_contains_itself_is_an_error(run):
+    status, out, err = run("main => T = $f(T, 1) + 2, println(T).")
+    assert (status, out) == (1, "")
+    assert err.startswith("main.pi:1:27: error:")
+    assert "it may contain itself" in err
 
 
 def test_a_huge_range_is_never_built_for_a_loop_or_a_domain(run):

@@ -52,6 +52,38 @@ def test_syntax_error_says_what_and_where(text, place, message, related):
     assert (caught.value.related and str(caught.value.related[0])) == (related and "t:" + related)
 
 
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("p =>\n  // note\n  q.", "starts with `%`"),
+        ("p =>\n  # note\n  q.", "starts with `%`"),
+        ("p => for (I in 1..3)\n q end.", "`foreach (X in List)"),
+        ("p => foreach I in L q end.", "in brackets"),
+        ("p => if a\n q end.", "is `then` missing at the end of line 1"),
+        ("p => if a then b elif c then d end.", "`elseif`"),
+        ("p => if a and b then c end.", "`,` is and"),
+        ("p => if X => 1 then c end.", "`>=`"),
+        ("p => X += 1.", "X := X + 1"),
+        ("p => X #== 1.", "`#=`"),
+        ("p => X <> 1.", "`!=`"),
+        ("p => X = 1e5.", "1.0e5"),
+        ("p => X = M[1][2].", "M[I,J]"),
+        ("p => X = L(1).", "`L[I]`"),
+        ("Main => q.", "lower case"),
+        ("f(X) => return X.", "named in its head"),
+        ("import sat\np => q.", "ends with `.`"),
+        ("p => q\nr => s.", "is the `.` missing at the end of line 1"),
+        ("p => q,\nr => s.", "does the one before end with `.`"),
+        ("p => q.\n  X = 1.", "should the `.` before it be `,`"),
+        ("p => X = [1, 2,].", "remove the comma"),
+    ],
+)
+def test_a_familiar_slip_gets_its_hint(text, hint):
+    with pytest.raises(SourceError) as caught:
+        parse_program(Source("t", text))
+    assert hint in caught.value.hint
+
+
 def test_every_node_has_its_place():
     [rule] = parse_program(Source("t", "f(X) = Y =>\n    Y = g(X[1])."))
     places = {(node.kind, node.value): (node.place.line, node.place.column) for node in rule.body.walk()}

@@ -19,7 +19,8 @@ CONVERSIONS["Heap"] = checked("heap", lambda term: is_struct(term, _NAME, 3))
 
 
 def _set(machine: Machine, cells: list[Term], index: int, value: Term) -> None:
-    machine.trail.on_undo(setitem, cells, index, cells[index])
+    if machine.trail.boundary:
+        machine.trail.record(setitem, cells, index, cells[index])
     cells[index] = value
 
 

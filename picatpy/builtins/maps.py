@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from operator import delitem, setitem
 
 from picatpy.interpreter.builtin import Family, List
 from picatpy.interpreter.machine import Machine
@@ -39,6 +38,13 @@ def new_set(capacity_or_keys: Term = None, keys: List | None = None) -> Term:
     return table
 
 
+def _restore(entries: dict[Hashable, tuple[Term, Term]], hashed: Hashable, before: tuple[Term, Term] | None) -> None:
+    if before is None:
+        entries.pop(hashed, None)
+    else:
+        entries[hashed] = before
+
+
 @basic.predicate("put")
 def put(machine: Machine, table: Map, key: Term, value: Term = NOT_A_VALUE) -> bool:
     """Gives the key this value, until backtracking."""
@@ -48,10 +54,7 @@ def put(machine: Machine, table: Map, key: Term, value: Term = NOT_A_VALUE) -> b
     if not table.backtrackable:
         key, value = copy_term(key), copy_term(value)
     elif machine.trail.boundary:
-        before = entries.get(hashed)
-        machine.trail.entries.append(
-            (delitem, entries, hashed) if before is None else (setitem, entries, hashed, before)
-        )
+        machine.trail.record(_restore, entries, hashed, entries.get(hashed))
     entries[hashed] = key, value
     return True
 
@@ -79,8 +82,8 @@ def delete_key(machine: Machine, table: Map, key: Term) -> bool:
     """Removes the key, if it is there."""
     hashed = hash_key(key)
     before = table.entries.pop(hashed, None)
-    if before is not None and table.backtrackable:
-        machine.trail.on_undo(setitem, table.entries, hashed, before)
+    if before is not None and table.backtrackable and machine.trail.boundary:
+        machine.trail.record(_restore, table.entries, hashed, before)
     return True
 
 

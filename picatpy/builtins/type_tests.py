@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from picatpy.interpreter.builtin import Family
-from picatpy.terms.copying import parts, variables
+from picatpy.terms.copying import is_cyclic, variables
 from picatpy.terms.lists import text_or_none
-from picatpy.terms.types import NIL, Cons, Map, Struct, Term, Var, deref, is_array, is_char
+from picatpy.terms.types import NIL, Cons, Map, Struct, Term, Var, is_array, is_char
 
 basic = Family("basic")
 
@@ -153,16 +153,4 @@ def ground(term: Term) -> bool:
 @basic.predicate("acyclic_term")
 def acyclic_term(term: Term) -> bool:
     """Term does not contain itself."""
-    is_open: dict[int, bool] = {}
-    pending = [(term, True)]
-    while pending:
-        part, entering = pending.pop()
-        if not entering:
-            is_open[id(part)] = False
-        elif is_open.get(id(part)):
-            return False
-        elif id(part) not in is_open and compound(part):
-            is_open[id(part)] = True
-            inner = [item for pair in part.entries.values() for item in pair] if type(part) is Map else parts(part)
-            pending += [(part, False), *[(deref(item), True) for item in inner]]
-    return True
+    return not is_cyclic(term)

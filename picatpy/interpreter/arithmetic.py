@@ -8,8 +8,9 @@ from math import exp, log
 from typing import Any
 
 from picatpy.interpreter.builtin import DECLARED
-from picatpy.terms.errors import PicatError, error, indicator
+from picatpy.terms.errors import UNSOLVED_HINT, PicatError, error, indicator
 from picatpy.terms.limits import check_size
+from picatpy.terms.lists import text_or_none
 from picatpy.terms.types import Struct, Term, Var, deref, struct
 
 NUMBERS = (int, float)
@@ -92,9 +93,15 @@ def evaluate(term: Term, source: Term) -> int | float:
         function = DECLARED["basic" if name in ("min", "max") else "math"].get((name, len(args), True))
         if function is not None and function.is_pure:
             return function.apply([evaluate(arg, source) for arg in args])  # type: ignore[no-any-return]
+    hint = "join strings with `++`, and turn one into a number with `to_int`" if text_or_none(term) else ""
     culprit = indicator(name, len(args)) if type(name) is str else term
     raise error(
-        struct("type_error", "evaluable", culprit), source, "{} needs a number, but got {}", _name(source), term
+        struct("type_error", "evaluable", culprit),
+        source,
+        "{} needs a number, but got {}",
+        _name(source),
+        term,
+        hint=hint,
     )
 
 
@@ -103,9 +110,7 @@ def _name(source: Term) -> Term:
 
 
 def unbound(variable: Var, source: Term) -> PicatError:
-    hint = ""
-    if variable.solver_variable is not None:
-        hint = "a domain variable has no value until `solve`: use a constraint (`#=`, `#<`...), or `$` to build a term"
+    hint = "" if variable.solver_variable is None else UNSOLVED_HINT
     return error("instantiation_error", source, "{} needs a number, but got a free variable", _name(source), hint=hint)
 
 

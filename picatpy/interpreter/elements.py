@@ -56,11 +56,11 @@ def replace_element(trail: Trail, compound: Term, position: Term, value: Term, s
     holder, position = _holder(compound, position, spines)
     if type(holder) is Cons:
         if trail.boundary:
-            trail.entries.append((setattr, holder, "head", holder.head))
+            trail.record(setattr, holder, "head", holder.head)
         holder.head = value
     else:
         if trail.boundary:
-            trail.entries.append((setitem, holder.args, position - 1, holder.args[position - 1]))
+            trail.record(setitem, holder.args, position - 1, holder.args[position - 1])
         holder.args[position - 1] = value
 
 

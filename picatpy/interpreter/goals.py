@@ -180,7 +180,7 @@ def _update(c: Compiler, code: Code) -> Evaluator:
             cells = compound.args
             if 0 < position <= len(cells):
                 if trail.boundary:
-                    trail.entries.append((setitem, cells, position - 1, cells[position - 1]))
+                    trail.record(setitem, cells, position - 1, cells[position - 1])
                 cells[position - 1] = value
                 return True
         try:

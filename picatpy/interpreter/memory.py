@@ -16,8 +16,8 @@ from itertools import count
 
 from picatpy.terms.limits import OutgrownError
 
-_OBJECTS_PER_CELL = 3
-_OBJECTS_SPARE = 500_000
+_OBJECTS_PER_CELL = 2  # the cell, and a number in it
+_OBJECTS_SPARE = 2_000_000  # for the compiled program itself
 _COUNTS_ON_THE_WAY = 20  # counting walks the whole heap
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from picatpy.interpreter.code import Frame, Site
 from picatpy.interpreter.dynamic import UndefinedError
 from picatpy.reports import suggestions, values
+from picatpy.reports.brief import brief
 from picatpy.reports.render import Report
 from picatpy.session import Session
 from picatpy.syntax.source import SourceError
 from picatpy.terms.errors import PicatError
-from picatpy.terms.printing import brief
 from picatpy.terms.types import Var, deref, is_struct
 
 

@@ -84,6 +84,8 @@ def _unification_hint(node: Node) -> str:
     target = node.args[0]
     if target.kind == "variable":
         return f"`=` unifies, and `{target.value}` already has a value; to change it, write `:=`"
+    if target.is_atom:
+        return f"`{target.value}` is an atom: a variable starts with a capital letter"
     if target.kind == "index":
         return "`=` unifies, and this element already has a value; to change it, write `:=`"
     return ""

@@ -38,7 +38,7 @@ def describe_undefined(loader: Loader, key: Key, caller: Module, qualifier: Modu
     }
     if (name, arity, not is_function) in visible:
         if is_function:
-            hint = f"call it as a goal; or, to build the term, write `${name}(...)`"
+            hint = f"call it as a goal, or define it as `{name}(...) = Value`; to build the term, write `${name}(...)`"
             return f"{name}/{arity} is a predicate, so it has no value", hint
         return f"{name}/{arity} is a function, so it cannot stand as a goal", f"use its value: `X = {name}(...)`"
     message = f"there is no {kind} {name}/{arity}" + (f" in `{qualifier.name}`" if qualifier else "")

@@ -6,10 +6,10 @@ from itertools import groupby
 
 from picatpy.interpreter.code import Frame, Site
 from picatpy.interpreter.elements import element
+from picatpy.reports.brief import brief
 from picatpy.syntax.tree import Node
 from picatpy.terms.errors import PicatError
 from picatpy.terms.lists import make_list
-from picatpy.terms.printing import brief
 from picatpy.terms.types import ARRAY, Opaque, Struct, Term, Var, deref
 
 Call = tuple[Site, Frame]

@@ -186,8 +186,8 @@ def p_prefix(p: Production) -> None:
     | CONSTRAINT_NOT expression
     | TILDE expression
     | ADD expression %prec TILDE"""
-    if p[1] == "-" and p[2].kind == "constant" and not p[2].is_atom:
-        p[0] = constant(-p[2].value, _at(p, 1))
+    if p[1] in ("+", "-") and p[2].kind == "constant" and not p[2].is_atom:
+        p[0] = constant(-p[2].value if p[1] == "-" else p[2].value, _at(p, 1))
     else:
         p[0] = operation(p[1], [p[2]], _at(p, 1))
 

@@ -9,7 +9,8 @@ from typing import Any, NoReturn
 from ply import lex, yacc
 
 from picatpy.syntax import tables
-from picatpy.syntax.context import BLOCKS_WITH_END, CLOSERS, DEFAULT_MAX_NESTING, TokenStream
+from picatpy.syntax.context import CLOSERS, DEFAULT_MAX_NESTING, TokenStream
+from picatpy.syntax.hints import hint_for
 from picatpy.syntax.lexer import Token
 from picatpy.syntax.source import Place, Source, SourceError, UnfinishedError
 from picatpy.syntax.tree import Item, Node
@@ -90,34 +91,12 @@ class _Parser:
         found = self.source.text[token.lexpos : token.end].partition("\n")[0][:40]
         message = f"expected {self._expected()}, but found `{found}`"
         related = self._runaway_string() or related
-        raise SourceError(Place(self.source, token.lexpos), message, self._hint(token), related)
+        raise SourceError(
+            Place(self.source, token.lexpos), message, hint_for(token, self.stream, self._accepts), related
+        )
 
     def _runaway_string(self) -> tuple[Place, str] | None:
         previous = self.stream.previous
         if previous and previous.type == "STRING" and "\n" in self.source.text[previous.lexpos : previous.end]:
             return Place(self.source, previous.lexpos), 'this string runs over several lines: is its `"` missing?'
         return None
-
-    def _hint(self, token: Token) -> str:
-        previous, opened = self.stream.previous, [block.type for block in self.stream.open]
-        if token.type == "END" and token.value == "end" and not BLOCKS_WITH_END.intersection(opened):
-            return "no `if`, `foreach` or `while` is open here, so this `end` is one too many"
-        if previous is None:
-            return ""
-        if token.type in ("NECK", "HORN_NECK"):
-            return "a new rule starts here: does the one before end with `.`?"
-        if self._accepts("IMPORT") or (self._accepts("NECK") and token.type in ("COMMA", "STOP", "RELATION")):
-            return "this is read as the start of a new rule: should the `.` before it be `,`?"
-        if token.type == "LBRACKET" and previous.type in ("RBRACKET", "RPAREN"):
-            return "only a variable can be indexed, as in `M[I,J]`"
-        if token.type == "LPAREN" and previous.type == "VARIABLE":
-            return f"names that are called start in lower case; to call a variable, write `call({previous.value}, ...)`"
-        if token.type in ("ATOM", "VARIABLE", "NUMBER", "STRING", "LPAREN", "LBRACKET") and self._accepts("COMMA"):
-            return (
-                f"is a comma missing at the end of line {Place(self.source, previous.lexpos).line}?"
-                * ("\n" in self.source.text[previous.end : token.lexpos])
-                or "is a comma or an operator missing before it?"
-            )
-        if previous.type == "COMMA":
-            return "remove the comma before it"
-        return ""

@@ -73,3 +73,19 @@ def variables(term: Term) -> list[Var]:
         elif type(term) is not int:
             pending += reversed(parts(term))
     raise too_big()
+
+
+def is_cyclic(term: Term) -> bool:
+    is_open: dict[int, bool] = {}
+    pending = [(deref(term), True)]
+    while pending:
+        part, entering = pending.pop()
+        if not entering:
+            is_open[id(part)] = False
+        elif is_open.get(id(part)):
+            return True
+        elif id(part) not in is_open and type(part) in (Cons, Struct, Map):
+            is_open[id(part)] = True
+            inner = [item for pair in part.entries.values() for item in pair] if type(part) is Map else parts(part)
+            pending += [(part, False), *[(deref(item), True) for item in inner]]
+    return False

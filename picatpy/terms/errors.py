@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from picatpy.terms.types import Term, struct
+from picatpy.terms.types import Term, Var, struct
 
 CALLERS_KEPT = 200
+UNSOLVED_HINT = "a domain variable has no value until `solve`: use a constraint (`#=`, `#<`...), or `$` to build a term"
 
 
 class PicatError(Exception):
@@ -56,7 +57,9 @@ class Mismatch(Exception):
         wanted = self.kind.replace("_", " ").replace("dvar", "domain variable")
         article = "an" if wanted[0] in "aeiou" else "a"
         message = f"{{}} expects {article} {wanted}, but got {{}}"
-        return error(struct(f"{self.kind}_expected", self.value), source, message, source, self.value)
+        is_unsolved = type(self.value) is Var and self.value.solver_variable is not None
+        kind = struct(f"{self.kind}_expected", self.value)
+        return error(kind, source, message, source, self.value, hint=UNSOLVED_HINT if is_unsolved else "")
 
 
 class Halt(BaseException):

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from math import isfinite
 
+from picatpy.terms.copying import is_cyclic
 from picatpy.terms.limits import max_term_size, too_big
 from picatpy.terms.lists import joined_chars, operands, split_list
 from picatpy.terms.types import ARRAY, NIL, NOT_A_VALUE, Cons, Map, Struct, Term, Var, deref
@@ -33,12 +34,13 @@ _LEVELS = [
 ]
 _PRIORITY = {name: level for level, names in enumerate(_LEVELS) for name in names.split()}
 _PREFIX = {name: _PRIORITY[name] for name in ("not", "once", "throw", "#~")} | dict.fromkeys("+-~", _PRIORITY["~"])
-_INFIX = {name: level for name, level in _PRIORITY.items() if name in "+-" or name not in _PREFIX}
+INFIX = {name: level for name, level in _PRIORITY.items() if name in "+-" or name not in _PREFIX}
 _RIGHT_ASSOCIATIVE = {";", "#=>", "**"}
-_ARGUMENT = _PRIORITY["not"]
+ARGUMENT = _PRIORITY["not"]
 
 _PLAIN_ATOM = re.compile(r"[a-z][A-Za-z0-9_]*")
 _ESCAPES = {"\\": "\\\\", "\n": "\\n", "\t": "\\t", "\r": "\\r", "\a": "\\a", "\b": "\\b", "\f": "\\f", "\v": "\\v"}
+_SUSPICIOUS = 200_000  # compound terms in one
 _SHORT_REAL = 9  # characters
 
 
@@ -76,14 +78,16 @@ def domain_text(var: Var) -> str:
 class Printer:
     """Prints one term in one style; the subclasses differ in how they spell its leaves."""
 
-    infix = _INFIX
+    infix = INFIX
 
     def __init__(self, real: Callable[[float], str] = short_real) -> None:
         self.real = real
         self.pieces: list[str] = []
-        self.room = 2 * max_term_size.get()
+        self.room = _SUSPICIOUS
+        self.whole: Term = None
 
     def text(self, term: Term) -> str:
+        self.whole = term
         self.term(term, 0)
         return "".join(self.pieces)
 
@@ -105,6 +109,8 @@ class Printer:
             self.pieces.append(str(term))
         elif kind is str:
             self.pieces.append(self.atom(term))
+        elif (kind is Cons or kind is Struct) and self.is_running_away():
+            raise too_big()
         elif kind is Cons:
             self.cells(term)
         elif kind is Struct:
@@ -119,13 +125,19 @@ class Printer:
         else:
             self.pieces.append(str(term))
 
+    def is_running_away(self) -> bool:
+        """Called for each compound term. Once there have been many, look for a cycle, and count on to the limit."""
+        self.room -= 1
+        if self.room:
+            return False
+        whole, self.whole, self.room = self.whole, None, max_term_size.get()
+        return whole is None or is_cyclic(whole)
+
     def enclosed(self, opening: str, items: list[Term], closing: str) -> None:
         pieces = self.pieces
-        if len(pieces) > self.room:
-            raise too_big()
         pieces.append(opening)
         for item in items:
-            self.term(item, _ARGUMENT)
+            self.term(item, ARGUMENT)
             pieces.append(",")
         if items:
             pieces.pop()
@@ -135,7 +147,7 @@ class Printer:
         items, tail = split_list(cell)
         if tail != NIL:
             self.enclosed("[", items, "|")
-            self.term(tail, _ARGUMENT)
+            self.term(tail, ARGUMENT)
             self.pieces.append("]")
         elif (string := self.string(items)) is not None:
             self.pieces.append(string)
@@ -198,60 +210,3 @@ def write_text(term: Term) -> str:
 
 def to_string_text(term: Term) -> str:
     return str(term) if type(term) is int else Printer(long_real).text(term)
-
-
-class Brief(Printer):
-    """For messages: as a program would spell the term, and cut short."""
-
-    WIDTH = 100
-    infix = (
-        _INFIX
-        | dict.fromkeys(["::", ":=", "=:=", "=\\=", "=..", "is", "@<", "@=<", "@>", "@>=", "..", "++"], _INFIX["="])
-        | {"//": _INFIX["/"], "..": _INFIX["\\/"], "++": _INFIX["\\/"]}
-    )
-
-    def atom(self, name: str) -> str:
-        return name if name in (NIL, ARRAY) or name in self.infix else quoted_atom(name)
-
-    def string(self, items: list[Term]) -> str | None:
-        content = joined_chars(items[: self.WIDTH])
-        return content and quote(content, '"')
-
-    def variable(self, var: Var) -> str:
-        domain = domain_text(var)
-        return "_" + (domain and f"::[{domain}]")
-
-    def term(self, term: Term, priority: int) -> None:
-        self.room -= 1
-        if self.room < 0:
-            self.pieces.append("...")
-        elif type(term := deref(term)) is int and term.bit_length() > 10 * self.WIDTH:
-            self.pieces.append(f"<{term.bit_length()}-bit integer>")
-        else:
-            super().term(term, priority)
-
-    def enclosed(self, opening: str, items: list[Term], closing: str) -> None:
-        self.pieces.append(opening)
-        for position, item in enumerate(items[: self.WIDTH]):
-            self.pieces.append("," * bool(position))
-            self.term(item, _ARGUMENT)
-        self.pieces.append(closing)
-
-    def cells(self, cell: Cons) -> None:
-        copy = last = Cons(cell.head, cell.tail)
-        for _ in range(self.WIDTH):
-            if type(rest := deref(last.tail)) is not Cons:
-                break
-            last.tail = last = Cons(rest.head, rest.tail)
-        else:
-            last.tail = NIL
-        super().cells(copy)
-
-    def text(self, term: Term) -> str:
-        self.room = self.WIDTH
-        whole = super().text(term)
-        return whole if len(whole) <= self.WIDTH else whole[: self.WIDTH - 3] + "..."
-
-
-def brief(term: Term) -> str:
-    return Brief().text(term)

@@ -11,6 +11,14 @@ from picatpy.terms.limits import max_term_size, too_big
 from picatpy.terms.order import map_as_list
 from picatpy.terms.types import Attributes, Cons, Map, Struct, Term, Var, tick
 
+Restore = Callable[[Any, Any, Any], None]
+
+_UNTIDY = 256  # entries that may pile up beyond twice those that are needed
+
+
+def _restore_cell(restore: Restore, holder: Any, key: Any, old: Any, boundary: int) -> None:
+    restore(holder, key, old)
+
 
 class Trail:
     """`boundary` is the time of the newest choice point, or 0 if there is none and so nothing needs recording.
@@ -18,11 +26,12 @@ class Trail:
     An entry is a variable to unbind, or a tuple of a function and the arguments with which it restores something.
     """
 
-    __slots__ = ("boundary", "entries", "wake")
+    __slots__ = ("_tidy_at", "boundary", "entries", "wake")
 
     def __init__(self, wake: Callable[[Var], bool]) -> None:
         self.entries: list[Any] = []
         self.boundary = 0
+        self._tidy_at = _UNTIDY
         self.wake = wake  # told when an attributed variable has been bound; may refuse
 
     def undo(self, mark: int) -> None:
@@ -37,6 +46,31 @@ class Trail:
     def on_undo(self, *restore: Any) -> None:
         if self.boundary:
             self.entries.append(restore)
+
+    def record(self, restore: Restore, holder: Any, key: Any, old: Any) -> None:
+        """Like `on_undo`, for a cell that a loop may overwrite many times: only its oldest value need be kept."""
+        self.entries.append((_restore_cell, restore, holder, key, old, self.boundary))
+        if len(self.entries) > self._tidy_at:
+            self._tidy()
+
+    def _tidy(self) -> None:
+        """Drop repeats among the cells recorded since the newest choice point. No mark lies above the first of them."""
+        entries, start = self.entries, len(self.entries)
+        for index in reversed(range(len(entries))):
+            if type(entry := entries[index]) is tuple and entry[0] is _restore_cell:
+                if entry[-1] < self.boundary:
+                    break
+                start = index
+        kept, cells = [], set()
+        for entry in entries[start:]:
+            if type(entry) is tuple and entry[0] is _restore_cell:
+                if (cell := (id(entry[2]), entry[3])) in cells:
+                    continue
+                cells.add(cell)
+            if type(entry) is not Var or entry.stamp < self.boundary:
+                kept.append(entry)
+        entries[start:] = kept
+        self._tidy_at = 2 * len(entries) + _UNTIDY
 
     def assign(self, owner: object, field: str, value: object) -> None:
         self.on_undo(setattr, owner, field, getattr(owner, field))
