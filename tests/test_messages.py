@@ -55,6 +55,10 @@ def test_an_error_has_its_place_line_values_callers_and_hint(run):
         ("member(X, [1, 2]),\nmember(X, [7])", 3, "`member(2,[7])` does not hold"),
         ("time(\nprime(4))", 3, "`prime(4)` does not hold"),
         ("colour(sky, _)", 2, "no rule of colour/2 applies to colour(sky,_)"),
+        ("X = 1.5, println(X /\\ 1)", 2, "needs integers, but got 1.5"),
+        ("X = 0, println(X ** -1)", 2, "has no value as a real number"),
+        ("X = -8, println(X ** 0.5)", 2, "has no value as a real number"),
+        ("X = Y@[1], println([X, Y])", 2, "can stand only in a rule's head"),
         ("println(\npositive(-1))", 7, "`-1 > 0` does not hold"),
     ],
 )
@@ -74,6 +78,7 @@ def test_mistakes_are_explained(run, body, line, said):
         ("X :: 1..3, X #= len([1])", "functions are not called inside a constraint"),
         ("X :: 1..3, X #= 2.5", "outside picatpy's subset"),
         ("X :: 1..3, println(sum([X]))", "has no value until `solve`"),
+        ("X :: 1..3, L = [4, 5, 6], println(L[X])", "write `element(Index, List, Value)`"),
         ("solve([_])", "has no domain"),
         ("cumulative([1], [1, 2], [1], 1)", "length"),
         ("X :: 1..3, X #> 5", "--explain"),
@@ -85,6 +90,28 @@ def test_mistakes_in_models_are_explained(run, body, said):
     status, _, err = run(f"import sat.\nmain => {body}.")
     assert status == 1
     assert err.startswith("main.pi:2:")
+    assert said in err
+
+
+@pytest.mark.parametrize(
+    ("program", "said"),
+    [
+        ("import planer.", "1:8: error: there is no module `planer`"),
+        ("import nn.", "outside picatpy's subset"),
+        ("module util.", "1:8: error: `util` is the name of a standard module"),
+        ("main => true.\nmodule late.", "2:1: error: `module` must come first"),
+        ('include "absent.pi".', "1:9: error: there is no such file to include"),
+        ("p(1) => true.\nq => true.\np(2) => true.", "3:1: error: the rules of p/1 must stand together"),
+        ("main => true.\ntable\nimport util.", "2:1: error: a rule must follow `table`"),
+        ("table (+, least)\np(1, 2).", "1:11: error: a table mode is one of"),
+        ("table (+)\np(1, 2).", "1:1: error: p/2 needs 2 table modes"),
+        ("table (min, max)\np(1, 2).", "1:1: error: only one argument can be optimised"),
+        ("digit --> 1.", "1:11: error: a grammar rule holds nonterminals"),
+    ],
+)
+def test_mistakes_in_declarations_are_explained(run, program, said):
+    status, _, err = run(program)
+    assert status == 1
     assert said in err
 
 

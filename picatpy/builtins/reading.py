@@ -137,7 +137,7 @@ def _typed_token(source: Reader) -> list[Term]:
         case "VARIABLE":
             return ["underscore" if token.value == "_" else "var", token.value]
         case "STOP":
-            return ["end_of_rule", "."]
+            return ["end_of_rule", ". "]
     return ["punctuation" if token.type == "SYMBOL" else "atom", token.value]
 
 

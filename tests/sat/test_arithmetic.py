@@ -6,6 +6,7 @@ import random
 
 import pytest
 
+from picatpy.sat import all_different
 from picatpy.sat import model as m
 from picatpy.sat.encode import digit_sums, linear
 from tests.sat.brute import ENCODINGS, VARIANTS, assignments, small_domain, solved
@@ -185,6 +186,24 @@ def test_views_mix_under_tight_limits(tight_limits, variant):
         variables = [m.Var(m.Domain.of(rng.sample(range(-9, 14), rng.randint(3, 7)))) for _ in range(3)]
         formulas = Formulas(rng, variables)
         check(seed, variables, [formulas.weighted(), formulas.formula(1)], variant)
+
+
+@pytest.mark.parametrize("variant", ENCODINGS)
+def test_a_choice_of_equations_over_different_values(variant):
+    """Such as a knight's moves: all_different gives the variables direct views, which the equations then share."""
+    for seed in range(120):
+        rng = random.Random(seed)
+        variables = [m.Var(m.Domain.of(rng.sample(range(-4, 6), rng.randint(3, 6)))) for _ in range(3)]
+        formulas = Formulas(rng, variables)
+        pivot, *others = terms = [(x, operator.itemgetter(position)) for position, x in enumerate(variables)]
+        equations = []
+        for _ in range(rng.randint(3, 5)):
+            pair = rng.choice([[pivot, rng.choice(others)]] * 5 + [[pivot], others[:1], others])
+            parts = [formulas.applied(BINARY[2], formulas.constant(rng.choice([1, 1, -1, 2])), x) for x in pair]
+            total = formulas.gathered(NARY[0], parts)
+            equations.append(formulas.applied(RELATIONS[0], total, formulas.constant(rng.randint(-3, 3))))
+        different = formulas.gathered((all_different, lambda values: len(set(values)) == 3), terms)
+        check(seed, variables, [different, formulas.gathered(JUNCTIONS[1], equations)], variant)
 
 
 @pytest.mark.parametrize("relation", [m.le, m.eq, m.ge])

@@ -190,6 +190,15 @@ def test_no_answer_in_time_is_an_error(options):
     assert reports
 
 
+def test_kissat_gets_a_large_formula_only_in_a_worker_which_can_be_stopped():
+    model = Model(solver="kissat404", encoding="order")
+    xs = [model.int(0, 8000) for _ in range(4)]
+    model.add(xs[i] + 1000 <= xs[i + 1] for i in range(3))
+    model.add(xs[i] + xs[i + 1] != 3000 for i in range(3))
+    assert model.solve() is not None
+    assert model.statistics()["solver"] == "kissat404 on the order encoding"
+
+
 def test_an_optimisation_cut_short_gives_its_best():
     (xs, store), monitor = pigeons(40), Monitor()
 

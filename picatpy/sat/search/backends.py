@@ -23,6 +23,7 @@ _SLICE_CONFLICTS = 4000
 _SLICE_PROPAGATIONS = 1_000_000
 _SLICE_VISITS = 20_000_000  # a propagation takes longer the more clauses a variable has
 _SLICE_CONFLICTS_TIMES_CLAUSES = 300_000_000  # for the solvers that cannot count propagations
+_BRIEF_CLAUSES = 20_000  # Kissat simplifies a larger formula for seconds on end, whatever its budget
 
 
 class Backend:
@@ -145,11 +146,11 @@ class Kissat(Library):
 
 
 class OneShot(Backend):
-    """Each call loads a new solver. If not `brief`, no call is short enough for a slice, and workers must do it all."""
+    """Each call loads a new solver. Above `brief` clauses no call fits in a slice, and workers must do it all."""
 
     resumable = False
 
-    def __init__(self, name: str, brief: bool = True) -> None:
+    def __init__(self, name: str, brief: int) -> None:
         self.name, self._brief = name, brief
         self._clauses: list[Clause] = []
 
@@ -157,7 +158,7 @@ class OneShot(Backend):
         self._clauses += clauses
 
     def solve(self, assumptions: list[int], sliced: bool) -> Model | bool | None:
-        if sliced and not self._brief:
+        if sliced and len(self._clauses) > self._brief:
             return None
         solver = Kissat(self.name)
         solver.add(self._clauses)
@@ -167,7 +168,7 @@ class OneShot(Backend):
 def library(name: str, timed: bool = False) -> Backend:
     """A solver by its name. If `timed`, its slices must really be short."""
     if name.startswith("glucose"):
-        return OneShot(name, brief=False) if timed else Glucose(name)
+        return OneShot(name, brief=0) if timed else Glucose(name)
     if name.startswith("kissat"):
-        return OneShot(name)
+        return OneShot(name, _BRIEF_CLAUSES)
     return Cadical(name) if name.startswith("cadical") else Library(name)
