@@ -24,7 +24,7 @@ from picatpy.python_settings import python_settings
 from picatpy.syntax.context import DEFAULT_MAX_NESTING
 from picatpy.syntax.parser import max_nesting
 from picatpy.syntax.source import Source
-from picatpy.syntax.tree import Node, Rule, operation, variable
+from picatpy.syntax.tree import Node, Rule, hidden_variable, operation, variable
 from picatpy.terms import limits
 from picatpy.terms.types import Term, Var
 
@@ -77,7 +77,7 @@ class Session:
         """Variables that are `given` start with those values."""
         place = goal.place
         names = list(dict.fromkeys([node.value for node in variables_outside_loops(goal) if node.value[0] != "_"]))
-        answer = variable("_ answer", place)  # takes the variables' last values, which `:=` may have changed
+        answer = hidden_variable("answer", place)  # takes the variables' last values, which `:=` may have changed
         values = Node(
             "array", None, [Node("constant", 0, [], place), *[variable(name, place) for name in names]], place
         )

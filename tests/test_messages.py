@@ -125,6 +125,16 @@ def test_a_builtin_that_hides_the_programs_own_function_is_named(run):
     assert "calls the builtin size/1 and not yours" in run("main => println(size([])).\nsize([]) = 0.").err
 
 
+@pytest.mark.parametrize(
+    "program", ['main => word("ab", []).\nword --> [a], [c].', "main => foreach (K - 1 in [1]) println(K) end."]
+)
+def test_a_report_names_only_the_programs_own_variables(run, program):
+    status, _, err = run(program)
+    assert status == 1
+    assert "where" not in err
+    assert ":=" not in err
+
+
 def test_a_report_stays_short(run):
     err = run(
         "main => a(1..100000, 500).\na(L, N) => b(L, N), true, nl.\nb(L, 0) => _ = L[0].\nb(L, N) => a(L, N - 1), nl."

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import count
 
 from picatpy.syntax.source import SourceError
-from picatpy.syntax.tree import Node, Rule, constant, operation, variable
+from picatpy.syntax.tree import Node, Rule, constant, hidden_variable, operation
 from picatpy.terms.types import ARRAY, NIL
 
 
@@ -14,7 +14,7 @@ def translate_dcg(rule: Rule) -> Rule:
     place, numbers = rule.head.place, count()
 
     def state() -> Node:
-        return variable(f"_ input {next(numbers)}", place)  # no program can spell this name
+        return hidden_variable(f"input {next(numbers)}", place)
 
     def same(before: Node, after: Node) -> Node:
         return operation("=", [before, after], place)

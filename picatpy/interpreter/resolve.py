@@ -12,9 +12,9 @@ from picatpy.interpreter.builtin import Builtin
 from picatpy.interpreter.code import RULE_MARK, TRUE, Code, Kind, constant, sequence
 from picatpy.interpreter.determinism import as_test, without_plain_cuts
 from picatpy.interpreter.dynamic import CONTROL_CONSTRUCTS, DynamicCall
+from picatpy.interpreter.headers import as_iterator, is_break, without_evaluated_parts
 from picatpy.interpreter.modules import Module
 from picatpy.interpreter.scope import Scope
-from picatpy.syntax import tree
 from picatpy.syntax.source import SourceError
 from picatpy.syntax.tree import Node
 from picatpy.terms.types import ARRAY, NIL
@@ -156,7 +156,7 @@ class Resolver:
             return Code("while", None, [self.test(node.args[0]), self.with_own_cut(node.args[1])], self.site(node))
 
     def iteration(self, loop: Node, header: list[Node], body: Callable[[], Code]) -> Code:
-        if not any(map(_as_iterator, takewhile(lambda part: not _is_break(part), header))):
+        if not any(map(as_iterator, takewhile(lambda part: not is_break(part), header))):
             raise SourceError(header[0].place, "expected an iterator such as `X in List`")
         with self.scope.loop():
             return self._header(header, body, None)
@@ -166,20 +166,22 @@ class Resolver:
         if not header:
             return body()
         first, *rest = header
-        if _is_break(first):
+        if is_break(first):
             test = self.test(first.args[0])
             return Code("if", None, [test, Code("store", stop, [constant(1)]), self._header(rest, body, stop)])
-        iterator = _as_iterator(first)
+        iterator = as_iterator(first)
         if iterator is None:
-            count = next((i for i, part in enumerate(header) if _as_iterator(part) or _is_break(part)), len(header))
+            count = next((i for i, part in enumerate(header) if as_iterator(part) or is_break(part)), len(header))
             test = self.test(terms.conjunction(header[:count]))
             return Code("if", None, [test, self._header(header[count:], body, stop), TRUE])
         site, known = self.site(first), set(self.scope.met)
-        collection, pattern = terms.expression(self, iterator.args[1]), terms.pattern(self, iterator.args[0])
+        element, filters = without_evaluated_parts(iterator.args[0])
+        collection, pattern = terms.expression(self, iterator.args[1]), terms.pattern(self, element)
+        rest = filters + rest
         own = {name: index for name, index in self.scope.met.items() if name not in known}
         self.scope.loop_variables = self.scope.loop_variables | own
         self.scope.met_in_this_goal = []
-        stop = self.scope.new_slot() if any(map(_is_break, rest)) else None
+        stop = self.scope.new_slot() if any(map(is_break, rest)) else None
         return Code("foreach", stop, [collection, pattern, self._header(rest, body, stop)], site)
 
     def dotted(self, node: Node, is_function: bool) -> Code:
@@ -235,19 +237,3 @@ class Resolver:
         if not (args and self.linker.machine.notes_origins) or node.place.source.is_library:
             return args
         return [*args[:-1], Code("noting", None, args[-1:], self.site(node))]
-
-
-def _is_break(node: Node) -> bool:
-    return node.kind == "call" and node.value == "break" and len(node.args) == 1
-
-
-def _as_iterator(node: Node) -> Node | None:
-    """The `Pattern in Collection` that the node is, also where a `$` in the pattern has reached over the `in`."""
-    if node.kind == "quote":
-        return _as_iterator(node.args[0])
-    if node.is_operation("in"):
-        return node
-    if node.is_operation("=") and (inner := _as_iterator(node.args[1])) and node.args[1].kind == "quote":
-        pattern = tree.operation("=", [node.args[0], inner.args[0]], node.place)
-        return tree.operation("in", [pattern, inner.args[1]], node.place)
-    return None

@@ -20,6 +20,10 @@ def is_constraint(name: str) -> bool:
     return name.startswith("#") or name in ("::", "notin")
 
 
+def is_evaluated(operator: str) -> bool:
+    return operator == "++" or operator in BINARY or operator in UNARY
+
+
 def expression(r: Resolver, node: Node, quoted: bool = False) -> Code:
     """In a `quoted` term, calls and operators make structures; indexes, dots, ranges and comprehensions still run."""
     match node.kind:
@@ -104,7 +108,7 @@ def _operation(r: Resolver, node: Node, quoted: bool) -> Code:
         return Code("struct", name, constraint_operands(r, name, node.args))
     if name == ":=":
         raise SourceError(node.place, "an assignment has no value")
-    if not quoted and (name == "++" or name in BINARY or name in UNARY):
+    if not quoted and is_evaluated(name):
         return function_call(r, node, name, node.args)
     return _structure(r, node, quoted)
 

@@ -13,7 +13,7 @@ from picatpy.reports import values
 from picatpy.reports.render import Report
 from picatpy.session import Session
 from picatpy.syntax.source import Place, Source
-from picatpy.syntax.tree import Node
+from picatpy.syntax.tree import Node, is_hidden
 from picatpy.terms.types import Var
 
 _SOLVES = ("solve", "indomain", "indomain_down")
@@ -82,7 +82,7 @@ def _has_domain_variable(site: Site, frame: Frame) -> bool:
 
 def _unification_hint(node: Node) -> str:
     target = node.args[0]
-    if target.kind == "variable":
+    if target.kind == "variable" and not is_hidden(target.value):
         return f"`=` unifies, and `{target.value}` already has a value; to change it, write `:=`"
     if target.is_atom:
         return f"`{target.value}` is an atom: a variable starts with a capital letter"

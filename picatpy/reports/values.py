@@ -7,7 +7,7 @@ from itertools import groupby
 from picatpy.interpreter.code import Frame, Site
 from picatpy.interpreter.elements import element
 from picatpy.reports.brief import brief
-from picatpy.syntax.tree import Node
+from picatpy.syntax.tree import Node, is_hidden
 from picatpy.terms.errors import PicatError
 from picatpy.terms.lists import make_list
 from picatpy.terms.types import ARRAY, Opaque, Struct, Term, Var, deref
@@ -79,12 +79,13 @@ def loop_values(site: Site, frame: Frame) -> dict[str, Term]:
 
 
 def listed(values: dict[str, Term]) -> str:
-    return ", ".join([f"{name} = {brief(value)}" for name, value in values.items()][:_VALUES_SHOWN])
+    shown = [name for name in values if not is_hidden(name)][:_VALUES_SHOWN]
+    return ", ".join([f"{name} = {brief(values[name])}" for name in shown])
 
 
 def where(site: Site, frame: Frame) -> list[str]:
-    values = variable_values(site, frame) | loop_values(site, frame)
-    return [f"where {listed(values)}"] if values else []
+    values = listed(variable_values(site, frame) | loop_values(site, frame))
+    return [f"where {values}"] if values else []
 
 
 def users_calls(stack: list[Call]) -> list[Call]:

@@ -26,6 +26,8 @@ Kind = Literal[
     "do",  # args: condition, body
 ]
 
+_HIDDEN = "_ "
+
 
 class Node:
     __slots__ = ("args", "kind", "place", "value")
@@ -57,6 +59,15 @@ def constant(value: Any, place: Place) -> Node:
 
 def variable(name: str, place: Place) -> Node:
     return Node("variable", name, [], place)
+
+
+def hidden_variable(label: str, place: Place) -> Node:
+    """One that a translation adds. No program can spell its name, and no message shows it."""
+    return variable(_HIDDEN + label, place)
+
+
+def is_hidden(name: str) -> bool:
+    return name.startswith(_HIDDEN)
 
 
 def operation(operator: str, args: list[Node], place: Place) -> Node:

@@ -59,13 +59,36 @@ declare("lex_le", "First does not come after Second in dictionary order.", first
 declare("lex_lt", "First comes before Second in dictionary order.", first=vector, second=vector)
 declare("element", "The item at Index is Value.", index=expression, items=vector, value=expression)
 declare("element0", "Like `element`, counting from 0.", {"base": 0}, index=expression, items=vector, value=expression)
-_ENTRY: dict[str, Convert] = {"matrix": matrix, "row": expression, "column": expression, "value": expression}
-declare("matrix_element", "The entry at Row and Column is Value.", **_ENTRY)
-declare("matrix_element0", "Like `matrix_element`, counting from 0.", {"base": 0}, **_ENTRY)
 _TASKS: dict[str, Convert] = {"starts": vector, "durations": vector}
 declare("serialized", "No two tasks overlap.", **_TASKS)
 declare("cumulative", "The tasks that run at any time need at most Limit.", **_TASKS, needs=vector, limit=expression)
 declare("diffn", "No two boxes overlap. Each is a list of its corner's coordinates, then its sizes.", boxes=matrix)
+
+
+def _entry(machine: Machine, base: int, rows: Term, *operands: Term) -> bool:
+    """Where an index is a number, the other rows or columns are not read: a table may hold names there."""
+    posting = machine.service(Posting)
+    row, column, value = [expression(posting, operand) for operand in operands]
+
+    def cell(i: int, j: int, entry: Term) -> m.Term:
+        is_ruled_out = (type(row) is int and i != row) or (type(column) is int and j != column)
+        return 0 if is_ruled_out else expression(posting, entry)
+
+    lines = enumerate(map(items_of, items_of(rows)), base)
+    cells = [[cell(i, j, entry) for j, entry in enumerate(line, base)] for i, line in lines]
+    return posting.post(g.matrix_element(cells, row, column, value, base))
+
+
+@constraints.predicate("matrix_element")
+def matrix_element(machine: Machine, matrix: Raw, row: Raw, column: Raw, value: Raw) -> bool:
+    """The entry at Row and Column is Value."""
+    return _entry(machine, 1, matrix, row, column, value)
+
+
+@constraints.predicate("matrix_element0")
+def matrix_element0(machine: Machine, matrix: Raw, row: Raw, column: Raw, value: Raw) -> bool:
+    """Like `matrix_element`, counting from 0."""
+    return _entry(machine, 0, matrix, row, column, value)
 
 
 @Family("sat").predicate("all_different", "all_distinct")

@@ -35,21 +35,24 @@ def _on_values(test: Callable[..., object]) -> Callable[..., object]:
     return lambda **vectors: test(*map(_value, vectors.values()))
 
 
+def _columns(*vectors: Vector) -> Iterable[tuple[Constraint, ...]]:
+    return zip_longest(*map(_bits, vectors), fillvalue=m.FALSE)
+
+
 def _bitwise(gate: Callable[[Constraint, Constraint], Constraint], *vectors: Vector) -> Constraint:
-    columns = zip_longest(*map(_bits, vectors), fillvalue=m.FALSE)
-    return m.conjunction([m.iff(z, gate(x, y)) for x, y, z in columns])
+    return m.conjunction([m.iff(z, gate(x, y)) for x, y, z in _columns(*vectors)])
 
 
 @means(_on_values(lambda a, b: a == b))
 def bv_eq(a: Vector, b: Vector) -> Constraint:
     """a == b."""
-    return m.eq(_number(a), _number(b))
+    return m.conjunction([m.iff(x, y) for x, y in _columns(a, b)])
 
 
 @means(_on_values(lambda a, b: a != b))
 def bv_neq(a: Vector, b: Vector) -> Constraint:
     """a != b."""
-    return m.ne(_number(a), _number(b))
+    return m.negation(bv_eq(a, b))
 
 
 @means(_on_values(lambda a, b: a >= b))
