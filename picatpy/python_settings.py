@@ -5,35 +5,52 @@ from __future__ import annotations
 import gc
 import sys
 from _thread import allocate_lock
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 _PYTHON_FRAMES_PER_CALL = 4  # what a call inside an `if` and an expression takes
 _PYTHON_FRAMES_SPARE = 2_000
 _COLLECTOR_THRESHOLDS = (100_000, 20, 100)  # programs make many objects and few cycles
 
+# Offered each exception that Python is about to ignore in this thread; true if it took care of it.
+rescue: ContextVar[Callable[[type[BaseException]], bool] | None] = ContextVar("rescue", default=None)
+
 _lock = allocate_lock()
-_hosts: list[tuple[int, int, tuple[int, int, int]]] = []  # what the host had, once for each run in any thread
+# What the host had, once for each run in any thread.
+_hosts: list[tuple[int, int, tuple[int, int, int], Callable[[sys.UnraisableHookArgs], object]]] = []
 
 
 @contextmanager
 def python_settings(max_depth: int) -> Iterator[None]:
     with _lock:
-        _hosts.append(
-            _hosts[0] if _hosts else (sys.getrecursionlimit(), sys.get_int_max_str_digits(), gc.get_threshold())
-        )
+        now = sys.getrecursionlimit(), sys.get_int_max_str_digits(), gc.get_threshold(), sys.unraisablehook
+        host = _hosts[0] if _hosts else now
+        _hosts.append(host)
+
+        def on_ignored(ignored: sys.UnraisableHookArgs) -> None:
+            takes_care = rescue.get()
+            if not (takes_care and takes_care(ignored.exc_type)):
+                host[-1](ignored)
+
         frames = _PYTHON_FRAMES_PER_CALL * max_depth + _PYTHON_FRAMES_SPARE
-        _apply(min(max(frames, sys.getrecursionlimit()), 2**31 - 1), 0, _COLLECTOR_THRESHOLDS)
+        _apply(min(max(frames, sys.getrecursionlimit()), 2**31 - 1), 0, _COLLECTOR_THRESHOLDS, on_ignored)
     try:
         yield
     finally:
         with _lock:
-            settings = _hosts.pop()
+            _hosts.pop()
             if not _hosts:
-                _apply(*settings)
+                _apply(*host)
 
 
-def _apply(recursion_limit: int, most_digits: int, thresholds: tuple[int, int, int]) -> None:
+def _apply(
+    recursion_limit: int,
+    most_digits: int,
+    thresholds: tuple[int, int, int],
+    on_ignored: Callable[[sys.UnraisableHookArgs], object],
+) -> None:
     sys.setrecursionlimit(recursion_limit)
     sys.set_int_max_str_digits(most_digits)
     gc.set_threshold(*thresholds)
+    sys.unraisablehook = on_ignored

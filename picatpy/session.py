@@ -13,6 +13,7 @@ from picatpy.builtins.solver_settings import SolverSettings
 from picatpy.builtins.streams import Streams
 from picatpy.interpreter.deadlines import Deadlines
 from picatpy.interpreter.faults import located
+from picatpy.interpreter.interruptions import interrupting
 from picatpy.interpreter.loader import Loader
 from picatpy.interpreter.machine import Machine
 from picatpy.interpreter.memory import watching_memory
@@ -54,13 +55,14 @@ class Session:
     @contextmanager
     def running(self) -> Iterator[None]:
         """The limits and Python's settings as Picat code needs them, for as long as it runs."""
-        bounds = self.limits
+        bounds, deadlines = self.limits, self.machine.service(Deadlines)
         nesting, term_size = max_nesting.set(bounds.max_nesting), limits.max_term_size.set(bounds.max_term_size)
         try:
             with (
                 python_settings(bounds.max_depth),
-                watching_memory(bounds.max_term_size),
-                self.machine.service(Deadlines).for_run(bounds.time_limit),
+                interrupting(deadlines) as raise_soon,
+                watching_memory(bounds.max_term_size, raise_soon),
+                deadlines.for_run(bounds.time_limit),
             ):
                 yield
         except Exception as problem:

@@ -129,7 +129,7 @@ def test_open_queries_do_not_disturb_each_other(program):
 
 def test_the_hosts_settings_come_back_even_with_threads():
     def settings():
-        return sys.getrecursionlimit(), gc.get_threshold(), sys.get_int_max_str_digits()
+        return sys.getrecursionlimit(), gc.get_threshold(), sys.get_int_max_str_digits(), sys.unraisablehook
 
     before = settings()
     with ThreadPoolExecutor(3) as pool:

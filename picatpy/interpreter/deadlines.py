@@ -39,12 +39,12 @@ class Deadlines:
     @contextmanager
     def for_run(self, seconds: float | None) -> Iterator[None]:
         self.of_run = None if seconds is None else time.monotonic() + seconds
-        self._arm()
+        self.arm()
         try:
             yield
         finally:
             self.of_run = None
-            self._arm()
+            self.arm()
 
     def run_within(self, seconds: float, goal: Callable[[], bool]) -> bool | None:
         """Whether the goal succeeded, or None if it was stopped; then what it did is undone."""
@@ -53,7 +53,7 @@ class Deadlines:
         try:
             try:
                 self.of_goals.append(deadline)
-                self._arm()
+                self.arm()
                 return trail.attempt(lambda _: goal(), None)
             finally:
                 self._cancel()
@@ -66,7 +66,7 @@ class Deadlines:
             return None
         finally:
             del self.of_goals[count:]
-            self._arm()
+            self.arm()
 
     @contextmanager
     def kept_by_solver(self) -> Iterator[None]:
@@ -77,16 +77,16 @@ class Deadlines:
         try:
             yield
         finally:
-            self._arm()
+            self.arm()
 
     def allow_time_to_print(self) -> None:
         if self.of_run is not None:
             self.of_run = max(self.of_run, time.monotonic() + _GRACE)
 
-    def _arm(self) -> None:
+    def arm(self, not_before: float = 0) -> None:
         self._cancel()
         pending = self.of_goals if self.of_run is None else [*self.of_goals, self.of_run]
         if pending:
             from picatpy.interpreter.alarms import raise_at  # ctypes is slow to import
 
-            self._cancel = raise_at(min(pending), Expired, get_ident())
+            self._cancel = raise_at(max(min(pending), not_before), Expired, get_ident())

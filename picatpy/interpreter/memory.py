@@ -8,8 +8,6 @@ from __future__ import annotations
 
 import gc
 import sys
-import time
-from _thread import get_ident
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -22,26 +20,20 @@ _COUNTS_ON_THE_WAY = 20  # counting walks the whole heap
 
 
 @contextmanager
-def watching_memory(max_term_size: int) -> Iterator[None]:
-    allowed, thread, collections = _OBJECTS_PER_CELL * max_term_size + _OBJECTS_SPARE, get_ident(), count()
+def watching_memory(max_term_size: int, raise_soon: Callable[[type[BaseException]], None]) -> Iterator[None]:
+    allowed, collections = _OBJECTS_PER_CELL * max_term_size + _OBJECTS_SPARE, count()
     interval = max(1, allowed // (gc.get_threshold()[0] * _COUNTS_ON_THE_WAY))
     counts: list[int] = []
-    pending: list[Callable[[], None]] = []
 
     def after_collection(phase: str, _: object) -> None:
         if phase == "stop" and next(collections) % interval == 0:
             counts[1:] = [sys.getallocatedblocks()]
             if counts[-1] - counts[0] > allowed:
-                from picatpy.interpreter.alarms import raise_at  # ctypes is slow to import
-
                 counts.clear()
-                # From another thread and a moment later, since what a callback raises is ignored.
-                pending.append(raise_at(time.monotonic() + 0.01, OutgrownError, thread))
+                raise_soon(OutgrownError)
 
     gc.callbacks.append(after_collection)
     try:
         yield
     finally:
         gc.callbacks.remove(after_collection)
-        for call_off in pending:
-            call_off()
