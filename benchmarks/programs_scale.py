@@ -7,9 +7,10 @@ import time
 from pathlib import Path
 
 PICATPY = str(Path(sys.executable).with_name("picatpy"))
-# The grid has N*N cells and the product takes M*M*M steps.
+# The grid has N*N cells and the product takes M*M*M steps. The list's stride grows with it, to keep quicksort's
+# pivots as good: it makes 11.6 times the comparisons, and with the small stride would make 39 times.
 TENFOLD = {
-    "lists": {"1..50000]": "1..500000]", "100003": "1000003", "1..1000000": "1..10000000"},
+    "lists": {"1..50000]": "1..500000]", "7919": "79187", "100003": "1000003", "1..1000000": "1..10000000"},
     "maps": {"N = 200": "N = 632", "1..40000": "1..400000"},
     "loops": {"N = 500000": "N = 5000000", "M = 80": "M = 172"},
 }
