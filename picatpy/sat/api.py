@@ -15,7 +15,7 @@ from picatpy.sat.options import Options
 from picatpy.sat.search import Monitor, Search
 from picatpy.sat.search.explanation import minimal_conflict
 from picatpy.sat.search.problem import snapshot
-from picatpy.sat.search.session import Session
+from picatpy.sat.search.session import SatSession
 from picatpy.sat.store import Store
 
 
@@ -48,7 +48,7 @@ class Model:
         self._variables: dict[Var, None] = {}
         self._posts: list[tuple[Constraint, object]] = []
         self._committed: builtins.int | None = None  # how many posts there were at the last commit
-        self._session: Session | None = None
+        self._session: SatSession | None = None
         self._encoded = 0  # how many posts the session holds for good
 
     def int(self, lo: builtins.int | Iterable[builtins.int], hi: builtins.int | None = None, *, name: str = "") -> Var:
@@ -114,13 +114,13 @@ class Model:
     def _assumptions(self, assume: Term | Iterable[Term]) -> list[Constraint]:
         return [self._checked(term) for term in (assume if isinstance(assume, Iterable) else [assume])]
 
-    def _compile(self, count: builtins.int) -> Session | None:
+    def _compile(self, count: builtins.int) -> SatSession | None:
         with self._store(count) as store:
             if store is None:
                 return None
             problem = snapshot(store, [], self._variables)[0]
         self._encoded = count
-        return Session(problem, self._options, self._monitor)
+        return SatSession(problem, self._options, self._monitor)
 
     @contextmanager
     def _store(self, count: builtins.int | None = None) -> Iterator[Store | None]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from picatpy.sat.model.domain import Domain
 from picatpy.sat.model.expression import Constraint, Term, Var, Wipeout, survey
-from picatpy.sat.model.logic import TRUE, And, Member, completed, eq
+from picatpy.sat.model.logic import ALWAYS, And, Member, completed, eq
 
 # Bounds may creep a step at a time, as `X < Y, Y < X` do over a huge range. So propagation burns fuel,
 # and without any it follows only the variables that become fixed. The SAT solver does the rest.
@@ -175,7 +175,7 @@ class Store:
         opened = [variable for variable in variables if variable.domain.lo != variable.domain.hi]
         before = len(self._trail)
         active = constraint.propagate(self)
-        if active is TRUE:
+        if active is ALWAYS:
             return
         propagator = Propagator(constraint, active, opened, len(self._trail))
         if len(self._trail) > before:
@@ -186,7 +186,7 @@ class Store:
 
     def _wake(self, propagators: Iterable[Propagator]) -> None:
         for propagator in propagators:
-            if not propagator.queued and propagator.active is not TRUE:
+            if not propagator.queued and propagator.active is not ALWAYS:
                 propagator.queued = True
                 self._queue.append(propagator)
 

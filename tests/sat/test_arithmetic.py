@@ -217,5 +217,5 @@ def test_two_digit_sums(monkeypatch, relation):
         total = m.linear([(rng.choice([1, 1, -1, 2, -3]), x) for x in variables])
         rows = {row: total.value(values) for row, values in assignments(variables)}
         bound = rng.choice(list(rows.values()))
-        expected = [row for row, value in rows.items() if relation(value, bound) is m.TRUE]
+        expected = [row for row, value in rows.items() if relation(value, bound) is m.ALWAYS]
         assert sorted(solved([relation(total, bound)], variables, VARIANTS["order"], propagate=False)) == expected

@@ -18,7 +18,7 @@ from picatpy.sat.errors import DeadlineError
 from picatpy.sat.options import Options
 from picatpy.sat.search import Monitor, Search, portfolio
 from picatpy.sat.search.engine import Engine
-from picatpy.sat.search.session import Session
+from picatpy.sat.search.session import SatSession
 from tests.sat import test_globals
 from tests.sat.brute import VARIANTS, assignments, small_domain, solved
 from tests.sat.test_arithmetic import Formulas, satisfies
@@ -54,7 +54,7 @@ except KeyboardInterrupt:
 @pytest.fixture
 def workers_only(monkeypatch):
     """The solver in this process never finishes, so every verdict is a worker's."""
-    monkeypatch.setattr(Session, "attempt", lambda session, assumed: time.sleep(0.002))
+    monkeypatch.setattr(SatSession, "attempt", lambda session, assumed: time.sleep(0.002))
 
 
 def pigeons(holes):
@@ -96,9 +96,9 @@ def test_every_strategy_finds_an_answer():
 
 @linux
 def test_a_worker_that_crashes_does_not_end_the_search(monkeypatch):
-    attempt, stalls = Session.attempt, iter(range(50))
+    attempt, stalls = SatSession.attempt, iter(range(50))
     monkeypatch.setattr(portfolio, "_answer", lambda *job: os.kill(os.getpid(), signal.SIGKILL))
-    monkeypatch.setattr(Session, "attempt", lambda *call: None if next(stalls, None) is not None else attempt(*call))
+    monkeypatch.setattr(SatSession, "attempt", lambda *call: None if next(stalls, None) is not None else attempt(*call))
     xs, constraints = queens(6)
     assert len(solved(constraints, xs, Options(labeling="off", threads=2, start_method="fork"))) == 4
 

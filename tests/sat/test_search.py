@@ -16,7 +16,7 @@ from picatpy.sat.model import Domain, Var
 from picatpy.sat.options import Options
 from picatpy.sat.search import Monitor, Search, conflict
 from picatpy.sat.search.relaxation import relax
-from picatpy.sat.search.session import Session
+from picatpy.sat.search.session import SatSession
 from picatpy.sat.store import Store
 from tests.sat.brute import ENCODINGS, VARIANTS, assignments, small_domain, solved
 from tests.sat.test_arithmetic import Formulas, satisfies
@@ -200,8 +200,8 @@ def test_the_relaxation_cuts_off_no_solution_and_the_optimum_is_right():
 @pytest.mark.parametrize("variant", ENCODINGS)
 def test_encoding_again_keeps_the_answers_and_the_optimum(monkeypatch, variant):
     """Every third slice stalls, so that sessions take each chance to start again."""
-    attempt, stalls = Session.attempt, itertools.cycle([True, False, False])
-    monkeypatch.setattr(Session, "attempt", lambda *call: None if next(stalls) else attempt(*call))
+    attempt, stalls = SatSession.attempt, itertools.cycle([True, False, False])
+    monkeypatch.setattr(SatSession, "attempt", lambda *call: None if next(stalls) else attempt(*call))
     for seed in range(2000, 2060):
         check_optimum(seed, VARIANTS[variant])
     x, y = span(0, 1000), span(0, 1000)

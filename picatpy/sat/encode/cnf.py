@@ -12,7 +12,7 @@ from picatpy.sat.options import Options
 TRUE, FALSE = 1, -1
 Clause = tuple[int, ...]
 Unless = tuple[int, ...]  # literals added to each clause of a constraint: `B => C` is C unless (-B,)
-Model = list[int]  # as solvers give it: the true literal of each variable, in order
+Assignment = list[int]  # as solvers give it: the true literal of each variable, in order
 
 _BATCH = 20_000
 
@@ -107,5 +107,5 @@ class Cnf:
         self.equate(a, -b, (-output,))
 
 
-def holds(literal: int, model: Model) -> bool:
+def holds(literal: int, model: Assignment) -> bool:
     return model[abs(literal) - 1] == literal

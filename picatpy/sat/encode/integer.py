@@ -10,9 +10,9 @@ from itertools import groupby
 
 from picatpy.sat.encode import binary_sums, log_domain, number
 from picatpy.sat.encode.cardinality import at_most_one
-from picatpy.sat.encode.cnf import FALSE, TRUE, Cnf, Model, Unless, holds
+from picatpy.sat.encode.cnf import FALSE, TRUE, Assignment, Cnf, Unless, holds
 from picatpy.sat.encode.number import Number
-from picatpy.sat.encode.unary_sums import Unary, Values
+from picatpy.sat.encode.unary_sums import RisingValues, Unary
 from picatpy.sat.model import BOOLEAN, Domain
 
 
@@ -35,7 +35,7 @@ class Integer:
         self.has_direct = False  # whether `_equals` has every value
         self._equals: dict[int, int] = {}
         self._at_most: dict[int, int] = {}
-        self._values: Values | None = None
+        self._values: RisingValues | None = None
         self._first = "log" if log else ""  # the view that the others were made from, and that answers are read off
 
     @staticmethod
@@ -47,7 +47,7 @@ class Integer:
         return result
 
     @property
-    def values(self) -> Values:
+    def values(self) -> RisingValues:
         if self._values is None:
             domain = self.domain
             self._values = range(*domain.edges) if len(domain.edges) == 2 else tuple(domain)
@@ -183,7 +183,7 @@ class Integer:
         else:
             log_domain.restrict(cnf, self.bits(), self.domain, allowed, unless)
 
-    def value(self, model: Model) -> int:
+    def value(self, model: Assignment) -> int:
         if self.literal:
             return int(holds(self.literal, model))
         if self._first == "log":

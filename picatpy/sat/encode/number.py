@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from picatpy.sat.encode.cnf import FALSE, TRUE, Cnf, Model, Unless, holds
+from picatpy.sat.encode.cnf import FALSE, TRUE, Assignment, Cnf, Unless, holds
 
 Bits = Sequence[int]  # literals, least significant first
 
@@ -31,7 +31,7 @@ class Number:
         digits = [bit if magnitude >> position & 1 else -bit for position, bit in enumerate(self.bits)]
         return [*digits, self.sign if value < 0 else -self.sign]
 
-    def value(self, model: Model) -> int:
+    def value(self, model: Assignment) -> int:
         magnitude = sum([1 << position for position, bit in enumerate(self.bits) if holds(bit, model)])
         return -magnitude if holds(self.sign, model) else magnitude
 

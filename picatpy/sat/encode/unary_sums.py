@@ -13,7 +13,7 @@ from itertools import repeat
 
 from picatpy.sat.encode.cnf import FALSE, Cnf, Unless
 
-Values = Sequence[int]  # rising; a range or a tuple
+RisingValues = Sequence[int]  # rising; a range or a tuple
 
 _CLAUSES_PER_TERM = 40  # what adders would take, so a sum may have this many under any budget
 
@@ -23,13 +23,13 @@ class Unary:
 
     __slots__ = ("_negated", "below", "values")
 
-    def __init__(self, values: Values, below: list[int]) -> None:
+    def __init__(self, values: RisingValues, below: list[int]) -> None:
         self.values = values
         self.below = below
         self._negated: Unary | None = None
 
     @staticmethod
-    def fresh(cnf: Cnf, values: Values) -> Unary:
+    def fresh(cnf: Cnf, values: RisingValues) -> Unary:
         at_least = cnf.new_many(len(values) - 1)
         below = [FALSE, *range(-at_least[0], -at_least[-1] - 1, -1)] if at_least else [FALSE]
         cnf.extend(zip(at_least, below[2:], strict=False))
@@ -43,7 +43,7 @@ class Unary:
         return self if factor == 1 else Unary(scaled(self.values, factor), self.below)
 
 
-def scaled(values: Values, factor: int) -> Values:
+def scaled(values: RisingValues, factor: int) -> RisingValues:
     if factor < 0:
         values = values[::-1]
     if isinstance(values, range):
@@ -56,12 +56,12 @@ class Plan:
 
     def __init__(self, lo: int | None, hi: int) -> None:
         self.lo, self.hi = lo, hi
-        self.steps: list[tuple[int, int, Values]] = []
+        self.steps: list[tuple[int, int, RisingValues]] = []
         self.last: list[int] = []  # the operands, three at most, that are compared with the bounds
         self.clauses = 0
 
 
-def plan(operands: Sequence[Values], lo: int | None, hi: int, chain: bool, limit: int) -> Plan | None:
+def plan(operands: Sequence[RisingValues], lo: int | None, hi: int, chain: bool, limit: int) -> Plan | None:
     """Split `lo <= sum <= hi`, or give up once that would take more than `limit` clauses."""
     result, operands = Plan(lo, hi), list(operands)
     sides = 1 if lo is None else 2
@@ -91,7 +91,9 @@ def plan(operands: Sequence[Values], lo: int | None, hi: int, chain: bool, limit
     return result if result.clauses <= limit else None
 
 
-def cheapest_plan(cnf: Cnf, operands: tuple[Values, ...], lo: int | None, hi: int, chains: bool = True) -> Plan | None:
+def cheapest_plan(
+    cnf: Cnf, operands: tuple[RisingValues, ...], lo: int | None, hi: int, chains: bool = True
+) -> Plan | None:
     """The tree or the chain, whichever takes fewer clauses, if the budget allows either."""
     key = "plan", operands, lo, hi, chains
     if key not in cnf.memo:
@@ -102,7 +104,7 @@ def cheapest_plan(cnf: Cnf, operands: tuple[Values, ...], lo: int | None, hi: in
     return how
 
 
-def _sums(x: Values, y: Values) -> Values:
+def _sums(x: RisingValues, y: RisingValues) -> RisingValues:
     if isinstance(x, range) and isinstance(y, range):
         fine, coarse = (x, y) if x.step <= y.step else (y, x)
         if coarse.step % fine.step == 0 and coarse.step <= len(fine) * fine.step:
@@ -110,7 +112,7 @@ def _sums(x: Values, y: Values) -> Values:
     return as_values(sorted({a + b for a in x for b in y}))
 
 
-def as_values(rising: list[int]) -> Values:
+def as_values(rising: list[int]) -> RisingValues:
     first, last = rising[0], rising[-1]
     return range(first, last + 1) if last - first + 1 == len(rising) else tuple(rising)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from picatpy.sat.encode import linear
-from picatpy.sat.encode.cnf import FALSE, TRUE, Cnf, Model, Unless
+from picatpy.sat.encode.cnf import FALSE, TRUE, Assignment, Cnf, Unless
 from picatpy.sat.encode.integer import Integer, View
 from picatpy.sat.flatten import functions
 from picatpy.sat.flatten.form import Form
@@ -25,7 +25,8 @@ class Compiler:
         self.cnf = cnf
         self.options = cnf.options
         self.forms: dict[Expr, Form] = {}
-        self.refiners: list[Callable[[Model], bool]] = []  # each adds clauses that a model breaks, and says if it did
+        # Each adds clauses that an assignment breaks, and says if it did.
+        self.refiners: list[Callable[[Assignment], bool]] = []
         self._domains = domains
         self._booleans: dict[int, Integer] = {}
         self._literals: dict[tuple[Constraint, bool], int] = {}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from picatpy.sat.encode.cnf import Model
+from picatpy.sat.encode.cnf import Assignment
 from picatpy.sat.encode.integer import View
 from picatpy.sat.encode.linear import Terms
 
@@ -34,7 +34,7 @@ class Form:
             terms = {integer: coefficient for integer, coefficient in terms.items() if coefficient}
         return Form(terms, constant)
 
-    def value(self, model: Model) -> int:
+    def value(self, model: Assignment) -> int:
         result = self.constant
         for integer, coefficient in self.terms.items():
             result += coefficient * integer.value(model)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sized
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from picatpy.sat.errors import ModelError
-from picatpy.sat.model import TRUE, Constraint, Values
+from picatpy.sat.model import ALWAYS, Constraint, Values
 from picatpy.sat.model.expression import Wipeout, listed
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ class Global(Constraint):
         truth = self.truth()
         if truth is False:
             raise Wipeout
-        return TRUE if truth else self
+        return ALWAYS if truth else self
 
     def watches_bounds(self) -> bool:
         return False

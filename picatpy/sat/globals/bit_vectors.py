@@ -36,7 +36,7 @@ def _on_values(test: Callable[..., object]) -> Callable[..., object]:
 
 
 def _columns(*vectors: Vector) -> Iterable[tuple[Constraint, ...]]:
-    return zip_longest(*map(_bits, vectors), fillvalue=m.FALSE)
+    return zip_longest(*map(_bits, vectors), fillvalue=m.NEVER)
 
 
 def _bitwise(gate: Callable[[Constraint, Constraint], Constraint], *vectors: Vector) -> Constraint:

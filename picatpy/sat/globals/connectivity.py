@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from picatpy.sat import model as m
 from picatpy.sat.encode import cardinality
-from picatpy.sat.encode.cnf import FALSE, Model, Unless, holds
+from picatpy.sat.encode.cnf import FALSE, Assignment, Unless, holds
 from picatpy.sat.globals.base import Global
 from picatpy.sat.model import Constraint, Domain, Var
 
@@ -54,7 +54,7 @@ def connect(compiler: Compiler, present: list[int], arcs: list[Arc], unless: Unl
         entering[arc[1]].append(arc)
     rounds = 0
 
-    def cut(model: Model) -> bool:
+    def cut(model: Assignment) -> bool:
         """A set that no chosen arc enters needs one, if there are vertices both in it and outside."""
         nonlocal rounds
         if any(holds(literal, model) for literal in unless):

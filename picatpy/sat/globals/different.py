@@ -51,7 +51,7 @@ class AllDifferent(Global):
             if not all(settled):
                 opened += fixed
         if len(opened) < 2:
-            return m.TRUE
+            return m.ALWAYS
         return self if len(opened) == len(self.args) else AllDifferent(opened, self.free)
 
     def _pairs(self) -> Iterator[Constraint]:

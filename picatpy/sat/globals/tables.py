@@ -74,14 +74,14 @@ class Table(Global):
         if not live or not opened:
             if bool(live) != self.allowed:
                 raise Wipeout
-            return m.TRUE
+            return m.ALWAYS
         settled = len(opened) == 1
         for i in opened if self.allowed or settled else ():
             column = [row[i] for row in live]
             values = domains[i] if None in column else Domain.of(column)  # type: ignore[arg-type]
             settled &= (self.args[i].restrict if self.allowed else self.args[i].exclude)(store, values)
         if settled:
-            return m.TRUE
+            return m.ALWAYS
         return self if len(live) == len(self.live) else Table(self.args, self.rows, live, self.allowed)
 
     def encode(self, compiler: Compiler, unless: Unless) -> None:

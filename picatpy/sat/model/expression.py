@@ -177,7 +177,7 @@ class Var(Expr):
     @property
     def degree(self) -> int:
         """How many constraints still wait on it."""
-        return sum(waiting.active is not model.TRUE for waiting in self.on_change + self.on_fixed)
+        return sum(waiting.active is not model.ALWAYS for waiting in self.on_change + self.on_fixed)
 
     def value(self, values: Values) -> int:
         return values[self]

@@ -44,7 +44,7 @@ class AtMost(Constraint):
         return True if hi <= self.bound else False if lo > self.bound else None
 
     def propagate(self, store: Store) -> Constraint:
-        return TRUE if self.expr.narrow(store, -INFINITY, self.bound) else self
+        return ALWAYS if self.expr.narrow(store, -INFINITY, self.bound) else self
 
     def negated(self) -> Constraint:
         return AtMost(negative(self.expr), -self.bound - 1)
@@ -73,7 +73,7 @@ class Member(Constraint):
 
     def propagate(self, store: Store) -> Constraint:
         done = self.expr.restrict(store, self.domain) if self.inside else self.expr.exclude(store, self.domain)
-        return TRUE if done else self
+        return ALWAYS if done else self
 
     def negated(self) -> Constraint:
         return type(self)(self.expr, self.domain, not self.inside)
@@ -123,11 +123,11 @@ class And(Junction):
     decisive = False
 
     def propagate(self, store: Store) -> Constraint:
-        left = [rest for part in self.args if (rest := part.propagate(store)) is not TRUE]
-        return And(left) if len(left) > 1 else left[0] if left else TRUE
+        left = [rest for part in self.args if (rest := part.propagate(store)) is not ALWAYS]
+        return And(left) if len(left) > 1 else left[0] if left else ALWAYS
 
     def negated(self) -> Constraint:
-        return Or([part.negated() for part in self.args]) if self.args else FALSE
+        return Or([part.negated() for part in self.args]) if self.args else NEVER
 
 
 class Or(Junction):
@@ -139,7 +139,7 @@ class Or(Junction):
         for part in self.args:
             truth = part.truth()
             if truth:
-                return TRUE
+                return ALWAYS
             if truth is None:
                 if candidate is not None:
                     return self
@@ -149,11 +149,11 @@ class Or(Junction):
         return candidate.propagate(store)
 
     def negated(self) -> Constraint:
-        return And([part.negated() for part in self.args]) if self.args else TRUE
+        return And([part.negated() for part in self.args]) if self.args else ALWAYS
 
 
-TRUE: Constraint = And(())
-FALSE: Constraint = Or(())
+ALWAYS: Constraint = And(())
+NEVER: Constraint = Or(())
 
 
 class Iff(Constraint):
@@ -209,7 +209,7 @@ def _junction(kind: type[Junction], terms: Iterable[Term]) -> Constraint:
         else:
             part = condition(term)
             parts += part.args if isinstance(part, kind) else (part,)
-    return kind(parts) if len(parts) > 1 else parts[0] if parts else TRUE if kind is And else FALSE
+    return kind(parts) if len(parts) > 1 else parts[0] if parts else ALWAYS if kind is And else NEVER
 
 
 def condition(term: Term) -> Constraint:
@@ -218,7 +218,7 @@ def condition(term: Term) -> Constraint:
         value = integer(term, "a constraint")
         if value not in (0, 1):
             raise ModelError(f"expected a constraint, 0 or 1, not {value}")
-        return TRUE if value else FALSE
+        return ALWAYS if value else NEVER
     node = term.normal()
     if isinstance(node, Constraint):
         return node
@@ -277,7 +277,7 @@ def as_domain(values: Domain | Iterable[int]) -> Domain:
 def _at_most(left: Term, right: Term, gap: int) -> Constraint:
     coefficients, constant = collect(((1, left), (-1, right)), gap)
     if not coefficients:
-        return TRUE if constant <= 0 else FALSE
+        return ALWAYS if constant <= 0 else NEVER
     return AtMost(from_coefficients(coefficients, 0), -constant)
 
 
@@ -286,7 +286,7 @@ def _equation(left: Term, right: Term, inside: bool) -> Constraint:
         return Member(left, Domain((right, right + 1)), inside)
     coefficients, constant = collect(((1, left), (-1, right)), 0)
     if not coefficients:
-        return TRUE if (constant == 0) == inside else FALSE
+        return ALWAYS if (constant == 0) == inside else NEVER
     return Member(from_coefficients(coefficients, 0), Domain((-constant, 1 - constant)), inside)
 
 

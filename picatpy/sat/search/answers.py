@@ -111,9 +111,9 @@ class Search:
                 yield problem.verified(guess)
                 problem = problem.extended([m.disjunction([m.ne(x, guess[x]) for x in self.asked])])
         from picatpy.sat.search import enumeration
-        from picatpy.sat.search.session import Session
+        from picatpy.sat.search.session import SatSession
 
-        with closing(Session(problem, options, self.monitor)) as session:
+        with closing(SatSession(problem, options, self.monitor)) as session:
             yield from enumeration.lexicographic(session, sign) if order else enumeration.unordered(session)
 
     def optimize(

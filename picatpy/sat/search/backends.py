@@ -13,7 +13,7 @@ from typing import Any
 
 import pysolvers
 
-from picatpy.sat.encode.cnf import Clause, Model
+from picatpy.sat.encode.cnf import Assignment, Clause
 
 _C_NAMES = {"glucose4": "glucose41", "glucose42": "glucose421"}
 
@@ -36,14 +36,14 @@ class Backend:
     def add(self, clauses: list[Clause]) -> None:
         raise NotImplementedError
 
-    def solve(self, assumptions: list[int], sliced: bool) -> Model | bool | None:
+    def solve(self, assumptions: list[int], sliced: bool) -> Assignment | bool | None:
         raise NotImplementedError
 
     def core(self, assumptions: list[int]) -> list[int]:
         """Some of the assumptions that have just failed, which are enough to fail."""
         return assumptions
 
-    def prefer(self, model: Model) -> None:
+    def prefer(self, model: Assignment) -> None:
         """Try these values first."""
 
     def close(self) -> None:
@@ -71,8 +71,8 @@ class Library(Backend):
         self._clauses += len(clauses)
         deque(map(self._function("add_cl"), repeat(self._handle), clauses), maxlen=0)
 
-    def solve(self, assumptions: list[int], sliced: bool) -> Model | bool | None:
-        verdict: Model | bool | None = self._verdict(assumptions, sliced) and self._call("model")
+    def solve(self, assumptions: list[int], sliced: bool) -> Assignment | bool | None:
+        verdict: Assignment | bool | None = self._verdict(assumptions, sliced) and self._call("model")
         return verdict
 
     def _verdict(self, assumptions: list[int], sliced: bool, handle_interrupts: bool = False) -> Any:
@@ -91,7 +91,7 @@ class Library(Backend):
     def core(self, assumptions: list[int]) -> list[int]:
         return self._call("core") or []
 
-    def prefer(self, model: Model) -> None:
+    def prefer(self, model: Assignment) -> None:
         self._call("setphases", model)
 
     def close(self, *arguments: object) -> None:
@@ -157,7 +157,7 @@ class OneShot(Backend):
     def add(self, clauses: list[Clause]) -> None:
         self._clauses += clauses
 
-    def solve(self, assumptions: list[int], sliced: bool) -> Model | bool | None:
+    def solve(self, assumptions: list[int], sliced: bool) -> Assignment | bool | None:
         if sliced and len(self._clauses) > self._brief:
             return None
         solver = Kissat(self.name)

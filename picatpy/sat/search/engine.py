@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from itertools import chain
 
 from picatpy.sat.encode.budget import Budget
-from picatpy.sat.encode.cnf import TRUE, Clause, Cnf, Model
+from picatpy.sat.encode.cnf import TRUE, Assignment, Clause, Cnf
 from picatpy.sat.errors import SizeLimitError
 from picatpy.sat.flatten import equivalences
 from picatpy.sat.flatten.compiler import Compiler
@@ -27,7 +27,7 @@ Verdict = Values | bool | None  # a solution, False if there is none, None if th
 class Reading(Values):
     """A solver's model as values, each decoded when it is first asked for."""
 
-    def __init__(self, forms: dict[Expr, Form], model: Model) -> None:
+    def __init__(self, forms: dict[Expr, Form], model: Assignment) -> None:
         self._forms, self.model = forms, model
 
     def __missing__(self, variable: Var) -> int:

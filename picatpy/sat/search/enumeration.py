@@ -7,10 +7,10 @@ from heapq import heappop, heappush
 
 from picatpy.sat import model as m
 from picatpy.sat.model import Constraint, Values
-from picatpy.sat.search.session import Session
+from picatpy.sat.search.session import SatSession
 
 
-def unordered(session: Session, assumed: tuple[Constraint, ...] = ()) -> Iterator[Values]:
+def unordered(session: SatSession, assumed: tuple[Constraint, ...] = ()) -> Iterator[Values]:
     """Each solution is ruled out as it is found, so none comes twice."""
     while (found := session.solve(assumed)) is not None:
         values = session.problem.verified(found, assumed)
@@ -18,7 +18,7 @@ def unordered(session: Session, assumed: tuple[Constraint, ...] = ()) -> Iterato
         yield values
 
 
-def least(session: Session, sign: int) -> tuple[Values, list[Constraint]] | None:
+def least(session: SatSession, sign: int) -> tuple[Values, list[Constraint]] | None:
     """The first solution in order, fixing one variable after another, and the equations that fix them."""
     values = session.solve()
     if values is None:
@@ -37,7 +37,7 @@ def least(session: Session, sign: int) -> tuple[Values, list[Constraint]] | None
     return session.problem.verified(values), prefix
 
 
-def lexicographic(session: Session, sign: int) -> Iterator[Values]:
+def lexicographic(session: SatSession, sign: int) -> Iterator[Values]:
     """Finding the least solution takes many calls. So after it, exhaust ever shorter prefixes of it, and sort."""
     asked = session.problem.asked
     waiting: list[tuple[list[int], Values]] = []

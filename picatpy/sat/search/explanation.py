@@ -22,7 +22,7 @@ def conflict(store: Store, options: Options, monitor: Monitor | None = None) -> 
 
 
 def minimal_conflict(posts: Sequence[tuple[Constraint, Origin]], options: Options, monitor: Monitor) -> list[Origin]:
-    from picatpy.sat.search.session import Session
+    from picatpy.sat.search.session import SatSession
 
     origins = dict(reversed(posts))
     suspects = list(reversed(origins))
@@ -30,7 +30,7 @@ def minimal_conflict(posts: Sequence[tuple[Constraint, Origin]], options: Option
     problem = Problem({variable: variable.declared for scope in scopes for variable in scope}, [])
     problem.scopes = scopes
     monitor.time_limit = options.time_limit
-    with monitor.phase("explaining"), closing(Session(problem, options, monitor)) as session:
+    with monitor.phase("explaining"), closing(SatSession(problem, options, monitor)) as session:
         if session.solve(suspects, explain=True) is not None:
             return []
         suspects, needed, stride = list(session.core), list[Constraint](), 1

@@ -7,7 +7,7 @@ import shlex
 import shutil
 from io import StringIO
 
-from picatpy.sat.encode.cnf import Clause, Model
+from picatpy.sat.encode.cnf import Assignment, Clause
 from picatpy.sat.errors import SolverError
 from picatpy.sat.search import dimacs
 from picatpy.sat.search.backends import Backend
@@ -36,7 +36,7 @@ class Command(Backend):
             self._clauses += clauses
             self._variables = max(self._variables, *[max(map(abs, clause)) for clause in clauses])
 
-    def solve(self, assumptions: list[int], sliced: bool) -> Model | bool | None:
+    def solve(self, assumptions: list[int], sliced: bool) -> Assignment | bool | None:
         if self._process is None or assumptions != self._assumed:
             self.close()
             text = StringIO()
@@ -48,7 +48,7 @@ class Command(Backend):
         self.close()
         return self._verdict(output.decode(errors="replace"))
 
-    def _verdict(self, output: str) -> Model | bool:
+    def _verdict(self, output: str) -> Assignment | bool:
         lines = [line.split() for line in output.splitlines()]
         if ["s", "UNSATISFIABLE"] in lines:
             return False

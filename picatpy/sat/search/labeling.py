@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from picatpy.sat.model import TRUE, Constraint, Domain, Expr, Values, Var, lt
+from picatpy.sat.model import ALWAYS, Constraint, Domain, Expr, Values, Var, lt
 from picatpy.sat.search.monitor import Monitor
 from picatpy.sat.search.problem import Problem
 from picatpy.sat.store import Store
@@ -66,13 +66,13 @@ class Labeling:
     def solutions(self) -> Iterator[Values]:
         count = 1
         while self._credit > 0 and not self.finished:
-            yield from self._batch(count, TRUE)
+            yield from self._batch(count, ALWAYS)
             count = min(4 * count, _LARGEST_BATCH)
 
     def improvements(self, objective: Expr) -> list[Values]:
         """Branch and bound. If it finishes, the last solution is the first in order among the optimal ones."""
         self._distinct, self._reward = len(self._order), 0
-        found = self._batch(1, TRUE)
+        found = self._batch(1, ALWAYS)
         while self._credit > 0 and not self.finished:
             found += self._batch(1, lt(objective, objective.value(found[-1])))
         return found

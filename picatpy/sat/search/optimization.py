@@ -13,7 +13,7 @@ from picatpy.sat.search.engine import Reading, Verdict
 from picatpy.sat.search.monitor import Monitor
 from picatpy.sat.search.problem import Problem
 from picatpy.sat.search.relaxation import Relaxation, relax
-from picatpy.sat.search.session import Session
+from picatpy.sat.search.session import SatSession
 
 if TYPE_CHECKING:
     from picatpy.sat.search.portfolio import Worker
@@ -47,11 +47,11 @@ class Descent:
         self._relaxation: Relaxation | None = None
 
     @cached_property
-    def session(self) -> Session:
+    def session(self) -> SatSession:
         """The solver, for the domains that the best solution so far leaves."""
         problem = self._problem if self.best is None else self._narrowed(self._at_most(self.upper))
         assert problem is not None
-        return Session(problem, self._options, self._monitor)
+        return SatSession(problem, self._options, self._monitor)
 
     def run(self, guess: Values | None) -> None:
         first = self.session.solve() if guess is None else guess

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from copy import copy
 
 from picatpy.sat.errors import InternalError
-from picatpy.sat.model import TRUE, Constraint, Domain, Expr, Values, Var
+from picatpy.sat.model import ALWAYS, Constraint, Domain, Expr, Values, Var
 from picatpy.sat.store import Propagator, Store
 
 
@@ -43,8 +43,8 @@ class Problem:
                 return None
             result = copy(self)
             result.domains = {variable: variable.domain for variable in self.domains}
-            result.constraints = [each.active for each in propagators if each.active is not TRUE]
-            result.scopes = [each.variables for each in propagators if each.active is not TRUE]
+            result.constraints = [each.active for each in propagators if each.active is not ALWAYS]
+            result.scopes = [each.variables for each in propagators if each.active is not ALWAYS]
             return result.extended([bound])
         finally:
             store.undo(mark)
@@ -57,7 +57,7 @@ def snapshot(store: Store, asked: list[Var], others: Iterable[Var] = ()) -> tupl
     found: set[Propagator] = set()
     for variable in reached:
         for propagator in variable.on_change + variable.on_fixed:
-            if propagator.active is not TRUE and propagator not in found:
+            if propagator.active is not ALWAYS and propagator not in found:
                 found.add(propagator)
                 for other in propagator.variables:
                     if other not in domains:

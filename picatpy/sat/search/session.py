@@ -22,7 +22,7 @@ _PAUSE = 0.005
 _SLICES_ALONE = 40  # with one thread, a question that outlasts these goes to a worker while this process waits
 
 
-class Session:
+class SatSession:
     def __init__(self, problem: Problem, options: Options, monitor: Monitor) -> None:
         self.problem, self.options, self.monitor = problem.extended(()), options, monitor
         self.core: Sequence[Constraint] = ()  # after a solve that failed, assumptions that are enough to fail
