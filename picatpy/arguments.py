@@ -8,7 +8,7 @@ from collections.abc import Callable
 from picatpy.sat.errors import OptionError
 from picatpy.sat.options import OPTIONS, Option
 from picatpy.syntax.context import DEFAULT_MAX_NESTING
-from picatpy.terms.limits import DEFAULT_MAX_DEPTH, DEFAULT_MAX_TERM_SIZE
+from picatpy.terms.limits import COMPILED, DEFAULT_MAX_DEPTH, DEFAULT_MAX_TERM_SIZE
 from picatpy.version import __version__
 
 _LIMITS = [
@@ -35,8 +35,9 @@ def parser() -> argparse.ArgumentParser:
         description="Run a Picat program: main/0, or main/1 with the ARGS as strings. With no FILE, start the REPL.",
         allow_abbrev=False,
     )
+    version = f"picatpy {__version__}, {'compiled' if COMPILED else 'plain'} (the language of Picat 3.9)"
     made.add_argument("command", nargs=argparse.REMAINDER, help=argparse.SUPPRESS)
-    made.add_argument("--version", "-v", action="version", version=f"picatpy {__version__} (the language of Picat 3.9)")
+    made.add_argument("--version", "-v", action="version", version=version)
     made.add_argument("-g", dest="goal", metavar="GOAL", help="call this goal instead of main")
     made.add_argument(
         "-path", action="append", default=[], metavar="DIRS", help="look for modules here, before PICATPATH"

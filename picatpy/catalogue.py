@@ -10,10 +10,10 @@ from itertools import groupby, takewhile
 from typing import NamedTuple
 
 from picatpy.builtins import LIBRARY
-from picatpy.interpreter.builtin import Builtin
-from picatpy.interpreter.constructs import CONSTRUCTS
-from picatpy.interpreter.loader import Loader
-from picatpy.interpreter.modules import Definition, Module
+from picatpy.interpreter.program.loader import Loader
+from picatpy.interpreter.program.modules import Definition, Module
+from picatpy.interpreter.resolve.constructs import CONSTRUCTS
+from picatpy.interpreter.runtime.builtin import Builtin
 from picatpy.syntax.lexer import OPERATORS
 
 

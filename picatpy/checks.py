@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from picatpy.interpreter.clauses import resolve_rule
-from picatpy.interpreter.code import sequence
-from picatpy.interpreter.modules import Definition
+from picatpy.interpreter.program.linker import ModuleNames
+from picatpy.interpreter.program.modules import Definition
+from picatpy.interpreter.resolve.code import sequence
+from picatpy.interpreter.resolve.rules import resolve_rule
 from picatpy.reports import suggestions
 from picatpy.reports.errors import source_report
 from picatpy.reports.render import Report
@@ -24,7 +25,7 @@ def check(session: Session, source: Source) -> list[Report]:
     """In the order of their places. A syntax error is raised."""
     items, blocks = parse_with_blocks(source)
     session.load(source)
-    modules = session.machine.loader.users_modules()
+    modules = session.loader.users_modules()
     definitions = [member for module in modules for member in module.members.values() if isinstance(member, Definition)]
     rules = [rule for definition in definitions for rule in definition.rules]
     loads_more = any(node.kind == "call" and node.value in _LOADERS for rule in rules for node in rule.walk())
@@ -50,18 +51,18 @@ def _slip(place: Place, message: str, hint: str) -> Report:
 
 
 def _calls(session: Session, definition: Definition, rule: Rule, loads_more: bool) -> Iterator[Report]:
-    linker, module = session.machine.linker, definition.module
+    names, module = ModuleNames(session.linker, definition.module), definition.module
     try:
-        clause = resolve_rule(linker, module, rule)
+        resolved = resolve_rule(names, rule)
     except SourceError as problem:
         yield source_report(problem)
         return
-    for code in sequence([clause.guard, clause.body]).walk():
+    for code in sequence([resolved.guard, resolved.body]).walk():
         if code.kind == "dynamic" and code.args[0].kind == "constant" and type(code.args[0].value) is str:
-            dispatcher = code.value.dispatcher
-            key = code.args[0].value, len(code.args) - 1, dispatcher.is_function
-            if dispatcher.member(key)[0] is None:
-                message, hint = suggestions.describe_undefined(linker.loader, key, module, dispatcher.qualifier)
+            dynamic = names.dynamic(code.value.dispatcher.is_function, code.value.qualifier)
+            key = code.args[0].value, len(code.args) - 1, dynamic.is_function
+            if dynamic.member(key)[0] is None:
+                message, hint = suggestions.describe_undefined(session.loader, key, module, dynamic.qualifier)
                 if loads_more:
                     yield _slip(code.site.place, message + ", unless the program loads it as it runs", hint)
                 else:
@@ -69,7 +70,7 @@ def _calls(session: Session, definition: Definition, rule: Rule, loads_more: boo
 
 
 def _hidden_by_builtin(session: Session, definition: Definition) -> Iterator[Report]:
-    if session.machine.loader.find(definition.key, definition.module) is not definition:
+    if session.loader.find(definition.key, definition.module) is not definition:
         name, arity, _ = definition.key
         yield _slip(definition.rules[0].head.place, f"calls of {name}/{arity} reach the builtin, not this", "rename it")
 

@@ -8,8 +8,8 @@ from argparse import Namespace
 from io import TextIOWrapper
 
 from picatpy import arguments
-from picatpy.interpreter.deadlines import Expired
-from picatpy.interpreter.modules import Definition
+from picatpy.interpreter.program.modules import Definition
+from picatpy.interpreter.runtime.deadlines import Expired
 from picatpy.reports.solving import TerminalObserver
 from picatpy.sat.options import OPTIONS
 from picatpy.session import Limits, Session
@@ -17,7 +17,7 @@ from picatpy.syntax.parser import parse_query
 from picatpy.syntax.source import NOWHERE, Place, Source, SourceError
 from picatpy.syntax.tree import Node, variable
 from picatpy.terms.errors import Halt, PicatError
-from picatpy.terms.lists import make_list
+from picatpy.terms.lists import make_list, make_string
 from picatpy.terms.types import Term
 
 INTERRUPTED = 130
@@ -51,7 +51,7 @@ def _run(argv: list[str] | None) -> int:
     source = None
     if name is not None:
         try:
-            source = Source.read(session.machine.loader.locate(name) or name)
+            source = Source.read(session.loader.locate(name) or name)
         except OSError as problem:
             parser.exit(1, f"picatpy: error: cannot read {name}: {problem.strerror}\n")
     if source is None and args.check:
@@ -101,7 +101,9 @@ def _execute(session: Session, source: Source | None, goal: str | None, words: l
     else:
         assert source is not None
         given = (
-            {"Args": make_list([make_list(word) for word in words])} if _takes_arguments(session, source, words) else {}
+            {"Args": make_list([make_string(word) for word in words])}
+            if _takes_arguments(session, source, words)
+            else {}
         )
         call = Node("call", "main", [variable(name, NOWHERE) for name in given], NOWHERE)
     query = session.query(call, given)
@@ -119,7 +121,7 @@ def _execute(session: Session, source: Source | None, goal: str | None, words: l
 
 
 def _takes_arguments(session: Session, source: Source, words: list[str]) -> bool:
-    loader = session.machine.loader
+    loader = session.loader
     plain, with_arguments = [loader.find(("main", arity, False), loader.global_module) for arity in (0, 1)]
     if with_arguments is None and isinstance(plain, Definition) and words:
         hint = "define `main(Args)`; and note that picatpy's own options go before the file"

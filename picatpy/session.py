@@ -11,16 +11,18 @@ from picatpy.builtins import LIBRARY
 from picatpy.builtins.loading import load_source
 from picatpy.builtins.solver_settings import SolverSettings
 from picatpy.builtins.streams import Streams
-from picatpy.interpreter.deadlines import Deadlines
-from picatpy.interpreter.faults import located
-from picatpy.interpreter.interruptions import interrupting
-from picatpy.interpreter.loader import Loader
-from picatpy.interpreter.machine import Machine
-from picatpy.interpreter.memory import watching_memory
-from picatpy.interpreter.procedure import Procedure
-from picatpy.interpreter.resolve_terms import variables_outside_loops
-from picatpy.interpreter.stack import with_room
-from picatpy.interpreter.states import OUTERMOST, State
+from picatpy.interpreter.program.linker import Linker
+from picatpy.interpreter.program.loader import Loader
+from picatpy.interpreter.program.modules import anonymous
+from picatpy.interpreter.resolve.terms import variables_outside_loops
+from picatpy.interpreter.runtime.deadlines import Deadlines
+from picatpy.interpreter.runtime.faults import located
+from picatpy.interpreter.runtime.interruptions import interrupting
+from picatpy.interpreter.runtime.machine import Machine
+from picatpy.interpreter.runtime.memory import watching_memory
+from picatpy.interpreter.runtime.procedure import Procedure
+from picatpy.interpreter.runtime.stack import with_room
+from picatpy.interpreter.runtime.states import OUTERMOST, Choice, Step
 from picatpy.python_settings import python_settings
 from picatpy.syntax.context import DEFAULT_MAX_NESTING
 from picatpy.syntax.parser import max_nesting
@@ -48,7 +50,9 @@ class Session:
     def __init__(self, search_path: list[str], bounds: Limits, explains: bool = False) -> None:
         folders = [folder for entry in [*search_path, os.environ.get("PICATPATH", "")] for folder in _folders(entry)]
         self.limits = bounds
-        self.machine = Machine(Loader(LIBRARY, folders), bounds.max_depth, notes_origins=explains)
+        self.machine = Machine(bounds.max_depth, notes_origins=explains)
+        self.loader = Loader(LIBRARY, folders)
+        self.linker = Linker(self.machine, self.loader)
         self.solving = self.machine.service(SolverSettings)
         self.current: Query | None = None
 
@@ -85,12 +89,35 @@ class Session:
         )
         head = Node("call", "", [answer, *[variable(name, place) for name in given]], place)
         body = operation(",", [goal, operation("=", [answer, values], place)], place)
-        procedure = self.machine.linker.link_rule(Rule(head, None, None, "=>", body), self.machine.loader.global_module)
+        procedure = self.linker.link(anonymous(Rule(head, None, None, "=>", body), self.loader.global_module))
         return Query(self, procedure, list(given.values()), names)
 
 
 def _folders(entry: str) -> list[str]:
     return [folder for folder in entry.replace(";", os.pathsep).split(os.pathsep) if folder]
+
+
+class _Backtracking:
+    """Everything of a machine's that backtracking owns, while another query has the machine."""
+
+    def __init__(self) -> None:
+        self.choice: Choice | None = None
+        self.height = 0
+        self.cleanups: list[tuple[int, Term]] = []
+        self.entries: list[Any] = []
+        self.boundary = 0
+        self.services: dict[object, Any] = {}
+
+    def exchange(self, machine: Machine) -> None:
+        trail = machine.trail
+        self.choice, machine.choice = machine.choice, self.choice
+        self.height, machine.height = machine.height, self.height
+        self.cleanups, machine.cleanups = machine.cleanups, self.cleanups
+        self.entries, trail.entries = trail.entries, self.entries
+        self.boundary, trail.boundary = trail.boundary, self.boundary
+        kinds = [kind for kind in machine.services if getattr(kind, "is_backtrackable", False)]
+        own, self.services = self.services, {kind: machine.services.pop(kind) for kind in kinds}
+        machine.services.update(own)
 
 
 class Query:
@@ -100,21 +127,23 @@ class Query:
         self._session = session
         self._names = names
         self._answer = Var()
-        self._start: State = procedure.enter, [self._answer, *args], OUTERMOST
-        self._aside: tuple[Any, ...] = [], [], [], 0, {}
+        self._start: Step | None = procedure.start
+        self._frame = procedure.frame_for([self._answer, *args])
+        self._aside = _Backtracking()
 
     @property
     def may_have_more(self) -> bool:
-        return bool(self._session.machine.choices if self._session.current is self else self._aside[0])
+        return (self._session.machine if self._session.current is self else self._aside).height > 0
 
     def next(self) -> dict[str, Term] | None:
         """The values of the goal's variables. Call it while the session is running."""
         self._take_machine()
         start, self._start = self._start, None
         machine = self._session.machine
+        machine.frame, machine.continuation = self._frame, OUTERMOST
         machine.failure, machine.failed_within, machine.origin = None, OUTERMOST, None
         try:
-            found = with_room(lambda: machine.drive(0, start)) is not None
+            found = with_room(lambda: machine.drive(0, start))
         except BaseException:
             self.close()
             raise
@@ -123,26 +152,19 @@ class Query:
     def close(self) -> None:
         self._start = None
         self._take_machine()
+        machine = self._session.machine
         try:
-            self._session.machine.cut(0)
+            machine.cut(0)
         finally:
-            self._exchange(([], [], [], 0, {}))
+            _Backtracking().exchange(machine)
+            machine.frame, machine.continuation, machine.result = [], OUTERMOST, None
             self._session.current = None
 
     def _take_machine(self) -> None:
         other = self._session.current
         if other is not self:
-            displaced = self._exchange(self._aside)
-            self._session.current, self._aside = self, ([], [], [], 0, {})
+            displaced, self._aside = self._aside, _Backtracking()
+            displaced.exchange(self._session.machine)
+            self._session.current = self
             if other is not None:
                 other._aside = displaced
-
-    def _exchange(self, state: tuple[Any, ...]) -> tuple[Any, ...]:
-        """Everything that backtracking owns."""
-        machine, trail = self._session.machine, self._session.machine.trail
-        kinds = [kind for kind in machine.services if getattr(kind, "is_backtrackable", False)]
-        services = {kind: machine.services.pop(kind) for kind in kinds}
-        before = machine.choices[:], machine.cleanups[:], trail.entries[:], trail.boundary, services
-        machine.choices[:], machine.cleanups[:], trail.entries[:], trail.boundary, services = state
-        machine.services.update(services)
-        return before

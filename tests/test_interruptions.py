@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from picatpy.terms.limits import OutgrownError
+from picatpy.terms.errors import OutgrownError
 
 GROW = "grow => L = [], foreach (I in 1..3000000) L := [{I}|L] end, println(finished).\n"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from picatpy.builtins import LIBRARY
-from picatpy.interpreter.loader import Loader
+from picatpy.interpreter.program.loader import Loader
 
 EXAMPLES = sorted((Path(__file__).parent.parent / "examples").glob("*.pi"))
 TOKEN = re.compile(r'"[^"\n]*"|\w+|[^\w\s]+?|\s+')

@@ -5,7 +5,9 @@ import tracemalloc
 import pytest
 
 import picatpy
-from picatpy.interpreter.indexing import Index
+from picatpy.interpreter.resolve.indexing import index_of
+from picatpy.interpreter.runtime.index import ReadyRule
+from picatpy.terms.types import Struct, Var
 
 
 def test_recursion_a_million_deep(run):
@@ -95,14 +97,12 @@ def test_backtracking_restores_cells_that_were_overwritten_many_times(run):
     ]
 
 
-def test_rule_selection_does_not_scan_a_thousand_facts(monkeypatch):
-    facts = "".join(f"road(({n // 40}, {n % 40}), town{n}).\n" for n in range(1000))
-    candidates, select = [], Index.select
-    monkeypatch.setattr(Index, "select", lambda *args: candidates.append(select(*args)) or candidates[-1])
-    program = picatpy.loads(facts)
-    assert list(program.query("road(At, town999)")) == [{"At": picatpy.Struct(",", (24, 39))}]
-    assert list(program.query("road((3, 5), Town)")) == [{"Town": "town125"}]
-    assert [len(rules) for rules in candidates] == [1, 25]
+def test_rule_selection_does_not_scan_a_thousand_facts():
+    rules = [ReadyRule(None, None) for _ in range(1000)]
+    index = index_of(rules, [[Struct(",", [n // 40, n % 40]), f"town{n}"] for n in range(1000)])
+    assert index.select([Var(), "town999"]) == [rules[999]]
+    assert index.select([Struct(",", [3, 5]), Var()]) == rules[5::40]
+    assert index.select([Var(), Var()]) == rules
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from picatpy.builtins.parsing import term_from_text
-from picatpy.builtins.sorting import in_order
 from picatpy.terms.copying import copy_term, variables
 from picatpy.terms.keys import hash_key
 from picatpy.terms.lists import make_list
-from picatpy.terms.order import compare, identical
+from picatpy.terms.order import compare, identical, in_order
 from picatpy.terms.printing import write_text
 from picatpy.terms.trail import Trail
 from picatpy.terms.types import Struct, Var, tick

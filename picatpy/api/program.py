@@ -9,7 +9,7 @@ from typing import Any
 
 from picatpy.api import errors
 from picatpy.api.values import Atom, from_term, to_term
-from picatpy.interpreter.deadlines import Expired
+from picatpy.interpreter.runtime.deadlines import Expired
 from picatpy.reports.errors import report_of
 from picatpy.reports.failures import failure_report
 from picatpy.reports.render import Report
@@ -29,7 +29,7 @@ def load(file: Path, *, path: Iterable[Path] = (), **options: Any) -> Program:
     """Load a program from a file. `path` lists folders of modules; the options are those of the command line."""
     session = _session(path, options)
     name = os.fspath(file)
-    return Program(session, Source.read(session.machine.loader.locate(name) or name))
+    return Program(session, Source.read(session.loader.locate(name) or name))
 
 
 def loads(text: str, *, path: Iterable[Path] = (), **options: Any) -> Program:
@@ -59,7 +59,7 @@ class Program:
 
     def call(self, name: str, /, *args: Any) -> Any:
         """The value of a function; or, of a predicate, whether it succeeds."""
-        loader = self._session.machine.loader
+        loader = self._session.loader
         is_predicate = loader.find((name, len(args), False), loader.global_module) is not None
         is_function = loader.find((name, len(args), True), loader.global_module) is not None or not is_predicate
         given = {f"_{position}": to_term(value) for position, value in enumerate(args)}

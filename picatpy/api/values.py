@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from picatpy.terms import types
 from picatpy.terms.keys import hash_key
-from picatpy.terms.lists import joined_chars, make_list, split_list
-from picatpy.terms.types import ARRAY, NIL, NOT_A_VALUE, Cons, Map, Opaque, Term, Var, deref, make_array
+from picatpy.terms.lists import joined_chars, make_list, make_string, split_list
+from picatpy.terms.opaque import Opaque
+from picatpy.terms.types import ARRAY, NIL, NOT_A_VALUE, Cons, Map, Term, Var, deref, make_array
 
 
 class Atom(str):
@@ -36,7 +37,7 @@ def to_term(value: Any, within: frozenset[int] = frozenset()) -> Term:
     if isinstance(value, Integral | Real):
         return int(value) if isinstance(value, Integral) else float(value)
     if isinstance(value, str):
-        return str(value) if isinstance(value, Atom) else make_list(value)
+        return str(value) if isinstance(value, Atom) else make_string(value)
     if isinstance(value, Opaque):
         return value
     if id(value) in within:

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 
-from picatpy.interpreter.builtin import DECLARED, Builtin, Key
-from picatpy.interpreter.loader import Library
+from picatpy.interpreter.program.loader import Library
+from picatpy.interpreter.runtime.builtin import Builtin, Family, Key
 
 SOLVER_MODULES = ("sat", "cp", "mip", "smt")
 
 _FILES = {
-    "basic": "type_tests terms lists sorting conversions maps heaps control attributes",
+    "basic": "type_tests terms lists enumerating sorting conversions maps heaps control attributes",
     "io": "writing reading",
     "math": "math random",
     "sys": "system loading",
@@ -25,11 +25,18 @@ _FILES = {
 }
 
 
+@cache
 def _builtins_of(module: str) -> dict[Key, Builtin]:
+    """A solver module has the family `constraints`, and may replace some of that with a family of its own name."""
     shared = "constraints" if module in SOLVER_MODULES else module
-    for file in _FILES[shared].split():
-        import_module(f"{__name__}.{file}")
-    return DECLARED[shared] | DECLARED[module]
+    files = [import_module(f"{__name__}.{file}") for file in _FILES[shared].split()]
+    families = [value for file in files for value in vars(file).values() if isinstance(value, Family)]
+    members: dict[Key, Builtin] = {}
+    for name in dict.fromkeys([shared, module]):
+        for family in families:
+            if family.module == name:
+                members.update(family.members)
+    return members
 
 
 LIBRARY: Library = {name: partial(_builtins_of, name) for name in [*_FILES, *SOLVER_MODULES] if name != "constraints"}

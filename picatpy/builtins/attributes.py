@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from picatpy.builtins import maps
-from picatpy.interpreter.builtin import CONVERSIONS, Family, Goal, checked
-from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import Goal
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.terms.types import NOT_A_VALUE, Map, Term, Var
 
 basic = Family("basic")
-
-CONVERSIONS["Var"] = checked("var", lambda term: type(term) is Var)
 
 
 @basic.predicate("attr_var")

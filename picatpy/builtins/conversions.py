@@ -8,13 +8,17 @@ from string import ascii_lowercase, ascii_uppercase, digits
 
 from picatpy.builtins.formats import formatted
 from picatpy.builtins.parsing import term_from_text
-from picatpy.interpreter.builtin import Atom, Char, Family, Number, Text
-from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.runtime.arithmetic import is_number
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import Atom, Char, Number, Raw, Text, as_number
+from picatpy.interpreter.runtime.machine import Machine
+from picatpy.interpreter.runtime.math_functions import as_real, truncated
 from picatpy.terms.errors import Mismatch, PicatError, error
 from picatpy.terms.keys import hash_key
-from picatpy.terms.lists import make_list, text_or_none
+from picatpy.terms.limits import poll
+from picatpy.terms.lists import make_list, make_string, text_or_none
 from picatpy.terms.printing import to_string_text
-from picatpy.terms.types import Map, Term, is_char, struct
+from picatpy.terms.types import Map, Term, deref, is_char, struct
 
 basic = Family("basic")
 
@@ -26,13 +30,13 @@ _TO_UPPER, _TO_LOWER = str.maketrans(ascii_lowercase, ascii_uppercase), str.make
 @basic.function("to_string")
 def to_string(term: Term) -> Term:
     """The term as `print` shows it, but with reals to fifteen decimals."""
-    return make_list(to_string_text(term))
+    return make_string(str(term) if type(term) is int else to_string_text(term))
 
 
 @basic.function("to_fstring")
 def to_fstring(template: Text, *values: Term) -> Term:
     """The string that `printf` would print."""
-    return make_list("".join(formatted(template, values, to_string_text, "to_fstring")))
+    return make_string("".join(formatted(template, values, to_string_text, "to_fstring")))
 
 
 @basic.function("to_codes")
@@ -56,7 +60,7 @@ def number_codes(number: Number) -> Term:
 @basic.function("atom_chars")
 def atom_chars(atom: Atom) -> Term:
     """The atom's name as a string."""
-    return make_list(atom)
+    return make_string(atom)
 
 
 @basic.function("atom_codes")
@@ -94,7 +98,7 @@ def _recased(term: Term, table: dict[int, int]) -> Term:
     content = text_or_none(term)
     if content is None:
         raise Mismatch("string_or_char", term)
-    return make_list(content.translate(table))
+    return make_string(content.translate(table))
 
 
 @basic.function("to_uppercase")
@@ -109,7 +113,7 @@ def to_lowercase(string: Term) -> Term:
     return _recased(string, _TO_LOWER)
 
 
-def number_from_text(content: str) -> int | float | None:
+def number_from_text(content: str) -> Number | None:
     if _PLAIN_INTEGER.fullmatch(content):
         return int(content)
     try:
@@ -119,10 +123,13 @@ def number_from_text(content: str) -> int | float | None:
     return number if type(number) in (int, float) else None
 
 
-def _number(term: Term, name: str, convert: Callable[[int | float], Term]) -> Term:
-    if type(term) is int or type(term) is float:
-        return convert(term)
-    content = term if is_char(term) else text_or_none(term)
+def _number(term: Term, name: str, convert: Callable[[Number], Term]) -> Term:
+    content = text_or_none(term)
+    if content is None:
+        term = deref(term)
+        if is_number(term):
+            return convert(term)
+        content = term if is_char(term) else None
     number = number_from_text(content) if content else None
     if number is None:
         raise error(struct("invalid_argument", term), struct(name, term), "{} does not spell a number", term)
@@ -130,27 +137,21 @@ def _number(term: Term, name: str, convert: Callable[[int | float], Term]) -> Te
 
 
 @basic.function("to_int", "to_integer")
-def to_int(value: Term) -> Term:
+def to_int(value: Raw) -> Term:
     """A number, a digit or a string as an integer, less any fraction."""
     return _number(value, "to_integer", truncated)
 
 
-def truncated(number: int | float) -> int:
-    if number != number:
-        raise Mismatch("finite_number", number)
-    return int(number)
-
-
 @basic.function("to_float", "to_real")
-def to_real(value: Term) -> Term:
+def to_real(value: Raw) -> Term:
     """A number, a digit or a string as a real."""
-    return _number(value, "to_real", float)
+    return _number(value, "to_real", as_real)
 
 
 @basic.function("to_number")
-def to_number(value: Term) -> Term:
+def to_number(value: Raw) -> Term:
     """A digit or a string as the number that it spells."""
-    return _number(value, "to_number", lambda number: number)
+    return _number(value, "to_number", as_number)
 
 
 def _check_base(base: int) -> None:
@@ -163,11 +164,12 @@ def to_radix_string(number: int, base: int) -> Term:
     """The integer's digits in a base from 2 to 36."""
     _check_base(base)
     if base in (2, 8, 16):
-        return make_list(format(number, {2: "b", 8: "o", 16: "X"}[base]))
+        return make_string(format(number, {2: "b", 8: "o", 16: "X"}[base]))
     backwards: list[str] = []
     rest = abs(number)
     while rest or not backwards:
-        rest, digit = divmod(rest, base)
+        poll()
+        rest, digit = rest // base, rest % base
         backwards.append(_DIGITS[digit])
     return make_list(["-"] * (number < 0) + backwards[::-1])
 
@@ -197,7 +199,7 @@ def parse_radix_string(string: Text, base: int) -> Term:
     try:
         return int(string, base)
     except ValueError:
-        raise Mismatch("radix_string", make_list(string)) from None
+        raise Mismatch("radix_string", make_string(string)) from None
 
 
 @basic.function("parse_term")

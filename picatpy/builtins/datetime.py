@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 
-from picatpy.interpreter.builtin import Family
+from picatpy.interpreter.runtime.builtin import Family
 from picatpy.terms.types import Struct, Term
 
 family = Family("datetime")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from picatpy.terms.errors import PicatError, error
 from picatpy.terms.limits import check_size
-from picatpy.terms.lists import make_list, text_or_none
+from picatpy.terms.lists import make_list, make_string, text_or_none
 from picatpy.terms.printing import ColumnPrinter, long_real, to_string_text
 from picatpy.terms.types import Term, is_char, struct
 
@@ -26,8 +26,8 @@ def formatted(template: str, values: Sequence[Term], show: Callable[[Term], str]
 
     def take(directive: re.Match[str]) -> Term:
         if not remaining:
-            rest = make_list(template[directive.start() :])
-            raise mismatch(rest, make_list([]), "the format has no value for {}", make_list(directive[0]))
+            rest = make_string(template[directive.start() :])
+            raise mismatch(rest, make_list([]), "the format has no value for {}", make_string(directive[0]))
         return remaining.pop()
 
     def size(written: str, directive: re.Match[str]) -> str:
@@ -58,7 +58,7 @@ def formatted(template: str, values: Sequence[Term], show: Callable[[Term], str]
             raise mismatch(letter, value, message, value, hint="`%w` prints any term")
         else:
             raise mismatch(
-                letter, value, "{} is not a format", make_list(directive[0]), hint="for a percent sign, write `%%`"
+                letter, value, "{} is not a format", make_string(directive[0]), hint="for a percent sign, write `%%`"
             )
     yield template[done:]
     if remaining:

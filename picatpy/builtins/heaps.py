@@ -2,33 +2,41 @@
 
 from __future__ import annotations
 
-from operator import setitem
+from typing import Final, TypeAlias
 
-from picatpy.interpreter.builtin import CONVERSIONS, Family, checked
-from picatpy.interpreter.machine import Machine
-from picatpy.terms.errors import error
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.machine import Machine
+from picatpy.terms.errors import Mismatch, error
+from picatpy.terms.limits import poll
 from picatpy.terms.lists import elements, make_list
 from picatpy.terms.order import compare
-from picatpy.terms.types import ARRAY, NIL, Struct, Term, is_struct, struct
+from picatpy.terms.types import ARRAY, NIL, Struct, Term, deref, is_atom, is_struct, struct
 
-basic = Family("basic")
-
-_NAME = "_$heap"
-Heap = Struct
-CONVERSIONS["Heap"] = checked("heap", lambda term: is_struct(term, _NAME, 3))
+_NAME: Final = "_$heap"
+Heap: TypeAlias = Struct
 
 
-def _set(machine: Machine, cells: list[Term], index: int, value: Term) -> None:
-    if machine.trail.boundary:
-        machine.trail.record(setitem, cells, index, cells[index])
-    cells[index] = value
+def _as_heap(term: Term) -> Heap:
+    term = deref(term)
+    if type(term) is not Struct or not is_struct(term, _NAME, 3):
+        raise Mismatch("heap", term)
+    return term
+
+
+basic = Family("basic", types={"Heap": _as_heap})
 
 
 def _new_heap(machine: Machine, capacity_or_items: Term, order: str) -> Term:
     heap = struct(_NAME, 0, Struct(ARRAY, [NIL]), order)
-    for item in [] if type(capacity_or_items) is int else elements(capacity_or_items):
-        heap_push(machine, heap, item)
+    if type(capacity_or_items) is not int:
+        for item in elements(capacity_or_items):
+            heap_push(machine, heap, item)
     return heap
+
+
+def _above(heap: Heap) -> int:
+    """How an element compares with those below it."""
+    return -1 if is_atom(heap.args[2], "min") else 1
 
 
 @basic.function("new_min_heap")
@@ -46,15 +54,17 @@ def new_max_heap(machine: Machine, capacity_or_items: Term) -> Term:
 @basic.predicate("heap_push")
 def heap_push(machine: Machine, heap: Heap, item: Term) -> bool:
     """Adds an element."""
-    at, array, order = heap.args
-    cells, above = array.args, -1 if order == "min" else 1
+    at: int = heap.args[0]
+    array: Struct = heap.args[1]
+    trail, cells, above = machine.trail, array.args, _above(heap)
+    poll()
     if at == len(cells):
         cells.append(item)
-    _set(machine, heap.args, 0, at + 1)
+    trail.set_argument(heap, 0, at + 1)
     while at and compare(item, cells[parent := (at - 1) // 2]) == above:
-        _set(machine, cells, at, cells[parent])
+        trail.set_argument(array, at, cells[parent])
         at = parent
-    _set(machine, cells, at, item)
+    trail.set_argument(array, at, item)
     return True
 
 
@@ -62,17 +72,19 @@ def heap_push(machine: Machine, heap: Heap, item: Term) -> bool:
 def heap_pop(machine: Machine, heap: Heap) -> Term:
     """Removes the top element, and gives it."""
     top = _top(heap, "heap_pop")
-    size, cells, above = heap.args[0] - 1, heap.args[1].args, -1 if heap.args[2] == "min" else 1
-    _set(machine, heap.args, 0, size)
+    size: int = heap.args[0] - 1
+    array: Struct = heap.args[1]
+    trail, cells, above = machine.trail, array.args, _above(heap)
+    trail.set_argument(heap, 0, size)
     item, at = cells[size], 0
     while (child := 2 * at + 1) < size:
         if child + 1 < size and compare(cells[child + 1], cells[child]) == above:
             child += 1
         if compare(cells[child], item) != above:
             break
-        _set(machine, cells, at, cells[child])
+        trail.set_argument(array, at, cells[child])
         at = child
-    _set(machine, cells, at, item)
+    trail.set_argument(array, at, item)
     return top
 
 

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import count
-
-from picatpy.builtins.terms import new_variables
-from picatpy.interpreter.builtin import Alternatives, Count, Family, List
-from picatpy.interpreter.elements import element
-from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import Count, List, Raw
+from picatpy.interpreter.runtime.elements import element
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.terms.errors import Mismatch, PicatError, error
 from picatpy.terms.keys import hash_key
-from picatpy.terms.limits import check_size
-from picatpy.terms.lists import elements, make_list, sequence, split_list
+from picatpy.terms.limits import COMPILED, STRIDE, check_size, poll
+from picatpy.terms.lists import count_cells, elements, make_list, new_variables, sequence, take_front
 from picatpy.terms.order import identical
-from picatpy.terms.types import ARRAY, NIL, Cons, Map, Struct, Term, Var, deref, is_array, make_array, struct
+from picatpy.terms.types import ARRAY, NIL, Cons, Map, Struct, Term, Var, deref, is_array, is_atom, make_array, struct
 
 basic = Family("basic")
 
@@ -31,23 +28,23 @@ def undefined_on(name: str, *args: Term) -> PicatError:
 
 def can_unify(machine: Machine, a: Term, b: Term) -> bool:
     """Of dereferenced terms."""
-    if type(a) in (int, str) and type(b) is not Var:
-        return type(a) is type(b) and a == b
+    if (type(a) is int or type(a) is str) and type(b) is not Var:
+        return type(a) is type(b) and identical(a, b)
     return machine.trail.unifiable(a, b)
 
 
 @basic.function("len", "length")
-def length(term: Term) -> Term:
+def length(term: Raw) -> Term:
     """The number of elements of a list, array or structure, of pairs in a map, or of characters in an atom."""
+    count, end = count_cells(term)
+    if is_atom(end, NIL):
+        return count
+    term = deref(term)
     if type(term) is Struct:
         return len(term.args)
-    if type(term) is Cons:
-        items, tail = split_list(term)
-        if tail == NIL:
-            return len(items)
-    elif type(term) is str:
-        return 0 if term in (NIL, ARRAY) else len(term)
-    elif type(term) is Map:
+    if type(term) is str:
+        return 0 if term == ARRAY else len(term)
+    if type(term) is Map:
         return len(term.entries)
     if type(term) is Var:
         kind = struct("type_args", "nonvariable_expected", term, Var())
@@ -59,6 +56,8 @@ def length(term: Term) -> Term:
 @basic.function("++")
 def concatenate(front: Term, back: Term) -> Term:
     """Two lists, or two arrays, joined."""
+    if type(front) is Cons:
+        return _copy_onto(front, back)
     if not is_array(front):
         return make_list(sequence(front), back)
     if not is_array(back):
@@ -66,6 +65,24 @@ def concatenate(front: Term, back: Term) -> Term:
     items = sequence(front) + sequence(back)
     check_size(len(items))
     return make_array(items)
+
+
+def _copy_onto(front: Cons, back: Term) -> Term:
+    first = last = Cons(front.head, back)
+    rest, cells = front.tail, 1
+    while True:
+        for _ in range(STRIDE):
+            if type(rest) is not Cons:
+                rest = deref(rest)
+                if is_atom(rest, NIL):
+                    return first
+                if type(rest) is not Cons:
+                    raise Mismatch("list_or_array", front)
+            cell = Cons(rest.head, back)
+            last.tail = cell
+            last, rest = cell, rest.tail
+        cells += STRIDE
+        check_size(cells)
 
 
 @basic.function("new_list")
@@ -100,7 +117,7 @@ def tail(items: Term) -> Term:
 @basic.function("first")
 def first(compound: Term) -> Term:
     """The first element."""
-    if type(compound) not in (Cons, Struct):
+    if type(compound) is not Cons and type(compound) is not Struct:
         raise undefined_on("first", compound)
     return element(compound, 1)
 
@@ -114,9 +131,11 @@ def second(compound: Term) -> Term:
 @basic.function("last")
 def last(compound: Term) -> Term:
     """The last element."""
-    if type(compound) not in (Cons, Struct):
+    if type(compound) is Struct:
+        return compound.args[-1]
+    if type(compound) is not Cons:
         raise undefined_on("last", compound)
-    return (compound.args if type(compound) is Struct else elements(compound))[-1]
+    return elements(compound)[-1]
 
 
 @basic.function("reverse")
@@ -136,15 +155,6 @@ def sliced(items: Term, start: int, end: int | None = None) -> Term:
     if type(items) is not Cons or stop is None:
         return like(items, sequence(items)[start - 1 : stop])
     return make_list(take_front(items, stop)[0][start - 1 :])
-
-
-def take_front(items: Term, size: int) -> tuple[list[Term], Term]:
-    """At most so many elements of a list, and the rest, without walking further."""
-    found: list[Term] = []
-    while len(found) < size and type(items) is Cons:
-        found.append(items.head)
-        items = deref(items.tail)
-    return found, items
 
 
 @basic.function("insert_all")
@@ -172,6 +182,8 @@ def delete(machine: Machine, items: Term, item: Term) -> Term:
             return make_list(before, rest.tail)
         before.append(rest.head)
         rest = deref(rest.tail)
+        if len(before) % STRIDE == 0:
+            check_size(len(before))
     if rest != NIL:
         raise Mismatch("list", items)
     return make_list(before)
@@ -186,25 +198,30 @@ def delete_all(machine: Machine, items: List, item: Term) -> Term:
 @basic.function("remove_dups")
 def remove_dups(items: Term) -> Term:
     """The first of each set of identical elements."""
-    return like(items, list({hash_key(item): item for item in sequence(items)}.values()))
+    distinct: dict[object, Term] = {}
+    for item in sequence(items):
+        if COMPILED:
+            poll()
+        distinct[hash_key(item)] = item
+    return like(items, list(distinct.values()))
 
 
 @basic.function("flatten")
 def flatten(nested: Term) -> Term:
     """The elements of lists within lists, in one list."""
-    return make_list(_flat(nested)) if type(nested) is Cons else nested
-
-
-def _flat(nested: Term) -> list[Term]:
-    items, end = split_list(nested)
     found: list[Term] = []
-    for item in items:
+    pending, cells = [nested], 0
+    while pending:
+        item = deref(pending.pop())
         if type(item) is Cons:
-            found += _flat(item)
-        elif item != NIL:
+            pending.append(item.tail)
+            pending.append(item.head)
+            cells += 1
+            if cells % STRIDE == 0:
+                check_size(cells)
+        elif not is_atom(item, NIL):
             found.append(item)
-    check_size(len(found))
-    return found if end == NIL else [*found, end]
+    return make_list(found)
 
 
 @basic.function("zip")
@@ -220,96 +237,21 @@ def zipped_lists(lists: List) -> Term:
 
 
 def _rows(columns: list[list[Term]]) -> Term:
-    return make_list([Struct(ARRAY, list(row)) for row in zip(*columns, strict=False)])
+    rows: list[Term] = []
+    for position in range(min([len(column) for column in columns], default=0)):
+        if COMPILED:
+            poll()
+        rows.append(Struct(ARRAY, [column[position] for column in columns]))
+    return make_list(rows)
 
 
 @basic.predicate("membchk")
 def membchk(item: Term, items: Term) -> bool:
     """An element of the list is identical to Item."""
-    kind = type(item)
-    is_simple = kind is int or kind is str
-    while type(items) is Cons or type(items := deref(items)) is Cons:
-        other = items.head
-        if (type(other) is kind and other == item) if is_simple and type(other) is not Var else identical(item, other):
+    while type(items) is Cons:
+        if COMPILED:
+            poll()
+        if identical(item, items.head):
             return True
-        items = items.tail
-    return False
-
-
-@basic.nondeterministic("member")
-def member(machine: Machine, item: Term, items: Term) -> Alternatives:
-    """Item unifies with each element in turn."""
-    unify, kind = machine.unify, type(item)
-    is_simple = kind is int or kind is str
-    while type(items) is Cons:
-        other, items = items.head, items.tail
-        if type(items) is not Cons and type(items := deref(items)) not in (Cons, Var):
-            return unify(item, other)
-        if not is_simple or type(other) is Var or (type(other) is kind and other == item):
-            yield unify(item, other)
-    for size in count() if type(items) is Var else ():
-        yield unify(items, make_list([*new_variables(size), item], Var()))
-    return False
-
-
-@basic.nondeterministic("select")
-def select(machine: Machine, item: Term, items: Term, rest: Term) -> Alternatives:
-    """Rest is the list without one element, Item; each in turn."""
-    unify = machine.unify
-    before: list[Term] = []
-    while type(items) is Cons:
-        other, items = items.head, deref(items.tail)
-        if type(items) not in (Cons, Var):
-            return unify(item, other) and unify(rest, make_list(before, items))
-        yield unify(item, other) and unify(rest, make_list(before, items))
-        before.append(other)
-    if type(items) is Var:
-        for passed in _prefixes(rest, len(before)):
-            after = Var()
-            yield unify(items, make_list([*passed, item], after)) and unify(rest, make_list(before + passed, after))
-    return False
-
-
-def _prefixes(items: Term, skipped: int) -> Iterator[list[Term]]:
-    """Lists of 0, 1, 2... new variables: as many as `items` has room for after the skipped elements."""
-    known, end = split_list(items)
-    for size in count() if type(end) is Var else range(len(known) - skipped + 1):
-        yield new_variables(size)
-
-
-@basic.nondeterministic("append")
-def append(machine: Machine, front: Term, back: Term, whole: Term) -> Alternatives:
-    """Whole is Front followed by Back; each way in turn if Front is not complete."""
-    unify = machine.unify
-    known, end = split_list(front)
-    if type(end) is not Var:
-        return end == NIL and unify(whole, make_list(known, back))
-    taken: list[Term] = []
-    rest = whole
-    while type(rest) is Cons:
-        # Trying Back first spares building the fronts that cannot fit.
-        if len(taken) >= len(known):
-            yield unify(back, rest) and unify(front, make_list(taken))
-        taken.append(rest.head)
-        rest = deref(rest.tail)
-    if type(rest) is not Var:
-        return unify(back, rest) and unify(front, make_list(taken))
-    for size in count(max(0, len(known) - len(taken))):
-        more = new_variables(size)
-        yield unify(front, make_list(taken + more)) and unify(rest, make_list(more, back))
-    return False
-
-
-@basic.nondeterministic("nth")
-def nth(machine: Machine, index: Term, items: Term, item: Term) -> Alternatives:
-    """Item is the element at Index; each in turn if Index is free."""
-    if type(index) is int:
-        if is_array(items) and not 1 <= index <= length(items):
-            raise error(struct("out_of_bound", index), "nth", "index {} is outside {}", index, items)
-        cell = Cons(items.args[index - 1], NIL) if is_array(items) else take_front(items, index - 1)[1]
-        return index >= 1 and type(cell) is Cons and machine.unify(item, cell.head)
-    if type(index) is not Var:
-        raise Mismatch("integer", index)
-    for position, other in enumerate(sequence(items) if is_array(items) else split_list(items)[0], 1):
-        yield machine.unify(item, other) and machine.unify(index, position)
+        items = deref(items.tail) if type(items.tail) is Var else items.tail
     return False

@@ -5,14 +5,16 @@ from __future__ import annotations
 import os
 
 from picatpy.builtins.streams import reader
-from picatpy.interpreter.builtin import Family, List, Name
-from picatpy.interpreter.machine import Machine
-from picatpy.interpreter.modules import definitions
+from picatpy.interpreter.program.linker import linker_of
+from picatpy.interpreter.program.modules import definitions
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import List, Name
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.syntax.parser import parse_program
 from picatpy.syntax.source import NOWHERE, Source
 from picatpy.syntax.tree import Node, Rule, constant, variable
 from picatpy.terms.errors import Mismatch, error
-from picatpy.terms.lists import make_list, split_list
+from picatpy.terms.lists import make_list, make_string, split_list
 from picatpy.terms.types import Cons, Struct, Term, Var, deref, struct
 
 system = Family("sys")
@@ -20,15 +22,15 @@ system = Family("sys")
 
 def load_source(machine: Machine, source: Source) -> None:
     """Load a program, and let queries use its public names."""
-    top = machine.loader.global_module
-    module = machine.loader.load(source)
+    linker = linker_of(machine)
+    top, module = linker.loader.global_module, linker.loader.load(source)
     if module is not top and module not in top.imports:
         top.imports.append(module)
-    machine.linker.forget()
+    linker.forget()
 
 
 def _source(machine: Machine, name: str) -> Source:
-    path = machine.loader.locate(name)
+    path = linker_of(machine).loader.locate(name)
     return Source.read(path or name.removesuffix(".pi") + ".pi")
 
 
@@ -72,19 +74,19 @@ def load_facts(machine: Machine, facts: List, indexes: Term = None) -> bool:
             raise Mismatch("callable", fact)
         head = _syntax(fact)
         rules.setdefault((head.value, len(head.args)), []).append(Rule(head, None, None, ":-", None))
-    top = machine.loader.global_module
+    top = linker_of(machine).loader.global_module
     defined = definitions([rule for group in rules.values() for rule in group], top)
     for definition in defined.values():
         definition.is_volatile = True
     top.members.update(defined)
-    machine.linker.forget_dynamic_calls()
+    linker_of(machine).forget_dynamic_calls()
     return True
 
 
 @system.function("loaded_modules")
 def loaded_modules(machine: Machine) -> Term:
     """The names of the modules that are loaded."""
-    return make_list(list(machine.loader.modules))
+    return make_list(list(linker_of(machine).loader.modules))
 
 
 @system.function("picat_path")
@@ -94,4 +96,4 @@ def picat_path() -> Term:
         raise error(
             struct("existence_error", "environment_variable", "PICATPATH"), "picat_path", "PICATPATH is not set"
         )
-    return make_list(os.environ["PICATPATH"])
+    return make_string(os.environ["PICATPATH"])

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from typing import ClassVar
 
-from picatpy.interpreter.builtin import Family, List
-from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import List
+from picatpy.interpreter.runtime.machine import Machine
+from picatpy.terms.changes import EntryOverwrite
 from picatpy.terms.copying import copy_term
 from picatpy.terms.errors import Mismatch, error
 from picatpy.terms.keys import hash_key
+from picatpy.terms.limits import COMPILED, poll
 from picatpy.terms.lists import elements, make_list
-from picatpy.terms.types import NOT_A_VALUE, Map, Term, Var, deref, is_struct, struct
+from picatpy.terms.types import NOT_A_VALUE, Map, Struct, Term, Var, deref, is_struct, struct
 
 basic = Family("basic")
 
@@ -24,7 +27,9 @@ def new_map(capacity_or_pairs: Term = None, pairs: List | None = None) -> Term:
     """A map of the `Key = Value` pairs in a list. A capacity is accepted, and not needed."""
     table = Map()
     for pair in _given(capacity_or_pairs, pairs):
-        if not is_struct(pair, "=", 2):
+        if COMPILED:
+            poll()
+        if type(pair) is not Struct or not is_struct(pair, "=", 2):
             raise Mismatch("map_pairs", pair)
         table.entries[hash_key(pair.args[0])] = deref(pair.args[0]), deref(pair.args[1])
     return table
@@ -34,15 +39,11 @@ def new_map(capacity_or_pairs: Term = None, pairs: List | None = None) -> Term:
 def new_set(capacity_or_keys: Term = None, keys: List | None = None) -> Term:
     """A set of the elements of a list: a map whose values are `not_a_value`."""
     table = Map()
-    table.entries = {hash_key(key): (key, NOT_A_VALUE) for key in _given(capacity_or_keys, keys)}
+    for key in _given(capacity_or_keys, keys):
+        if COMPILED:
+            poll()
+        table.entries[hash_key(key)] = key, NOT_A_VALUE
     return table
-
-
-def _restore(entries: dict[Hashable, tuple[Term, Term]], hashed: Hashable, before: tuple[Term, Term] | None) -> None:
-    if before is None:
-        entries.pop(hashed, None)
-    else:
-        entries[hashed] = before
 
 
 @basic.predicate("put")
@@ -50,12 +51,12 @@ def put(machine: Machine, table: Map, key: Term, value: Term = NOT_A_VALUE) -> b
     """Gives the key this value, until backtracking."""
     if type(key) is Var:
         raise Mismatch("nonvar", key)
-    entries, hashed = table.entries, key if type(key) is int or type(key) is str else hash_key(key)
+    hashed = key if type(key) is int or type(key) is str else hash_key(key)
     if not table.backtrackable:
         key, value = copy_term(key), copy_term(value)
-    elif machine.trail.boundary:
-        machine.trail.record(_restore, entries, hashed, entries.get(hashed))
-    entries[hashed] = key, value
+    elif table.stamp < machine.trail.boundary:
+        machine.trail.record(EntryOverwrite(table, hashed, machine.trail.boundary))
+    table.entries[hashed] = key, value
     return True
 
 
@@ -81,16 +82,17 @@ def has_key(table: Map, key: Term) -> bool:
 def delete_key(machine: Machine, table: Map, key: Term) -> bool:
     """Removes the key, if it is there."""
     hashed = hash_key(key)
-    before = table.entries.pop(hashed, None)
-    if before is not None and table.backtrackable and machine.trail.boundary:
-        machine.trail.record(_restore, table.entries, hashed, before)
+    if hashed in table.entries:
+        if table.backtrackable and table.stamp < machine.trail.boundary:
+            machine.trail.record(EntryOverwrite(table, hashed, machine.trail.boundary))
+        del table.entries[hashed]
     return True
 
 
 @basic.predicate("clear")
 def clear(machine: Machine, table: Map) -> bool:
     """Removes every key."""
-    if table.backtrackable:
+    if table.backtrackable and table.stamp < machine.trail.boundary:
         machine.trail.assign(table, "entries", {})
     else:
         table.entries = {}
@@ -126,24 +128,24 @@ def size(table: Map) -> Term:
 
 
 class GlobalMaps:
-    is_backtrackable = False
-
     def __init__(self, machine: Machine) -> None:
-        self.maps: dict[Hashable, Map] = {}
+        self.maps: dict[object, Map] = {}
 
     def named(self, name: Term) -> Map:
         key = hash_key(name)
-        if key not in self.maps:
-            self.maps[key] = Map(backtrackable=self.is_backtrackable)
-        return self.maps[key]
+        table = self.maps.get(key)
+        if table is None:
+            table = self.maps[key] = Map(backtrackable=isinstance(self, HeapMaps))
+            table.stamp = 0  # it outlives the choice points that are open now
+        return table
 
 
 class HeapMaps(GlobalMaps):
-    is_backtrackable = True
+    is_backtrackable: ClassVar[bool] = True
 
 
 class TableMaps(GlobalMaps):
-    pass
+    """`initialize_table` empties these."""
 
 
 @basic.function("get_heap_map")

@@ -3,93 +3,40 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from itertools import compress
+from typing import Final, final
 
-from picatpy.builtins.conversions import truncated
-from picatpy.interpreter.arithmetic import calculate, evaluate
-from picatpy.interpreter.builtin import Count, Family
-from picatpy.terms.errors import error
-from picatpy.terms.limits import check_size
+from picatpy.interpreter.runtime.arithmetic import apply_function, calculate, is_number
+from picatpy.interpreter.runtime.builtin import Builtin, Family
+from picatpy.interpreter.runtime.conversions import Count
+from picatpy.interpreter.runtime.math_functions import OF_ONE_NUMBER
+from picatpy.terms.host import let_python_run
+from picatpy.terms.limits import COMPILED, check_size
 from picatpy.terms.lists import make_list
-from picatpy.terms.types import Term, struct
+from picatpy.terms.types import Term
 
 family = Family("math")
 
 
-def _rounded(x: float) -> int:
-    whole = truncated(x)
-    return whole + _sign(x) if abs(x - whole) >= 0.5 else whole
+@final
+class _OfOneNumber:
+    def __init__(self, name: str) -> None:
+        self.name: Final = name
+        self.function: Final = OF_ONE_NUMBER[name][0]
+
+    def apply(self, x: Term) -> Term:
+        if is_number(x):
+            try:
+                return self.function(x)
+            except (ArithmeticError, ValueError):
+                pass  # `apply_function` knows what that means
+        return apply_function(self.name, [x])
 
 
-def _sign(x: float) -> int:
-    return (x > 0) - (x < 0)
-
-
-_OF_ONE_NUMBER: dict[str, tuple[Callable[[float], Term], str]] = {
-    "abs": (abs, "The absolute value."),
-    "sign": (_sign, "-1, 0 or 1, as X is negative, zero or positive."),
-    "floor": (math.floor, "The greatest integer not above X."),
-    "ceiling": (math.ceil, "The least integer not below X."),
-    "round": (_rounded, "The nearest integer; a half goes away from zero."),
-    "truncate": (truncated, "X without its fraction."),
-    "modf": (lambda x: struct(",", *math.modf(x)[::-1]), "The pair of X's whole part and its fraction."),
-    "sqrt": (math.sqrt, "The square root."),
-    "exp": (math.exp, "e to the power X."),
-    "log": (math.log, "The natural logarithm."),
-    "log2": (math.log2, "The logarithm to base 2."),
-    "log10": (math.log10, "The logarithm to base 10."),
-    "to_radians": (math.radians, "Degrees as radians."),
-    "to_degrees": (math.degrees, "Radians as degrees."),
-}
-
-
-def _add_trigonometry() -> None:
-    """Each function, its reciprocal, their inverses, and the hyperbolic forms of all four."""
-    for name, word, other_name, other_word in [
-        ("sin", "sine", "csc", "cosecant"),
-        ("cos", "cosine", "sec", "secant"),
-        ("tan", "tangent", "cot", "cotangent"),
-    ]:
-        for h, kind in [("", ""), ("h", "hyperbolic ")]:
-            direct, inverse = getattr(math, name + h), getattr(math, f"a{name}{h}")
-            _OF_ONE_NUMBER[name + h] = direct, f"The {kind}{word}."
-            _OF_ONE_NUMBER[f"a{name}{h}"] = inverse, f"The inverse {kind}{word}."
-            _OF_ONE_NUMBER[other_name + h] = _reciprocal(direct), f"The {kind}{other_word}."
-            _OF_ONE_NUMBER[f"a{other_name}{h}"] = _of_reciprocal(inverse), f"The inverse {kind}{other_word}."
-
-
-def _reciprocal(function: Callable[[float], float]) -> Callable[[float], float]:
-    return lambda x: 1 / function(x)
-
-
-def _of_reciprocal(function: Callable[[float], float]) -> Callable[[float], float]:
-    return lambda x: function(1 / x if x else math.inf)
-
-
-def _within_domain(name: str, function: Callable[..., Term], *args: Term) -> Term:
-    numbers = [evaluate(arg, name) for arg in args]
-    try:
-        return function(*numbers)
-    except (ArithmeticError, ValueError):
-        raise error(
-            struct("domain_error", "number", numbers[-1]), name, "{} has no value", struct(name, *numbers)
-        ) from None
-
-
-def _declare(name: str, function: Callable[[float], Term], description: str) -> None:
-    is_total_on_integers = name in ("abs", "sign", "floor", "ceiling", "round", "truncate")
-
-    def of_one_number(x: Term) -> Term:
-        return function(x) if is_total_on_integers and type(x) is int else _within_domain(name, function, x)
-
-    of_one_number.__doc__ = description
-    family.function(name)(of_one_number)
-
-
-_add_trigonometry()
-for _name, _entry in _OF_ONE_NUMBER.items():
-    _declare(_name, *_entry)
+for _name, (_, _description) in OF_ONE_NUMBER.items():
+    _builtin = Builtin(family, _name, "function", _OfOneNumber(_name).apply)
+    _builtin.parameters, _builtin.description = [("x", "Term")], _description
+    family.add(_builtin, 1, 1)
 
 
 @family.function("pi")
@@ -107,13 +54,13 @@ def e() -> Term:
 @family.function("log")
 def logarithm(base: Term, x: Term) -> Term:
     """The logarithm of X to this base."""
-    return _within_domain("log", lambda b, value: math.log(value, b), base, x)
+    return apply_function("log", [base, x])
 
 
 @family.function("atan2")
 def atan2(y: Term, x: Term) -> Term:
     """The angle of the point (X, Y)."""
-    return _within_domain("atan2", math.atan2, y, x)
+    return apply_function("atan2", [y, x])
 
 
 @family.function("pow")
@@ -124,8 +71,8 @@ def power(base: Term, exponent: Term) -> Term:
 
 @family.function("pow_mod")
 def pow_mod(base: int, exponent: Count, modulus: int) -> Term:
-    """`Base ** Exponent mod Modulus`, without the large power."""
-    return pow(base, exponent, modulus) if modulus else calculate("mod", [base, modulus])
+    """`Base ** Exponent rem Modulus`, without the large power."""
+    return apply_function("pow_mod", [base, exponent, modulus]) if modulus else calculate("mod", [base, modulus])
 
 
 @family.function("gcd")
@@ -137,8 +84,7 @@ def gcd(a: int, b: int) -> Term:
 @family.function("factorial")
 def factorial(n: Count) -> Term:
     """The product of 1 to N."""
-    check_size(n * n.bit_length())
-    return math.factorial(n)
+    return apply_function("factorial", [n])
 
 
 @family.predicate("even")
@@ -153,8 +99,10 @@ def odd(n: int) -> bool:
     return n % 2 == 1
 
 
-_WITNESSES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41)
-_WITNESSES_SUFFICE_BELOW = 3_317_044_064_679_887_385_961_981
+_WITNESSES: Final = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41]
+_WITNESSES_SUFFICE_BELOW: Final = 3_317_044_064_679_887_385_961_981
+_FOUR_WITNESSES_SUFFICE_BELOW: Final = 3_215_031_751
+_DIVIDING_IS_QUICKER_BELOW: Final = 2**22 if COMPILED else 43 * 43
 
 
 @family.predicate("prime")
@@ -163,15 +111,28 @@ def prime(n: int) -> bool:
     for small in _WITNESSES:
         if n % small == 0 or n < 2:
             return n == small
-    if n < 43 * 43:
-        return True
+    if n < _DIVIDING_IS_QUICKER_BELOW:
+        divisor = 43
+        while divisor * divisor <= n and n % divisor != 0:
+            divisor += 2
+        return divisor * divisor > n
     # Miller and Rabin's test. Beyond the proven bound, Bach's bound on the witnesses (under GRH) is used.
-    witnesses = _WITNESSES if n < _WITNESSES_SUFFICE_BELOW else range(2, int(2 * math.log(n) ** 2) + 1)
+    witnesses = _WITNESSES[:4] if n < _FOUR_WITNESSES_SUFFICE_BELOW else _WITNESSES
+    if n >= _WITNESSES_SUFFICE_BELOW:
+        witnesses = list(range(2, int(n.bit_length() ** 2) + 1))  # more than 2 * ln(N) ** 2
+    return not any(_shows_composite(witness, n) for witness in witnesses)
+
+
+def _shows_composite(witness: int, n: int) -> bool:
+    let_python_run()
     halvings = ((n - 1) & (1 - n)).bit_length() - 1
-    for witness in witnesses[:4] if n < 3_215_031_751 else witnesses:
-        x = pow(witness, (n - 1) >> halvings, n)
-        if x != 1 and x != n - 1 and all((x := x * x % n) != n - 1 for _ in range(halvings - 1)):
+    x = pow(witness, (n - 1) >> halvings, n)
+    if x == 1:
+        return False
+    for _ in range(halvings):
+        if x == n - 1:
             return False
+        x = x * x % n
     return True
 
 

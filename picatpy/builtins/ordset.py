@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from picatpy.builtins.sorting import in_order, without_repeats
-from picatpy.interpreter.builtin import Family, List
+from picatpy.builtins.sorting import without_repeats
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import List
 from picatpy.terms.keys import hash_key
 from picatpy.terms.lists import make_list
+from picatpy.terms.order import in_order
 from picatpy.terms.types import Term
 
 ordset = Family("ordset")

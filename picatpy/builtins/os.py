@@ -6,9 +6,10 @@ import os
 import shutil
 from collections.abc import Callable
 
-from picatpy.interpreter.builtin import Family, Name
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import Name
 from picatpy.terms.errors import error
-from picatpy.terms.lists import make_list
+from picatpy.terms.lists import make_list, make_string
 from picatpy.terms.types import Term, struct
 
 family = Family("os")
@@ -51,7 +52,7 @@ def copy_file(original: Name, copy: Name) -> bool:
 @family.function("listdir")
 def listdir(path: Name) -> Term:
     """The names in a folder, with `.` and `..`."""
-    return make_list([make_list(name) for name in [".", "..", *sorted(os.listdir(path))]])
+    return make_list([make_string(name) for name in [".", "..", *sorted(os.listdir(path))]])
 
 
 @family.predicate("ls", "dir")
@@ -64,7 +65,7 @@ def list_folder() -> bool:
 @family.function("cwd", "pwd")
 def cwd() -> Term:
     """The current folder."""
-    return make_list(os.getcwd())
+    return make_string(os.getcwd())
 
 
 @family.function("separator")
@@ -82,13 +83,13 @@ def size(path: Name) -> Term:
 @family.function("file_base_name")
 def file_base_name(path: Name) -> Term:
     """The last part of a path."""
-    return make_list(os.path.basename(path))
+    return make_string(os.path.basename(path))
 
 
 @family.function("file_directory_name")
 def file_directory_name(path: Name) -> Term:
     """A path without its last part."""
-    return make_list(os.path.dirname(path) or ".")
+    return make_string(os.path.dirname(path) or ".")
 
 
 @family.predicate("env_exists")
@@ -102,4 +103,4 @@ def getenv(name: Name) -> Term:
     """The value of an environment variable."""
     if name not in os.environ:
         raise error(struct("existence_error", "environment_variable", name), "getenv", "{} is not set", name)
-    return make_list(os.environ[name])
+    return make_string(os.environ[name])

@@ -8,7 +8,7 @@ from picatpy.syntax.parser import parse_query
 from picatpy.syntax.source import Source, SourceError
 from picatpy.syntax.tree import Node
 from picatpy.terms.errors import error
-from picatpy.terms.lists import make_list
+from picatpy.terms.lists import make_list, make_string
 from picatpy.terms.types import ARRAY, Struct, Term, Var, struct
 
 
@@ -18,7 +18,7 @@ def term_from_text(content: str) -> tuple[Term, dict[str, Var]]:
     try:
         return _term(parse_query(Source("", content)), named), named
     except SourceError as problem:
-        string = make_list(content)
+        string = make_string(content)
         reason = problem.message.replace("{", "{{").replace("}", "}}")
         raise error(struct("syntax_error", string), "parse_term", "{} is not a term: " + reason, string) from None
 
@@ -31,7 +31,7 @@ def _term(node: Node, named: dict[str, Var]) -> Term:
         case "variable":
             return Var() if node.value == "_" else named.setdefault(node.value, Var())
         case "string":
-            return make_list(node.value)
+            return make_string(node.value)
         case "list":
             return make_list(args[:-1], args[-1])
         case "array":

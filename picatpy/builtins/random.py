@@ -3,36 +3,41 @@
 from __future__ import annotations
 
 import os
-from collections import deque
+from typing import Final, final
 
-from picatpy.interpreter.builtin import Family, Number
-from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import Number
+from picatpy.interpreter.runtime.machine import Machine
+from picatpy.interpreter.runtime.math_functions import RAND_MAX
 from picatpy.terms.errors import Mismatch
 from picatpy.terms.types import Term
 
 family = Family("math")
 
-RAND_MAX = 2**31 - 1
+_LAG: Final = 31
 
 
+@final
 class Generator:
     """The additive feedback generator r[i] = r[i-31] + r[i-3]."""
 
     def __init__(self, machine: Machine) -> None:
+        self.words: list[int] = []  # a ring of the last 31
+        self.oldest = 0
         self.seed(1)
 
     def seed(self, value: int) -> None:
         signed = (value + 2**31) % 2**32 - 2**31
         words = [signed or 1]
-        while len(words) < 31:
+        while len(words) < _LAG:
             words.append(16807 * words[-1] % RAND_MAX)
-        self.words = deque(words + words[:3], 31)
+        self.words, self.oldest = words, 3
         for _ in range(310):
             self.next()
 
     def next(self) -> int:
-        word = (self.words[0] + self.words[-3]) % 2**32
-        self.words.append(word)
+        word = self.words[self.oldest] = (self.words[self.oldest] + self.words[self.oldest - 3]) % 2**32
+        self.oldest = (self.oldest + 1) % _LAG
         return word >> 1
 
 

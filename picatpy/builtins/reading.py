@@ -8,13 +8,14 @@ from collections.abc import Callable
 from picatpy.builtins.conversions import number_from_text
 from picatpy.builtins.parsing import term_from_text
 from picatpy.builtins.streams import Reader, reader
-from picatpy.interpreter.builtin import CONVERSIONS, Count, Family
-from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import Count, as_atom, as_name
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.syntax.lexer import Token, scan
 from picatpy.syntax.source import Source, SourceError, UnfinishedError
 from picatpy.terms.errors import PicatError, error
 from picatpy.terms.limits import check_size
-from picatpy.terms.lists import make_list
+from picatpy.terms.lists import make_list, make_packed, make_string
 from picatpy.terms.types import Term, Var, struct
 
 io = Family("io")
@@ -33,14 +34,14 @@ def at_end_of_stream(machine: Machine, stream: Term) -> bool:
 def read_line(machine: Machine, stream: Term = None) -> Term:
     """The next line without its line end, or `end_of_file`."""
     line = reader(machine, stream).line()
-    return END if line is None else make_list(line)
+    return END if line is None else make_packed(line, 0, len(line))
 
 
 @io.function("read_char")
 def read_char(machine: Machine, stream: Term = None, count: Count | None = None) -> Term:
     """The next character (`end_of_file` at the end), or a string of up to Count."""
     source = reader(machine, stream)
-    return source.read(1) or END if count is None else make_list(source.read(count))
+    return source.read(1) or END if count is None else make_string(source.read(count))
 
 
 @io.function("read_char_code")
@@ -77,7 +78,7 @@ def _read_number(machine: Machine, stream: Term, source: str, kinds: tuple[type,
     word = reader(machine, stream).match(_WORD)
     number = None if word is None else number_from_text(word[1])
     if type(number) not in kinds:
-        found = END if word is None else make_list(word[1])
+        found = END if word is None else make_string(word[1])
         wanted = "an integer" if kinds == (int,) else "a number"
         raise error(
             struct("syntax_error", Var() if word is None else found), source, f"expected {wanted}, but read {{}}", found
@@ -121,7 +122,7 @@ def _next_token(source: Reader) -> Token | None:
 
 
 def _syntax_error(problem: SourceError) -> PicatError:
-    line = make_list(problem.place.line_text)
+    line = make_string(problem.place.line_text)
     return error(struct("syntax_error", line), "read", "cannot read a token in {}", line)
 
 
@@ -133,7 +134,7 @@ def _typed_token(source: Reader) -> list[Term]:
         case "NUMBER":
             return ["integer" if type(token.value) is int else "real", token.value]
         case "STRING":
-            return ["string", make_list(token.value)]
+            return ["string", make_string(token.value)]
         case "VARIABLE":
             return ["underscore" if token.value == "_" else "var", token.value]
         case "STOP":
@@ -162,7 +163,7 @@ def read_typed_token(machine: Machine, kind: Term, value: Term) -> bool:
 @io.function("read_atom")
 def read_atom(machine: Machine, stream: Term = None) -> Term:
     """The next token, which must be an atom."""
-    return CONVERSIONS["Atom"](read_picat_token(machine, stream))
+    return as_atom(read_picat_token(machine, stream))
 
 
 def _next_term(source: Reader) -> Term | None:
@@ -180,15 +181,22 @@ def read_term(machine: Machine, stream: Term = None) -> Term:
     return END if term is None else term
 
 
+def _lines(file: Reader) -> list[Term]:
+    lines = file.read().split("\n")
+    if not lines[-1]:
+        lines.pop()
+    return [make_packed(line, 0, len(line)) for line in lines]
+
+
 def _declare_whole_file(name: str, read: Callable[[Reader], list[Term] | str], description: str) -> None:
     def read_file(machine: Machine, path: Term = None) -> Term:
         if path is None or path == "stdin" or type(path) is Reader:
             items = read(reader(machine, path))
         else:
-            with open(CONVERSIONS["Name"](path), "rb") as file:
+            with open(as_name(path), "rb") as file:
                 items = read(Reader(file, 0))
         check_size(len(items))
-        return make_list(items)
+        return make_packed(items, 0, len(items)) if isinstance(items, str) else make_list(items)
 
     read_file.__doc__ = description
     io.function(name)(read_file)
@@ -197,5 +205,5 @@ def _declare_whole_file(name: str, read: Callable[[Reader], list[Term] | str], d
 _declare_whole_file("read_file_chars", Reader.read, "A whole file as a string.")
 _declare_whole_file("read_file_codes", lambda file: [*map(ord, file.read())], "The codes of a file's characters.")
 _declare_whole_file("read_file_bytes", lambda file: [*iter(file.read_byte, None)], "A file's bytes.")
-_declare_whole_file("read_file_lines", lambda file: [*map(make_list, iter(file.line, None))], "A file's lines.")
+_declare_whole_file("read_file_lines", _lines, "A file's lines.")
 _declare_whole_file("read_file_terms", lambda file: [*iter(lambda: _next_term(file), None)], "A file's terms.")

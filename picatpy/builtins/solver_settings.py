@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from picatpy.interpreter.code import Frame, Site
-    from picatpy.interpreter.machine import Machine
+    from picatpy.interpreter.runtime.machine import Machine
+    from picatpy.interpreter.runtime.sites import Frame, Site
     from picatpy.sat.search import Monitor
 
 

@@ -2,29 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import reduce
-from itertools import pairwise
-from math import prod
-from operator import add
-
 from picatpy.builtins.lists import like
-from picatpy.interpreter.builtin import Family, Items
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import Items, Number
 from picatpy.terms.copying import parts
 from picatpy.terms.errors import Mismatch
+from picatpy.terms.limits import STRIDE, check_size, poll
 from picatpy.terms.lists import leaves, make_list, sequence
-from picatpy.terms.order import compare, identical, sort_key
-from picatpy.terms.types import NIL, Cons, Struct, Term, deref, struct
+from picatpy.terms.order import compare, identical, in_order
+from picatpy.terms.types import NIL, Cons, Struct, Term, deref
 
 basic = Family("basic")
 
 
-def in_order(items: list[Term], down: bool = False) -> list[Term]:
-    return sorted(items, key=sort_key(items), reverse=down)
-
-
 def without_repeats(ordered: list[Term]) -> list[Term]:
-    return ordered[:1] + [item for before, item in pairwise(ordered) if not identical(before, item)]
+    return [item for at, item in enumerate(ordered) if at == 0 or not identical(ordered[at - 1], item)]
 
 
 def _sorted(collection: Term, key_index: int | None, down: bool) -> list[Term]:
@@ -34,7 +26,8 @@ def _sorted(collection: Term, key_index: int | None, down: bool) -> list[Term]:
     for item in items:
         if type(item) not in (Cons, Struct) or not 1 <= key_index <= len(parts(item)):
             raise Mismatch("compound_with_that_key", item)
-    return [pair.args[1] for pair in in_order([struct(",", parts(item)[key_index - 1], item) for item in items], down)]
+    pairs: list[Struct] = in_order([Struct(",", [parts(item)[key_index - 1], item]) for item in items], down)
+    return [pair.args[1] for pair in pairs]
 
 
 @basic.function("sort")
@@ -64,7 +57,7 @@ def sort_down_remove_dups(items: Term, key_index: int | None = None) -> Term:
 @basic.predicate("sorted")
 def is_sorted(items: Items) -> bool:
     """The elements are in ascending order."""
-    return all(compare(a, b) <= 0 for a, b in pairwise(items))
+    return all(compare(items[at - 1], items[at]) <= 0 for at in range(1, len(items)))
 
 
 @basic.predicate("sorted_down")
@@ -74,10 +67,13 @@ def is_sorted_down(items: Items) -> bool:
 
 
 def _inserted(ordered: Term, item: Term, passes: int) -> Term:
-    before, rest = [], ordered
+    before: list[Term] = []
+    rest = ordered
     while type(rest) is Cons and compare(rest.head, item) == passes:
         before.append(rest.head)
         rest = deref(rest.tail)
+        if len(before) % STRIDE == 0:
+            check_size(len(before))
     if type(rest) is not Cons and rest != NIL:
         raise Mismatch("list", ordered)
     return make_list(before, Cons(item, rest))
@@ -95,23 +91,31 @@ def insert_ordered_down(ordered: Term, item: Term) -> Term:
     return _inserted(ordered, item, 1)
 
 
-def _numbers(collection: Term) -> list[Term]:
+def _numbers(collection: Term) -> list[Number]:
     items = leaves(collection)
-    if not {int, float}.issuperset(map(type, items)):
-        raise Mismatch("number", next(item for item in items if type(item) not in (int, float)))
+    for item in items:
+        if type(item) is not int and type(item) is not float:
+            raise Mismatch("number", item)
     return items
 
 
 @basic.function("sum")
 def total(collection: Term) -> Term:
     """The sum of the numbers in lists and arrays nested to any depth."""
-    return reduce(add, _numbers(collection), 0)  # from Python 3.12 on, `sum` rounds reals differently
+    so_far: Number = 0
+    for number in _numbers(collection):  # from Python 3.12 on, its own `sum` rounds reals differently
+        so_far += number
+    return so_far
 
 
 @basic.function("prod")
 def product(collection: Term) -> Term:
     """The product of the numbers in a collection."""
-    return prod(_numbers(collection))
+    so_far: Number = 1
+    for number in _numbers(collection):
+        poll()
+        so_far *= number
+    return so_far
 
 
 @basic.function("avg")
@@ -122,21 +126,27 @@ def average(collection: Term) -> Term:
     return total(collection) / len(items)
 
 
-def _extreme(choose: Callable[..., Term], first: Term, second: Term) -> Term:
-    if type(first) is type(second) is int:
-        return choose(first, second)
-    items = leaves(first) if second is None else [second, first]
-    key = sort_key(items)
-    return first if not items else choose(items) if key is None else choose(items, key=key)
-
-
 @basic.function("max")
 def maximum(first: Term, second: Term = None) -> Term:
     """The greater of two terms in the standard order, or the greatest in one collection."""
-    return _extreme(max, first, second)
+    if second is not None:
+        return first if compare(first, second) > 0 else second
+    items = leaves(first)
+    greatest = items[0] if items else first
+    for item in items:
+        if compare(item, greatest) > 0:
+            greatest = item
+    return greatest
 
 
 @basic.function("min")
 def minimum(first: Term, second: Term = None) -> Term:
     """The lesser of two terms in the standard order, or the least in one collection."""
-    return _extreme(min, first, second)
+    if second is not None:
+        return first if compare(first, second) <= 0 else second
+    items = leaves(first)
+    least = items[0] if items else first
+    for item in items:
+        if compare(item, least) <= 0:
+            least = item
+    return least

@@ -7,10 +7,11 @@ import sys
 from io import BytesIO
 from typing import IO, Any, TextIO
 
-from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.syntax.source import decode, wide_encoding
 from picatpy.terms.errors import Mismatch
-from picatpy.terms.types import Opaque, Term
+from picatpy.terms.opaque import Opaque
+from picatpy.terms.types import Term
 
 _LINE = re.compile(r"(.*)\n?")
 

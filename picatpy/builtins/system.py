@@ -9,13 +9,14 @@ import time
 
 from picatpy.builtins.maps import TableMaps
 from picatpy.builtins.streams import Streams
-from picatpy.interpreter.builtin import Alternatives, Count, Family, Goal, Name
-from picatpy.interpreter.code import Frame
-from picatpy.interpreter.deadlines import Deadlines
-from picatpy.interpreter.machine import Machine
-from picatpy.interpreter.states import Continuation, State, proceed
-from picatpy.interpreter.table_area import TableArea
-from picatpy.interpreter.tabling import Tables
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import Count, Goal, Name
+from picatpy.interpreter.runtime.cursors import Alternatives
+from picatpy.interpreter.runtime.deadlines import Deadlines
+from picatpy.interpreter.runtime.machine import CallbackChoice, Machine
+from picatpy.interpreter.runtime.states import Callback, Step
+from picatpy.interpreter.runtime.table_area import TableArea
+from picatpy.interpreter.runtime.tabling import Fixpoint
 from picatpy.terms.errors import Halt, PicatError, error
 from picatpy.terms.lists import make_list
 from picatpy.terms.types import Term, struct
@@ -43,16 +44,17 @@ def timed(machine: Machine, goal: Goal) -> bool:
 
 
 @system.control("time2")
-def timed_answers(machine: Machine, continuation: Continuation, goal: Goal) -> State:
+def timed_answers(machine: Machine, goal: Goal) -> Step:
     """Prints the CPU time at each answer of Goal; and when there are no more, prints it and succeeds, as in Picat."""
-    start = _cpu_seconds()
+    start, backtracks = _cpu_seconds(), machine.backtracks
 
-    def report(frame: Frame, outer: Continuation, _: None = None) -> State:
-        _print_time_since(start, " Backtracks: 0")
-        return proceed(frame, outer)
+    def report() -> Step:
+        _print_time_since(start, f" Backtracks: {machine.backtracks - backtracks}")
+        return machine.proceed()
 
-    machine.push(report, [], continuation, None)
-    return machine.start(goal, (report, [], continuation, continuation[3] + 1, None))
+    machine.push(CallbackChoice(machine, report))
+    machine.then(Callback(report))
+    return machine.start(goal)
 
 
 @system.predicate("time_out")
@@ -62,7 +64,7 @@ def time_out(machine: Machine, goal: Goal, milliseconds: Count, result: Term) ->
     return finished is not False and machine.unify(result, "success" if finished else "time_out")
 
 
-class Clock:
+class Stopwatch:
     def __init__(self, machine: Machine) -> None:
         self.last_reading = 0
 
@@ -74,9 +76,10 @@ class Clock:
 def _statistics(machine: Machine, key: Term = None) -> dict[str, Term]:
     """Picat's memory areas have no counterpart here, and read as empty."""
     areas = {area: make_list([0, 0]) for area in ("program", "heap", "control", "trail", "table")}
-    runtime = machine.service(Clock).runtime() if type(key) is not str or key == "runtime" else None
+    runtime = machine.service(Stopwatch).runtime() if type(key) is not str or key == "runtime" else None
     collections = sum(generation["collections"] for generation in gc.get_stats())
-    return {"runtime": runtime, **areas, "table_blocks": 0, "gc": collections, "backtracks": 0, "gc_time": 0}
+    counts = {"table_blocks": 0, "gc": collections, "backtracks": machine.backtracks, "gc_time": 0}
+    return {"runtime": runtime, **areas, **counts}
 
 
 @system.nondeterministic("statistics")
@@ -93,20 +96,22 @@ def statistic(machine: Machine, key: Term, value: Term) -> Alternatives:
 @system.function("statistics_all")
 def statistics_all(machine: Machine) -> Term:
     """Every statistic, as [Key, Value]."""
-    return make_list([make_list(pair) for pair in _statistics(machine).items()])
+    return make_list([make_list(list(pair)) for pair in _statistics(machine).items()])
 
 
 @system.predicate("statistics")
 def statistics(machine: Machine) -> bool:
     """Prints the time used and the size of the tables."""
-    print(f"CPU time: {_cpu_seconds():.3f} seconds\nTabled calls: {len(machine.service(Tables).subgoals)}")
+    calls = sum(map(len, machine.service(Fixpoint).subgoals))
+    print(f"CPU time: {_cpu_seconds():.3f} seconds\nTabled calls: {calls}")
     return True
 
 
 @system.predicate("initialize_table")
 def initialize_table(machine: Machine) -> bool:
     """Forgets every tabled answer, and empties the table maps."""
-    machine.service(Tables).subgoals.clear()
+    for subgoals in machine.service(Fixpoint).subgoals:
+        subgoals.clear()
     machine.service(TableArea).clear()
     for table in machine.service(TableMaps).maps.values():
         table.entries.clear()

@@ -4,23 +4,20 @@ from __future__ import annotations
 
 from zlib import crc32
 
-from picatpy.interpreter.arithmetic import evaluate
-from picatpy.interpreter.builtin import Atom, Count, Family, List
-from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.runtime.arithmetic import evaluate
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import Atom, Count, List
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.terms import copying
 from picatpy.terms.errors import Mismatch, error
 from picatpy.terms.limits import check_size
-from picatpy.terms.lists import elements, make_list, operands
+from picatpy.terms.lists import elements, make_list, new_variables, operands
+from picatpy.terms.opaque import Opaque
 from picatpy.terms.order import compare
 from picatpy.terms.printing import write_text
-from picatpy.terms.types import ARRAY, Cons, Map, Opaque, Struct, Term, Var, make_array, struct
+from picatpy.terms.types import ARRAY, NIL, Cons, Map, Struct, Term, Var, is_atom, make_array, struct
 
 basic = Family("basic")
-
-
-def new_variables(count: int) -> list[Term]:
-    check_size(count)
-    return [Var() for _ in range(count)]
 
 
 def _structure(term: Term) -> Struct:
@@ -34,11 +31,15 @@ def _assemble(name: Term, args: list[Term]) -> Term:
         return name
     if type(name) is not str:
         raise Mismatch("atom", name)
-    return Cons(*args) if name == "." and len(args) == 2 else Struct(name, args)
+    return Cons(args[0], args[1]) if name == "." and len(args) == 2 else Struct(name, args)
 
 
 def _functor_name(term: Term) -> Term:
-    return term.name if type(term) is Struct else "." if type(term) is Cons else "map" if type(term) is Map else term
+    if type(term) is Struct:
+        return term.name
+    if type(term) is Cons:
+        return "."
+    return "map" if type(term) is Map else term
 
 
 @basic.function("name")
@@ -72,15 +73,21 @@ def new_array(size: Count, *sizes: Count) -> Term:
     for inner in sizes:
         cells *= inner or 1
     check_size(cells)
-    return make_array([new_array(*sizes) for _ in range(size)] if sizes else new_variables(size))
+    return _new_array([size, *sizes], 0)
+
+
+def _new_array(sizes: list[int], dimension: int) -> Term:
+    if dimension == len(sizes) - 1:
+        return make_array(new_variables(sizes[dimension]))
+    return make_array([_new_array(sizes, dimension + 1) for _ in range(sizes[dimension])])
 
 
 @basic.function("to_list")
 def to_list(structure: Term) -> Term:
     """The arguments of a structure, the elements of an array, or the pairs of a map."""
-    return make_list(
-        [] if structure == ARRAY else structure.pairs() if type(structure) is Map else _structure(structure).args
-    )
+    if type(structure) is Map:
+        return make_list(structure.pairs())
+    return NIL if is_atom(structure, ARRAY) else make_list(_structure(structure).args)
 
 
 @basic.predicate("functor")
@@ -109,8 +116,8 @@ def univ(machine: Machine, term: Term, parts: Term) -> bool:
         return machine.unify(parts, make_list([_functor_name(term), *copying.parts(term)]))
     if type(parts) is not Cons:
         raise Mismatch("list", parts)
-    name, *args = elements(parts)
-    return machine.unify(term, _assemble(name, args))
+    items = elements(parts)
+    return machine.unify(term, _assemble(items[0], items[1:]))
 
 
 @basic.function("copy_term")

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from picatpy.interpreter.builtin import Family
+from typing import Final
+
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import Raw
 from picatpy.terms.copying import is_cyclic, variables
 from picatpy.terms.lists import text_or_none
-from picatpy.terms.types import NIL, Cons, Map, Struct, Term, Var, is_array, is_char
+from picatpy.terms.types import NIL, Cons, Map, Struct, Term, Var, is_array, is_atom, is_char
 
 basic = Family("basic")
 
-LARGEST_SMALL_INTEGER = 2**56 - 1
+LARGEST_SMALL_INTEGER: Final = 2**56 - 1
 
 
 @basic.predicate("var")
@@ -33,7 +36,7 @@ def atom(term: Term) -> bool:
 @basic.predicate("atomic")
 def atomic(term: Term) -> bool:
     """Term is an atom or a number."""
-    return type(term) in (str, int, float)
+    return type(term) is str or type(term) is int or type(term) is float
 
 
 @basic.predicate("int", "integer")
@@ -69,25 +72,25 @@ def real(term: Term) -> bool:
 @basic.predicate("number")
 def number(term: Term) -> bool:
     """Term is an integer or a real."""
-    return type(term) in (int, float)
+    return type(term) is int or type(term) is float
 
 
 @basic.predicate("compound")
 def compound(term: Term) -> bool:
     """Term is a structure, or a list or array with elements."""
-    return type(term) in (Cons, Struct, Map)
+    return type(term) is Cons or type(term) is Struct or type(term) is Map
 
 
 @basic.predicate("struct")
 def is_structure(term: Term) -> bool:
     """Term is a structure, an array with elements, or a map."""
-    return type(term) in (Struct, Map)
+    return type(term) is Struct or type(term) is Map
 
 
 @basic.predicate("list")
 def is_list(term: Term) -> bool:
     """Term is `[]` or has the form `[_|_]`."""
-    return type(term) is Cons or term == NIL
+    return type(term) is Cons or is_atom(term, NIL)
 
 
 @basic.predicate("array")
@@ -103,7 +106,7 @@ def is_map(term: Term) -> bool:
 
 
 @basic.predicate("string")
-def string(term: Term) -> bool:
+def string(term: Raw) -> bool:
     """Term is a list of characters."""
     return text_or_none(term) is not None
 
@@ -114,22 +117,26 @@ def char(term: Term) -> bool:
     return is_char(term)
 
 
+def _is_between(term: Term, first: str, last: str) -> bool:
+    return type(term) is str and len(term) == 1 and ord(first) <= ord(term) <= ord(last)
+
+
 @basic.predicate("digit", "ascii_digit")
 def digit(term: Term) -> bool:
     """Term is one of the characters 0 to 9."""
-    return is_char(term) and "0" <= term <= "9"
+    return _is_between(term, "0", "9")
 
 
 @basic.predicate("lowercase", "ascii_lowercase")
 def lowercase(term: Term) -> bool:
     """Term is one of the characters a to z."""
-    return is_char(term) and "a" <= term <= "z"
+    return _is_between(term, "a", "z")
 
 
 @basic.predicate("uppercase", "ascii_uppercase")
 def uppercase(term: Term) -> bool:
     """Term is one of the characters A to Z."""
-    return is_char(term) and "A" <= term <= "Z"
+    return _is_between(term, "A", "Z")
 
 
 @basic.predicate("ascii_alpha")

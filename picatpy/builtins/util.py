@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
-from itertools import groupby
+from typing import Final, final
 
-from picatpy.builtins.lists import can_unify, like, take_front, undefined_on
-from picatpy.interpreter.builtin import Alternatives, Family, List
-from picatpy.interpreter.machine import Machine
+from picatpy.builtins.lists import can_unify, like, undefined_on
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import List, Raw
+from picatpy.interpreter.runtime.cursors import Cursor
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.terms.errors import Mismatch, error
 from picatpy.terms.keys import hash_key
-from picatpy.terms.limits import check_size
-from picatpy.terms.lists import elements, make_list, sequence, split_list, text_or_none
+from picatpy.terms.limits import COMPILED, LEVELS_PER_STACK, check_size, poll, walk_deeper
+from picatpy.terms.lists import (
+    dereferenced,
+    elements,
+    make_list,
+    make_packed,
+    sequence,
+    take_front,
+    text_or_none,
+)
 from picatpy.terms.order import identical
+from picatpy.terms.trail import Trail
 from picatpy.terms.types import NIL, Cons, Struct, Term, deref, struct
 
 util = Family("util")
 
-_BLANKS = [" ", "\t", "\n", "\r"]
+_BLANKS: Final[list[Term]] = [" ", "\t", "\n", "\r"]
 
 
 @util.function("take")
@@ -46,11 +57,36 @@ def chunks_of(items: List, size: int) -> Term:
 
 
 @util.function("split")
-def split(items: List, separators: List = _BLANKS) -> Term:
+def split(items: Raw, separators: List = _BLANKS) -> Term:
     """The non-empty pieces between separators, which are white space unless given."""
-    keys = set(map(hash_key, separators))
-    runs = groupby(items, lambda item: hash_key(item) in keys)
-    return make_list([make_list(list(run)) for is_separator, run in runs if not is_separator])
+    keys = {hash_key(separator) for separator in separators}
+    content = text_or_none(items)
+    if content is not None:
+        return _split_text(content, keys)
+    pieces: list[Term] = []
+    piece: list[Term] = []
+    for item in elements(items):
+        if COMPILED:
+            poll()
+        if hash_key(item) not in keys:
+            piece.append(item)
+        elif piece:
+            pieces.append(make_list(piece))
+            piece = []
+    return make_list([*pieces, make_list(piece)] if piece else pieces)
+
+
+def _split_text(content: str, separators: set[object]) -> Term:
+    pieces: list[Term] = []
+    start = 0
+    for position in range(len(content) + 1):
+        if position == len(content) or content[position] in separators:
+            if start < position:
+                pieces.append(make_packed(content, start, position))
+            start = position + 1
+        if COMPILED:
+            poll()
+    return make_list(pieces)
 
 
 @util.function("join")
@@ -61,14 +97,17 @@ def join(pieces: List, separator: Term = " ") -> Term:
         raise Mismatch("string_or_atom", separator)
     joined: list[Term] = []
     for position, piece in enumerate(pieces):
-        joined += (separator if between is None else between) if position else ""
+        if position:
+            joined += separator if between is None else between
         joined += elements(piece)
     return make_list(joined)
 
 
 def _stripped(items: list[Term], unwanted: list[Term]) -> list[Term]:
-    keys = set(map(hash_key, unwanted))
-    return items[next((position for position, item in enumerate(items) if hash_key(item) not in keys), len(items)) :]
+    keys, start = {hash_key(item) for item in unwanted}, 0
+    while start < len(items) and hash_key(items[start]) in keys:
+        start += 1
+    return items[start:]
 
 
 @util.function("lstrip")
@@ -89,43 +128,76 @@ def strip(items: List, unwanted: List = _BLANKS) -> Term:
     return rstrip(_stripped(items, unwanted), unwanted)
 
 
+@final
+class _Occurrences(Cursor):
+    def __init__(self, trail: Trail, items: Term, wanted: list[Term], places: list[Term]) -> None:
+        super().__init__()
+        self.trail: Final = trail
+        self.rest = items
+        self.wanted: Final = wanted
+        self.places: Final = places
+        self.passed = 0
+
+    def advance(self) -> bool:
+        cell, start = self.rest, self.passed + 1
+        self.has_more, self.passed = type(cell) is Cons, start
+        if type(cell) is Cons:
+            self.rest = deref(cell.tail)
+        for item in self.wanted:
+            if type(cell) is not Cons:
+                self.has_more = False
+                return False
+            if not self.trail.unify(item, cell.head):
+                return False
+            cell = deref(cell.tail)
+        return self.trail.unify_all(self.places, [start, start + len(self.wanted) - 1])
+
+
 @util.nondeterministic("find")
-def find(machine: Machine, items: Term, wanted: List, start: Term, end: Term) -> Alternatives:
-    """Wanted stands in the list from index Start to End; each place in turn."""
-    keys, sought = [*map(hash_key, split_list(items)[0])], [*map(hash_key, wanted)]
-    for at in range(len(keys) - len(sought) + 1):
-        if keys[at : at + len(sought)] == sought:
-            yield machine.trail.unify_all([start, end], [at + 1, at + len(sought)])
-    return False
+def find(machine: Machine, items: Term, wanted: List, start: Term, end: Term) -> Cursor:
+    """Wanted unifies with the part of the list from index Start to End; each place in turn."""
+    return _Occurrences(machine.trail, items, wanted, [start, end])
 
 
 def _arguments(compound: Term) -> list[Term]:
-    return [*map(deref, compound.args)] if type(compound) is Struct else sequence(compound)
+    return dereferenced(compound.args) if type(compound) is Struct else sequence(compound)
 
 
 @util.function("find_first_of")
 def find_first_of(machine: Machine, compound: Term, pattern: Term) -> Term:
     """The index of the first element that unifies with Pattern, or -1."""
-    numbered = enumerate(_arguments(compound), 1)
-    return next((index for index, item in numbered if can_unify(machine, pattern, item)), -1)
+    for index, item in enumerate(_arguments(compound)):
+        if can_unify(machine, pattern, item):
+            return index + 1
+    return -1
 
 
 @util.function("find_last_of")
 def find_last_of(machine: Machine, compound: Term, pattern: Term) -> Term:
     """The index of the last element that unifies with Pattern, or -1."""
-    numbered = reversed([*enumerate(_arguments(compound), 1)])
-    return next((index for index, item in numbered if can_unify(machine, pattern, item)), -1)
+    items = _arguments(compound)
+    for index in range(len(items), 0, -1):
+        if can_unify(machine, pattern, items[index - 1]):
+            return index
+    return -1
 
 
 @util.function("replace")
 def replace(term: Term, old: Term, new: Term) -> Term:
     """A copy of Term with New for every part that is identical to Old."""
+    return _replaced(term, old, new, 1)
+
+
+def _replaced(term: Term, old: Term, new: Term, level: int) -> Term:
+    if level % LEVELS_PER_STACK == 0:
+        return walk_deeper(level, _replaced, term, old, new, level + 1)
     heads: list[Term] = []
     while not identical(term := deref(term), old):
+        if type(term) is Struct:
+            return make_list(heads, Struct(term.name, [_replaced(arg, old, new, level + 1) for arg in term.args]))
         if type(term) is not Cons:
-            whole = Struct(term.name, [replace(arg, old, new) for arg in term.args]) if type(term) is Struct else term
-            return make_list(heads, whole)
-        heads.append(replace(term.head, old, new))
+            return make_list(heads, term)
+        heads.append(_replaced(term.head, old, new, level + 1))
         check_size(len(heads))
         term = term.tail
     return make_list(heads, new)
@@ -156,5 +228,8 @@ def permutations(items: List) -> Term:
     orderings: list[list[Term]] = [[]]
     for size, item in enumerate(reversed(items), 1):
         check_size(len(orderings) * size * size)
-        orderings = [[*rest[:at], item, *rest[at:]] for rest in orderings for at in range(size)]
+        shorter, orderings = orderings, []
+        for rest in shorter:
+            poll()
+            orderings += [[*rest[:at], item, *rest[at:]] for at in range(size)]
     return make_list([make_list(ordering) for ordering in orderings])

@@ -8,8 +8,9 @@ from collections.abc import Callable
 from picatpy.builtins.conversions import char_of
 from picatpy.builtins.formats import formatted
 from picatpy.builtins.streams import Reader, Stream, Streams, writer
-from picatpy.interpreter.builtin import CONVERSIONS, Atom, Family, Name
-from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import Atom, Name, Raw, as_char, as_integer
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.terms.errors import Mismatch, error
 from picatpy.terms.lists import leaves, text_or_none
 from picatpy.terms.printing import print_text, write_text
@@ -60,19 +61,19 @@ def newline(stream: Term = "stdout") -> bool:
 
 
 def _chars(term: Term) -> str:
-    return "".join(map(CONVERSIONS["Char"], leaves(term)))
+    return "".join(map(as_char, leaves(term)))
 
 
 def _codes(term: Term) -> str:
-    return "".join([char_of(CONVERSIONS["int"](code)) for code in leaves(term)])
+    return "".join([char_of(as_integer(code)) for code in leaves(term)])
 
 
 def _declare(name: str, show: Callable[[Term], str], ending: str, description: str) -> None:
-    def to_stream(stream: Term, term: Term) -> bool:
+    def to_stream(stream: Term, term: Raw) -> bool:
         writer(stream).write(show(term) + ending)
         return True
 
-    def to_terminal(term: Term) -> bool:
+    def to_terminal(term: Raw) -> bool:
         sys.stdout.write(show(term) + ending)
         return True
 

@@ -1,5 +1,7 @@
-"""The tree-walking interpreter.
+"""Runs Picat programs. Each folder is a stage, and imports only those below it in this list:
 
-A rule goes from syntax tree to `Code` (`resolve.py`), and from `Code` to closures (`compiler.py`). Code that cannot
-leave a choice point runs as plain calls; the rest runs as steps on the machine's choice-point stack.
+- `program`: modules, loading and linking;
+- `resolve`: from a rule's syntax tree to its executable tree;
+- `nodes`: the classes of that tree;
+- `runtime`: the machine that they run on.
 """

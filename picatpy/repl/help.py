@@ -5,7 +5,7 @@ from __future__ import annotations
 from difflib import get_close_matches
 
 from picatpy import catalogue
-from picatpy.interpreter.loader import IMPLICIT
+from picatpy.interpreter.program.loader import IMPLICIT
 from picatpy.session import Session
 
 OVERVIEW = """\
@@ -19,7 +19,7 @@ Tab completes a name, and Ctrl-C stops a query."""
 
 
 def visible_entries(session: Session) -> list[catalogue.Entry]:
-    loader = session.machine.loader
+    loader = session.loader
     modules = dict.fromkeys(loader.visible_from(loader.global_module))
     return [entry for module in modules for entry in catalogue.entries(loader, module)]
 

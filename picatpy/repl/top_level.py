@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from picatpy.interpreter.constructs import CONSTRUCTS
-from picatpy.interpreter.deadlines import Expired
-from picatpy.interpreter.resolve_terms import variables_outside_loops
+from picatpy.interpreter.resolve.constructs import CONSTRUCTS
+from picatpy.interpreter.resolve.terms import variables_outside_loops
+from picatpy.interpreter.runtime.deadlines import Expired
 from picatpy.repl import entries, help
 from picatpy.repl.answers import answer_lines
 from picatpy.repl.console import Console
@@ -70,7 +70,7 @@ class TopLevel:
         return parse_query(source)
 
     def _is_defined(self, name: str, arity: int, is_function: bool) -> bool:
-        loader = self._session.machine.loader
+        loader = self._session.loader
         key = name, arity, is_function
         return key in CONSTRUCTS or loader.find(key, loader.global_module) is not None
 
@@ -84,7 +84,7 @@ class TopLevel:
             source = Source(_PROMPT, f"{self._rules_in_a_row}\n{source.text}")
         self._session.load(source)
         self._rules_in_a_row = source.text if rules else ""
-        members = self._session.machine.loader.global_module.members
+        members = self._session.loader.global_module.members
         for key in dict.fromkeys(rule.key for rule in rules):
             count = len(getattr(members.get(key), "rules", ()))
             print(f"{key[0]}/{key[1]} has {count} rule{'s' * (count != 1)}")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from picatpy.interpreter.code import Frame, Site
+from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.reports import values
 from picatpy.reports.render import Report
 from picatpy.terms.types import Term, deref

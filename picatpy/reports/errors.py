@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from picatpy.interpreter.code import Frame, Site
-from picatpy.interpreter.dynamic import UndefinedError
+from picatpy.interpreter.program.dynamic import UndefinedError
+from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.reports import suggestions, values
 from picatpy.reports.brief import brief
 from picatpy.reports.render import Report
@@ -38,7 +38,7 @@ def source_report(problem: SourceError) -> Report:
 
 def _error_report(problem: PicatError, session: Session) -> Report:
     if isinstance(problem, UndefinedError):
-        loader = session.machine.loader
+        loader = session.loader
         message, hint = suggestions.describe_undefined(loader, problem.key, problem.caller, problem.qualifier)
     elif problem.message:
         message, hint = _filled(problem), problem.hint
@@ -51,9 +51,7 @@ def _error_report(problem: PicatError, session: Session) -> Report:
     report = Report(
         site.place,
         message,
-        suggestions.hidden_definition(session.machine.loader, site.node)
-        or hint
-        or _free_variable_hint(problem, site, frame),
+        suggestions.hidden_definition(session.loader, site.node) or hint or _free_variable_hint(problem, site, frame),
     )
     report.details = values.where(site, frame) + values.call_stack(calls, problem.calls_left_out)
     if is_struct(problem.term, "unresolved_function_call", 1):
@@ -85,7 +83,7 @@ def _free_variable_hint(problem: PicatError, site: Site, frame: Frame) -> str:
 
 
 def _definition_note(problem: PicatError, session: Session) -> list[Report]:
-    call, loader = problem.term.args[0], session.machine.loader
+    call, loader = problem.term.args[0], session.loader
     key = (call, 0, True) if type(call) is str else (call.name, len(call.args), True)
     rules = getattr(loader.find(key, loader.global_module), "rules", None)
     if not rules or rules[0].head.place.source.is_library:

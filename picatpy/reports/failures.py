@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from picatpy.interpreter.builtin import DECLARED
-from picatpy.interpreter.code import Frame, Site
-from picatpy.interpreter.machine import Machine
-from picatpy.interpreter.modules import Definition
-from picatpy.interpreter.states import Continuation, Handler
+from picatpy.builtins import SOLVER_MODULES
+from picatpy.interpreter.program.modules import Definition
+from picatpy.interpreter.runtime.builtin import Builtin
+from picatpy.interpreter.runtime.machine import Machine
+from picatpy.interpreter.runtime.sites import Frame, Site
+from picatpy.interpreter.runtime.states import Continuation
 from picatpy.reports import values
 from picatpy.reports.render import Report
 from picatpy.session import Session
@@ -25,7 +26,7 @@ def failure_report(session: Session, subject: str, source: Source | None) -> Rep
     calls = [call for call in _failed_calls(session.machine) if call[0].node is not call[0].rule.syntax.head]
     calls = values.users_calls(calls)
     if not calls:
-        main = session.machine.loader.global_module.members.get(("main", 1, False))
+        main = session.loader.global_module.members.get(("main", 1, False))
         place = main.rules[0].head.place if isinstance(main, Definition) else Place(source, 0) if source else None
         return Report(place, f"{subject} failed: none of its rules applies", "check the arguments on the command line")
     site, frame = calls[0]
@@ -47,15 +48,15 @@ def _failed_calls(machine: Machine) -> list[values.Call]:
 
 def _calls_waiting(continuation: Continuation) -> list[values.Call]:
     calls = []
-    while continuation:
-        _, frame, continuation, _, site = continuation
-        if site is not None and type(site) is not Handler:
-            calls.append((site, frame))
+    while continuation.outer is not None:
+        if isinstance(continuation.marker, Site):
+            calls.append((continuation.marker, continuation.frame))
+        continuation = continuation.outer
     return calls
 
 
 def _reason(session: Session, site: Site, frame: Frame) -> tuple[str, str]:
-    node, goal, loader = site.node, values.goal_text(site, frame), session.machine.loader
+    node, goal, loader = site.node, values.goal_text(site, frame), session.loader
     explain = "" if session.machine.notes_origins else "run with --explain to see which constraints conflict"
     key = node.value, len(node.args), False
     member = loader.find(key, loader.global_module) if type(node.value) is str else None
@@ -67,7 +68,7 @@ def _reason(session: Session, site: Site, frame: Frame) -> tuple[str, str]:
         return f"it reached `{node.value}` with nothing left to try", _END_THE_LOOP
     if isinstance(member, Definition) and not member.rules[0].head.place.source.is_library:
         return f"no rule of {key[0]}/{key[1]} applies to {goal}", ""
-    posts = any(key in DECLARED[module] for module in ("constraints", "sat"))
+    posts = isinstance(member, Builtin) and member.family.module in ("constraints", *SOLVER_MODULES)
     if posts or (node.is_operation("=") and _has_domain_variable(site, frame)):
         return f"`{goal}` leaves the model with no solution", explain
     if node.is_operation("="):

@@ -6,10 +6,10 @@ from collections import Counter
 from difflib import get_close_matches
 
 from picatpy.builtins import SOLVER_MODULES
-from picatpy.interpreter.builtin import Key
-from picatpy.interpreter.constructs import CONSTRUCTS
-from picatpy.interpreter.loader import OUTSIDE_THE_SUBSET, Loader
-from picatpy.interpreter.modules import Module
+from picatpy.interpreter.program.loader import OUTSIDE_THE_SUBSET, Loader
+from picatpy.interpreter.program.modules import Module
+from picatpy.interpreter.resolve.constructs import CONSTRUCTS
+from picatpy.interpreter.runtime.builtin import Key
 from picatpy.syntax.tree import Node, Rule
 
 _FROM_OTHER_LANGUAGES = {

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from itertools import groupby
 
-from picatpy.interpreter.code import Frame, Site
-from picatpy.interpreter.elements import element
+from picatpy.interpreter.runtime.elements import element
+from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.reports.brief import brief
 from picatpy.syntax.tree import Node, is_hidden
 from picatpy.terms.errors import PicatError
-from picatpy.terms.lists import make_list
-from picatpy.terms.types import ARRAY, Opaque, Struct, Term, Var, deref
+from picatpy.terms.lists import make_list, make_string
+from picatpy.terms.opaque import Opaque
+from picatpy.terms.types import ARRAY, Struct, Term, Var, deref
 
 Call = tuple[Site, Frame]
 
@@ -45,7 +46,7 @@ def _instance(node: Node, site: Site, frame: Frame) -> Term:
     args = [_instance(arg, site, frame) for arg in node.args[:100]]
     match node.kind:
         case "string":
-            return make_list(node.value)
+            return make_string(node.value)
         case "list":
             return make_list(args[:-1], args[-1])
         case "quote" | "alias":

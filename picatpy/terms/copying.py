@@ -2,51 +2,86 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
-from itertools import repeat
+from typing import final
 
 from picatpy.terms.keys import hash_key
-from picatpy.terms.limits import max_term_size, too_big
-from picatpy.terms.types import Cons, Map, Struct, Term, Var, deref
+from picatpy.terms.limits import COMPILED, LEVELS_PER_STACK, STRIDE, check_size, poll, walk_deeper
+from picatpy.terms.types import PERMANENT, Cons, Map, Struct, Term, Var, deref
 
 
 def copy_term(term: Term) -> Term:
-    return copy_with(term, {})
-
-
-def copy_with(term: Term, renamed: dict[Var, Term], shared: Container[Term] = ()) -> Term:
-    """A copy with new variables, which are noted in `renamed`. Parts in `shared` are not copied."""
-    if type(term) is Var:
-        term = deref(term)
-    kind = type(term)
-    if kind is int or kind is str or term in shared:
+    if type(term) is int or type(term) is str:
         return term
-    if kind is Cons:
-        first = last = Cons(None, None)
-        for _ in repeat(None, max_term_size.get()):
-            head = term.head
-            last.head = head if type(head) is int or type(head) is str else copy_with(head, renamed, shared)
-            term = term.tail
-            if type(term) is Var:
-                term = deref(term)
-            if type(term) is not Cons or term in shared:
-                last.tail = copy_with(term, renamed, shared)
+    return Copier({}).copy(term)
+
+
+def copy_with(term: Term, renamed: dict[Var, Term]) -> Term:
+    """A copy with new variables, but for those that `renamed` already has. It gets the others."""
+    return Copier(renamed).copy(term)
+
+
+@final
+class Copier:
+    """With `tabled`, the lists and maps in it are not copied, and nor are tabled structures."""
+
+    def __init__(self, renamed: dict[Var, Term], tabled: set[object] | None = None) -> None:
+        self.renamed = renamed
+        self.tabled = tabled
+        self.cells = 0
+        self.next_check = STRIDE
+
+    def copy(self, term: Term, level: int = 1) -> Term:
+        if type(term) is Var:
+            term = deref(term)
+        if type(term) is int or type(term) is str:
+            return term
+        if level % LEVELS_PER_STACK == 0:
+            return walk_deeper(level, self.copy, term, level + 1)
+        if type(term) is Struct:
+            if self.tabled is not None and term.stamp == PERMANENT:
+                return term
+            self._count(len(term.args) + 1)
+            return Struct(term.name, [arg if type(arg) is int else self.copy(arg, level + 1) for arg in term.args])
+        if self.tabled is not None and term in self.tabled:
+            return term
+        if type(term) is Cons:
+            return self._copy_list(term, level)
+        if type(term) is Var:
+            if term not in self.renamed:
+                self.renamed[term] = Var()
+            return self.renamed[term]
+        return self._copy_map(term, level) if type(term) is Map else term
+
+    def _copy_list(self, cell: Cons, level: int) -> Term:
+        first = last = Cons(cell.head, None)
+        while True:
+            if type(last.head) is not int and type(last.head) is not str:
+                last.head = self.copy(last.head, level + 1)
+            self.cells += 1
+            if self.cells > self.next_check:
+                self._count(0)
+            rest = deref(cell.tail) if type(cell.tail) is Var else cell.tail
+            if type(rest) is not Cons or (self.tabled is not None and rest in self.tabled):
+                last.tail = self.copy(rest, level + 1)
                 return first
-            last.tail = last = Cons(None, None)
-        raise too_big()
-    if kind is Struct:
-        return Struct(term.name, [arg if type(arg) is int else copy_with(arg, renamed, shared) for arg in term.args])
-    if kind is Var:
-        if term not in renamed:
-            renamed[term] = Var()
-        return renamed[term]
-    if kind is Map:
+            cell = rest
+            following = Cons(cell.head, None)
+            last.tail = following
+            last = following
+
+    def _copy_map(self, table: Map, level: int) -> Map:
+        self._count(len(table.entries) + 1)
         copy = Map()
-        for key, value in term.entries.values():
-            key = copy_with(key, renamed, shared)
-            copy.entries[hash_key(key)] = key, copy_with(value, renamed, shared)
+        for key, value in table.entries.values():
+            key = self.copy(key, level + 1)
+            copy.entries[hash_key(key)] = key, self.copy(value, level + 1)
         return copy
-    return term
+
+    def _count(self, cells: int) -> None:
+        self.cells += cells
+        if self.cells > self.next_check:
+            self.next_check = self.cells + STRIDE
+            check_size(self.cells)
 
 
 def parts(term: Term) -> list[Term]:
@@ -62,23 +97,33 @@ def variables(term: Term) -> list[Var]:
     """The free variables, each once, from left to right."""
     found: dict[Var, None] = {}
     pending = [term]
-    for _ in repeat(None, 2 * max_term_size.get() + 2):
-        if not pending:
-            return list(found)
+    cells, next_check = 0, STRIDE
+    while pending:
         term = pending.pop()
-        if type(term) is Var and type(term := deref(term)) is Var:
+        if type(term) is Var:
+            term = deref(term)
+        if type(term) is Var:
             found[term] = None
         elif type(term) is Cons:
-            pending += term.tail, term.head
-        elif type(term) is not int:
-            pending += reversed(parts(term))
-    raise too_big()
+            cells += 1
+            pending.append(term.tail)
+            pending.append(term.head)
+        elif type(term) is Struct or type(term) is Map:
+            for part in reversed(parts(term)):
+                cells += 1
+                pending.append(part)
+        if cells > next_check:
+            next_check = cells + STRIDE
+            check_size(cells)
+    return list(found)
 
 
 def is_cyclic(term: Term) -> bool:
     is_open: dict[int, bool] = {}
     pending = [(deref(term), True)]
     while pending:
+        if COMPILED:
+            poll()
         part, entering = pending.pop()
         if not entering:
             is_open[id(part)] = False
@@ -87,5 +132,6 @@ def is_cyclic(term: Term) -> bool:
         elif id(part) not in is_open and type(part) in (Cons, Struct, Map):
             is_open[id(part)] = True
             inner = [item for pair in part.entries.values() for item in pair] if type(part) is Map else parts(part)
-            pending += [(part, False), *[(deref(item), True) for item in inner]]
+            pending.append((part, False))
+            pending += [(deref(item), True) for item in inner]
     return False

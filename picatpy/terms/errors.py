@@ -62,5 +62,9 @@ class Mismatch(Exception):
         return error(kind, source, message, source, self.value, hint=UNSOLVED_HINT if is_unsolved else "")
 
 
+class OutgrownError(Exception):
+    """All the terms together are far past the size limit."""
+
+
 class Halt(BaseException):
     """The program called `halt`."""

@@ -1,27 +1,62 @@
-"""The limits that turn a runaway program into an error before it takes the machine's memory."""
+"""The limits that turn a runaway program into an error, and the checks that keep compiled loops stoppable."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextvars import ContextVar
+from types import FunctionType
+from typing import Any, Final, final
 
 from picatpy.terms.errors import PicatError, error
-from picatpy.terms.types import struct
+from picatpy.terms.host import let_python_run, on_new_stack
+from picatpy.terms.types import struct, tick
 
-DEFAULT_MAX_DEPTH = 2_000_000
-WAITING_CALLS_PER_CALL = 6  # a call that is last but for one operation keeps no frame, and counts for less
-DEFAULT_MAX_TERM_SIZE = 30_000_000
+COMPILED: Final = not isinstance(tick, FunctionType)
+
+DEFAULT_MAX_DEPTH: Final = 2_000_000
+WAITING_CALLS_PER_CALL: Final = 6  # a call that is last but for one operation keeps no frame, and counts for less
+DEFAULT_MAX_TERM_SIZE: Final = 30_000_000
+
+# A poll takes 40 ns, so one in 32 turns of a loop costs little, and is soon enough even if every turn is slow.
+_TURNS_PER_POLL: Final = 32
+STRIDE: Final = 4_096  # cells that a walk over a term takes between two calls of `check_size`
+LEVELS_PER_STACK: Final = 256  # of a term, before a recursive walk calls `walk_deeper`; they take under 64 KiB
+_LEVELS_ALWAYS_ALLOWED: Final = 4_000_000
+_CELLS_PER_LEVEL: Final = 8  # a walk's stack for one level takes about as much memory as so many cells
 
 # Set while a program runs, so that two programs in one process keep their own.
-max_term_size = ContextVar("max_term_size", default=DEFAULT_MAX_TERM_SIZE)
+max_term_size: Final = ContextVar("max_term_size", default=DEFAULT_MAX_TERM_SIZE)
 
 
-class OutgrownError(Exception):
-    """All the terms together are far past the size limit."""
+@final
+class _Countdown:
+    def __init__(self) -> None:
+        self.turns_left = _TURNS_PER_POLL
+
+
+_COUNTDOWN: Final = _Countdown()
+
+
+def poll() -> None:
+    """Compiled loops call this on every turn: by themselves they would never notice Ctrl-C or a time limit."""
+    _COUNTDOWN.turns_left -= 1
+    if _COUNTDOWN.turns_left <= 0:
+        _COUNTDOWN.turns_left = _TURNS_PER_POLL
+        let_python_run()
 
 
 def check_size(cells: int) -> None:
+    poll()
     if cells > max_term_size.get():
         raise too_big()
+
+
+def walk_deeper(level: int, walk: Callable[..., Any], *args: Any) -> Any:
+    """Go on with a recursive walk over a term, on a new stack."""
+    size = max_term_size.get()
+    if level > min(size, max(_LEVELS_ALWAYS_ALLOWED, size // _CELLS_PER_LEVEL)):
+        raise too_big()
+    return on_new_stack(walk, *args)
 
 
 def too_big() -> PicatError:
@@ -43,4 +78,5 @@ def too_deep() -> PicatError:
 
 
 def out_of_memory() -> PicatError:
-    return error(struct("out_of_memory", "stack_heap"), "memory", "out of memory")
+    hint = "if something grows without end, a lower --max-term-size or --max-depth shows what"
+    return error(struct("out_of_memory", "stack_heap"), "memory", "out of memory", hint=hint)

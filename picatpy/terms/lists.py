@@ -2,44 +2,94 @@
 
 from __future__ import annotations
 
-from collections.abc import Reversible
-from itertools import repeat
+from typing import Final
 
 from picatpy.terms.errors import Mismatch
-from picatpy.terms.limits import max_term_size, too_big
-from picatpy.terms.types import ARRAY, NIL, Cons, Struct, Term, Var, deref, new
+from picatpy.terms.limits import COMPILED, LEVELS_PER_STACK, STRIDE, check_size, poll, walk_deeper
+from picatpy.terms.types import ARRAY, NIL, Cons, PackedText, Struct, Term, Var, deref, deref_packed, is_atom, packed
 
-_PLAIN = frozenset([int, float, Var])
+_SHORTEST_PACKED: Final = 3  # characters; the cells of a shorter string take no more room than packing it would
 
 
-def make_list(items: Reversible[Term], tail: Term = NIL) -> Term:
+def make_list(items: list[Term], tail: Term = NIL) -> Term:
     for item in reversed(items):
-        cell = new(Cons)
-        cell.head, cell.tail = item, tail
-        tail = cell
+        if COMPILED:
+            poll()
+        tail = Cons(item, tail)
     return tail
+
+
+def make_string(content: str) -> Term:
+    return make_list(list(content))
+
+
+def make_packed(source: str, start: int, end: int) -> Term:
+    """The string `source[start:end]`, for text that comes in bulk and of which much is never taken apart."""
+    return packed(source, start, end) if end - start >= _SHORTEST_PACKED else make_string(source[start:end])
+
+
+def new_variables(count: int) -> list[Term]:
+    check_size(count)
+    made: list[Term] = []
+    for _ in range(count):
+        if COMPILED:
+            poll()
+        made.append(Var())
+    return made
 
 
 def split_list(term: Term) -> tuple[list[Term], Term]:
     """The dereferenced elements along a list's spine, and whatever ends it."""
     items: list[Term] = []
-    for _ in repeat(None, max_term_size.get() + 1):
-        if type(term) is not Cons:
-            term = deref(term)
+    while True:
+        for _ in range(STRIDE):
             if type(term) is not Cons:
-                return items, term
-        head = term.head
-        items.append(deref(head) if type(head) is Var else head)
-        term = term.tail
-    raise too_big()
+                term = deref(term)
+                if type(term) is not Cons:
+                    return items, term
+            head = term.head
+            items.append(deref(head) if type(head) is Var else head)
+            term = term.tail
+        check_size(len(items))
+
+
+def count_cells(term: Term) -> tuple[int, Term]:
+    """The length of a list's spine, and whatever ends it."""
+    count = 0
+    while True:
+        for passed in range(STRIDE):
+            if type(term) is not Cons:
+                term = deref_packed(term)
+                if type(term) is PackedText:
+                    return count + passed + term.end - term.start, NIL
+                if type(term) is not Cons:
+                    return count + passed, term
+            term = term.tail
+        count += STRIDE
+        check_size(count)
+
+
+def take_front(items: Term, size: int) -> tuple[list[Term], Term]:
+    """At most so many elements of a dereferenced list, and the rest, without walking further."""
+    found: list[Term] = []
+    while len(found) < size and type(items) is Cons:
+        found.append(items.head)
+        items = deref(items.tail)
+        if len(found) % STRIDE == 0:
+            check_size(len(found))
+    return found, items
 
 
 def elements(term: Term) -> list[Term]:
     """The dereferenced elements of a complete list."""
     items, tail = split_list(term)
-    if tail != NIL:
+    if not is_atom(tail, NIL):
         raise Mismatch("list", term)
     return items
+
+
+def dereferenced(terms: list[Term]) -> list[Term]:
+    return [deref(term) if type(term) is Var else term for term in terms]
 
 
 def sequence_or_none(term: Term) -> list[Term] | None:
@@ -47,11 +97,11 @@ def sequence_or_none(term: Term) -> list[Term] | None:
     if type(term) is not Cons:
         term = deref(term)
         if type(term) is Struct and term.name == ARRAY:
-            return [deref(item) if type(item) is Var else item for item in term.args]
-        if term == ARRAY:
+            return dereferenced(term.args)
+        if is_atom(term, ARRAY):
             return []
     items, tail = split_list(term)
-    return items if tail == NIL else None
+    return items if is_atom(tail, NIL) else None
 
 
 def sequence(term: Term) -> list[Term]:
@@ -63,18 +113,26 @@ def sequence(term: Term) -> list[Term]:
 
 def leaves(term: Term) -> list[Term]:
     """What lists and arrays nested to any depth hold, from left to right."""
+    found: list[Term] = []
+    _add_leaves(term, found, 1)
+    return found
+
+
+def _add_leaves(term: Term, found: list[Term], level: int) -> None:
+    if level % LEVELS_PER_STACK == 0:
+        walk_deeper(level, _add_leaves, term, found, level + 1)
+        return
     items = sequence_or_none(term)
     if items is None:
-        return [deref(term)]
-    if _PLAIN.issuperset(map(type, items)):
-        return items
-    found: list[Term] = []
+        found.append(deref(term))
+        return
     for item in items:
-        if type(item) is int or type(item) is Var:
+        if type(item) is int or type(item) is Var or type(item) is float:
             found.append(item)
         else:
-            found += leaves(item)
-    return found
+            _add_leaves(item, found, level + 1)
+    if len(found) > STRIDE:
+        check_size(len(found))
 
 
 def joined_chars(items: list[Term]) -> str | None:
@@ -86,8 +144,21 @@ def joined_chars(items: list[Term]) -> str | None:
 
 
 def text_or_none(term: Term) -> str | None:
-    items, tail = split_list(term)
-    return joined_chars(items) if tail == NIL else None
+    chars: list[str] = []
+    while True:
+        for _ in range(STRIDE):
+            if type(term) is not Cons:
+                term = deref_packed(term)
+                if type(term) is PackedText:
+                    return "".join(chars) + term.source[term.start : term.end]
+                if type(term) is not Cons:
+                    return "".join(chars) if is_atom(term, NIL) else None
+            char = deref(term.head) if type(term.head) is Var else term.head
+            if type(char) is not str or len(char) != 1:
+                return None
+            chars.append(char)
+            term = term.tail
+        check_size(len(chars))
 
 
 def text(term: Term) -> str:
@@ -99,8 +170,12 @@ def text(term: Term) -> str:
 
 def operands(term: Term, operator: str) -> list[Term]:
     """The parts of a right-nested chain such as `(a, b, c)`."""
-    parts = []
-    while type(term := deref(term)) is Struct and term.name == operator and len(term.args) == 2:
+    parts: list[Term] = []
+    term = deref(term)
+    while type(term) is Struct and term.name == operator and len(term.args) == 2:
         parts.append(deref(term.args[0]))
-        term = term.args[1]
-    return [*parts, term]
+        term = deref(term.args[1])
+        if len(parts) % STRIDE == 0:
+            check_size(len(parts))
+    parts.append(term)
+    return parts

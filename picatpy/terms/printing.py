@@ -8,7 +8,7 @@ from math import isfinite
 
 from picatpy.terms.copying import is_cyclic
 from picatpy.terms.limits import max_term_size, too_big
-from picatpy.terms.lists import joined_chars, operands, split_list
+from picatpy.terms.lists import joined_chars, operands, split_list, text_or_none
 from picatpy.terms.types import ARRAY, NIL, NOT_A_VALUE, Cons, Map, Struct, Term, Var, deref
 
 # Loosest first. Picat prints its other operators (`//`, `++`, `::`...) as ordinary structures.
@@ -200,8 +200,16 @@ class ColumnPrinter(Printer):
         return name if name in _PREFIX else quoted_atom(name)
 
 
+def _unquoted(term: Term, real: Callable[[float], str]) -> str:
+    """Most of what programs print is a number, an atom or a string, which needs no `Printer`."""
+    if string := text_or_none(term):
+        return string
+    term = deref(term)
+    return str(term) if type(term) is int or type(term) is str else Printer(real).text(term)
+
+
 def print_text(term: Term) -> str:
-    return Printer().text(term)
+    return _unquoted(term, short_real)
 
 
 def write_text(term: Term) -> str:
@@ -209,4 +217,4 @@ def write_text(term: Term) -> str:
 
 
 def to_string_text(term: Term) -> str:
-    return str(term) if type(term) is int else Printer(long_real).text(term)
+    return _unquoted(term, long_real)

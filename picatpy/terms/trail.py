@@ -3,36 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import repeat
-from typing import Any
+from typing import Any, Final, final
 
+from picatpy.terms.changes import ArgumentOverwrite, Change, Overwrite, Restoration
 from picatpy.terms.errors import Failure
-from picatpy.terms.limits import max_term_size, too_big
+from picatpy.terms.limits import COMPILED, LEVELS_PER_STACK, STRIDE, check_size, poll, walk_deeper
 from picatpy.terms.order import map_as_list
-from picatpy.terms.types import Attributes, Cons, Map, Struct, Term, Var, tick
+from picatpy.terms.types import Attributes, Cons, Map, Struct, Term, Var, deref, tick
 
-Restore = Callable[[Any, Any, Any], None]
-
-_UNTIDY = 256  # entries that may pile up beyond twice those that are needed
+_UNTIDY: Final = 256  # entries that may pile up beyond twice those that are needed
 
 
-def _restore_cell(restore: Restore, holder: Any, key: Any, old: Any, boundary: int) -> None:
-    restore(holder, key, old)
-
-
+@final
 class Trail:
     """`boundary` is the time of the newest choice point, or 0 if there is none and so nothing needs recording.
 
-    An entry is a variable to unbind, or a tuple of a function and the arguments with which it restores something.
+    An entry is a variable to unbind, or a `Change`. Neither is made for what is younger than the boundary.
     """
-
-    __slots__ = ("_tidy_at", "boundary", "entries", "wake")
 
     def __init__(self, wake: Callable[[Var], bool]) -> None:
         self.entries: list[Any] = []
         self.boundary = 0
-        self._tidy_at = _UNTIDY
         self.wake = wake  # told when an attributed variable has been bound; may refuse
+        self._woken: list[Var] = []
+        self._tidy_at = _UNTIDY
 
     def undo(self, mark: int) -> None:
         entries = self.entries
@@ -41,46 +35,71 @@ class Trail:
             if type(entry) is Var:
                 entry.ref = None
             else:
-                entry[0](*entry[1:])
+                change: Change = entry
+                change.undo()
 
-    def on_undo(self, *restore: Any) -> None:
+    def release(self, mark: int) -> None:
+        """The choice point at this mark is gone: drop the latest entries, as far as only it needed them."""
+        entries = self.entries
+        while len(entries) > mark and not self._is_needed(entries[-1]):
+            entries.pop()
+
+    def _is_needed(self, entry: Any) -> bool:
+        if type(entry) is Var:
+            return entry.stamp < self.boundary
+        change: Change = entry
+        return change.stamp < self.boundary
+
+    def on_undo(self, restore: Callable[..., object], *args: Any) -> None:
         if self.boundary:
-            self.entries.append(restore)
+            self.entries.append(Restoration(restore, args))
 
-    def record(self, restore: Restore, holder: Any, key: Any, old: Any) -> None:
-        """Like `on_undo`, for a cell that a loop may overwrite many times: only its oldest value need be kept."""
-        self.entries.append((_restore_cell, restore, holder, key, old, self.boundary))
+    def assign(self, owner: object, field: str, value: object) -> None:
+        if self.boundary:
+            self.entries.append(Restoration(setattr, (owner, field, getattr(owner, field))))
+        setattr(owner, field, value)
+
+    def set_argument(self, holder: Struct, position: int, value: Term) -> None:
+        if holder.stamp < self.boundary:
+            self.record(ArgumentOverwrite(holder, position, self.boundary))
+        holder.args[position] = value
+
+    def record(self, overwrite: Overwrite) -> None:
+        self.entries.append(overwrite)
         if len(self.entries) > self._tidy_at:
             self._tidy()
 
     def _tidy(self) -> None:
-        """Drop repeats among the cells recorded since the newest choice point. No mark lies above the first of them."""
-        entries, start = self.entries, len(self.entries)
-        for index in reversed(range(len(entries))):
-            if type(entry := entries[index]) is tuple and entry[0] is _restore_cell:
-                if entry[-1] < self.boundary:
+        """Drop repeats among the overwrites since the newest choice point. No mark lies above the first of them."""
+        entries = self.entries
+        start = len(entries)
+        for index in range(len(entries) - 1, -1, -1):
+            entry = entries[index]
+            if isinstance(entry, Overwrite):
+                if entry.boundary < self.boundary:
                     break
                 start = index
-        kept, cells = [], set()
+        kept: list[Any] = []
+        places: set[object] = set()
         for entry in entries[start:]:
-            if type(entry) is tuple and entry[0] is _restore_cell:
-                if (cell := (id(entry[2]), entry[3])) in cells:
+            if isinstance(entry, Overwrite):
+                place = entry.place()
+                if place in places:
                     continue
-                cells.add(cell)
-            if type(entry) is not Var or entry.stamp < self.boundary:
+                places.add(place)
+            if self._is_needed(entry):
                 kept.append(entry)
         entries[start:] = kept
         self._tidy_at = 2 * len(entries) + _UNTIDY
 
-    def assign(self, owner: object, field: str, value: object) -> None:
-        self.on_undo(setattr, owner, field, getattr(owner, field))
-        setattr(owner, field, value)
-
     def attributes_of(self, var: Var) -> Attributes:
-        if var.attributes is None:
-            self.assign(var, "attributes", Attributes())
-        assert var.attributes is not None
-        return var.attributes
+        attributes = var.attributes
+        if attributes is None:
+            attributes = Attributes()
+            if var.stamp < self.boundary:
+                self.entries.append(Restoration(setattr, (var, "attributes", None)))
+            var.attributes = attributes
+        return attributes
 
     def attempt(self, goal: Callable[[Any], object], argument: Any, keep: bool = True) -> bool:
         """Run a determinate goal, and undo what it did if it fails or if its work is not to be kept."""
@@ -92,11 +111,10 @@ class Trail:
             succeeded = False
         finally:
             self.boundary = outer
-        if len(self.entries) > mark:
-            if not (succeeded and keep):
-                self.undo(mark)
-            elif not outer:
-                del self.entries[mark:]
+        if succeeded and keep:
+            self.release(mark)
+        else:
+            self.undo(mark)
         return succeeded
 
     def bind(self, var: Var, value: Term) -> bool:
@@ -107,64 +125,82 @@ class Trail:
         return var.attributes is None or self.wake(var)
 
     def unify(self, a: Term, b: Term) -> bool:
-        while type(a) is Var:
-            if a.ref is None:
-                if type(b) is Var:
-                    break
-                return self.bind(a, b)
-            a = a.ref
-        # Attributed variables hear of their bindings only once all are made.
-        woken: list[Var] = []
-        if not self._unify(a, b, woken):
+        if type(a) is Var and a.ref is None and type(b) is not Var:
+            return self.bind(a, b)
+        if self._woken:  # left by a unification that failed
+            self._woken = []
+        if not self._unify(a, b, 1):
             return False
-        while woken:
-            if not self.wake(woken.pop(0)):
+        if not self._woken:
+            return True
+        # Attributed variables hear of their bindings only once all are made.
+        woken, self._woken = self._woken, []
+        for var in woken:  # noqa: SIM110, since `all` would recurse on the C stack
+            if not self.wake(var):
                 return False
         return True
 
     def unify_all(self, terms: list[Term], values: list[Term]) -> bool:
+        if len(terms) == 1:
+            return self.unify(terms[0], values[0])
         return not terms or self.unify(Struct("", terms), Struct("", values))
 
     def unifiable(self, a: Term, b: Term) -> bool:
-        return self.attempt(lambda _: self.unify(a, b), None, keep=False)
+        outer, mark = self.boundary, len(self.entries)
+        self.boundary = tick()
+        try:
+            unifies = self.unify(a, b)
+        finally:
+            self.boundary = outer
+        self.undo(mark)
+        return unifies
 
-    def _unify(self, a: Term, b: Term, woken: list[Var]) -> bool:
-        for _ in repeat(None, max_term_size.get() + 1):
-            while type(a) is Var and a.ref is not None:
-                a = a.ref
-            while type(b) is Var and b.ref is not None:
-                b = b.ref
+    def _unify(self, a: Term, b: Term, level: int) -> bool:
+        if level % LEVELS_PER_STACK == 0:
+            return bool(walk_deeper(level, self._unify, a, b, level + 1))
+        cells = 0
+        while True:
+            if type(a) is Var:
+                a = deref(a)
+            if type(b) is Var:
+                b = deref(b)
             if a is b:
                 return True
-            kind = type(a)
-            if kind is Var or type(b) is Var:
-                if kind is not Var or (type(b) is Var and _outranks(a, b)):
-                    a, b = b, a
-                a.ref = b
-                if a.stamp < self.boundary:
-                    self.entries.append(a)
-                if a.attributes is not None:
-                    woken.append(a)
-                return True
-            if kind is not type(b):
-                return False
-            if kind is Cons:
-                if a.head is not b.head and not self._unify(a.head, b.head, woken):
+            if type(a) is Var and not (type(b) is Var and _outranks(a, b)):
+                return self._bind_later_waking(a, b)
+            if type(b) is Var:
+                return self._bind_later_waking(b, a)
+            if type(a) is Cons and type(b) is Cons:
+                if a.head is not b.head and not self._unify(a.head, b.head, level + 1):
                     return False
                 a, b = a.tail, b.tail
-            elif kind is Struct:
+            elif type(a) is int:
+                return type(b) is int and a == b
+            elif type(a) is Struct and type(b) is Struct:
                 xs, ys = a.args, b.args
-                if a.name != b.name or len(xs) != len(ys):
+                if len(xs) != len(ys) or a.name != b.name:
                     return False
                 for i in range(len(xs) - 1):
-                    if xs[i] is not ys[i] and not self._unify(xs[i], ys[i], woken):
+                    if xs[i] is not ys[i] and not self._unify(xs[i], ys[i], level + 1):
                         return False
                 a, b = xs[-1], ys[-1]
-            elif kind is Map:
+            elif type(a) is Map and type(b) is Map:
                 a, b = map_as_list(a), map_as_list(b)
             else:
-                return bool(a == b)
-        raise too_big()
+                return type(a) is type(b) and bool(a == b)
+            if COMPILED:
+                poll()
+            cells += 1
+            if cells % STRIDE == 0:
+                check_size(cells)
+
+    def _bind_later_waking(self, var: Var, value: Term) -> bool:
+        var.ref = value
+        if var.stamp < self.boundary:
+            self.entries.append(var)
+        if var.attributes is not None:
+            self._woken.append(var)
+        return True
 
 
 def _outranks(a: Var, b: Var) -> bool:

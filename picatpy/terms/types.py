@@ -2,37 +2,53 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from itertools import count
-from typing import Any, TypeAlias
+from typing import Any, Final, TypeAlias, final
 
 # Not a union: hot code tells terms apart with `type(x) is ...` on variables that it rebinds as it walks.
 Term: TypeAlias = Any
 
-NIL = "[]"
-ARRAY = "{}"  # the name of an array's structure, and by itself the empty array
-NOT_A_VALUE = "not_a_value"  # what a set maps its keys to
+NIL: Final = "[]"
+ARRAY: Final = "{}"  # the name of an array's structure, and by itself the empty array
+NOT_A_VALUE: Final = "not_a_value"  # what a set maps its keys to
 
-tick = count(1).__next__
-new = object.__new__  # in loops that make many cells: twice as quick as calling the class
+PERMANENT: Final = -1  # the stamp of what never changes: a tabled structure, or a variable that holds packed text
+_UNPACKED_AT_ONCE: Final = 32  # characters: enough to pay for the link to the rest, and few if only the first is read
 
 
+@final
+class Clock:
+    """Stamps variables, structures, maps and choice points, so that the trail can tell which is the older."""
+
+    def __init__(self) -> None:
+        self.now = 0
+
+
+CLOCK: Final = Clock()
+
+
+def tick() -> int:
+    CLOCK.now = now = CLOCK.now + 1
+    return now
+
+
+@final
 class Var:
-    """A logic variable. Its stamp gives its age, which orders variables and says whether to trail a binding."""
+    """A logic variable. Only `deref` may follow `ref`, since that may be packed text."""
 
     __slots__ = ("attributes", "ref", "stamp")
 
     def __init__(self) -> None:
         self.ref: Term = None
         self.attributes: Attributes | None = None
-        self.stamp = tick()
+        self.stamp = CLOCK.now = CLOCK.now + 1
 
     @property
     def solver_variable(self) -> Any:
         """None unless it is a domain variable."""
-        return self.attributes and self.attributes.solver_variable
+        return None if self.attributes is None else self.attributes.solver_variable
 
 
+@final
 class Attributes:
     """What hangs on an attributed variable: a solver variable, goals frozen on it, and the program's own pairs."""
 
@@ -44,6 +60,7 @@ class Attributes:
         self.pairs: Map | None = None
 
 
+@final
 class Cons:
     __slots__ = ("head", "tail")
 
@@ -52,36 +69,78 @@ class Cons:
         self.tail = tail
 
 
+@final
 class Struct:
     """A structure or an array. It has at least one argument."""
 
-    __slots__ = ("args", "name")
+    __slots__ = ("args", "name", "stamp")
 
     def __init__(self, name: str, args: list[Term]) -> None:
-        self.name = name
-        self.args = args
+        self.name: Final = name
+        self.args: Final = args
+        self.stamp = CLOCK.now
 
 
+@final
 class Map:
     """A hash table from `keys.hash_key(key)` to the pair of key and value, in the order of insertion."""
 
-    __slots__ = ("backtrackable", "entries")
+    __slots__ = ("backtrackable", "entries", "stamp")
 
     def __init__(self, backtrackable: bool = True) -> None:
-        self.entries: dict[Hashable, tuple[Term, Term]] = {}
+        self.entries: dict[object, tuple[Term, Term]] = {}
         self.backtrackable = backtrackable
+        self.stamp = CLOCK.now
 
     def pairs(self) -> list[Term]:
         return [Struct("=", [key, value]) for key, value in self.entries.values()]
 
 
-class Opaque:
-    """A value with no parts, such as a stream. It equals only itself, and `str` prints it."""
+@final
+class PackedText:
+    """A string whose cells are made only when they are looked at: one cell takes the room of 64 characters.
 
-    __slots__ = ()
+    It stands in the `ref` of a variable, where `deref` replaces it by its first cells.
+    """
+
+    __slots__ = ("end", "source", "start")
+
+    def __init__(self, source: str, start: int, end: int) -> None:
+        self.source: Final = source
+        self.start: Final = start
+        self.end: Final = end
+
+    def unpacked(self) -> Term:
+        position = min(self.start + _UNPACKED_AT_ONCE, self.end)
+        cells = packed(self.source, position, self.end)
+        while position > self.start:
+            position -= 1
+            cells = Cons(self.source[position], cells)
+        return cells
+
+
+def packed(source: str, start: int, end: int) -> Term:
+    """The string `source[start:end]`, without its cells."""
+    if start == end:
+        return NIL
+    holder = Var()
+    holder.ref, holder.stamp = PackedText(source, start, end), PERMANENT
+    return holder
 
 
 def deref(term: Term) -> Term:
+    while type(term) is Var:
+        value = term.ref
+        if value is None:
+            break
+        if type(value) is PackedText:
+            value = term.ref = value.unpacked()
+        term = value
+    return term
+
+
+def deref_packed(term: Term) -> Term:
+    """Like `deref`, for code that can read a `PackedText` as it is."""
     while type(term) is Var and term.ref is not None:
         term = term.ref
     return term
@@ -95,8 +154,12 @@ def is_struct(term: Term, name: str, arity: int) -> bool:
     return type(term) is Struct and term.name == name and len(term.args) == arity
 
 
+def is_atom(term: Term, name: str) -> bool:
+    return type(term) is str and term == name
+
+
 def is_array(term: Term) -> bool:
-    return term.name == ARRAY if type(term) is Struct else bool(term == ARRAY)
+    return term.name == ARRAY if type(term) is Struct else is_atom(term, ARRAY)
 
 
 def is_char(term: Term) -> bool:

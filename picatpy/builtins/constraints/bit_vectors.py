@@ -6,16 +6,14 @@ from collections.abc import Callable
 
 from picatpy.builtins.constraints.domains import restrict
 from picatpy.builtins.constraints.expressions import post, vector
-from picatpy.builtins.terms import new_variables
-from picatpy.interpreter.builtin import CONVERSIONS, Count, Family, Items
-from picatpy.interpreter.machine import Machine
+from picatpy.builtins.constraints.posting import constraint_family
+from picatpy.interpreter.runtime.conversions import Count, Items, as_integer
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import globals as g
 from picatpy.sat.model import BOOLEAN
 from picatpy.terms.errors import Mismatch
-from picatpy.terms.lists import sequence_or_none
+from picatpy.terms.lists import new_variables, sequence_or_none
 from picatpy.terms.types import Term, Var, deref, make_array
-
-sat = Family("sat")
 
 Bits = list[Term]
 
@@ -30,7 +28,7 @@ def _bits(term: Term) -> Bits:
     return bits
 
 
-CONVERSIONS["Bits"] = _bits
+sat = constraint_family("sat", Bits=_bits)
 
 
 @sat.function("new_bv")
@@ -56,7 +54,7 @@ def check_bv(machine: Machine, bits: Bits, source: Term, vector: Term) -> bool:
 @sat.function("bv_to_int")
 def bv_to_int(bits: Bits) -> Term:
     """The integer that a solved bit vector stands for."""
-    return sum(CONVERSIONS["int"](bit) << position for position, bit in enumerate(bits))
+    return sum(as_integer(bit) << position for position, bit in enumerate(bits))
 
 
 @sat.function("bv_take")

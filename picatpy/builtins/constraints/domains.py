@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from picatpy.builtins.attributes import dvar
 from picatpy.builtins.constraints.expressions import domain, expression, raw_leaves
-from picatpy.builtins.constraints.posting import Posting
-from picatpy.interpreter.builtin import CONVERSIONS, Family, Raw
-from picatpy.interpreter.machine import Machine
+from picatpy.builtins.constraints.posting import Posting, constraint_family
+from picatpy.interpreter.runtime.conversions import Raw
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
 from picatpy.sat.model import Domain
 from picatpy.terms.errors import Mismatch, error
@@ -14,10 +14,8 @@ from picatpy.terms.limits import check_size
 from picatpy.terms.lists import make_list
 from picatpy.terms.types import Struct, Term, Var, deref, struct
 
-constraints = Family("constraints")
 
-
-def _current_domain(term: Term) -> Domain:
+def current_domain(term: Term) -> Domain:
     term = deref(term)
     if type(term) is int:
         return Domain.span(term, term)
@@ -26,7 +24,7 @@ def _current_domain(term: Term) -> Domain:
     return m.DEFAULT if term.solver_variable is None else term.solver_variable.domain
 
 
-CONVERSIONS["Domain"] = _current_domain
+constraints = constraint_family(Domain=current_domain)
 
 
 def restrict(machine: Machine, variables: Term, allowed: Domain) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from picatpy.builtins.constraints.posting import Posting
-from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
 from picatpy.terms.errors import Mismatch, PicatError, error
 from picatpy.terms.limits import check_size
@@ -50,7 +50,7 @@ def expression(posting: Posting, term: Term) -> m.Term:
         # For --explain a bound variable stays one, so that the constraint that bound it can be named.
         if term.ref is None or (posting.machine.notes_origins and term.solver_variable is not None):
             return posting.variable(term)
-        term = term.ref
+        term = term.ref if type(term.ref) is Var else deref(term)
     if type(term) is int:
         return term
     if type(term) is Struct:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from picatpy.builtins.constraints.domains import restrict
+from picatpy.builtins.constraints.domains import current_domain, restrict
 from picatpy.builtins.constraints.expressions import (
     collection,
     expression,
@@ -16,17 +16,16 @@ from picatpy.builtins.constraints.expressions import (
     relation,
     vector,
 )
-from picatpy.builtins.constraints.posting import Posting
-from picatpy.builtins.terms import new_variables
-from picatpy.interpreter.builtin import CONVERSIONS, Family, Items, Raw
-from picatpy.interpreter.machine import Machine
+from picatpy.builtins.constraints.posting import Posting, constraint_family
+from picatpy.interpreter.runtime.conversions import Items, Raw, as_integer
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import globals as g
 from picatpy.sat import model as m
 from picatpy.terms.errors import Mismatch
-from picatpy.terms.lists import make_list, operands, sequence
+from picatpy.terms.lists import make_list, new_variables, operands, sequence
 from picatpy.terms.types import Cons, Term, Var, deref, is_array, is_struct, struct
 
-constraints = Family("constraints")
+constraints, sat, cp = constraint_family(), constraint_family("sat"), constraint_family("cp")
 
 Convert = Callable[[Posting, Term], Any]
 
@@ -91,7 +90,7 @@ def matrix_element0(machine: Machine, matrix: Raw, row: Raw, column: Raw, value:
     return _entry(machine, 0, matrix, row, column, value)
 
 
-@Family("sat").predicate("all_different", "all_distinct")
+@sat.predicate("all_different", "all_distinct")
 def all_different(machine: Machine, items: Term) -> bool:
     """The variables or expressions take different values."""
     posting = machine.service(Posting)
@@ -147,9 +146,7 @@ def _structures(items: list[Term], name: str, arity: int, kind: str) -> list[lis
 
 def _cardinalities(machine: Machine, items: Term, pairs: list[Term], closed: bool) -> bool:
     posting = machine.service(Posting)
-    counts = [
-        (CONVERSIONS["int"](key), expression(posting, count)) for key, count in _structures(pairs, "-", 2, "pairs")
-    ]
+    counts = [(as_integer(key), expression(posting, count)) for key, count in _structures(pairs, "-", 2, "pairs")]
     return posting.post(g.global_cardinality(vector(posting, items), counts, closed=closed))
 
 
@@ -159,7 +156,7 @@ def global_cardinality(machine: Machine, items: Term, pairs: Items) -> bool:
     return _cardinalities(machine, items, pairs, closed=False)
 
 
-@Family("cp").predicate("global_cardinality")
+@cp.predicate("global_cardinality")
 def closed_global_cardinality(machine: Machine, items: Term, pairs: Items) -> bool:
     """For each `Key-Count`, exactly Count items equal Key, and every item equals some key."""
     return _cardinalities(machine, items, pairs, closed=True)
@@ -184,7 +181,7 @@ def disjunctive_tasks(machine: Machine, pairs: Items) -> bool:
 def _tour(machine: Machine, successors: Term, constraint: Callable[..., m.Term]) -> bool:
     posting = machine.service(Posting)
     items = items_of(successors)
-    declared = [each for each in map(CONVERSIONS["Domain"], items) if each.lo != m.DEFAULT.lo]
+    declared = [each for each in map(current_domain, items) if each.lo != m.DEFAULT.lo]
     base = 0 if any(0 in each for each in declared) else 1
     vertices = m.Domain.span(base, len(items) - 1 + base)
     return restrict(machine, successors, vertices) and posting.post(constraint(vector(posting, successors), base))
@@ -207,7 +204,7 @@ def _tuple(term: Term) -> list[Term]:
 
 
 def _tables(machine: Machine, variables: Term, rows: list[Term], constraint: Callable[..., m.Term]) -> bool:
-    integer = CONVERSIONS["int"]
+    integer = as_integer
     table = g.Rows([[None if deref(cell) == "*" else integer(cell) for cell in _tuple(row)] for row in rows])
     is_list_of_tuples = type(variables) is Cons and (is_array(first := deref(variables.head)) or type(first) is Cons)
     tuples = items_of(variables) if is_list_of_tuples or raw_items(variables) == [] else [variables]
@@ -232,7 +229,7 @@ def regular(
     machine: Machine, items: Term, states: int, symbols: int, moves: Items, start: int, accepting: Items
 ) -> bool:
     """An automaton accepts the items. Moves[State, Symbol] is the next state, a list of them, or 0 for none."""
-    integer = CONVERSIONS["int"]
+    integer = as_integer
 
     def targets(entry: Term) -> Any:
         return entry if type(entry) is int else [*map(integer, sequence(entry))]

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Hashable
 
 from picatpy.builtins.constraints.expressions import expression, items_of, matrix, post, raw_items
-from picatpy.builtins.constraints.posting import Posting
-from picatpy.interpreter.builtin import Family, Raw
-from picatpy.interpreter.machine import Machine
+from picatpy.builtins.constraints.posting import Posting, constraint_family
+from picatpy.interpreter.runtime.conversions import Raw
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import globals as g
 from picatpy.sat import model as m
 from picatpy.terms.errors import Mismatch
@@ -15,7 +15,7 @@ from picatpy.terms.keys import hash_key
 from picatpy.terms.lists import make_list
 from picatpy.terms.types import ARRAY, Term, Var, deref, struct
 
-constraints = Family("constraints")
+constraints = constraint_family()
 
 
 class _Graph:

@@ -6,14 +6,15 @@ from collections.abc import Callable
 from typing import Any
 
 from picatpy.builtins.solver_settings import SolverSettings
-from picatpy.interpreter.builtin import TRANSLATIONS
-from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import Conversion
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
 from picatpy.sat.errors import InternalError, ModelError, OptionError, SatError, SizeLimitError, TimeLimitError
 from picatpy.sat.options import Options
 from picatpy.sat.store import Store
 from picatpy.terms.errors import PicatError, error
-from picatpy.terms.lists import make_list
+from picatpy.terms.lists import make_string
 from picatpy.terms.types import Var, deref, struct
 
 _ERRORS = [
@@ -29,10 +30,11 @@ _ERRORS = [
 def _translate(problem: SatError, source: str) -> PicatError:
     kind, hint = next((kind, hint) for which, kind, hint in _ERRORS if isinstance(problem, which))
     message = str(problem).replace("{", "{{").replace("}", "}}")
-    return error(struct(kind, make_list(str(problem))), source, message, hint=hint)
+    return error(struct(kind, make_string(str(problem))), source, message, hint=hint)
 
 
-TRANSLATIONS[SatError] = _translate
+def constraint_family(module: str = "constraints", **types: Conversion) -> Family:
+    return Family(module, types, errors={SatError: _translate})
 
 
 class Posting:

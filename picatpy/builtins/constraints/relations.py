@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from picatpy.builtins.constraints.expressions import expression
-from picatpy.builtins.constraints.posting import Posting
-from picatpy.interpreter.builtin import Family, Raw
-from picatpy.interpreter.machine import Machine
+from picatpy.builtins.constraints.posting import Posting, constraint_family
+from picatpy.interpreter.runtime.conversions import Raw
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.terms.types import Struct, Var, deref
 
-constraints = Family("constraints")
+constraints = constraint_family()
 
 
 def _post(machine: Machine, name: str, operands: list[Raw]) -> bool:

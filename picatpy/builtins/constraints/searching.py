@@ -9,9 +9,10 @@ from typing import Any, TypeVar
 
 from picatpy.builtins.constraints.expressions import expression, vector
 from picatpy.builtins.constraints.posting import Posting
-from picatpy.interpreter.builtin import CONVERSIONS, Alternatives
-from picatpy.interpreter.deadlines import Deadlines, Expired
-from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.runtime.conversions import as_count, as_name
+from picatpy.interpreter.runtime.cursors import Alternatives
+from picatpy.interpreter.runtime.deadlines import Deadlines, Expired
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
 from picatpy.sat.errors import DeadlineError, TimeLimitError
 from picatpy.sat.model.expression import expression as expression_of
@@ -49,7 +50,7 @@ class Request:
             self.order = "down" if self.flags & {"down", "reverse_split"} else "up"
         goal = self.given.get("min", self.given.get("max"))
         self.objective = None if goal is None else _objective(posting, goal)
-        self.limit = CONVERSIONS["Count"](self.given["limit"]) if "limit" in self.given else None
+        self.limit = as_count(self.given["limit"]) if "limit" in self.given else None
 
         chosen: dict[str, Any] = {name: print_text(value) for name, value in self.given.items() if name in OPTIONS}
         if "seq" in self.flags:
@@ -183,9 +184,7 @@ class Request:
 
     def _compile(self) -> bool:
         command_file = self.posting.settings.dump_file
-        path = (
-            CONVERSIONS["Name"](self.given["dump"]) if command_file is None and "dump" in self.given else command_file
-        )
+        path = as_name(self.given["dump"]) if command_file is None and "dump" in self.given else command_file
         if path is not None:
             with open(path, "w", encoding="ascii") as file:
                 self.watched(lambda: self.search.write_dimacs(file))

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from picatpy.builtins.constraints.posting import constraint_family
 from picatpy.builtins.constraints.searching import Request, all_solutions
-from picatpy.interpreter.builtin import Alternatives, Family, List
-from picatpy.interpreter.machine import Machine
+from picatpy.interpreter.runtime.builtin import Family
+from picatpy.interpreter.runtime.conversions import List
+from picatpy.interpreter.runtime.cursors import Alternatives
+from picatpy.interpreter.runtime.machine import Machine
 from picatpy.terms.lists import make_list
 from picatpy.terms.types import Term
 
-constraints = Family("constraints")
+constraints, cp = constraint_family(), constraint_family("cp")
 
 
 def _declare(family: Family, is_ordered: bool, order: str) -> None:
@@ -33,7 +36,7 @@ def _declare(family: Family, is_ordered: bool, order: str) -> None:
 
 
 _declare(constraints, is_ordered=False, order="")
-_declare(Family("cp"), is_ordered=True, order=", in dictionary order")
+_declare(cp, is_ordered=True, order=", in dictionary order")
 
 
 @constraints.nondeterministic("indomain")

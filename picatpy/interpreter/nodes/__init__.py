@@ -1,0 +1,1 @@
+"""The executable tree: one class a construct, one file a family."""

@@ -1,0 +1,173 @@
+"""Determinate calls of procedures, and the choice of a rule."""
+
+from __future__ import annotations
+
+from typing import Any, Final, final
+
+from picatpy.interpreter.nodes.values import ManyOperands, filled, operands_of
+from picatpy.interpreter.runtime.faults import located
+from picatpy.interpreter.runtime.index import Index
+from picatpy.interpreter.runtime.machine import Machine
+from picatpy.interpreter.runtime.procedure import Dispatcher, Procedure, Waiting
+from picatpy.interpreter.runtime.sites import Frame, Site
+from picatpy.interpreter.runtime.states import Executable
+from picatpy.interpreter.runtime.tabling import Table
+from picatpy.terms.errors import Failure, PicatError
+from picatpy.terms.limits import COMPILED, poll
+from picatpy.terms.types import struct
+
+
+@final
+class Call(Executable):
+    """`weight` is what it adds to the depth: 1, or 0 for a program's call of a builtin that is written in Picat."""
+
+    def __init__(self, machine: Machine, procedure: Procedure, args: list[Executable], site: Site, weight: int) -> None:
+        self.machine: Final = machine
+        self.depth: Final = machine.depth
+        self.procedure: Final = procedure
+        self.operands: Final = operands_of(args)
+        self.site: Final = site
+        self.weight: Final = weight
+
+    def run(self, frame: Frame) -> Any:
+        # The hottest node of all, so `filled` and `Procedure.run` are written out for the plain build.
+        procedure, depth = self.procedure, self.depth
+        inner = procedure.blank.copy()
+        for operand in self.operands:
+            inner[operand.position] = frame[operand.slot] if operand.slot >= 0 else operand.node.run(frame)
+        calls = depth.calls
+        depth.calls = calls + self.weight
+        try:
+            if COMPILED:
+                poll()
+            if calls < depth.edge:
+                outcome = procedure.body.run(inner)
+                if type(outcome) is list:
+                    outcome = procedure.last_calls(outcome)
+            else:
+                outcome = depth.go_on(procedure.run, inner)
+        except Failure:
+            outcome = False
+        except Exception as problem:
+            raise located(problem, self.site, frame) from None
+        finally:
+            depth.calls = calls
+        if outcome is False:
+            self.machine.failure = self.site, frame, self.machine.failure
+            if procedure.is_function:
+                raise Failure
+        return outcome
+
+
+@final
+class LastCall(Executable):
+    """Gives the callee's frame to the loop in `Procedure.last_calls`."""
+
+    def __init__(self, procedure: Procedure, args: list[Executable]) -> None:
+        self.procedure: Final = procedure
+        self.operands: Final = operands_of(args)
+
+    def run(self, frame: Frame) -> Any:
+        inner = self.procedure.blank.copy()
+        for operand in self.operands:
+            inner[operand.position] = frame[operand.slot] if operand.slot >= 0 else operand.node.run(frame)
+        inner[-1] = self.procedure
+        return inner
+
+
+@final
+class LastCallButOne(Executable):
+    """The operation runs later, on a frame of just its other operand and the call's value."""
+
+    def __init__(self, call: LastCall, operand: Executable, operation: Executable, site: Site) -> None:
+        self.call: Final = call
+        self.operand: Final = operand
+        self.operation: Final = operation
+        self.site: Final = site
+
+    def run(self, frame: Frame) -> Any:
+        waiting = Waiting(self.call.procedure, self.operand.run(frame), self.operation, self.site)
+        inner: Frame = self.call.run(frame)
+        inner[-1] = waiting
+        return inner
+
+
+@final
+class Apply(ManyOperands):
+    """A function that is known only at run time, and that has one answer."""
+
+    def __init__(
+        self, machine: Machine, dispatcher: Dispatcher, callee: Executable, args: list[Executable], site: Site
+    ) -> None:
+        super().__init__(args)
+        self.machine: Final = machine
+        self.dispatcher: Final = dispatcher
+        self.callee: Final = callee
+        self.site: Final = site
+
+    def run(self, frame: Frame) -> Any:
+        machine, depth = self.machine, self.machine.depth
+        callee, args = self.callee.run(frame), filled(self.constants.copy(), self.operands, frame)
+        depth.calls += 1
+        try:
+            poll()
+            procedure, inner = self.dispatcher.dispatch(callee, args)
+            if depth.calls <= depth.edge:
+                outcome = machine.first_answer(procedure, inner)
+            else:
+                outcome = depth.go_on(machine.first_answer, procedure, inner)
+        except Failure:
+            outcome = False
+        except Exception as problem:
+            raise located(problem, self.site, frame) from None
+        finally:
+            depth.calls -= 1
+        if outcome is False:
+            machine.failure = self.site, frame, machine.failure
+            raise Failure
+        return outcome
+
+
+@final
+class NoRuleApplies(Executable):
+    def __init__(self, machine: Machine, procedure: Procedure) -> None:
+        self.machine: Final = machine
+        self.procedure: Final = procedure
+
+    def run(self, frame: Frame) -> Any:
+        if self.procedure.is_function:
+            name, call = self.procedure.name, self.procedure.call_term(frame)
+            raise PicatError(struct("unresolved_function_call", call), "no rule of {} applies to {}", name, call)
+        self.machine.failure = None
+        return False
+
+
+@final
+class FirstRule(Executable):
+    """Runs the first of many rules that applies. A few rules are a chain of branches instead."""
+
+    def __init__(self, index: Index, otherwise: NoRuleApplies) -> None:
+        self.index: Final = index
+        self.otherwise: Final = otherwise
+
+    def run(self, frame: Frame) -> Any:
+        for rule in self.index.select(frame):
+            if rule.test is None or rule.test.run(frame) is not False:
+                assert rule.body is not None
+                return rule.body.run(frame)
+        return self.otherwise.run(frame)
+
+
+@final
+class TabledAnswer(Executable):
+    """The body of a tabled procedure that has one answer."""
+
+    def __init__(self, table: Table) -> None:
+        self.table: Final = table
+
+    def run(self, frame: Frame) -> Any:
+        subgoal, wanted = self.table.subgoal(frame)
+        outcome = self.table.give(subgoal, 0, wanted) if subgoal.answers else False
+        if outcome is False:
+            self.table.machine.failure = None
+        return outcome

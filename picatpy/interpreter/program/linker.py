@@ -1,0 +1,114 @@
+"""Turns definitions into procedures that are ready to run: each with all that it can call, when first needed."""
+
+from __future__ import annotations
+
+from picatpy.interpreter.program.dynamic import DynamicLinker
+from picatpy.interpreter.program.loader import Loader
+from picatpy.interpreter.program.modules import Definition, Module
+from picatpy.interpreter.resolve import determinism
+from picatpy.interpreter.resolve.build_procedures import build_procedure
+from picatpy.interpreter.resolve.code import DynamicCall, ResolvedProcedure
+from picatpy.interpreter.resolve.rules import resolve_rule
+from picatpy.interpreter.runtime.builtin import Builtin, Key
+from picatpy.interpreter.runtime.machine import Machine
+from picatpy.interpreter.runtime.procedure import Procedure
+
+
+class Linker:
+    """It is a service of its machine, which `linker_of` gives."""
+
+    def __init__(self, machine: Machine, loader: Loader) -> None:
+        self.machine = machine
+        self.loader = loader
+        self._procedures: dict[Definition, ResolvedProcedure] = {}
+        self._dynamic: dict[tuple[Module, bool, Module | None], DynamicLinker] = {}
+        self._unresolved: list[Definition] = []
+        machine.services[Linker] = self
+        machine.dispatcher = self.dynamic(loader.global_module, is_function=False).dispatcher
+
+    def forget(self) -> None:
+        """After definitions change. Code that is running keeps the procedures that it has."""
+        self._procedures = {}
+        self.forget_dynamic_calls()
+
+    def forget_dynamic_calls(self) -> None:
+        for dynamic in self._dynamic.values():
+            dynamic.dispatcher.targets.clear()
+
+    def dynamic(self, module: Module, is_function: bool, qualifier: Module | None = None) -> DynamicLinker:
+        key = module, is_function, qualifier
+        if key not in self._dynamic:
+            self._dynamic[key] = DynamicLinker(self.loader, self.link, *key)
+        return self._dynamic[key]
+
+    def procedure(self, definition: Definition) -> ResolvedProcedure:
+        """It is resolved and built by the end of the `link` that is in progress."""
+        if definition not in self._procedures:
+            is_library = definition.rules[0].head.place.source.is_library
+            limit = self.machine.depth.limit
+            self._procedures[definition] = ResolvedProcedure(definition.key, definition.table_modes, is_library, limit)
+            self._unresolved.append(definition)
+        return self._procedures[definition]
+
+    def link(self, definition: Definition) -> Procedure:
+        wanted, resolved = self.procedure(definition), []
+        try:
+            while self._unresolved:
+                resolved.append(each := self._unresolved.pop())
+                names = ModuleNames(self, each.module)
+                self._procedures[each].rules = [resolve_rule(names, rule) for rule in each.rules]
+            procedures = [self._procedures[each] for each in resolved]
+            determinism.settle(procedures)
+            for procedure in procedures:
+                build_procedure(self.machine, procedure)
+        except BaseException:
+            for each in resolved + self._unresolved:
+                self._procedures.pop(each, None)
+            self._unresolved = []
+            raise
+        if definition.is_anonymous:
+            del self._procedures[definition]
+        return wanted.ready
+
+
+def linker_of(machine: Machine) -> Linker:
+    linker: Linker = machine.services[Linker]
+    return linker
+
+
+class ModuleNames:
+    """What names mean in one module: see `resolve.resolver.Names`."""
+
+    def __init__(self, linker: Linker, module: Module) -> None:
+        self._linker = linker
+        self._loader = linker.loader
+        self._module = module
+        self.notes_origins = linker.machine.notes_origins
+
+    def callee(self, key: Key, qualifier: str | None = None) -> ResolvedProcedure | Builtin | None:
+        member = self._loader.find(key, self._module, self._qualifier(qualifier))
+        if isinstance(member, Definition):
+            return None if member.is_volatile else self._linker.procedure(member)
+        return member
+
+    def dynamic_call(self, is_function: bool, is_apply: bool, qualifier: str | None) -> DynamicCall:
+        dispatcher = self.dynamic(is_function, qualifier).dispatcher
+        return DynamicCall(dispatcher, self._users_functions() if is_apply else [], qualifier)
+
+    def dynamic(self, is_function: bool, qualifier: str | None) -> DynamicLinker:
+        return self._linker.dynamic(self._module, is_function, self._qualifier(qualifier))
+
+    def is_implicit(self, qualifier: str) -> bool:
+        return self._loader.qualifier(qualifier).is_implicit
+
+    def _qualifier(self, name: str | None) -> Module | None:
+        return None if name is None else self._loader.qualifier(name)
+
+    def _users_functions(self) -> list[ResolvedProcedure]:
+        """What `apply` might call."""
+        return [
+            self._linker.procedure(member)
+            for module in self._loader.users_modules()
+            for (_, _, is_function), member in module.members.items()
+            if is_function and isinstance(member, Definition)
+        ]

@@ -1,0 +1,174 @@
+"""The node for each kind of determinate code."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from picatpy.interpreter.nodes import arithmetic, control, elements, loops, searches, values
+from picatpy.interpreter.nodes.patterns import MatchFact
+from picatpy.interpreter.nodes.steps import Proceed
+from picatpy.interpreter.resolve import build_calls, build_patterns
+from picatpy.interpreter.resolve.builder import Builder, in_turn
+from picatpy.interpreter.resolve.code import Code, Kind, needed, sequence
+from picatpy.interpreter.runtime.states import NO_SLOT, Executable
+
+_OPERATORS: dict[str, type[arithmetic.Binary]] = {
+    "+": arithmetic.Add,
+    "-": arithmetic.Subtract,
+    "*": arithmetic.Multiply,
+    "mod": arithmetic.Modulo,
+    "div": arithmetic.Divide,
+    "//": arithmetic.Divide,
+}
+
+
+def node_for(b: Builder, code: Code) -> Executable:
+    build = _NODES[code.kind]
+    if not code.args or code.kind == "range":  # loops look inside a range, so nothing may stand before it
+        return build(b, code)
+    return b.one_level_down(lambda: build(b, code))
+
+
+def last_part(b: Builder, code: Code) -> Executable:
+    """For code that ends a body."""
+    if code.kind == "return":
+        return last_part(b, code.args[0])
+    if code.kind in ("if", "conditional"):
+        return b.one_level_down(lambda: _branch(b, code, last_part))
+    if code.kind == "sequence":
+        return b.one_level_down(lambda: _sequence(b, code, last_part))
+    return build_calls.last_call(b, code) or b.node(code)
+
+
+def _sequence(b: Builder, code: Code, build_last: Callable[[Builder, Code], Executable] = node_for) -> Executable:
+    goals = needed(code)
+    return in_turn([*b.nodes(goals[:-1]), *[build_last(b, goal) for goal in goals[-1:]]])
+
+
+def _branch(b: Builder, code: Code, build: Callable[[Builder, Code], Executable] = node_for) -> Executable:
+    test, then, otherwise = code.args
+    return control.Branch(b.test(test), build(b, then), build(b, otherwise) if needed(otherwise) else None)
+
+
+def _list(b: Builder, code: Code) -> Executable:
+    """Even a literal is built each time, since `:=` may change it."""
+    parts = b.nodes(code.args)
+    return values.MakeCell(*parts) if len(parts) == 2 else values.MakeList(parts)
+
+
+def _alias(b: Builder, code: Code) -> Executable:
+    return control.Block(values.Store(code.value, b.node(code.args[0])), values.Slot(code.value))
+
+
+def _is_integer(code: Code) -> bool:
+    return code.kind == "constant" and type(code.value) is int
+
+
+def _arithmetic(b: Builder, code: Code) -> Executable:
+    name, first = code.value, b.node(code.args[0])
+    if len(code.args) == 1:
+        return arithmetic.Unary(name, first, code.site)
+    if name in ("+", "-") and _is_integer(code.args[1]):
+        return arithmetic.Offset(name, first, code.args[1].value, code.site)
+    return _OPERATORS.get(name, arithmetic.Binary)(name, first, b.node(code.args[1]), code.site)
+
+
+def _compare(b: Builder, code: Code) -> Executable:
+    left, right = code.args
+    if _is_integer(right):
+        return arithmetic.CompareToInteger(b.machine, code.value, b.node(left), right.value, code.site)
+    return arithmetic.Compare(b.machine, code.value, b.node(left), b.node(right), code.site)
+
+
+def _range(b: Builder, code: Code) -> loops.Range:
+    first, step, last = b.nodes(code.args)
+    return loops.Range(first, step, last, code.site)
+
+
+def _foreach(b: Builder, code: Code) -> Executable:
+    source, pattern, body = code.args
+    slot = pattern.value if pattern.kind == "fresh" else b.new_slot()
+    tests = build_patterns.matching(b, pattern, slot)
+    if body.kind == "if" and not needed(body.args[2]):  # the loop's condition
+        tests.append(b.test(body.args[0]))
+        body = body.args[1]
+    test, stop = in_turn(tests) if tests else None, NO_SLOT if code.value is None else code.value
+    loop: Executable
+    if source.kind == "range":
+        loop = loops.ForRange(_range(b, source), slot, test, b.node(body), stop, code.site)
+    else:
+        loop = loops.ForEach(b.node(source), slot, test, b.node(body), stop, code.site)
+    return loop if stop == NO_SLOT else in_turn([values.Store(stop, values.Constant(None)), loop])
+
+
+def _break(b: Builder, code: Code) -> Executable:
+    return in_turn([values.Store(code.value, values.Constant(1)), values.Constant(False)])
+
+
+def _findall(b: Builder, code: Code) -> Executable:
+    goal, *template = code.args
+    answers = b.new_slot()
+    if template:
+        answer = b.new_slot()
+        steps = b.steps(sequence([goal, Code("store", answer, template)]), searches.Keep(answers, answer))
+    else:
+        steps = b.steps(goal, searches.Tally(answers))
+    return searches.FindAll(b.machine, steps, answers, not template, code.site)
+
+
+def _fresh(b: Builder, slot: int) -> Executable:
+    return values.Fresh(slot, b.spares.get(slot, slot))
+
+
+def _store(b: Builder, code: Code) -> Executable:
+    return values.Store(code.value, b.node(code.args[0]))
+
+
+def _update(b: Builder, code: Code) -> Executable:
+    value, compound, position = b.nodes(code.args)
+    return elements.Update(b.machine, value, compound, position, code.site)
+
+
+def _shorten(b: Builder, code: Code) -> Executable:
+    return values.Shorten(code.value.slot, b.spares.get(code.value.slot, code.value.slot))
+
+
+_NODES: dict[Kind, Callable[[Builder, Code], Executable]] = {
+    "constant": lambda b, code: values.Constant(code.value),
+    "slot": lambda b, code: values.Slot(code.value),
+    "fresh": lambda b, code: _fresh(b, code.value),
+    "alias": _alias,
+    "list": _list,
+    "struct": lambda b, code: values.MakeStruct(code.value, b.nodes(code.args)),
+    "arithmetic": _arithmetic,
+    "index": lambda b, code: elements.Element(b.machine, b.node(code.args[0]), b.node(code.args[1]), code.site),
+    "range": _range,
+    "conditional": _branch,
+    "block": lambda b, code: control.Block(*b.nodes(code.args)),
+    "collected": lambda b, code: loops.Collected(code.value),
+    "collected_copy": lambda b, code: loops.CollectedCopy(code.value),
+    "findall": _findall,
+    "closure": lambda b, code: searches.MakeClosure(b.steps(code.args[0], Proceed(b.machine)), code.value),
+    "noting": lambda b, code: control.Noting(b.machine, b.node(code.args[0]), code.site),
+    "call": build_calls.call,
+    "builtin": build_calls.builtin_call,
+    "dynamic": build_calls.application,
+    "sequence": _sequence,
+    "unify": build_patterns.unification,
+    "compare": _compare,
+    "store": _store,
+    "assign": _store,
+    "collect": lambda b, code: loops.Collect(code.value, b.node(code.args[0])),
+    "break": _break,
+    "fact": lambda b, code: MatchFact(b.machine, code.value),
+    "initialise": lambda b, code: values.Store(code.value.slot, _fresh(b, code.value.slot)),
+    "shorten": _shorten,
+    "update": _update,
+    "if": _branch,
+    "not": lambda b, code: control.Not(b.machine, b.test(code.args[0], keeps=False), code.site),
+    "once": lambda b, code: b.once(code.args[0]),
+    "mark": lambda b, code: control.Mark(b.machine, code.value),
+    "foreach": _foreach,
+    "while": lambda b, code: loops.While(b.test(code.args[0]), b.node(code.args[1]), code.site),
+    "catch": lambda b, code: control.Catch(b.machine, *b.nodes(code.args)),
+}

@@ -1,0 +1,1 @@
+"""What a running program stands on: the machine, procedures, indexes, tables and limits."""

@@ -1,0 +1,90 @@
+"""The deadlines of `time_out` and `--time-limit`.
+
+An alarm stops the interpreter. The solver keeps the clock itself while it searches, because it can stop more
+gracefully: with its best answer.
+"""
+
+from __future__ import annotations
+
+import time
+from _thread import get_ident
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from picatpy.interpreter.runtime.machine import Machine
+
+_CLOCK_SLACK = 0.05
+_GRACE = 5.0  # seconds for a program to print the best answer of a search that the time limit cut short
+
+
+class Expired(BaseException):
+    """Some deadline has passed. No `catch` sees it."""
+
+
+class Deadlines:
+    def __init__(self, machine: Machine) -> None:
+        self.machine = machine
+        self.of_run: float | None = None  # from --time-limit
+        self.of_goals: list[float] = []  # from time_out/3
+        self._cancel: Callable[[], None] = lambda: None
+
+    def earliest_of_goals(self) -> float | None:
+        return min(self.of_goals, default=None)
+
+    def run_is_over(self) -> bool:
+        return self.of_run is not None and time.monotonic() >= self.of_run - _CLOCK_SLACK
+
+    @contextmanager
+    def for_run(self, seconds: float | None) -> Iterator[None]:
+        self.of_run = None if seconds is None else time.monotonic() + seconds
+        self.arm()
+        try:
+            yield
+        finally:
+            self.of_run = None
+            self.arm()
+
+    def run_within(self, seconds: float, goal: Callable[[], bool]) -> bool | None:
+        """Whether the goal succeeded, or None if it was stopped; then what it did is undone."""
+        trail, deadline, count = self.machine.trail, time.monotonic() + seconds, len(self.of_goals)
+        mark, height, boundary = len(trail.entries), self.machine.height, trail.boundary
+        try:
+            try:
+                self.of_goals.append(deadline)
+                self.arm()
+                return trail.attempt(lambda _: goal(), None)
+            finally:
+                self._cancel()
+        except Expired:
+            if deadline > time.monotonic() or deadline > min([*self.of_goals, self.of_run or deadline]):
+                raise
+            trail.undo(mark)
+            self.machine.cut(height)
+            trail.boundary = boundary
+            return None
+        finally:
+            del self.of_goals[count:]
+            self.arm()
+
+    @contextmanager
+    def kept_by_solver(self) -> Iterator[None]:
+        if self.of_run is None and not self.of_goals:
+            yield
+            return
+        self._cancel()
+        try:
+            yield
+        finally:
+            self.arm()
+
+    def allow_time_to_print(self) -> None:
+        if self.of_run is not None:
+            self.of_run = max(self.of_run, time.monotonic() + _GRACE)
+
+    def arm(self, not_before: float = 0) -> None:
+        self._cancel()
+        pending = self.of_goals if self.of_run is None else [*self.of_goals, self.of_run]
+        if pending:
+            from picatpy.interpreter.runtime.alarms import raise_at  # ctypes is slow to import
+
+            self._cancel = raise_at(max(min(pending), not_before), Expired, get_ident())

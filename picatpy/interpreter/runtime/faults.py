@@ -1,0 +1,32 @@
+"""Gives errors their place, at no cost to code that succeeds."""
+
+from __future__ import annotations
+
+from picatpy.interpreter.runtime.sites import Frame, Site
+from picatpy.syntax.source import SourceError
+from picatpy.terms.errors import Failure, OutgrownError, PicatError, error
+from picatpy.terms.limits import out_of_memory, too_big, too_deep
+
+
+def located(problem: Exception, site: Site | None, frame: Frame) -> Exception:
+    """What to raise from a site that this exception has reached."""
+    if not isinstance(problem, PicatError):
+        if isinstance(problem, Failure | SourceError | BrokenPipeError):
+            return problem.with_traceback(None)
+        problem = _as_picat_error(problem.with_traceback(None))
+    return problem if site is None else problem.through(site, frame)
+
+
+def _as_picat_error(problem: Exception) -> PicatError:
+    if isinstance(problem, RecursionError):
+        return too_deep()
+    if isinstance(problem, OutgrownError):
+        return too_big()
+    if isinstance(problem, MemoryError):
+        return out_of_memory()
+    if isinstance(problem, OverflowError):
+        return error("overflow", "number", "a number is too large for this")
+    text = f"{type(problem).__name__}: {problem}"
+    return error(
+        "internal_error", text, "internal error: {}", text, hint="this is a fault in picatpy, not in your program"
+    )

@@ -1,0 +1,207 @@
+"""Linear tabling: a call that meets itself takes the answers so far, and the leader of the loop runs to a fixpoint."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from picatpy.interpreter.runtime.machine import Machine
+from picatpy.interpreter.runtime.procedure import Procedure
+from picatpy.interpreter.runtime.sites import Frame
+from picatpy.interpreter.runtime.states import Step
+from picatpy.interpreter.runtime.table_area import TableArea, as_key
+from picatpy.terms.errors import Failure
+from picatpy.terms.order import compare
+from picatpy.terms.types import Term, Var, tick
+
+_RUNNING: Final = 0  # in place of a round
+_NEVER: Final = 2**60  # later than any tick
+
+
+@final
+class Subgoal:
+    """An answer holds the values of the call's variables, of its output arguments, and of a function."""
+
+    __slots__ = ("answers", "has_variables", "is_complete", "keys", "low", "round")
+
+    def __init__(self) -> None:
+        self.answers: list[list[Term]] = []
+        self.has_variables = False  # in some answer
+        self.keys: set[object] | None = None
+        self.is_complete = False
+        self.round = 0  # in which it was last started; it is not started twice in one
+        self.low = _NEVER  # the start time of the oldest unfinished subgoal that it depends on
+
+
+@final
+class Fixpoint:
+    """What all the tables of a program share."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.subgoals: Final[list[dict[object, Subgoal]]] = []  # of each table
+        self.unfinished: Final[list[Subgoal]] = []
+        self.low = _NEVER
+        self.round = tick()
+        self.answers_added = 0
+
+    def settle(self, first: int, last_round: int) -> None:
+        """A loop has ended. The subgoals that its last round reached are complete; others will start again."""
+        while len(self.unfinished) > first:
+            member = self.unfinished.pop()
+            member.is_complete, member.low = member.round == last_round, _NEVER
+
+
+@final
+class Table:
+    """The calls and answers of one tabled procedure. `rules` is that procedure without its table."""
+
+    def __init__(self, machine: Machine, rules: Procedure, modes: list[str]) -> None:
+        objective = next((mode for mode in modes if mode.endswith(("min", "max"))), "")
+        outputs = [position for position, mode in enumerate(modes) if objective and mode not in ("+", "nt")]
+        self.machine: Final = machine
+        self.rules: Final = rules
+        self._area: Final = machine.service(TableArea)
+        self._fixpoint: Final = machine.service(Fixpoint)
+        self._subgoals: Final[dict[object, Subgoal]] = {}
+        self._outputs: Final = outputs
+        self._inputs: Final = [at for at, mode in enumerate(modes) if mode != "nt" and at not in outputs]
+        self._better: Final = {"": 0, "min": -1, "max": 1}[objective[-3:]]
+        self._keeps_ties: Final = objective in ("mmin", "mmax")
+        # Counted from the end of an answer, since the number of a call's variables varies.
+        position = outputs.index(modes.index(objective)) if objective else 0
+        self._objective: Final = position - len(outputs) - int(rules.is_function)
+        self._fixpoint.subgoals.append(self._subgoals)
+
+    def subgoal(self, frame: Frame) -> tuple[Subgoal, list[Term]]:
+        """The call's entry, with as many answers as can be had now, and the terms that an answer binds."""
+        variables: dict[Var, Var] = {}
+        parts: list[object] = []
+        for position in self._inputs:
+            term = frame[position]
+            parts.append(term if type(term) is int else as_key(self._area.store(term, variables)))
+        wanted: list[Term] = list(variables) if variables else []
+        for position in self._outputs:
+            wanted.append(frame[position])
+        key = parts[0] if len(parts) == 1 else tuple(parts)
+        subgoal = self._subgoals.get(key)
+        fixpoint = self._fixpoint
+        if subgoal is None:
+            subgoal = self._subgoals[key] = Subgoal()
+        elif subgoal.is_complete:
+            return subgoal, wanted
+        elif subgoal.low != _NEVER and (subgoal.round == _RUNNING or subgoal.round == fixpoint.round):
+            fixpoint.low = min(fixpoint.low, subgoal.low)
+            return subgoal, wanted
+        args = self.rules.frame_for(frame[: self.rules.arity])
+        for number, position in enumerate(self._inputs):
+            part = parts[number]
+            args[position] = part[0] if type(part) is tuple else part
+        self._evaluate(subgoal, args, variables)
+        return subgoal, wanted
+
+    def give(self, subgoal: Subgoal, number: int, wanted: list[Term]) -> Term:
+        """Bind one answer. Gives False, or else True or a function's value."""
+        values = subgoal.answers[number]
+        if subgoal.has_variables:
+            values = self._area.instances(values, {})
+        if not self.rules.is_function:
+            return self.machine.trail.unify_all(wanted, values)
+        if wanted and not self.machine.trail.unify_all(wanted, values[:-1]):
+            return False
+        return values[-1]
+
+    def _evaluate(self, subgoal: Subgoal, args: Frame, variables: dict[Var, Var]) -> None:
+        fixpoint = self._fixpoint
+        outer_low, outer_round, first_unfinished = fixpoint.low, fixpoint.round, len(fixpoint.unfinished)
+        subgoal.low = started = tick()
+        subgoal.round = _RUNNING
+        try:
+            while True:
+                fixpoint.low, added = _NEVER, fixpoint.answers_added
+                self._run_rules(subgoal, args.copy(), variables)
+                if fixpoint.low != started or added == fixpoint.answers_added:
+                    break
+                fixpoint.round = tick()
+        except BaseException:
+            subgoal.low = _NEVER
+            fixpoint.settle(first_unfinished, last_round=_NEVER)
+            fixpoint.low, fixpoint.round = outer_low, outer_round
+            raise
+        if fixpoint.low < started:  # it belongs to an older subgoal's loop
+            subgoal.low, subgoal.round = fixpoint.low, outer_round
+            fixpoint.unfinished.append(subgoal)
+            outer_low = min(outer_low, fixpoint.low)
+        else:
+            subgoal.is_complete, subgoal.keys = True, None
+            if len(fixpoint.unfinished) > first_unfinished:
+                fixpoint.settle(first_unfinished, fixpoint.round)
+        fixpoint.low, fixpoint.round = outer_low, outer_round
+
+    def _run_rules(self, subgoal: Subgoal, args: Frame, variables: dict[Var, Var]) -> None:
+        found: list[Term] = []
+        if variables:
+            renamed: dict[Var, Term] = {}
+            instances = self._area.instances([args[position] for position in self._inputs], renamed)
+            for number, position in enumerate(self._inputs):
+                args[position] = instances[number]
+            found = [renamed[numbered] for numbered in variables.values()]
+        for position in self._outputs:
+            args[position] = Var()
+            found.append(args[position])
+        if not self.rules.is_determinate:
+            self.machine.every_answer(_Record(self, subgoal, found), args)
+            return
+        # Its bindings need no undoing: it shares no variable with the caller, bar what `nt` passes.
+        try:
+            value = self.rules.run(args)
+        except Failure:
+            return
+        if value is not False and (self._better or not subgoal.answers):
+            self.record(subgoal, found, value)
+
+    def record(self, subgoal: Subgoal, found: list[Term], value: Term) -> None:
+        values = found.copy()
+        if self.rules.is_function:
+            values.append(value)
+        if self._better and subgoal.answers:
+            order = compare(values[self._objective], subgoal.answers[0][self._objective])
+            if order == self._better:
+                subgoal.answers, subgoal.keys = [], None
+            elif order or not self._keeps_ties:
+                return
+        variables: dict[Var, Var] = {}
+        stored = [term if type(term) is int else self._area.store(term, variables) for term in values]
+        if subgoal.answers:
+            if subgoal.keys is None:
+                subgoal.keys = {_key_of(answer) for answer in subgoal.answers}
+            key = _key_of(stored)
+            if key in subgoal.keys or self.rules.is_determinate:
+                return
+            subgoal.keys.add(key)
+        subgoal.answers.append(stored)
+        if variables:
+            subgoal.has_variables = True
+        self._fixpoint.answers_added += 1
+
+
+def _key_of(answer: list[Term]) -> object:
+    return tuple([as_key(term) for term in answer])
+
+
+@final
+class _Record(Step):
+    """Starts the rules; then, at each of their answers, records it and asks for the next."""
+
+    def __init__(self, table: Table, subgoal: Subgoal, found: list[Term]) -> None:
+        self.table: Final = table
+        self.subgoal: Final = subgoal
+        self.found: Final = found
+        self.has_started = False
+
+    def run(self, frame: Frame) -> Step | None:
+        table = self.table
+        if self.has_started:
+            table.record(self.subgoal, self.found, table.machine.result)
+            return None
+        self.has_started = True
+        table.machine.then(self)
+        return table.rules.start

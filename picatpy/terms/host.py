@@ -1,0 +1,37 @@
+"""What compiled code needs of Python: a chance to handle signals, and more stack. This file must not be compiled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import Any
+
+_hub: ContextVar[Any] = ContextVar("hub", default=None)
+
+
+def let_python_run() -> None:
+    """Python handles signals and alarms, and switches threads, as it enters any interpreted function."""
+
+
+def on_new_stack(work: Callable[..., Any], *args: Any) -> Any:
+    """Call a function in a greenlet of its own, which sets the caller's part of the C stack aside on the heap.
+
+    A greenlet's stack begins where it is started. So the first caller becomes a hub, and starts all the deeper ones.
+    """
+    from greenlet import getcurrent, greenlet
+
+    caller, hub = getcurrent(), _hub.get()
+    fresh = greenlet(work)  # its value or its exception goes to the caller
+    if hub is not None:
+        fresh.gr_context = caller.gr_context
+        return hub.switch(fresh, args)
+    token = _hub.set(caller)
+    fresh.gr_context = caller.gr_context
+    try:
+        outcome = fresh.switch(*args)
+        while not fresh.dead:
+            deeper, its_args = outcome
+            outcome = deeper.switch(*its_args)
+        return outcome
+    finally:
+        _hub.reset(token)
