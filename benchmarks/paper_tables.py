@@ -13,8 +13,8 @@ from instances import HERE, add_data_option, instances
 
 from picatpy.sat.model import Domain, Var
 from picatpy.sat.options import Options
+from picatpy.sat.propagate.store import Store
 from picatpy.sat.search import Search
-from picatpy.sat.store import Store
 
 # For each N, the published variables and clauses of the paper's own method, and then of its alternative.
 TABLE_4 = {

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         acyclic_d,
         all_different,
         all_different_except_0,
+        all_distinct,
         assignment,
         at_least,
         at_most,
@@ -82,6 +83,7 @@ if TYPE_CHECKING:
         minimum,
         product,
     )
+    from picatpy.sat.search.strategy import Branching
 else:
 
     def __getattr__(name: str) -> Any:
@@ -92,9 +94,11 @@ else:
 
 
 __all__ = [
+    "Branching",
     "Constraint", "Expr", "InternalError", "Model", "ModelError", "OptionError", "SatError", "SizeLimitError",
     "Solution", "SolverError", "TimeLimitError", "Var", "acyclic", "acyclic_d", "all_different",
-    "all_different_except_0", "assignment", "at_least", "at_most", "bv_add", "bv_and", "bv_div", "bv_eq", "bv_ge",
+    "all_different_except_0", "all_distinct", "assignment", "at_least", "at_most", "bv_add", "bv_and", "bv_div",
+    "bv_eq", "bv_ge",
     "bv_gt", "bv_mod", "bv_mul", "bv_neq", "bv_or", "bv_pow", "bv_sum", "bv_xor", "circuit", "cond", "conjunction",
     "count", "cumulative", "decreasing", "decreasing_strict", "diffn", "disjunction", "disjunctive_tasks", "element",
     "exactly", "global_cardinality", "hcp", "hcp_grid", "implies", "increasing", "increasing_strict", "lex_le",

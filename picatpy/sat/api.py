@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import builtins
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from picatpy.sat.errors import ModelError
 from picatpy.sat.model import BOOLEAN, Constraint, Domain, Term, Values, Var, eq
-from picatpy.sat.model.expression import expression, expressions, integer, is_constant, survey
+from picatpy.sat.model.expression import expression, expressions, integer, is_constant, listed, survey
 from picatpy.sat.model.logic import as_domain, completed
 from picatpy.sat.options import Options
-from picatpy.sat.search import Monitor, Search
-from picatpy.sat.search.explanation import minimal_conflict
-from picatpy.sat.search.problem import snapshot
-from picatpy.sat.search.session import SatSession
-from picatpy.sat.store import Store
+from picatpy.sat.propagate.store import Store
+from picatpy.sat.search import Answer, Branching, Monitor, Search, Strategy
+
+if TYPE_CHECKING:
+    from picatpy.sat.search.session import SatSession
+
+Branchings: TypeAlias = Branching | Iterable[Branching]
+Start: TypeAlias = "Solution | Mapping[Var, int] | None"
+OnBetter: TypeAlias = "Callable[[Solution], object] | None"
 
 
 class Solution:
@@ -50,6 +53,7 @@ class Model:
         self._committed: builtins.int | None = None  # how many posts there were at the last commit
         self._session: SatSession | None = None
         self._encoded = 0  # how many posts the session holds for good
+        self._was_solved = False
 
     def int(self, lo: builtins.int | Iterable[builtins.int], hi: builtins.int | None = None, *, name: str = "") -> Var:
         """A new variable from lo to hi, both included, or over the given values."""
@@ -89,13 +93,28 @@ class Model:
         if self._encoded > len(self._posts):
             self._session = None
 
-    def solve(self, assume: Term | Iterable[Term] = ()) -> Solution | None:
+    def solve(
+        self, assume: Term | Iterable[Term] = (), *, strategy: Branchings = (), start: Start = None
+    ) -> Solution | None:
         """A solution, or None if there is none. The assumptions hold for this call alone."""
+        assumed, plan = self._assumptions(assume), self._strategy(strategy, start)
+        is_guided, is_first, self._was_solved = plan.branchings or plan.start, not self._was_solved, True
+        if not (is_guided or (is_first and self._options.lets_propagation_search)):
+            return self._solve_incrementally(assumed)
+        search = self._search(list(self._variables), plan, assumed)
+        if search is None:
+            return None
+        answer = next(search.answers(), False) if is_guided else search.attempt()
+        if answer is None:
+            return self._solve_incrementally(assumed, search.monitor)
+        return Solution(answer.solution) if isinstance(answer, Answer) else None
+
+    def _solve_incrementally(self, assumed: list[Constraint], begun: Monitor | None = None) -> Solution | None:
         lasting = len(self._posts) if self._committed is None else self._committed
-        assumed = [constraint for constraint, _ in self._posts[lasting:]] + self._assumptions(assume)
+        assumed = [constraint for constraint, _ in self._posts[lasting:]] + assumed
         session, self._session = self._session, None  # one that is interrupted is not used again
         monitor = self._monitor = session.monitor if session else Monitor()
-        monitor.phases, monitor.time_limit = {}, self._options.time_limit
+        monitor.phases, monitor.time_limit = begun.phases if begun else {}, self._options.time_limit
         with monitor.phase("solving"):
             if session is None:
                 session = self._compile(lasting)
@@ -115,55 +134,77 @@ class Model:
         return [self._checked(term) for term in (assume if isinstance(assume, Iterable) else [assume])]
 
     def _compile(self, count: builtins.int) -> SatSession | None:
-        with self._store(count) as store:
-            if store is None:
-                return None
-            problem = snapshot(store, [], self._variables)[0]
+        from picatpy.sat.search.session import SatSession
+
+        store = Store()
+        if not all(store.post(constraint) for constraint, _ in self._posts[:count]):
+            return None
+        problem = Search(store, [], self._options, self._monitor, self._variables).question().problem
         self._encoded = count
         return SatSession(problem, self._options, self._monitor)
 
-    @contextmanager
-    def _store(self, count: builtins.int | None = None) -> Iterator[Store | None]:
-        """The constraints in a store, or None if that fails. Variables have their declared domains again after."""
-        store = Store()
-        try:
-            yield store if all(store.post(constraint) for constraint, _ in self._posts[:count]) else None
-        finally:
-            store.undo(0)
+    def _search(self, asked: list[Var], strategy: Strategy, more: Iterable[Constraint] = ()) -> Search | None:
+        """A search on a store of its own, or None if posting fails."""
+        self._monitor, store = Monitor(), Store()
+        if not all(map(store.post, [*[constraint for constraint, _ in self._posts], *more])):
+            self._monitor.solver = "propagation"
+            return None
+        return Search(store, asked, self._options, self._monitor, self._variables, strategy)
 
-    def _search(self, store: Store, variables: Iterable[Var]) -> Search:
-        self._monitor = Monitor()
-        # Labeling would need the store between answers, when the model is free to change.
-        return Search(store, variables, self._options.replace(labeling="off"), self._monitor, self._variables)
+    def _strategy(self, strategy: Branchings, start: Start) -> Strategy:
+        branchings = [strategy] if isinstance(strategy, Branching) else listed(strategy)
+        for branching in branchings:
+            if not isinstance(branching, Branching):
+                raise ModelError(f"a strategy is a Branching or a list of them, not {branching!r}")
+        given = start._values if isinstance(start, Solution) else start
+        if given is None:
+            return Strategy(branchings)
+        if not isinstance(given, Mapping) or not all(isinstance(variable, Var) for variable in given):
+            raise ModelError(f"a start is a Solution or a dict from variables to integers, not {start!r}")
+        return Strategy(branchings, {variable: integer(value, "an integer") for variable, value in given.items()})
 
-    def solutions(self, terms: Iterable[Term] | None = None) -> Iterator[Solution]:
+    def solutions(self, terms: Iterable[Term] | None = None, *, strategy: Branchings = ()) -> Iterator[Solution]:
         """A solution for each assignment of these variables or expressions, by default of all variables."""
         nodes = [x for x in self._variables if x.owner] if terms is None else expressions(terms)
-        asked = [node if isinstance(node, Var) else Var(Domain.span(*node.bounds())) for node in nodes]
-        with self._store() as store:
-            if store is None or not all(store.post(eq(x, node)) for x, node in zip(asked, nodes, strict=True)):
-                return iter(())
-            answers = self._search(store, asked).answers()
-        return (Solution(answer.solution) for answer in answers)
+        asked = [node if isinstance(node, Var) else Var(Domain.span(*node.bounds({}))) for node in nodes]
+        definitions = [eq(x, node) for x, node in zip(asked, nodes, strict=True) if x is not node]
+        search = self._search(asked, self._strategy(strategy, None), definitions)
+        return iter(()) if search is None else (Solution(answer.solution) for answer in search.answers())
 
-    def minimize(self, objective: Term) -> Solution | None:
+    def minimize(
+        self, objective: Term, *, strategy: Branchings = (), start: Start = None, on_better: OnBetter = None
+    ) -> Solution | None:
         """The solution with the least objective. If the time limit cuts the search short, it is not `optimal`."""
-        return self._optimize(objective, maximize=False)
+        return self._optimize(objective, False, self._strategy(strategy, start), on_better)
 
-    def maximize(self, objective: Term) -> Solution | None:
+    def maximize(
+        self, objective: Term, *, strategy: Branchings = (), start: Start = None, on_better: OnBetter = None
+    ) -> Solution | None:
         """The solution with the greatest objective. If the time limit cuts the search short, it is not `optimal`."""
-        return self._optimize(objective, maximize=True)
+        return self._optimize(objective, True, self._strategy(strategy, start), on_better)
 
-    def _optimize(self, objective: Term, maximize: builtins.bool) -> Solution | None:
-        with self._store() as store:
-            answer = self._search(store, []).optimize(objective, maximize) if store else None
+    def _optimize(
+        self, objective: Term, maximize: builtins.bool, strategy: Strategy, on_better: OnBetter
+    ) -> Solution | None:
+        def report(better: Answer) -> None:
+            if on_better is not None:
+                on_better(Solution(better.solution, better.objective))
+
+        if on_better is not None and not callable(on_better):
+            raise ModelError(f"on_better is a function of one solution, not {on_better!r}")
+        search = self._search([], strategy)
+        if search is None:
+            return None
+        answer = search.optimize(objective, maximize, None, None if on_better is None else report)
         return Solution(answer.solution, answer.objective, answer.optimal) if answer else None
 
     def explain(self, assume: Term | Iterable[Term] = ()) -> list[Any]:
         """Constraints that cannot all hold, though any fewer can; an empty list if there is a solution."""
+        from picatpy.sat.search.explanation import minimal_conflict
+
         self._monitor = Monitor()
         assumed = [(constraint, constraint) for constraint in self._assumptions(assume)]
-        return minimal_conflict([*self._posts, *assumed], self._options, self._monitor)
+        return minimal_conflict([*self._posts, *assumed], lambda x: x.domain, self._options, self._monitor)
 
     def statistics(self) -> dict[str, Any]:
         """The sizes, the encodings, the solver and the seconds of each phase, for the latest search."""
@@ -173,5 +214,6 @@ class Model:
             "clauses": monitor.clauses,
             "encodings": dict(monitor.encodings),
             "solver": monitor.solver,
+            "backtracks": monitor.backtracks,
             "seconds": dict(monitor.phases),
         }

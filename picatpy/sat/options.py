@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 
 from picatpy.sat.errors import OptionError
@@ -82,7 +83,7 @@ OPTIONS = {
         Option("cumulative", "check resources at each task's start or at every time", ("auto", "task", "time")),
         Option("connectivity", "cut subtours and islands as they appear, or beforehand", ("auto", "lazy", "eager")),
         Option("search", "optimise by halving the objective's range or step by step", ("split", "seq")),
-        Option("labeling", "let propagation alone answer easy models, under the auto encoding", ("on", "off")),
+        Option("labeling", "let propagation search beside SAT, under the auto encoding", ("on", "off")),
         Option("solver", "the python-sat solver to use, in place of the portfolio", ("auto", *SOLVERS)),
         Option("solver_command", "a DIMACS solver to run; it is given a file's name", metavar="CMD", convert=_command),
         Option("threads", "solvers to race on a long search (default: the cores)", metavar="N", convert=_count),
@@ -117,6 +118,17 @@ class Options:
     def __init__(self, **values: object) -> None:
         vars(self).update(_DEFAULTS)
         self._set(values)
+
+    @property
+    def cores(self) -> int:
+        """How many may be used at once."""
+        available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.threads or available or 1
+
+    @property
+    def lets_propagation_search(self) -> bool:
+        """Whoever names an encoding or a solver wants that to do the work."""
+        return self.labeling == "on" and self.encoding == self.solver == "auto" and not self.solver_command
 
     def replace(self, **values: object) -> Options:
         """A copy with these values changed."""

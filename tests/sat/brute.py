@@ -5,8 +5,8 @@ import random
 
 from picatpy.sat import model as m
 from picatpy.sat.options import OPTIONS, Options
+from picatpy.sat.propagate.store import Store
 from picatpy.sat.search import Search
-from picatpy.sat.store import Store
 
 
 def _variants():
@@ -41,7 +41,7 @@ def small_domain(rng: random.Random, lo=-4, hi=5):
 
 
 def assignments(variables):
-    for values in itertools.product(*[list(variable.declared) for variable in variables]):
+    for values in itertools.product(*[list(variable.domain) for variable in variables]):
         yield values, m.Values(zip(variables, values, strict=True))
 
 

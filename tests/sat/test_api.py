@@ -28,7 +28,7 @@ def test_the_incremental_example_on_scarabs_slides():
 
 
 def test_a_second_solve_encodes_only_what_was_added():
-    m = Model()
+    m = Model(labeling="off")
     xs = [m.int(1, 20) for _ in range(20)]
     m.add(all_different(xs))
     m.solve()
@@ -166,7 +166,7 @@ def test_bad_options_are_named(options):
 
 
 def test_too_many_clauses_is_an_error_and_leaves_the_collector_on():
-    m = Model(max_clauses=1000)
+    m = Model(max_clauses=1000, labeling="off")
     m.add(all_different([m.int(1, 30) for _ in range(30)]))
     with pytest.raises(SizeLimitError, match="1,000 clauses"):
         m.solve()
@@ -180,8 +180,37 @@ from picatpy.sat import Model, all_different
 m = Model()
 m.add(all_different([m.int(1, 9) for _ in range(9)]))
 assert m.solve()
-heavy = {"dataclasses", "inspect", "multiprocessing", "pyeda", "subprocess"} & set(sys.modules)
+heavy = {"dataclasses", "inspect", "multiprocessing", "pyeda", "pysolvers", "subprocess"} & set(sys.modules)
 others = {name for name in sys.modules if name.startswith("picatpy.") and name.split(".")[1] not in ("sat", "version")}
-print(*heavy, *others, end="")
+encoders = {name for name in sys.modules if name.startswith(("picatpy.sat.encode", "picatpy.sat.flatten"))}
+print(*heavy, *others, *encoders, end="")
 """
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout == ""
+
+
+def test_a_strategy_orders_the_solutions():
+    m = Model()
+    x, y, z = m.int(1, 2), m.int(1, 3), m.int(0, 9)
+    m.add(x != y, z >= y)
+    strategy = [sat.Branching([y], values="updown"), sat.Branching([z, x], "ff", "down")]
+    assert [s[x, y] for s in m.solutions([x, y], strategy=strategy)] == [[1, 2], [2, 1], [2, 3], [1, 3]]
+    assert m.solve(strategy=strategy)[x, y, z] == [1, 2, 9]
+    assert m.solve(assume=[y > 2], strategy=strategy)[x, y, z] == [2, 3, 9]
+    assert m.solve(assume=[y > z], strategy=strategy) is None
+
+
+def test_a_start_is_tried_first_and_each_better_solution_is_reported():
+    m, seen = Model(), []
+    xs = [m.int(0, 9) for _ in range(3)]
+    m.add(all_different(xs))
+    start = m.solve(start=dict(zip(xs, [4, 4, 7], strict=True)))
+    assert start[xs] == [4, 0, 7]
+    best = m.maximize(sum(xs), start=start, on_better=lambda better: seen.append((better.objective, better[xs])))
+    assert seen[0] == (11, [4, 0, 7]) and seen[-1] == (24, best[xs]) and best.optimal
+    assert [cost for cost, _ in seen] == sorted({cost for cost, _ in seen})
+
+
+@pytest.mark.parametrize("keywords", [{"strategy": "ff"}, {"strategy": 1}, {"start": [1]}, {"on_better": 1}])
+def test_bad_guidance_is_named(keywords):
+    with pytest.raises(ModelError):
+        Model().minimize(0, **keywords)

@@ -103,7 +103,7 @@ class Formulas:
         ]
         node = m.linear(zip(weights, self.variables, strict=True))
         total = node, lambda values: sum(map(operator.mul, weights, values))
-        return self.applied(rng.choice(RELATIONS), total, self.constant(rng.randint(*node.bounds())))
+        return self.applied(rng.choice(RELATIONS), total, self.constant(rng.randint(*node.bounds({}))))
 
 
 def satisfies(tests, values):

@@ -29,7 +29,7 @@ class Arguments:
             self.space *= len(set(values))
             self.variables.append(m.Var(m.Domain.of(values)))
             return self.variables[-1]
-        old = [x for x in self.variables if set(x.declared) <= set(values)]
+        old = [x for x in self.variables if set(x.domain) <= set(values)]
         return self.rng.choice(old + values)
 
     def term(self, lo=-1, hi=3):
@@ -96,7 +96,8 @@ def evaluated(argument, values):
     return int(argument.normal().value(values)) if isinstance(argument, m.Expr) else argument
 
 
-def check(name, variant, seed):
+def example(name, seed):
+    """A constraint, its variables, and whether it holds for each row of their values."""
     builder, drawn = BUILDERS[name], Arguments(random.Random(seed), name)
     arguments = {parameter: drawn.draw(parameter) for parameter in inspect.signature(builder).parameters}
     constraint, variables = builder(**arguments), drawn.variables
@@ -105,6 +106,11 @@ def check(name, variant, seed):
         for row, values in assignments(variables)
         if all(requirement.value(values) for requirement in survey(constraint)[1])  # as a divisor, even if negated
     }
+    return constraint, variables, table
+
+
+def check(name, variant, seed):
+    constraint, variables, table = example(name, seed)
     options, style = VARIANTS[variant], seed % 4
     try:
         negation = m.negation(constraint)

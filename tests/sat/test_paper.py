@@ -9,8 +9,8 @@ from picatpy.sat.encode.budget import Budget
 from picatpy.sat.encode.cnf import FALSE, TRUE, Cnf
 from picatpy.sat.model import Domain, Var
 from picatpy.sat.options import Options
+from picatpy.sat.propagate.store import Store
 from picatpy.sat.search import Search
-from picatpy.sat.store import Store
 
 LOG = Options(encoding="log")
 

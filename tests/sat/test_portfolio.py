@@ -85,7 +85,7 @@ def test_workers_solve_every_global(workers_only, monkeypatch, name):
 
 def test_every_strategy_finds_an_answer():
     xs, constraints = queens(6)
-    problem = Search(posted(*constraints), xs, Options())._snapshot()[0]
+    problem = Search(posted(*constraints), xs, Options()).question().problem
     for options in portfolio.lineup(Options(), 99, "kissat404"):
         worker = portfolio.Worker(problem, options)
         while worker.running:

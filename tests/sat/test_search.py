@@ -14,10 +14,11 @@ from picatpy.sat.errors import InternalError
 from picatpy.sat.globals import connectivity
 from picatpy.sat.model import Domain, Var
 from picatpy.sat.options import Options
-from picatpy.sat.search import Monitor, Search, conflict
+from picatpy.sat.propagate.store import Store
+from picatpy.sat.search import Monitor, Search
+from picatpy.sat.search.explanation import conflict
 from picatpy.sat.search.relaxation import relax
 from picatpy.sat.search.session import SatSession
-from picatpy.sat.store import Store
 from tests.sat.brute import ENCODINGS, VARIANTS, assignments, small_domain, solved
 from tests.sat.test_arithmetic import Formulas, satisfies
 
@@ -56,7 +57,7 @@ def check_optimum(seed, options):
         assert answer.values in {None: optima, "up": optima[:1], "down": optima[-1:]}[order], seed
         assert costs == sorted(set(costs), reverse=True) and costs[-1] == best
         answer.bind()
-        assert tuple(x.domain.lo for x in variables) == answer.values
+        assert tuple(store.domain(x).lo for x in variables) == answer.values
 
 
 @pytest.mark.parametrize(
@@ -69,8 +70,9 @@ def test_optimum_agrees_with_brute_force(variant):
 
 def test_binding_the_optimum_fixes_an_objective_that_was_not_asked_for():
     x, cost = span(3, 9), Var()
-    Search(posted(cost >= 2 * x), [x], Options()).optimize(cost).bind()
-    assert cost.domain == Domain.of([6])
+    store = posted(cost >= 2 * x)
+    Search(store, [x], Options()).optimize(cost).bind()
+    assert store.domain(cost) == Domain.of([6])
 
 
 @pytest.mark.parametrize("variant", ENCODINGS)
@@ -158,7 +160,7 @@ def test_a_conflict_is_minimal(variant):
         rng, store = random.Random(seed), Store()
         variables = [Var(Domain.of(small_domain(rng))) for _ in range(3)]
         formulas, rows = Formulas(rng, variables), [row for row, _ in assignments(variables)]
-        while store.post(*formulas.formula(1)) and any(Search(store, variables, Options()).answers()):
+        while store.post(*formulas.formula(1)) and Search(store, variables, Options()).attempt():
             pass
         tests = conflict(store, VARIANTS[variant])
         assert not any(satisfies(tests, row) for row in rows), seed
@@ -187,10 +189,12 @@ def test_the_relaxation_cuts_off_no_solution_and_the_optimum_is_right():
         rows = [values for _, values in assignments(xs) if all(rule.value(values) for rule in rules)]
         costs = [-sums[0].value(values) for values in rows]
         store = posted(*rules, value == sums[0])
-        relaxation = relax(m.negative(value), [rule for rule, _ in store.posts], max(costs))
+        relaxation = relax(
+            m.negative(value), [post.constraint for post in store.posts], {value: store.domain(value)}, max(costs)
+        )
         if relaxation:
             useful += 1
-            assert relaxation.least() <= min(costs)
+            assert relaxation.least <= min(costs)
             for values, cost in zip(rows, costs, strict=True):
                 assert relaxation.at_most(cost).value(values), seed
         assert Search(store, xs, VARIANTS["auto"]).optimize(value, maximize=True).objective == -min(costs), seed

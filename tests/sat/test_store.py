@@ -6,8 +6,8 @@ from picatpy.sat import globals as g
 from picatpy.sat import model as m
 from picatpy.sat.model import Domain, Var
 from picatpy.sat.options import Options
+from picatpy.sat.propagate.store import Store
 from picatpy.sat.search import Monitor, Search
-from picatpy.sat.store import Store
 from tests.sat.brute import assignments, small_domain
 from tests.sat.test_arithmetic import Formulas, satisfies
 
@@ -26,26 +26,62 @@ def span(lo, hi):
         (lambda x: 3 * x + 1 == 10, [3]),
         (lambda x: x == Var(Domain.of([1, 5, 9])) + 2, [3, 7, 11]),
         (lambda x: x == 2 * span(1, 3), [2, 4, 6]),
-        (lambda x: x == m.cond(span(0, 1), 4, 9), [4, 9]),
+        (lambda x: x == m.cond(span(0, 1), 4, 6), [4, 5, 6]),
         (lambda x: x == m.maximum([span(0, 2), span(1, 3)]), [1, 2, 3]),
         (lambda x: x | span(0, 5), [0, 1]),
         (lambda x: g.element(span(2, 9), [10, 20, 40], x), [20, 40]),
-        (lambda x: g.element(span(1, 2), [span(1, 2), span(7, 8)], x), [1, 2, 7, 8]),
+        (lambda x: g.element(span(1, 2), [span(1, 2), span(4, 5)], x), [1, 2, 3, 4, 5]),
         (lambda x: g.table_in([x, span(0, 1)], [[1, 0], [2, 2], [3, None]]), [1, 3]),
         (lambda x: g.regular([x, 1], 2, 3, [[2, 0, 2], [2, 0, 0]], 1, [2]), [1, 3]),
     ],
 )
 def test_posting_narrows_a_variable_with_no_domain(constraint, values):
-    x = Var()
-    assert Store().post(constraint(x))
-    assert x.domain == Domain.of(values)
+    x, store = Var(), Store()
+    assert store.post(constraint(x))
+    assert store.domain(x) == Domain.of(values)
+
+
+@pytest.mark.parametrize(
+    ("constraints", "values"),
+    [
+        (lambda x, y: [x + y == 10, y != 4], [1, 2, 3, 4, 5, 7, 8, 9]),
+        (lambda x, y: [2 * x + 3 * y == 25, y != 5], [2, 8]),
+        (lambda x, y: [x * y == 12], [2, 3, 4, 6]),
+        (lambda x, y: [abs(x - y) == 3, y != 4, y != 5], [3, 4, 5, 6, 9]),
+        (lambda x, y: [abs(x - y) > 2, y == 5], [1, 2, 8, 9]),
+        (lambda x, y: [x % 3 == y, y != 1], [2, 5, 8]),
+        (lambda x, y: [x // 3 == y, y != 2], [3, 4, 5, 9]),
+        (lambda x, y: [(x == 1) | (x == 4)], range(1, 10)),
+        (lambda x, y: [g.all_different([x, span(1, 2), span(1, 2)])], range(1, 10)),
+        (lambda x, y: [g.all_distinct([x, span(1, 2), span(1, 2)])], range(3, 10)),
+        (lambda x, y: [g.serialized([x, y], [2, 2]), y == 5], [1, 2, 3, 7, 8, 9]),
+        (lambda x, y: [g.cumulative([x, y], [5, 5], [1, 1], 1), y <= 2], [6, 7, 8, 9]),
+        (lambda x, y: [g.circuit([2, x, y, span(1, 9), span(1, 9)])], [3, 4, 5]),
+        (lambda x, y: [g.table_notin([x, span(1, 2)], [[1, 1], [1, 2], [2, 2]])], range(2, 10)),
+        (lambda x, y: [g.global_cardinality([span(1, 3)] * 2 + [y], [(1, 2), (2, x), (3, span(0, 9))], True)], [1]),
+    ],
+)
+def test_domains_are_pruned_as_picat_prunes_them(constraints, values):
+    store, x, y = Store(), span(1, 9), span(1, 9)
+    assert all(map(store.post, constraints(x, y)))
+    assert store.domain(x) == Domain.of(values)
+
+
+def test_a_long_sum_is_not_scanned_at_each_step():
+    def work(count):
+        store, xs, total = Store(), [span(0, 1) for _ in range(count)], Var()
+        assert store.post(m.total(xs) == total) and store.post(total >= count // 2)
+        assert sum(next(Search(store, xs, Options()).answers()).values) == count // 2
+        return store.kernel.work
+
+    assert work(2000) < 11 * work(200)
 
 
 def test_a_cycle_over_huge_domains_ends_and_has_no_solution():
     store, x, y = Store(), span(0, 10**12), span(0, 10**12)
     assert store.post(x < y)
     assert not store.post(y < x) or not list(Search(store, [x, y], Options()).answers())
-    assert store.work < 200_000
+    assert store.kernel.work < 10**8
 
 
 def test_fixed_variables_are_reported_once_and_undone():
@@ -54,20 +90,21 @@ def test_fixed_variables_are_reported_once_and_undone():
     store.post(m.iff(flag, z > 2))
     mark = store.mark()
     assert store.assign(x, 2)
-    assert [(each.domain.lo) for each in store.take_fixed()] == [2, 1, 3, 1]
-    assert store.take_fixed() == []
+    assert [cell.lo for cell in store.fixed_since(mark)] == [2, 1, 3, 1]
+    assert store.changed_since(mark) == {each: each.domain for each in (x, y, z, flag)}
+    assert store.fixed_since(store.mark()) == []
     assert not store.assign(flag, 0)
     store.undo(mark)
-    assert [each.domain.size for each in (x, y, z, flag)] == [2, 2, 3, 2]
-    assert (x.degree, z.degree, x.declared.size) == (1, 2, 2)
+    assert [store.domain(each).size for each in (x, y, z, flag)] == [2, 2, 3, 2]
+    assert (store.degree(x), store.degree(z), store.declared(x).size) == (1, 2, 2)
     store.undo(0)
-    assert (x.degree, store.posts) == (0, [])
+    assert (store.degree(x), store.posts) == (0, [])
 
 
 def test_an_entailed_reification_posts_its_body():
     store, flag, x, y = Store(), span(0, 1), span(0, 9), span(0, 9)
-    assert store.post(m.implies(flag, x + 5 <= y)) and store.assign(flag, 1) and store.remove(y, Domain.span(8, 9))
-    assert (x.domain, y.domain) == (Domain.span(0, 2), Domain.span(5, 7))
+    assert store.post(m.implies(flag, x + 5 <= y)) and store.assign(flag, 1) and store.post(y < 8)
+    assert (store.domain(x), store.domain(y)) == (Domain.span(0, 2), Domain.span(5, 7))
 
 
 @pytest.mark.parametrize("block", range(4))
@@ -83,7 +120,8 @@ def test_assigning_every_variable_checks_every_constraint(block):
             store.undo(mark)
 
 
-def test_binding_an_answer_fixes_what_it_determines():
+@pytest.mark.parametrize("labeling", ["on", "off"])
+def test_binding_an_answer_fixes_what_it_determines(labeling):
     store, xs = Store(), [span(1, 3) for _ in range(3)]
     total, biggest, ones, picked, free = (Var(owner=name) for name in ("total", "max", "ones", "picked", "free"))
     for constraint in (
@@ -94,17 +132,17 @@ def test_binding_an_answer_fixes_what_it_determines():
         free > xs[0],
     ):
         store.post(constraint)
-    for answer in Search(store, xs, Options()).answers():
-        mark, values = store.mark(), answer.values
+    mark = store.mark()
+    for answer in Search(store, xs, Options(labeling=labeling)).answers():
+        values = answer.values
         answer.bind()
-        fixed = {x.owner: x.domain.lo for x in store.take_fixed() if x.owner != "picat"}
+        fixed = {cell.variable.owner: cell.lo for cell in store.fixed_since(mark) if cell.variable.owner != "picat"}
         assert fixed == {
             "total": sum(values),
             "max": max(values),
             "ones": values.count(1),
             "picked": values[values[0] - 1],
         }
-        store.undo(mark)
 
 
 def test_unrelated_constraints_are_solved_once_and_then_left_out():

@@ -44,7 +44,8 @@ def declare(names: str, description: str, options: dict[str, Any] | None = None,
     constraints.predicate(*names.split(), parameters=[(name, "Raw") for name in parameters])(constrain)
 
 
-declare("all_different all_distinct", "The variables or expressions take different values.", items=collection)
+declare("all_different", "The variables or expressions take different values.", items=collection)
+declare("all_distinct", "Like `all_different`, but under `cp` it removes every value that it can.", items=collection)
 declare("all_different_except_0 alldifferent_except_0", "The values other than 0 are different.", items=collection)
 declare("nvalue", "The items take this many distinct values.", count=expression, items=vector)
 declare("at_least", "At least Count items equal Value.", count=expression, items=vector, value=expression)

@@ -12,7 +12,7 @@ from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
 from picatpy.sat.errors import InternalError, ModelError, OptionError, SatError, SizeLimitError, TimeLimitError
 from picatpy.sat.options import Options
-from picatpy.sat.store import Store
+from picatpy.sat.propagate.store import Store
 from picatpy.terms.errors import PicatError, error
 from picatpy.terms.lists import make_string
 from picatpy.terms.types import Var, deref, struct
@@ -37,63 +37,128 @@ def constraint_family(module: str = "constraints", **types: Conversion) -> Famil
     return Family(module, types, errors={SatError: _translate})
 
 
+Listener = Callable[[m.Domain, m.Domain], bool]  # is given the old domain and the new, and may refuse the change
+
+
+class DomainVariable:
+    """What a Picat variable holds of the solver's."""
+
+    __slots__ = ("_posting", "listeners", "serial", "variable")
+
+    def __init__(self, posting: Posting, variable: m.Var, serial: int) -> None:
+        self._posting, self.variable, self.serial = posting, variable, serial
+        self.listeners: tuple[Listener, ...] = ()
+
+    @property
+    def domain(self) -> m.Domain:
+        return self._posting.store.domain(self.variable)
+
+    @property
+    def degree(self) -> int:
+        return self._posting.store.degree(self.variable)
+
+
 class Posting:
     is_backtrackable = True
 
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
         self.trail = machine.trail
-        self.store = Store()
+        self._store = Store()
+        self._owed: int | None = None  # a mark to which the store has yet to be undone
+        self._variables_made = 0
+        self.has_listeners = False
         self.settings = machine.service(SolverSettings)
         self.options = Options(**self.settings.options)
         self._explained: set[object] = set()
         machine.on_solver_binding = lambda machine, var: machine.service(Posting).bound(var)
 
+    @property
+    def store(self) -> Store:
+        if self._owed is not None:
+            self._store.undo(self._owed)
+            self._owed = None
+        return self._store
+
     def variable(self, var: Var, domain: m.Domain = m.DEFAULT) -> m.Var:
         """The solver's variable for a free one; if it has none yet, it is made with this domain."""
-        variable: m.Var | None = var.solver_variable
-        if variable is None:
-            variable = m.Var(domain, var)
-            self.trail.assign(self.trail.attributes_of(var), "solver_variable", variable)
-        return variable
+        held: DomainVariable | None = var.solver_variable
+        if held is None:
+            self._variables_made += 1
+            held = DomainVariable(self, m.Var(domain, var), self._variables_made)
+            self.trail.assign(self.trail.attributes_of(var), "solver_variable", held)
+        return held.variable
+
+    def watch(self, var: Var, listener: Listener) -> None:
+        """Call the listener whenever a free variable's domain has changed, until backtracking takes this back.
+
+        It is called once propagation has ended and the fixed variables are bound: after a constraint is posted, after
+        a unification, and for each answer of `solve`. It may post, bind and watch. If it gives False, the goal fails.
+        """
+        self.variable(var)
+        held = var.solver_variable
+        self.trail.assign(held, "listeners", (*held.listeners, listener))
+        self.trail.assign(self, "has_listeners", True)
 
     def post(self, constraint: m.Term) -> bool:
-        return self.change(self.store.post, constraint, self.machine.origin)
+        return self.change(self._store.post, constraint, self.machine.origin)
 
     def change(self, operation: Callable[..., bool], *args: Any) -> bool:
         """Run an operation on the store, to be undone on backtracking, and bind the variables that it fixes."""
-        trail, store = self.trail, self.store
-        trail.on_undo(store.undo, store.mark())
+        store = self.store
+        mark = store.mark()
+        self.trail.on_undo(store.undo, mark)
         if not operation(*args):
             self.explain()
             return False
-        waiting = []
-        for fixed in store.take_fixed():
-            var = deref(fixed.owner)
-            if type(var) is not Var:
+        return self.follow(mark)
+
+    def undo_later(self, mark: int) -> None:
+        """Backtracking has left an answer. If the search is asked for another, `resume` keeps its place."""
+        self._owed = mark if self._owed is None else min(mark, self._owed)
+
+    def resume(self) -> None:
+        self._owed = None
+
+    def follow(self, mark: int) -> bool:
+        """Bind the variables that have become fixed since the mark, and tell the listeners."""
+        trail, store, waiting = self.trail, self._store, []
+        changes = store.changed_since(mark) if self.has_listeners else {}
+        events = [(old, store.domain(x), x.owner.solver_variable.listeners) for x, old in changes.items() if x.owner]
+        for cell in store.fixed_since(mark):
+            var = cell.variable.owner
+            if var is None:
                 continue
-            if var is fixed.owner and not var.attributes.frozen:
-                var.ref = fixed.domain.lo
+            if var.ref is None and not var.attributes.frozen:
+                var.ref = cell.lo
                 if var.stamp < trail.boundary:
                     trail.entries.append(var)
-            else:
-                waiting.append((var, fixed.domain.lo))
-        return all(trail.unify(var, value) for var, value in waiting)
+            elif type(deref(var)) is Var:
+                waiting.append((var, cell.lo))
+        for var, value in waiting:
+            if not trail.unify(var, value):
+                return False
+        for old, new, listeners in events:
+            for listener in listeners:
+                if not listener(old, new):
+                    return False
+        return True
 
     def bound(self, var: Var) -> bool:
         """The program has unified a domain variable with something."""
-        own, value = var.solver_variable, deref(var)
+        held, value, store = var.solver_variable, deref(var), self.store
         if type(value) is int:
-            return own.domain.lo == value == own.domain.hi or self.change(
-                self.store.assign, own, value, self.machine.origin
+            domain = store.domain(held.variable)
+            return domain.lo == value == domain.hi or self.change(
+                store.assign, held.variable, value, self.machine.origin
             )
         if type(value) is not Var:
             return False
         attributes = self.trail.attributes_of(value)
         if attributes.solver_variable is None:
-            self.trail.assign(attributes, "solver_variable", own)
+            self.trail.assign(attributes, "solver_variable", held)
             return True
-        return self.change(self.store.unify, own, attributes.solver_variable, self.machine.origin)
+        return self.change(store.unify, held.variable, attributes.solver_variable.variable, self.machine.origin)
 
     def explain(self) -> None:
         """Under --explain, tell why the store has no solution: once for each goal in the program's text."""

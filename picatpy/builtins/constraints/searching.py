@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from collections.abc import Callable, Generator, Iterator
+from functools import partial
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from picatpy.builtins.constraints.expressions import expression, vector
+from picatpy.builtins.constraints.heuristics import Heuristic
 from picatpy.builtins.constraints.posting import Posting
 from picatpy.interpreter.runtime.conversions import as_count, as_name
 from picatpy.interpreter.runtime.cursors import Alternatives
@@ -16,18 +19,20 @@ from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
 from picatpy.sat.errors import DeadlineError, TimeLimitError
 from picatpy.sat.model.expression import expression as expression_of
+from picatpy.sat.model.expression import survey
 from picatpy.sat.options import OPTIONS
-from picatpy.sat.search import Answer, Monitor, Search, conflict
+from picatpy.sat.search import Answer, Monitor, Search
 from picatpy.terms.copying import copy_term, copy_with, variables
 from picatpy.terms.errors import Halt, error
 from picatpy.terms.limits import check_size
+from picatpy.terms.lists import make_list, sequence_or_none
 from picatpy.terms.printing import print_text
-from picatpy.terms.types import Struct, Term, Var, deref, is_array, struct
+from picatpy.terms.types import Cons, Struct, Term, Var, deref, is_array, struct
+
+if TYPE_CHECKING:
+    from picatpy.builtins.constraints.labeling import Labeling
 
 _Result = TypeVar("_Result")
-
-# With one of these, `cp` would label in an order of its own, so any order will do.
-_HEURISTICS = {"ff", "ffc", "ffd", "constr", "degree", "min", "max", "inout", "updown", "rand", "rand_var", "rand_val"}
 
 
 class Request:
@@ -35,32 +40,42 @@ class Request:
         self.machine = machine
         self._arguments = options, labeled, is_ordered
         self.posting = posting = machine.service(Posting)
+        self._start = posting.store.mark()
         self.deadlines = machine.service(Deadlines)
-        self.flags = {option for option in options if type(option) is str}
+        self.flags = [option for option in options if type(option) is str]
         self.given = {
             option.name: deref(option.args[0]) for option in options if type(option) is Struct and len(option.args) == 1
         }
-        self.free = variables(labeled)[:: -1 if "backward" in self.flags else 1]
+        self.free = variables(labeled)
         for var in self.free:
             if var.solver_variable is None:
                 message = "a variable that is passed to `solve` has no domain, and is in no constraint"
                 raise error(struct("dvar_expected", var), "solve", message, hint="give it one with `::`")
-        self.order = None
-        if is_ordered and not self.flags & _HEURISTICS and "label" not in self.given:
-            self.order = "down" if self.flags & {"down", "reverse_split"} else "up"
+        self.order, strategy = None, None
+        if is_ordered:
+            heuristic = Heuristic(posting, self.flags, self.free)
+            self.free, self.order, strategy = heuristic.free, heuristic.order, heuristic.strategy()
         goal = self.given.get("min", self.given.get("max"))
         self.objective = None if goal is None else _objective(posting, goal)
         self.limit = as_count(self.given["limit"]) if "limit" in self.given else None
 
         chosen: dict[str, Any] = {name: print_text(value) for name, value in self.given.items() if name in OPTIONS}
-        if "seq" in self.flags:
-            chosen["search"] = "seq"
+        for flag in self.flags:
+            if flag == "seq" or (flag == "split" and not is_ordered):  # under `cp`, `split` is a value order
+                chosen["search"] = flag
         self.options = posting.options.replace(**chosen) if chosen else posting.options
         if self.deadlines.of_run is not None:
             left = max(self.deadlines.of_run - time.monotonic(), 1e-6)
             self.options = self.options.replace(time_limit=min(left, self.options.time_limit or left))
         self.monitor = Monitor(progress=posting.settings.observer.progress)
-        self.search = Search(posting.store, [posting.variable(var) for var in self.free], self.options, self.monitor)
+        terms = [posting.variable(var) for var in self.free]
+        self.search = Search(posting.store, terms, self.options, self.monitor, strategy=strategy)
+        self.labeling: Labeling | None = None
+        if strategy is not None and "label" in self.given:
+            from picatpy.builtins.constraints import labeling
+
+            self.labeling = labeling.Labeling(posting, self.search, strategy, self.given["label"], self._start)
+        self._backtracks = 0  # those that the machine has been told of
 
     def alternatives(self) -> Alternatives:
         if self.only_compiles():
@@ -69,6 +84,7 @@ class Request:
             return self._bind_best(self.objective)
         for answer in self.answers():
             yield self.bind(answer)
+            self.posting.resume()
         return False
 
     def only_compiles(self) -> bool:
@@ -76,21 +92,30 @@ class Request:
         return asked or self.posting.settings.dump_file is not None
 
     def answers(self) -> Iterator[Answer]:
-        answers, count = self.search.answers(self.order), 0
+        answers = self.search.answers(self.order) if self.labeling is None else self.labeling.answers()
+        return self._watching(answers, lambda answer: 1)
+
+    def rows(self) -> Iterator[list[tuple[int, ...]]]:
+        return self._watching(self.search.rows(self.order), len)
+
+    def _watching(self, results: Generator[_Result], answers_in: Callable[[_Result], int]) -> Iterator[_Result]:
+        count, advance = 0, partial(next, results, None)
         try:
-            while count != self.limit and (answer := self.watched(lambda: next(answers, None))) is not None:
-                count += 1
-                yield answer
+            while count != self.limit and (result := self.watched(advance)) is not None:
+                count += answers_in(result)
+                yield result
         finally:
+            results.close()
             self.posting.settings.observer.finished(self.monitor)
+        self.posting.store.undo(self._start)
         self._ended(count)
 
     def bind(self, answer: Answer) -> bool:
-        def assign() -> bool:
-            answer.bind()
-            return True
-
-        if not self.posting.change(assign):
+        """The store may be at this answer already, since propagation searches in it."""
+        posting = self.posting
+        posting.trail.on_undo(posting.undo_later, self._start)
+        answer.bind()
+        if not posting.follow(self._start):
             return False
         status = "optimal" if answer.optimal else "feasible"
         return "status" not in self.given or self.machine.unify(self.given["status"], status)
@@ -100,6 +125,8 @@ class Request:
         settings = self.posting.settings
         self.monitor.deadline = self.deadlines.earliest_of_goals()
         try:
+            if self.monitor.deadline is None and self.deadlines.of_run is None:
+                return work()
             with self.deadlines.kept_by_solver():
                 return work()
         except DeadlineError:
@@ -112,6 +139,8 @@ class Request:
             settings.interrupted = self.monitor
             raise
         finally:
+            self.machine.backtracks += self.monitor.backtracks - self._backtracks
+            self._backtracks = self.monitor.backtracks
             settings.observer.paused()
 
     def _bind_best(self, objective: m.Term) -> bool:
@@ -130,13 +159,13 @@ class Request:
 
     def _bind_best_by_cases(self, objective: m.Term, waiting: Var) -> bool:
         posting, improves = self.posting, m.lt if "min" in self.given else m.gt
-        cost = m.Var(m.Domain.span(*expression_of(objective).bounds()))
+        cost = m.Var(m.Domain.span(*self._bounds(objective)))
         best: list[Term] = []  # the variables' values, then the cost
 
         def try_value(value: int) -> bool:
             fits = self.machine.unify(waiting, value) and posting.post(m.eq(cost, objective))
             if fits and (not best or posting.post(improves(cost, best[-1]))) and self._again()._bind_best(objective):
-                best[:] = [*map(deref, self.free), cost.domain.lo]
+                best[:] = [*map(deref, self.free), posting.store.domain(cost).lo]
             return False
 
         for value in waiting.solver_variable.domain:
@@ -146,6 +175,10 @@ class Request:
             and self.machine.trail.unify_all(self.free, best[:-1])
             and posting.post(m.eq(objective, best[-1]))
         )
+
+    def _bounds(self, objective: m.Term) -> tuple[int, int]:
+        node = expression_of(objective)
+        return node.bounds({variable: self.posting.store.domain(variable) for variable in survey(node)[0]})
 
     def _again(self) -> Request:
         """The same request on the store as it is now."""
@@ -159,10 +192,14 @@ class Request:
             machine.trail.attempt(
                 lambda goal: self.bind(answer) and machine.call_once(goal), self.given["report"], False
             )
+            self.posting.resume()
 
         def optimise() -> Answer | None:
             on_better = report if "report" in self.given else None
-            best = self.search.optimize(objective, "min" not in self.given, self.order, on_better)
+            if self.labeling is None:
+                best = self.search.optimize(objective, "min" not in self.given, self.order, on_better)
+            else:
+                best = self.labeling.optimize(objective, "min" not in self.given, on_better)
             if best is not None and not best.optimal:
                 self.deadlines.allow_time_to_print()
             return best
@@ -219,21 +256,46 @@ def all_solutions(machine: Machine, options: list[Term], labeled: Term, is_order
             except StopIteration as only:
                 keep(only.value)
             return
-        must_bind = any(var.attributes and var.attributes.frozen for var in request.free)
-        for answer in request.answers():
-            if must_bind:
+        is_heard = request.posting.has_listeners or any(
+            var.attributes and var.attributes.frozen for var in request.free
+        )
+        if is_heard or request.limit is not None or request.labeling is not None:
+            for answer in request.answers():
                 trail.attempt(lambda each: keep(request.bind(each)), answer)
-            else:
-                renamed: dict[Var, Term] = dict(zip(request.free, answer.values, strict=True))
-                found.append(copy_with(labeled, renamed))
-            check_size(len(found) * len(request.free))
+                request.posting.resume()
+                check_size(len(found) * len(request.free))
+        else:
+            instance = _instantiation(request, labeled)
+            for rows in request.rows():
+                found.extend(map(instance, rows))
+                check_size(len(found) * len(request.free))
 
-    trail.attempt(collect, None)
+    posting = machine.service(Posting)
+    mark = posting.store.mark()
+    try:
+        trail.attempt(collect, None, keep=False)
+    finally:
+        posting.store.undo(mark)
     return found
+
+
+def _instantiation(request: Request, labeled: Term) -> Callable[[tuple[int, ...]], Term]:
+    """A function that copies the term with a row's values for its variables."""
+    places = {variable: place for place, variable in enumerate(request.search.asked)}
+    held = {var: var.solver_variable for var in request.free}
+    opened = {var: places[each.variable] for var, each in held.items() if each.variable in places}
+    items = sequence_or_none(labeled) if type(labeled) is Cons else None
+    if items is not None and len(items) > 1 and all(type(item) is Var and item in opened for item in items):
+        pick = itemgetter(*[opened[item] for item in items])
+        return lambda row: make_list(list(pick(row)))
+    fixed: dict[Var, Term] = {var: each.domain.lo for var, each in held.items() if var not in opened}
+    return lambda row: copy_with(labeled, fixed | {var: row[place] for var, place in opened.items()})
 
 
 def conflicting_origins(posting: Posting) -> list[Any]:
     """The origins of a minimal set of the posted constraints that has no solution."""
+    from picatpy.sat.search.explanation import conflict
+
     request = Request(posting.machine, [], 0, is_ordered=False)
     origins = request.watched(lambda: conflict(posting.store, request.options, request.monitor))
     return [origin for origin in origins if origin is not None]

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from picatpy.builtins.constraints.posting import constraint_family
+from picatpy.builtins.constraints.posting import Posting, constraint_family
 from picatpy.builtins.constraints.searching import Request, all_solutions
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.interpreter.runtime.conversions import List
 from picatpy.interpreter.runtime.cursors import Alternatives
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.terms.lists import make_list
-from picatpy.terms.types import Term
+from picatpy.terms.types import Term, Var, deref
 
 constraints, cp = constraint_family(), constraint_family("cp")
 
@@ -36,7 +36,7 @@ def _declare(family: Family, is_ordered: bool, order: str) -> None:
 
 
 _declare(constraints, is_ordered=False, order="")
-_declare(cp, is_ordered=True, order=", in dictionary order")
+_declare(cp, is_ordered=True, order=", in dictionary order or as the options say")
 
 
 @constraints.nondeterministic("indomain")
@@ -55,3 +55,12 @@ def indomain_down(machine: Machine, variable: Term) -> Alternatives:
 def solve_suspended(machine: Machine, options: List | None = None) -> bool:
     """The constraints that are still waiting have a solution."""
     return bool(all_solutions(machine, [], "[]", is_ordered=False))
+
+
+@cp.nondeterministic("solve_suspended")
+def label_suspended(machine: Machine, options: List | None = None) -> Alternatives:
+    """Solves for the variables that constraints are still waiting on."""
+    store = machine.service(Posting).store
+    waiting = {cell.variable.owner: None for post in store.posts for cell in post.cells if cell.degree()}
+    free = [var for var in waiting if type(deref(var)) is Var]
+    return (yield from Request(machine, options or [], make_list(free), is_ordered=True).alternatives())

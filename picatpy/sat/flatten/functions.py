@@ -159,7 +159,7 @@ def _cond(node: Cond, result: Var, test: Var, then: Var, otherwise: Var) -> Iter
 
 def _division(node: Division, result: Var, dividend: Var, divisor: Var) -> Iterator[Constraint]:
     """dividend = quotient * divisor + remainder. With a divisor of zero, the result is left free."""
-    boxes, largest = (dividend.bounds(), divisor.bounds()), max(map(abs, divisor.bounds()))
+    boxes, largest = (dividend.bounds({}), divisor.bounds({})), max(map(abs, divisor.bounds({})))
     if isinstance(node, Mod):
         quotient, rest = Var(Domain.span(*FloorDiv().hull(*boxes))), result
     elif isinstance(node, TruncDiv):

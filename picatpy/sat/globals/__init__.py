@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 FAMILIES = {
-    "different": "all_different all_different_except_0 assignment",
+    "different": "all_different all_distinct all_different_except_0 assignment",
     "counting": "at_least at_most exactly global_cardinality nvalue scalar_product",
     "ordering": "increasing increasing_strict decreasing decreasing_strict lex_le lex_lt",
     "tables": "Rows table_in table_notin element matrix_element",

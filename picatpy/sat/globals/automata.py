@@ -6,17 +6,17 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from picatpy.sat import model as m
-from picatpy.sat.encode import tables
-from picatpy.sat.encode.tables import Layer
 from picatpy.sat.errors import ModelError
 from picatpy.sat.globals.base import Global, means, records
 from picatpy.sat.model import Constraint, Domain, Expr, Term
-from picatpy.sat.model.expression import Wipeout, expressions, integer, listed
+from picatpy.sat.model.expression import expressions, integer, listed
+from picatpy.sat.propagate.lookups import CompactTable, TableIndex
 
 if TYPE_CHECKING:
     from picatpy.sat.encode.cnf import Unless
+    from picatpy.sat.encode.tables import Layer
     from picatpy.sat.flatten.compiler import Compiler
-    from picatpy.sat.store import Store
+    from picatpy.sat.propagate.lowering import Lowering
 
 Transitions = Sequence[Sequence[int | Sequence[int]]]
 
@@ -51,19 +51,18 @@ class Regular(Global):
             states = set(layers[i])
         return layers
 
-    def watches_bounds(self) -> bool:
-        return True
-
-    def propagate(self, store: Store) -> Constraint:
-        layers = self._layers([arg.possible() for arg in self.args])
-        store.charge(3 * sum(map(len, layers)))
-        if not layers[0]:
-            raise Wipeout
-        for arg, layer in zip(self.args, layers, strict=True):
-            arg.restrict(store, Domain.of([symbol or 0 for moves in layer.values() for symbol, _ in moves]))
-        return super().propagate(store)
+    def attach(self, lowering: Lowering) -> None:
+        """A cell for the state after each term, and the table of moves between each two."""
+        moves = {(source, *move): None for source, leaving in self.moves.items() for move in leaving}
+        table = TableIndex(list(moves), 3)
+        states = [lowering.constant(self.start), *[lowering.new(1, len(self.moves)) for _ in self.args]]
+        lowering.require(states[-1].keep(list(self.accepting)))
+        for i, arg in enumerate(self.args):
+            lowering.attach(CompactTable([states[i], lowering.cell(arg), states[i + 1]], table, True))
 
     def encode(self, compiler: Compiler, unless: Unless) -> None:
+        from picatpy.sat.encode import tables
+
         cnf, views = compiler.cnf, [compiler.view(arg) for arg in self.args]
         layers = self._layers([view.domain for view in views])
         if not layers[0]:

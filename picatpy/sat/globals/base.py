@@ -1,6 +1,7 @@
 """What the global constraints share.
 
 Most are a function that returns a formula. Those with a propagator or an encoding of their own return a `Global`.
+The encoders are imported only by `encode`, since propagation alone solves many models.
 """
 
 from __future__ import annotations
@@ -9,13 +10,13 @@ from collections.abc import Callable, Iterable, Sized
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from picatpy.sat.errors import ModelError
-from picatpy.sat.model import ALWAYS, Constraint, Values
-from picatpy.sat.model.expression import Wipeout, listed
+from picatpy.sat.model import Constraint, Values
+from picatpy.sat.model.expression import listed
 
 if TYPE_CHECKING:
     from picatpy.sat.encode.cnf import Unless
     from picatpy.sat.flatten.compiler import Compiler
-    from picatpy.sat.store import Store
+    from picatpy.sat.propagate.lowering import Lowering
 
 Builder = TypeVar("Builder", bound=Callable[..., Constraint])
 
@@ -42,32 +43,41 @@ class Global(Constraint):
         """Whether these values of `args` satisfy it."""
         raise NotImplementedError
 
+    def may_hold(self, lows: list[int], highs: list[int]) -> bool:
+        """False only if no values of `args` within these bounds satisfy it. It is exact where they are all fixed."""
+        return lows != highs or self.holds(lows)
+
+    def attach(self, lowering: Lowering) -> None:
+        """Give the store propagators that enforce it."""
+        lowering.tested(self)
+
+    def decomposition(self) -> Constraint | None:
+        """The formula to use under a connective, and to encode, if it has no encoding of its own."""
+        return None
+
     def encode(self, compiler: Compiler, unless: Unless) -> None:
         raise NotImplementedError
 
     def value(self, values: Values) -> int:
         return self.holds([arg.value(values) for arg in self.args])
 
-    def truth(self) -> bool | None:
-        fixed = []
-        for arg in self.args:
-            lo, hi = arg.bounds()
-            if lo < hi:
-                return None
-            fixed.append(lo)
-        return self.holds(fixed)
-
-    def propagate(self, store: Store) -> Constraint:
-        truth = self.truth()
-        if truth is False:
-            raise Wipeout
-        return ALWAYS if truth else self
-
-    def watches_bounds(self) -> bool:
-        return False
-
     def negated(self) -> Constraint:
         raise ModelError("this global constraint can be required or implied, but not negated or used as a value")
+
+
+class Decomposed(Global):
+    """It has a propagator, and is otherwise a formula, which is built only if that is needed."""
+
+    __slots__ = ()
+
+    def decomposition(self) -> Constraint:
+        raise NotImplementedError
+
+    def encode(self, compiler: Compiler, unless: Unless) -> None:
+        compiler.post(self.decomposition(), unless)
+
+    def negated(self) -> Constraint:
+        return self.decomposition().negated()
 
 
 def same_length(name: str, *lists: Sized) -> None:

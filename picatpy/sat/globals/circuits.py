@@ -6,16 +6,17 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from picatpy.sat import model as m
-from picatpy.sat.encode.cnf import FALSE
 from picatpy.sat.globals.base import Global, means
-from picatpy.sat.globals.connectivity import Arc, connect, is_lazy, successors
 from picatpy.sat.globals.different import all_different
 from picatpy.sat.model import Constraint, Domain, Expr, Term, Var
 from picatpy.sat.model.expression import expressions
+from picatpy.sat.propagate.different import NoSubtour, Paths
 
 if TYPE_CHECKING:
     from picatpy.sat.encode.cnf import Unless
     from picatpy.sat.flatten.compiler import Compiler
+    from picatpy.sat.globals.connectivity import Arc
+    from picatpy.sat.propagate.lowering import Lowering
 
 
 def _one_cycle(targets: list[int], base: int) -> bool:
@@ -38,7 +39,17 @@ class OneCycle(Global):
     def holds(self, values: list[int]) -> bool:
         return _one_cycle(values, self.base)
 
+    def attach(self, lowering: Lowering) -> None:
+        cells = lowering.cells(self.args)
+        lowering.require(all(cell.within(self.base, self.base + len(cells) - 1) for cell in cells))
+        if cells:
+            paths = Paths(cells, self.base)
+            lowering.attach(*[NoSubtour(vertex, paths) for vertex in range(len(cells))])
+
     def encode(self, compiler: Compiler, unless: Unless) -> None:
+        from picatpy.sat.encode.cnf import FALSE
+        from picatpy.sat.globals.connectivity import connect, is_lazy
+
         base, order, views = self.base, len(self.args), [compiler.view(arg) for arg in self.args]
         present = [-view.equals(vertex) for vertex, view in enumerate(views, base)]
         arcs = [
@@ -73,6 +84,8 @@ def _distance_encoding(compiler: Compiler, order: int, arcs: list[Arc], unless: 
 
 def _positions(order: int, arcs: list[tuple[int, int]]) -> list[Domain]:
     """Preprocessing: a vertex can be at position t only with t steps from the first vertex, and order - t back."""
+    from picatpy.sat.globals.connectivity import successors
+
     forward, backward = (_walks(successors(order, way)) for way in (arcs, [(j, i) for i, j in arcs]))
     times: list[list[int]] = [[0], *[[] for _ in range(1, order)]]
     for time in range(1, order):

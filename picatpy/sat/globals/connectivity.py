@@ -117,8 +117,12 @@ class Connected(GraphProperty):
     __slots__ = ()
 
     def holds(self, values: list[int]) -> bool:
-        order, arcs = len(self.vertices), self._chosen(values)
-        present, reverse = [i for i in range(order) if values[i]], [(j, i) for i, j in arcs]
+        return self.may_hold(values, values)
+
+    def may_hold(self, lows: list[int], highs: list[int]) -> bool:
+        """The vertices that are sure to be there reach one another over the edges that may be."""
+        order, arcs = len(self.vertices), self._chosen(highs)
+        present, reverse = [i for i in range(order) if lows[i]], [(j, i) for i, j in arcs]
         ways = (arcs, reverse) if self.directed else (arcs + reverse,)
         return not present or all(reached(present[0], successors(order, way)).issuperset(present) for way in ways)
 
@@ -132,6 +136,9 @@ class Connected(GraphProperty):
 
 class Acyclic(GraphProperty):
     __slots__ = ()
+
+    def may_hold(self, lows: list[int], highs: list[int]) -> bool:
+        return self.holds(lows)
 
     def holds(self, values: list[int]) -> bool:
         order, arcs = len(self.vertices), self._chosen(values)

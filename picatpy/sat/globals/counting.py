@@ -3,15 +3,74 @@
 from __future__ import annotations
 
 import operator
+from collections import Counter
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from picatpy.sat import model as m
 from picatpy.sat.errors import ModelError
-from picatpy.sat.globals.base import means, records, same_length
-from picatpy.sat.model import Constraint, Domain, Term, Var
-from picatpy.sat.model.expression import expressions, integer
+from picatpy.sat.globals.base import Decomposed, means, records, same_length
+from picatpy.sat.model import Constraint, Domain, Expr, Term, Var
+from picatpy.sat.model.expression import expression, expressions, integer
+from picatpy.sat.propagate.bits import gathered
+from picatpy.sat.propagate.cell import NARROW
+from picatpy.sat.propagate.counting import DistinctCount, Occurrences, Tally
+
+if TYPE_CHECKING:
+    from picatpy.sat.propagate.lowering import Lowering
 
 _TESTS = {"=": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+
+class Cardinalities(Decomposed):
+    """Each key is the value of so many of the terms as its count says."""
+
+    __slots__ = ("counts", "keys", "terms")
+
+    def __init__(self, terms: tuple[Expr, ...], keys: list[int], counts: tuple[Expr, ...]) -> None:
+        self.terms, self.keys, self.counts = terms, keys, counts
+        self.args = terms + counts
+
+    def holds(self, values: list[int]) -> bool:
+        found = Counter(values[: len(self.terms)])
+        return [found[key] for key in self.keys] == values[len(self.terms) :]
+
+    def attach(self, lowering: Lowering) -> None:
+        lo, hi = min(self.keys), max(self.keys)
+        if hi - lo >= NARROW or len(set(self.keys)) < len(self.keys):
+            lowering.post(self.decomposition())
+            return
+        cells, keys = lowering.cells(self.terms), gathered(self.keys, lo, hi)
+        counts = zip(self.keys, lowering.cells(self.counts), strict=True)
+        counters = {key: Occurrences(cells, key, count) for key, count in counts}
+        lowering.attach(*[Tally(cell, counters, lo, hi, keys) for cell in cells], *counters.values())
+        surely_counted = sum(cell.size == (cell.mask(lo, hi) & keys).bit_count() for cell in cells)
+        lowering.post(m.member(m.total(self.counts), range(surely_counted, len(cells) + 1)))
+
+    def decomposition(self) -> Constraint:
+        return m.conjunction([exactly(n, self.terms, key) for key, n in zip(self.keys, self.counts, strict=True)])
+
+
+class Nvalue(Decomposed):
+    """The first term is the number of different values among the others."""
+
+    __slots__ = ()
+
+    def __init__(self, args: tuple[Expr, ...]) -> None:
+        self.args = args
+
+    def holds(self, values: list[int]) -> bool:
+        return values[0] == len(set(values[1:]))
+
+    def attach(self, lowering: Lowering) -> None:
+        lowering.attach(DistinctCount(lowering.cells(self.args[1:]), lowering.cell(self.args[0])))
+
+    def decomposition(self) -> Constraint:
+        distinct, *xs = self.args
+        values = Domain.union(s for x in xs for s in (x.domain.spans() if isinstance(x, Var) else [x.bounds({})]))
+        if values.size <= 4 * len(xs):
+            return m.eq(distinct, m.total([m.disjunction([m.eq(x, value) for x in xs]) for value in values]))
+        return m.eq(distinct, m.total([m.conjunction([m.ne(x, y) for y in xs[:i]]) for i, x in enumerate(xs)]))
 
 
 @means(lambda times, terms, value: terms.count(value) >= times)
@@ -41,18 +100,19 @@ def global_cardinality(terms: Iterable[Term], counts: Iterable[tuple[int, Term]]
     """For each pair (value, times), so many of the terms equal the value. If `closed`, they take no other."""
     xs = expressions(terms)
     pairs = [(integer(key, "an integer key"), times) for key, times in records(counts, 2, "a value with its count")]
-    keys = Domain.of(key for key, _ in pairs)
-    return m.conjunction([m.member(x, keys) for x in xs if closed] + [exactly(times, xs, key) for key, times in pairs])
+    keys = [key for key, _ in pairs]
+    allowed = Domain.of(keys)
+    rules = [m.member(x, allowed) for x in xs if closed]
+    if pairs:
+        rules.append(Cardinalities(xs, keys, expressions([times for _, times in pairs])))
+    return m.conjunction(rules)
 
 
 @means(lambda distinct, terms: len(set(terms)) == distinct)
 def nvalue(distinct: Term, terms: Iterable[Term]) -> Constraint:
     """The terms take so many distinct values."""
     xs = expressions(terms)
-    values = Domain.union(span for x in xs for span in (x.declared if isinstance(x, Var) else m.DEFAULT).spans())
-    if values.size <= 4 * len(xs):
-        return m.eq(distinct, m.total([m.disjunction([m.eq(x, value) for x in xs]) for value in values]))
-    return m.eq(distinct, m.total([m.conjunction([m.ne(x, y) for y in xs[:i]]) for i, x in enumerate(xs)]))
+    return Nvalue((expression(distinct), *xs)) if xs else m.eq(distinct, 0)
 
 
 @means(lambda weights, terms, relation, result: _TESTS[relation](sum(map(operator.mul, weights, terms)), result))
@@ -60,6 +120,6 @@ def scalar_product(weights: Iterable[Term], terms: Iterable[Term], relation: str
     """The sum of each weight times its term is =, !=, <, <=, > or >= the result."""
     factors, xs = expressions(weights), expressions(terms)
     same_length("scalar_product", factors, xs)
-    if relation not in m.RELATIONS:
+    if not isinstance(relation, str) or relation not in m.RELATIONS:
         raise ModelError(f"expected one of {', '.join(m.RELATIONS)}, not {relation!r}")
     return m.RELATIONS[relation](m.total(map(m.times, factors, xs)), result)

@@ -7,16 +7,16 @@ from itertools import combinations
 from typing import TYPE_CHECKING
 
 from picatpy.sat import model as m
-from picatpy.sat.encode import cardinality
-from picatpy.sat.globals.base import Global, means, same_length
+from picatpy.sat.globals.base import Decomposed, Global, means, same_length
 from picatpy.sat.model import Constraint, Domain, Expr, Term
-from picatpy.sat.model.expression import Wipeout, expressions
+from picatpy.sat.model.expression import expressions
+from picatpy.sat.propagate.different import Matching, Mirror, Shifted, Taken
 
 if TYPE_CHECKING:
     from picatpy.sat.encode.cnf import Cnf, Unless
     from picatpy.sat.encode.integer import View
     from picatpy.sat.flatten.compiler import Compiler
-    from picatpy.sat.store import Store
+    from picatpy.sat.propagate.lowering import Lowering
 
 _DIRECT_LITERALS = 2_000_000
 _DIRECT_ADVANTAGE = 10  # how many times larger the direct encoding may be, for its better propagation
@@ -34,25 +34,13 @@ class AllDifferent(Global):
         taken = [value for value in values if value != self.free]
         return len(set(taken)) == len(taken)
 
-    def propagate(self, store: Store) -> Constraint:
-        fixed, opened, taken = [], [], []
-        for arg in self.args:
-            lo, hi = arg.bounds()
-            if lo < hi:
-                opened.append(arg)
-            elif lo != self.free:
-                fixed.append(arg)
-                taken.append(lo)
-        if len(set(taken)) < len(taken):
-            raise Wipeout
-        if taken:
-            used = Domain.of(taken)
-            settled = [arg.exclude(store, used) for arg in opened]
-            if not all(settled):
-                opened += fixed
-        if len(opened) < 2:
-            return m.ALWAYS
-        return self if len(opened) == len(self.args) else AllDifferent(opened, self.free)
+    def attach(self, lowering: Lowering) -> None:
+        self._take_values(lowering)
+
+    def _take_values(self, lowering: Lowering) -> list[Shifted]:
+        group = [Shifted(*lowering.shifted(arg)) for arg in self.args]
+        lowering.attach(*[Taken(member, group, self.free) for member in group])
+        return group
 
     def _pairs(self) -> Iterator[Constraint]:
         for x, y in combinations(self.args, 2):
@@ -62,6 +50,8 @@ class AllDifferent(Global):
         return m.negation(m.conjunction(self._pairs()))
 
     def encode(self, compiler: Compiler, unless: Unless) -> None:
+        from picatpy.sat.encode import cardinality
+
         cnf, views = compiler.cnf, [compiler.view(arg) for arg in self.args]
         values = Domain.union(span for view in views for span in view.domain.spans())
         if self.free is None and values.size < len(views):
@@ -90,6 +80,45 @@ class AllDifferent(Global):
             cnf.add(*unless, *[view.at_most(values.hi - len(views) + 1) for view in views])
 
 
+class AllDistinct(AllDifferent):
+    """The same constraint, with a propagator that leaves only the values that are in some solution of it."""
+
+    __slots__ = ()
+
+    def attach(self, lowering: Lowering) -> None:
+        if group := self._take_values(lowering):
+            lowering.attach(Matching(group))
+
+
+class Assignment(Decomposed):
+    """The first half of its terms and the second are inverse permutations of 1..n."""
+
+    __slots__ = ()
+
+    def __init__(self, args: tuple[Expr, ...]) -> None:
+        self.args = args
+
+    def holds(self, values: list[int]) -> bool:
+        return _are_inverses(values[: len(values) // 2], values[len(values) // 2 :])
+
+    def attach(self, lowering: Lowering) -> None:
+        cells, size = lowering.cells(self.args), len(self.args) // 2
+        lowering.require(all(cell.within(1, size) for cell in cells))
+        for images, inverses in (cells[:size], cells[size:]), (cells[size:], cells[:size]):
+            lowering.attach(*[Mirror(cell, position, inverses) for position, cell in enumerate(images, 1)])
+
+    def decomposition(self) -> Constraint:
+        size = len(self.args) // 2
+        xs, ys = self.args[:size], self.args[size:]
+        ranges = [m.member(x, range(1, size + 1)) for x in self.args]
+        channels = [m.iff(m.eq(x, j), m.eq(y, i)) for i, x in enumerate(xs, 1) for j, y in enumerate(ys, 1)]
+        return m.conjunction(ranges + channels)
+
+
+def _are_inverses(images: list[int], inverses: list[int]) -> bool:
+    return all(1 <= j <= len(images) and inverses[j - 1] == i for i, j in enumerate(images, 1))
+
+
 def _by_value(cnf: Cnf, views: list[View], assignment: bool) -> bool:
     """Whether to have at most one taker for each value, rather than a disequality for each pair."""
     sizes = [view.integer.size for view in views]
@@ -109,17 +138,21 @@ def all_different(terms: Iterable[Term]) -> Constraint:
     return AllDifferent(expressions(terms), None)
 
 
+@means(lambda terms: len(set(terms)) == len(terms))
+def all_distinct(terms: Iterable[Term]) -> Constraint:
+    """Like `all_different`, but propagation works harder and removes more."""
+    return AllDistinct(expressions(terms), None)
+
+
 @means(lambda terms: all(terms.count(term) == 1 for term in terms if term))
 def all_different_except_0(terms: Iterable[Term]) -> Constraint:
     """No two of the terms are equal, unless both are 0."""
     return AllDifferent(expressions(terms), 0)
 
 
-@means(lambda images, inverses: all(1 <= j <= len(images) and inverses[j - 1] == i for i, j in enumerate(images, 1)))
+@means(_are_inverses)
 def assignment(images: Iterable[Term], inverses: Iterable[Term]) -> Constraint:
     """Two permutations of 1..n, each the inverse of the other."""
     xs, ys = expressions(images), expressions(inverses)
     same_length("assignment", xs, ys)
-    ranges = [m.member(x, range(1, len(xs) + 1)) for x in xs + ys]
-    channels = [m.iff(m.eq(x, j), m.eq(y, i)) for i, x in enumerate(xs, 1) for j, y in enumerate(ys, 1)]
-    return m.conjunction(ranges + channels)
+    return Assignment(xs + ys)

@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from picatpy.sat import model as m
-from picatpy.sat.globals.base import means
+from picatpy.sat.globals.base import Decomposed, means
 from picatpy.sat.model import Constraint, Expr, Term
 from picatpy.sat.model.expression import expressions
+from picatpy.sat.propagate.counting import Precedes
+
+if TYPE_CHECKING:
+    from picatpy.sat.propagate.lowering import Lowering
 
 
 def _chained(relation: Callable[[Term, Term], Constraint], terms: Iterable[Term]) -> Constraint:
@@ -48,15 +53,39 @@ def _precedes(pairs: list[tuple[Expr, Expr]], on_tie: bool) -> Constraint:
     return m.conjunction([m.le(*pairs[0]), m.disjunction([_precedes(front, False), tied])])
 
 
+class Lex(Decomposed):
+    """Its terms alternate between two sequences, of which the first comes first."""
+
+    __slots__ = ("on_tie",)
+
+    def __init__(self, args: tuple[Expr, ...], on_tie: bool) -> None:
+        self.args, self.on_tie = args, on_tie
+
+    def holds(self, values: list[int]) -> bool:
+        return self.on_tie if values[::2] == values[1::2] else values[::2] < values[1::2]
+
+    def attach(self, lowering: Lowering) -> None:
+        cells = lowering.cells(self.args)
+        lowering.attach(Precedes(cells[::2], cells[1::2], self.on_tie))
+
+    def decomposition(self) -> Constraint:
+        return _precedes(list(zip(self.args[::2], self.args[1::2], strict=True)), self.on_tie)
+
+
+def _lex(xs: tuple[Expr, ...], ys: tuple[Expr, ...], on_tie: bool) -> Constraint:
+    args = tuple([term for x, y in zip(xs, ys, strict=False) if x is not y for term in (x, y)])
+    return Lex(args, on_tie) if args else m.condition(on_tie)
+
+
 @means(lambda first, second: first <= second)
 def lex_le(first: Iterable[Term], second: Iterable[Term]) -> Constraint:
     """The first sequence comes before the second in dictionary order, or equals it."""
     xs, ys = expressions(first), expressions(second)
-    return _precedes(list(zip(xs, ys, strict=False)), len(xs) <= len(ys))
+    return _lex(xs, ys, len(xs) <= len(ys))
 
 
 @means(lambda first, second: first < second)
 def lex_lt(first: Iterable[Term], second: Iterable[Term]) -> Constraint:
     """The first sequence comes before the second in dictionary order."""
     xs, ys = expressions(first), expressions(second)
-    return _precedes(list(zip(xs, ys, strict=False)), len(xs) < len(ys))
+    return _lex(xs, ys, len(xs) < len(ys))

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, combinations
+from itertools import combinations
 from math import comb
 from typing import TYPE_CHECKING, NamedTuple
 
 from picatpy.sat import model as m
 from picatpy.sat.errors import ModelError
-from picatpy.sat.globals.base import Global, means, records, rectangular, same_length
+from picatpy.sat.globals.base import Decomposed, Global, means, records, rectangular, same_length
 from picatpy.sat.model import Constraint, Domain, Expr, Term
-from picatpy.sat.model.expression import INFINITY, expression, expressions
+from picatpy.sat.model.expression import expression, expressions
+from picatpy.sat.propagate.scheduling import Activity, Box, NoOverlap, TimeTable
 
 if TYPE_CHECKING:
     from picatpy.sat.encode.cnf import Unless
     from picatpy.sat.flatten.compiler import Compiler
-    from picatpy.sat.store import Store
+    from picatpy.sat.propagate.lowering import Lowering
 
 _CLAUSES_PER_TASK_AND_TIME = 12
 _TIMES_PER_TASK = 20  # on a longer horizon the task decomposition is the smaller
@@ -56,26 +56,13 @@ class Cumulative(Global):
     def holds(self, values: list[int]) -> bool:
         return _fits(values[:-1:3], values[1::3], values[2::3], values[-1])
 
-    def propagate(self, store: Store) -> Constraint:
-        """Time-tabling: a task cannot overlap a time at which the others are sure to leave it too little."""
-        tasks = [
-            (task.start, *task.start.bounds(), task.duration.bounds()[0], task.need.bounds()[0]) for task in self.tasks
-        ]
-        changes: Counter[int] = Counter()
-        for _, earliest, latest, length, need in tasks:
-            if latest < earliest + length and need > 0:
-                changes.update({latest: need, earliest + length: -need})
-        times = sorted(changes)
-        profile = list(zip(times, times[1:], accumulate(changes[time] for time in times), strict=False))
-        store.charge(len(profile))
-        self.limit.narrow(store, max([load for _, _, load in profile], default=0), INFINITY)
-        limit = self.limit.bounds()[1]
-        for start, earliest, latest, length, need in tasks:
-            if earliest < latest and length > 0:
-                full = [(begin, end) for begin, end, load in profile if load + need > limit]
-                others = [(begin, end) for begin, end in full if not latest <= begin < earliest + length]
-                start.exclude(store, Domain.union((begin - length + 1, end - 1) for begin, end in others))
-        return super().propagate(store)
+    def attach(self, lowering: Lowering) -> None:
+        """Time-tabling. Tasks that each need over half the limit are also kept apart two by two, which sees more."""
+        tasks, limit = [Activity(*lowering.cells(task)) for task in self.tasks], lowering.cell(self.limit)
+        lowering.require(limit.at_least(0) and all(task.need.at_least(0) for task in tasks))
+        lowering.attach(TimeTable(tasks, limit))
+        large = [Box([t.start], [t.duration]) for t in tasks if t.duration.lo > 0 and 2 * t.need.lo > limit.hi]
+        lowering.attach(*[NoOverlap(box, large) for box in large])
 
     def encode(self, compiler: Compiler, unless: Unless) -> None:
         cnf = compiler.cnf
@@ -136,6 +123,37 @@ class Cumulative(Global):
             compiler.post_at_most_zero(loads, unless)
 
 
+def _are_apart(boxes: Sequence[Sequence[int]]) -> bool:
+    return all(
+        any(a[k] + a[k + len(a) // 2] <= b[k] or b[k] + b[k + len(a) // 2] <= a[k] for k in range(len(a) // 2))
+        for a, b in combinations(boxes, 2)
+    )
+
+
+class Diffn(Decomposed):
+    __slots__ = ("boxes", "dimensions")
+
+    def __init__(self, boxes: list[tuple[Expr, ...]]) -> None:
+        self.boxes, self.dimensions = boxes, len(boxes[0]) // 2
+        self.args = tuple([part for box in boxes for part in box])
+
+    def holds(self, values: list[int]) -> bool:
+        width = 2 * self.dimensions
+        return _are_apart([values[start : start + width] for start in range(0, len(values), width)])
+
+    def attach(self, lowering: Lowering) -> None:
+        half = self.dimensions
+        boxes = [Box(lowering.cells(box[:half]), lowering.cells(box[half:])) for box in self.boxes]
+        lowering.attach(*[NoOverlap(box, boxes) for box in boxes])
+
+    def decomposition(self) -> Constraint:
+        step = self.dimensions
+        return m.conjunction(
+            m.disjunction(side for k in range(step) for side in _apart(*a[k::step], *b[k::step]))
+            for a, b in combinations(self.boxes, 2)
+        )
+
+
 @means(_fits)
 def cumulative(starts: Iterable[Term], durations: Iterable[Term], resources: Iterable[Term], limit: Term) -> Constraint:
     """At no time do the running tasks need more than the limit. Neither a need nor the limit is negative."""
@@ -159,19 +177,11 @@ def disjunctive_tasks(pairs: Iterable[tuple[Term, Term, Term, Term]]) -> Constra
     return m.conjunction([m.disjunction(_apart(*pair)) for pair in records(pairs, 4, "a pair of tasks")])
 
 
-@means(
-    lambda boxes: all(
-        any(a[k] + a[k + len(a) // 2] <= b[k] or b[k] + b[k + len(a) // 2] <= a[k] for k in range(len(a) // 2))
-        for a, b in combinations(boxes, 2)
-    )
-)
+@means(_are_apart)
 def diffn(boxes: Iterable[Iterable[Term]]) -> Constraint:
     """No two boxes overlap. A box lists its position in each dimension, and then its size in each."""
     rows = rectangular(boxes, "each box")
     dimensions, odd = divmod(len(rows[0]) if rows else 0, 2)
     if odd:
         raise ModelError(f"a box has a position and a size for each dimension, so not {len(rows[0])} elements")
-    return m.conjunction(
-        m.disjunction(side for k in range(dimensions) for side in _apart(*a[k::dimensions], *b[k::dimensions]))
-        for a, b in combinations(rows, 2)
-    )
+    return Diffn([expressions(row) for row in rows]) if dimensions else m.condition(len(rows) < 2)

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from picatpy.sat import model as m
-from picatpy.sat.encode import tables
-from picatpy.sat.encode.tables import Row
 from picatpy.sat.errors import ModelError
 from picatpy.sat.globals.base import Global, means, rectangular
-from picatpy.sat.model import Constraint, Domain, Expr, Term
-from picatpy.sat.model.domain import LISTABLE
-from picatpy.sat.model.expression import Wipeout, expression, expressions, integer, is_constant
+from picatpy.sat.model import Constraint, Expr, Term, Values
+from picatpy.sat.model.expression import expression, expressions, integer, is_constant
+from picatpy.sat.propagate.lookups import Choice, CompactTable, Lookup, TableIndex
 
 if TYPE_CHECKING:
     from picatpy.sat.encode.cnf import Unless
+    from picatpy.sat.encode.tables import Row
     from picatpy.sat.flatten.compiler import Compiler
-    from picatpy.sat.store import Store
+    from picatpy.sat.propagate.lowering import Lowering
+
+
+_INDEX_BITS = 1 << 30  # a set of rows for each value takes rows times values; beyond this, the rows are scanned
 
 
 class Rows:
@@ -32,6 +35,21 @@ class Rows:
     def __iter__(self) -> Iterator[Row]:
         return iter(self.all)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Rows, (self.all,)
+
+    @cached_property
+    def columns(self) -> list[list[int]] | None:
+        """The table by columns, if it has no stars and is too large to be indexed."""
+        if self._starred or len(self.all) ** 2 < _INDEX_BITS // 8:
+            return None
+        columns: list[list[int]] = [list(column) for column in zip(*self.all, strict=True)]
+        return columns if len(self.all) * sum(len(set(column)) for column in columns) > _INDEX_BITS else None
+
+    @cached_property
+    def index(self) -> TableIndex:
+        return TableIndex(self.all, len(self.all[0]))
+
     def lists(self, values: Sequence[int]) -> bool:
         return tuple(values) in self._plain or any(_matches(row, values) for row in self._starred)
 
@@ -45,54 +63,40 @@ def _matches(row: Sequence[int | None], values: Sequence[int]) -> bool:
 
 
 class Table(Global):
-    """`live` holds the rows that the domains still allow."""
+    __slots__ = ("allowed", "rows")
 
-    __slots__ = ("allowed", "live", "rows")
-
-    def __init__(self, args: tuple[Expr, ...], rows: Rows, live: list[Row], allowed: bool) -> None:
-        self.args, self.rows, self.live, self.allowed = args, rows, live, allowed
+    def __init__(self, args: tuple[Expr, ...], rows: Rows, allowed: bool) -> None:
+        self.args, self.rows, self.allowed = args, rows, allowed
 
     def holds(self, values: list[int]) -> bool:
         return self.rows.lists(values) == self.allowed
 
     def negated(self) -> Constraint:
-        return Table(self.args, self.rows, self.live, not self.allowed)
+        return Table(self.args, self.rows, not self.allowed)
 
-    def watches_bounds(self) -> bool:
-        return self.allowed
-
-    def propagate(self, store: Store) -> Constraint:
-        live, domains = self.live, [arg.possible() for arg in self.args]
-        store.charge(len(live) // 4)
-        for i, domain in enumerate(domains):
-            if domain.size <= min(len(live), LISTABLE):
-                cells = {None, *domain}
-                live = [row for row in live if row[i] in cells]
-            else:
-                live = [row for row in live if (cell := row[i]) is None or cell in domain]
-        opened = [i for i, domain in enumerate(domains) if domain.lo < domain.hi]
-        if not live or not opened:
-            if bool(live) != self.allowed:
-                raise Wipeout
-            return m.ALWAYS
-        settled = len(opened) == 1
-        for i in opened if self.allowed or settled else ():
-            column = [row[i] for row in live]
-            values = domains[i] if None in column else Domain.of(column)  # type: ignore[arg-type]
-            settled &= (self.args[i].restrict if self.allowed else self.args[i].exclude)(store, values)
-        if settled:
-            return m.ALWAYS
-        return self if len(live) == len(self.live) else Table(self.args, self.rows, live, self.allowed)
+    def attach(self, lowering: Lowering) -> None:
+        rows, cells = self.rows, lowering.distinct_cells(self.args)
+        if not rows.all:
+            lowering.require(not self.allowed)
+        elif rows.columns is None:
+            lowering.attach(CompactTable(cells, rows.index, self.allowed))
+        elif self.allowed:
+            row = lowering.new(0, len(rows.all) - 1)
+            lowering.attach(*[Lookup(row, 0, column, cell) for column, cell in zip(rows.columns, cells, strict=True)])
+        else:
+            lowering.tested(self)
 
     def encode(self, compiler: Compiler, unless: Unless) -> None:
-        tables.encode(compiler.cnf, [compiler.view(arg) for arg in self.args], self.live, self.allowed, unless)
+        from picatpy.sat.encode import tables
+
+        tables.encode(compiler.cnf, [compiler.view(arg) for arg in self.args], self.rows.all, self.allowed, unless)
 
 
 def _table(terms: Iterable[Term], rows: Iterable[Iterable[int | None]], allowed: bool) -> Constraint:
     args, table = expressions(terms), rows if isinstance(rows, Rows) else Rows(rows)
     if table.all and len(table.all[0]) != len(args):
         raise ModelError(f"the table's rows have {len(table.all[0])} elements, but there are {len(args)} variables")
-    return Table(args, table, table.all, allowed) if args else m.condition(bool(table.all) == allowed)
+    return Table(args, table, allowed) if args else m.condition(bool(table.all) == allowed)
 
 
 @means(lambda terms, rows: any(_matches(row, terms) for row in rows))
@@ -124,29 +128,40 @@ class Element(Global):
         return m.conjunction(map(m.eq, self.indices, key))
 
     def negated(self) -> Constraint:
+        if (table := self.decomposition()) is not None:
+            return table.negated()
         cases = self.entries.items()
         return m.conjunction([m.implies(self._chosen(key), m.ne(self.result, entry)) for key, entry in cases])
 
-    def watches_bounds(self) -> bool:
-        return True
+    def value(self, values: Values) -> int:
+        entry = self.entries.get(tuple([index.value(values) for index in self.indices]))
+        return entry is not None and entry.value(values) == self.result.value(values)
 
-    def propagate(self, store: Store) -> Constraint:
-        entries, result = self.entries, self.result.possible()
-        for i, index in enumerate(self.indices):
-            possible = index.possible()
-            entries = {key: entry for key, entry in entries.items() if key[i] in possible}
-        offers = {key: offer for key, entry in entries.items() if (offer := entry.possible() & result)}
-        if len(offers) == 1:
-            [key] = offers
-            return m.conjunction([self._chosen(key), m.eq(self.result, entries[key])]).propagate(store)
-        self.result.restrict(store, Domain.union(span for offer in offers.values() for span in offer.spans()))
-        for i, index in enumerate(self.indices):
-            index.restrict(store, Domain.of([key[i] for key in offers]))
-        if len(offers) == len(self.entries):
-            return self
-        return Element(self.indices, {key: entries[key] for key in offers}, self.result)
+    def attach(self, lowering: Lowering) -> None:
+        """With several indices, one more cell numbers the entries."""
+        *indices, result = lowering.distinct_cells([*self.indices, self.result])
+        keys, place, base = list(self.entries), indices[0], next(iter(self.entries))[0]
+        if len(indices) > 1:
+            place = lowering.new(base, base + len(keys) - 1)
+            lowering.attach(*[Lookup(place, base, [key[i] for key in keys], x) for i, x in enumerate(indices)])
+        lowering.require(place.within(base, base + len(keys) - 1))
+        entries = lowering.cells(self.entries.values())
+        if all(entry.size == 1 for entry in entries):
+            lowering.attach(Lookup(place, base, [entry.lo for entry in entries], result))
+        else:
+            lowering.attach(Choice(place, base, entries, result))
+
+    def decomposition(self) -> Constraint | None:
+        if not all(map(is_constant, self.entries.values())):
+            return None
+        return table_in([*self.indices, self.result], [(*key, x.value(Values())) for key, x in self.entries.items()])
 
     def encode(self, compiler: Compiler, unless: Unless) -> None:
+        from picatpy.sat.encode import tables
+
+        if (table := self.decomposition()) is not None:
+            compiler.post(table, unless)
+            return
         views = [compiler.view(index) for index in self.indices]
         choices = {key: [view.equals(i) for view, i in zip(views, key, strict=True)] for key in self.entries}
         tables.encode(compiler.cnf, views, list(self.entries), True, unless)
@@ -155,8 +170,8 @@ class Element(Global):
 
 
 def _element(indices: Iterable[Term], entries: dict[tuple[int, ...], Expr], result: Term) -> Constraint:
-    if all(map(is_constant, entries.values())):
-        return table_in([*indices, result], [(*key, entry.bounds()[0]) for key, entry in entries.items()])
+    if not entries:
+        return table_in([*indices, result], [])
     return Element(expressions(indices), entries, expression(result))
 
 

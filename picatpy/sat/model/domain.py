@@ -5,10 +5,12 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from typing import Any, Final, final
 
-LISTABLE = 1024  # a set this small may be handled value by value
+LISTABLE: Final = 1024  # a set this small may be handled value by value
 
 
+@final
 class Domain:
     """An immutable set of integers. A narrowing that removes nothing returns the same object."""
 
@@ -16,8 +18,9 @@ class Domain:
 
     def __init__(self, edges: tuple[int, ...]) -> None:
         # Each interval's first value, then the value just past it: an odd count of edges lies at or below a member.
-        self.edges = edges
-        self.lo, self.hi = (edges[0], edges[-1] - 1) if edges else (1, 0)
+        self.edges: Final = edges
+        self.lo: Final = edges[0] if edges else 1
+        self.hi: Final = edges[-1] - 1 if edges else 0
 
     @staticmethod
     def span(lo: int, hi: int) -> Domain:
@@ -69,8 +72,21 @@ class Domain:
     def __hash__(self) -> int:
         return hash(self.edges)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Domain, (self.edges,)
+
     def __repr__(self) -> str:
         return "[" + ",".join(str(lo) if lo == hi else f"{lo}..{hi}" for lo, hi in self.spans()) + "]"
+
+    def above(self, value: int) -> int:
+        """The least member above a value that is less than `hi`."""
+        position = bisect_right(self.edges, value + 1)
+        return value + 1 if position & 1 else self.edges[position]
+
+    def below(self, value: int) -> int:
+        """The greatest member below a value that is more than `lo`."""
+        position = bisect_right(self.edges, value - 1)
+        return value - 1 if position & 1 else self.edges[position - 1] - 1
 
     def clip(self, lo: int, hi: int) -> Domain:
         """The members from lo to hi."""
@@ -125,6 +141,6 @@ class Domain:
         return Domain.union([(-((offset - lo) // scale), (hi - offset) // scale) for lo, hi in self.spans()])
 
 
-EMPTY = Domain(())
-BOOLEAN = Domain.span(0, 1)
-DEFAULT = Domain.span(1 - 2**56, 2**56 - 1)  # what a variable with no domain ranges over, as in Picat
+EMPTY: Final = Domain(())
+BOOLEAN: Final = Domain.span(0, 1)
+DEFAULT: Final = Domain.span(1 - 2**56, 2**56 - 1)  # what a variable with no domain ranges over, as in Picat

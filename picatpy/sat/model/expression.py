@@ -1,28 +1,17 @@
 """What every expression and constraint can do, and the variables at their leaves.
 
-A node evaluates itself (`value`), says what it can still be (`bounds`, `possible`), and passes a
-restriction of itself down to its variables (`narrow`, `restrict`, `exclude`). Those three raise
-`Wipeout` if the restriction cannot be met, and return True if it is sure to be met from now on.
+A node is plain data with a meaning: it evaluates itself (`value`), and says what it can be (`bounds`).
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from operator import index
-from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias, cast
+from typing import Any, NoReturn, TypeAlias
 
 from picatpy.sat import model
 from picatpy.sat.errors import ModelError
 from picatpy.sat.model.domain import DEFAULT, Domain
-
-if TYPE_CHECKING:
-    from picatpy.sat.store import Propagator, Store
-
-INFINITY = cast(int, float("inf"))  # only ever compared with
-
-
-class Wipeout(Exception):
-    """Propagation has left some variable without a value."""
 
 
 class Expr:
@@ -34,30 +23,9 @@ class Expr:
     def value(self, values: Values) -> int:
         raise NotImplementedError
 
-    def bounds(self) -> tuple[int, int]:
+    def bounds(self, domains: Domains) -> tuple[int, int]:
+        """No value lies outside these, if each variable is in the given domain, or else in its own."""
         raise NotImplementedError
-
-    def possible(self) -> Domain:
-        return Domain.span(*self.bounds())
-
-    def narrow(self, store: Store, lo: int, hi: int) -> bool:
-        low, high = self.bounds()
-        if lo <= low and high <= hi:
-            return True
-        if high < lo or hi < low or hi < lo:
-            raise Wipeout
-        self.tighten(store, max(lo, low), min(hi, high))
-        return False
-
-    def restrict(self, store: Store, domain: Domain) -> bool:
-        allowed = domain.clip(*self.bounds())
-        return self.narrow(store, allowed.lo, allowed.hi) and len(allowed.edges) == 2
-
-    def exclude(self, store: Store, domain: Domain) -> bool:
-        return self.restrict(store, Domain.span(*self.bounds()) - domain)
-
-    def tighten(self, store: Store, lo: int, hi: int) -> None:
-        """Narrow the arguments, given new bounds that lie within the present ones."""
 
     def requirement(self) -> Constraint | None:
         """What must hold for this to have a value at all, even under a negation: a divisor is not zero."""
@@ -160,50 +128,32 @@ class Expr:
 
 
 Term: TypeAlias = Expr | int
+Domains: TypeAlias = Mapping["Var", Domain]
 
 
 class Var(Expr):
-    """An integer variable. `declared` is its domain as it was stated, before any constraint narrowed it."""
+    """An integer variable, with the domain that it was made with. A store keeps what is known of it since."""
 
-    __slots__ = ("declared", "domain", "on_change", "on_fixed", "owner")
+    __slots__ = ("domain", "owner")
     args = ()
 
     def __init__(self, domain: Domain = DEFAULT, owner: Any = None) -> None:
-        self.domain = self.declared = domain
+        self.domain = domain
         self.owner = owner
-        self.on_change: list[Propagator] = []
-        self.on_fixed: list[Propagator] = []
-
-    @property
-    def degree(self) -> int:
-        """How many constraints still wait on it."""
-        return sum(waiting.active is not model.ALWAYS for waiting in self.on_change + self.on_fixed)
 
     def value(self, values: Values) -> int:
         return values[self]
 
-    def bounds(self) -> tuple[int, int]:
-        domain = self.domain
+    def bounds(self, domains: Domains) -> tuple[int, int]:
+        domain = domains.get(self, self.domain)
         return domain.lo, domain.hi
 
-    def possible(self) -> Domain:
-        return self.domain
-
-    def narrow(self, store: Store, lo: int, hi: int) -> bool:
-        return store.update(self, self.domain.clip(lo, hi))
-
-    def restrict(self, store: Store, domain: Domain) -> bool:
-        return store.update(self, self.domain & domain)
-
-    def exclude(self, store: Store, domain: Domain) -> bool:
-        return store.update(self, self.domain - domain)
-
     def __reduce__(self) -> tuple[Any, ...]:
-        return Var, (self.declared,), (None, {"domain": self.domain})
+        return Var, (self.domain,)
 
 
 class Values(dict[Var, int]):
-    """An assignment. A variable that it leaves out must be fixed already."""
+    """An assignment. A variable that it leaves out must be a constant."""
 
     def __missing__(self, variable: Var) -> int:
         return variable.domain.lo
@@ -214,27 +164,11 @@ class Constraint(Expr):
 
     __slots__ = ()
 
-    def truth(self) -> bool | None:
-        """Whether it holds, if the domains already tell."""
-        raise NotImplementedError
-
-    def propagate(self, store: Store) -> Constraint:
-        """Narrow the domains so that it can hold, and return what is left to enforce."""
-        raise NotImplementedError
-
     def negated(self) -> Constraint:
         raise NotImplementedError
 
-    def watches_bounds(self) -> bool:
-        """False if propagating again is of use only once another variable is fixed."""
-        return True
-
-    def bounds(self) -> tuple[int, int]:
-        truth = self.truth()
-        return (0, 1) if truth is None else (1, 1) if truth else (0, 0)
-
-    def tighten(self, store: Store, lo: int, hi: int) -> None:
-        (self if lo else self.negated()).propagate(store)
+    def bounds(self, domains: Domains) -> tuple[int, int]:
+        return 0, 1
 
 
 def integer(value: object, what: str = "an integer or an integer expression") -> int:
@@ -263,7 +197,7 @@ def expressions(terms: Iterable[Term]) -> tuple[Expr, ...]:
 
 
 def is_constant(node: Expr) -> bool:
-    return type(node) is Var and node.declared.lo == node.declared.hi
+    return type(node) is Var and node.domain.lo == node.domain.hi
 
 
 def survey(root: Expr) -> tuple[list[Var], list[Constraint]]:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from picatpy.sat.errors import ModelError
 from picatpy.sat.model.domain import Domain
 from picatpy.sat.model.expression import (
-    INFINITY,
     Constraint,
+    Domains,
     Expr,
     Term,
     Values,
@@ -20,15 +19,10 @@ from picatpy.sat.model.expression import (
 from picatpy.sat.model.logic import And, Member, condition, ge, ne
 from picatpy.sat.model.sums import linear, subtract
 
-if TYPE_CHECKING:
-    from picatpy.sat.store import Store
-
 Bounds = tuple[int, int]
 
 POWER_LIMIT = 2**64  # a power with an unknown exponent has a value only up to this magnitude
 _LARGEST_PLAIN_EXPONENT = 1024
-_HULL_WORK = 2
-_FILTERED = 128  # a function of one open argument with so few values is tried on each
 
 
 class Function(Expr):
@@ -48,44 +42,8 @@ class Function(Expr):
     def value(self, values: Values) -> int:
         return self.apply(*[arg.value(values) for arg in self.args])
 
-    def bounds(self) -> Bounds:
-        return self.hull(*[arg.bounds() for arg in self.args])
-
-    def restrict(self, store: Store, domain: Domain) -> bool:
-        boxes = [arg.bounds() for arg in self.args]
-        opened = [position for position, (lo, hi) in enumerate(boxes) if lo < hi]
-        if len(opened) == 1:
-            [position] = opened
-            candidates, fixed = self.args[position].possible(), [lo for lo, _ in boxes]
-            if candidates.size <= _FILTERED:
-                store.charge(candidates.size)
-                before, after = fixed[:position], fixed[position + 1 :]
-                kept = [value for value in candidates if self.apply(*before, value, *after) in domain]
-                return self.args[position].restrict(store, Domain.of(kept))
-        return super().restrict(store, domain)
-
-    def tighten(self, store: Store, lo: int, hi: int) -> None:
-        """Shave from each end of each argument the longest stretch whose hull misses lo..hi."""
-        boxes = [arg.bounds() for arg in self.args]
-
-        def misses(position: int, one_end: int, other_end: int) -> bool:
-            store.charge(_HULL_WORK)
-            stretch = min(one_end, other_end), max(one_end, other_end)
-            low, high = self.hull(*boxes[:position], stretch, *boxes[position + 1 :])
-            return high < lo or hi < low
-
-        def shave(position: int, end: int, kept: int) -> int:
-            if not misses(position, end, end):
-                return end
-            lost = end
-            while abs(kept - lost) > 1:
-                middle = (kept + lost) // 2
-                lost, kept = (middle, kept) if misses(position, end, middle) else (lost, middle)
-            return kept
-
-        for position, (least, most) in enumerate(boxes):
-            if least < most:
-                self.args[position].narrow(store, shave(position, least, most), shave(position, most, least))
+    def bounds(self, domains: Domains) -> Bounds:
+        return self.hull(*[arg.bounds(domains) for arg in self.args])
 
 
 class Times(Function):
@@ -99,17 +57,6 @@ class Times(Function):
         corners = a * c, a * d, b * c, b * d
         return min(corners), max(corners)
 
-    def tighten(self, store: Store, lo: int, hi: int) -> None:
-        for factor, other in self.args, self.args[::-1]:
-            least, most = other.bounds()
-            if lo > 0 or hi < 0:  # neither factor is zero
-                least, most = least or 1, most or -1
-            if least > 0 or most < 0:
-                ends = [(end, divisor) for end in (lo, hi) for divisor in (least, most)]
-                factor.narrow(store, min([-(-a // b) for a, b in ends]), max([a // b for a, b in ends]))
-            elif lo > 0 or hi < 0:
-                factor.restrict(store, mirrored(Domain.span(1, max(hi, -lo))))
-
 
 class Abs(Function):
     __slots__ = ()
@@ -120,15 +67,6 @@ class Abs(Function):
     def hull(self, *boxes: Bounds) -> Bounds:
         [(lo, hi)] = boxes
         return max(lo, -hi, 0), max(-lo, hi)
-
-    def restrict(self, store: Store, domain: Domain) -> bool:
-        return self.args[0].restrict(store, mirrored(domain))
-
-    def exclude(self, store: Store, domain: Domain) -> bool:
-        return self.args[0].exclude(store, mirrored(domain))
-
-    def tighten(self, store: Store, lo: int, hi: int) -> None:
-        self.restrict(store, Domain.span(lo, hi))
 
 
 def mirrored(domain: Domain) -> Domain:
@@ -144,13 +82,6 @@ class Extremum(Function):
 
     def hull(self, *boxes: Bounds) -> Bounds:
         return self.apply(*[lo for lo, _ in boxes]), self.apply(*[hi for _, hi in boxes])
-
-    def tighten(self, store: Store, lo: int, hi: int) -> None:
-        for arg in self.args:
-            arg.narrow(store, *((lo, INFINITY) if isinstance(self, Min) else (-INFINITY, hi)))
-        reaching = [arg for arg in self.args if (box := arg.bounds())[0] <= hi and lo <= box[1]]
-        if len(reaching) == 1:
-            reaching[0].narrow(store, lo, hi)
 
 
 class Min(Extremum):
@@ -176,21 +107,6 @@ class Cond(Function):
     def hull(self, *boxes: Bounds) -> Bounds:
         (surely, maybe), then, otherwise = boxes
         return then if surely else (min(*then, *otherwise), max(*then, *otherwise)) if maybe else otherwise
-
-    def possible(self) -> Domain:
-        (surely, maybe), then, otherwise = self.args[0].bounds(), *self.args[1:]
-        return then.possible() if surely else then.possible() | otherwise.possible() if maybe else otherwise.possible()
-
-    def restrict(self, store: Store, domain: Domain) -> bool:
-        test, then, otherwise = self.args
-        surely, maybe = test.bounds()
-        if surely == maybe:
-            return (then if surely else otherwise).restrict(store, domain)
-        test.narrow(store, 0 if otherwise.possible() & domain else 1, 1 if then.possible() & domain else 0)
-        return False
-
-    def tighten(self, store: Store, lo: int, hi: int) -> None:
-        self.restrict(store, Domain.span(lo, hi))
 
 
 class Division(Function):
@@ -285,7 +201,7 @@ def times(left: Term, right: Term) -> Expr:
     x, y = expression(left), expression(right)
     for factor, other in (x, y), (y, x):
         if is_constant(factor):
-            return linear([(factor.bounds()[0], other)])
+            return linear([(factor.value(Values()), other)])
     return power(x, 2) if x is y else Times(x, y)
 
 
@@ -343,5 +259,5 @@ def remainder(dividend: Term, divisor: Term) -> Expr:
 def power(base: Term, exponent: Term, limit: int = POWER_LIMIT) -> Expr:
     """`base ** exponent`, where the exponent may not be negative and 0 ** 0 is 1."""
     times_over = expression(exponent)
-    plain = is_constant(times_over) and 0 <= times_over.bounds()[0] <= _LARGEST_PLAIN_EXPONENT
+    plain = is_constant(times_over) and 0 <= times_over.value(Values()) <= _LARGEST_PLAIN_EXPONENT
     return _fold(Power(expression(base), times_over, None if plain else limit))

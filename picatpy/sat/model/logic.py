@@ -3,27 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
 
 from picatpy.sat.errors import ModelError
 from picatpy.sat.model.domain import BOOLEAN, Domain
 from picatpy.sat.model.expression import (
-    INFINITY,
     Constraint,
     Expr,
     Term,
     Values,
     Var,
-    Wipeout,
     expression,
     integer,
     listed,
     survey,
 )
 from picatpy.sat.model.sums import collect, from_coefficients, negative, total
-
-if TYPE_CHECKING:
-    from picatpy.sat.store import Store
 
 ONE = Domain.span(1, 1)
 
@@ -38,13 +32,6 @@ class AtMost(Constraint):
 
     def value(self, values: Values) -> int:
         return self.expr.value(values) <= self.bound
-
-    def truth(self) -> bool | None:
-        lo, hi = self.expr.bounds()
-        return True if hi <= self.bound else False if lo > self.bound else None
-
-    def propagate(self, store: Store) -> Constraint:
-        return ALWAYS if self.expr.narrow(store, -INFINITY, self.bound) else self
 
     def negated(self) -> Constraint:
         return AtMost(negative(self.expr), -self.bound - 1)
@@ -62,24 +49,8 @@ class Member(Constraint):
         value, domain = self.expr.value(values), self.domain
         return (value == domain.lo if domain.lo == domain.hi else value in domain) == self.inside
 
-    def truth(self) -> bool | None:
-        possible, domain = self.expr.possible(), self.domain
-        if domain.lo == domain.hi:
-            if domain.lo not in possible:
-                return not self.inside
-            return self.inside if possible.lo == possible.hi else None
-        common = possible & domain
-        return self.inside if common is possible else None if common else not self.inside
-
-    def propagate(self, store: Store) -> Constraint:
-        done = self.expr.restrict(store, self.domain) if self.inside else self.expr.exclude(store, self.domain)
-        return ALWAYS if done else self
-
     def negated(self) -> Constraint:
         return type(self)(self.expr, self.domain, not self.inside)
-
-    def watches_bounds(self) -> bool:
-        return self.inside
 
 
 class Flag(Member):
@@ -106,25 +77,10 @@ class Junction(Constraint):
                 return decisive
         return not decisive
 
-    def truth(self) -> bool | None:
-        decisive = self.decisive
-        result: bool | None = not decisive
-        for part in self.args:
-            truth = part.truth()
-            if truth is decisive:
-                return decisive
-            if truth is None:
-                result = None
-        return result
-
 
 class And(Junction):
     __slots__ = ()
     decisive = False
-
-    def propagate(self, store: Store) -> Constraint:
-        left = [rest for part in self.args if (rest := part.propagate(store)) is not ALWAYS]
-        return And(left) if len(left) > 1 else left[0] if left else ALWAYS
 
     def negated(self) -> Constraint:
         return Or([part.negated() for part in self.args]) if self.args else NEVER
@@ -133,20 +89,6 @@ class And(Junction):
 class Or(Junction):
     __slots__ = ()
     decisive = True
-
-    def propagate(self, store: Store) -> Constraint:
-        candidate = None
-        for part in self.args:
-            truth = part.truth()
-            if truth:
-                return ALWAYS
-            if truth is None:
-                if candidate is not None:
-                    return self
-                candidate = part
-        if candidate is None:
-            raise Wipeout
-        return candidate.propagate(store)
 
     def negated(self) -> Constraint:
         return And([part.negated() for part in self.args]) if self.args else ALWAYS
@@ -167,18 +109,6 @@ class Iff(Constraint):
 
     def value(self, values: Values) -> int:
         return (self.args[0].value(values) == self.args[1].value(values)) == self.same
-
-    def truth(self) -> bool | None:
-        left = self.args[0].truth()
-        right = None if left is None else self.args[1].truth()
-        return None if right is None else (left == right) == self.same
-
-    def propagate(self, store: Store) -> Constraint:
-        for known, other in self.args, self.args[::-1]:
-            truth = known.truth()
-            if truth is not None:
-                return (other if truth == self.same else other.negated()).propagate(store)
-        return self
 
     def negated(self) -> Constraint:
         return Iff(*self.args, not self.same)
@@ -222,7 +152,7 @@ def condition(term: Term) -> Constraint:
     node = term.normal()
     if isinstance(node, Constraint):
         return node
-    if type(node) is Var and node.declared.lo >= 0 and node.declared.hi <= 1:
+    if type(node) is Var and node.domain.lo >= 0 and node.domain.hi <= 1:
         return Member(node, ONE)
     return Flag(node, ONE)
 

@@ -3,14 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from picatpy.sat import model
-from picatpy.sat.model.domain import Domain
-from picatpy.sat.model.expression import Expr, Term, Values, Var, Wipeout, expression, integer, listed
-
-if TYPE_CHECKING:
-    from picatpy.sat.store import Store
+from picatpy.sat.model.expression import Domains, Expr, Term, Values, Var, expression, integer, listed
 
 
 class Linear(Expr):
@@ -29,77 +24,15 @@ class Linear(Expr):
             result += coefficient * (values[node] if type(node) is Var else node.value(values))
         return result
 
-    def _split(self) -> tuple[int, int, int, list[tuple[Expr, int, int, int]]]:
-        """The sum of what is fixed, the bounds of the whole, and each open term with its node's bounds."""
-        fixed, low, high, opened = self.constant, 0, 0, []
+    def bounds(self, domains: Domains) -> tuple[int, int]:
+        low = high = self.constant
         for node, coefficient in self.terms:
-            if type(node) is Var:
-                domain = node.domain
-                lo, hi = domain.lo, domain.hi
-            else:
-                lo, hi = node.bounds()
-            if lo == hi:
-                fixed += coefficient * lo
-                continue
-            opened.append((node, coefficient, lo, hi))
-            if coefficient > 0:
-                low += coefficient * lo
-                high += coefficient * hi
-            else:
-                low += coefficient * hi
-                high += coefficient * lo
-        return fixed, low + fixed, high + fixed, opened
-
-    def bounds(self) -> tuple[int, int]:
-        return self._split()[1:3]
-
-    def possible(self) -> Domain:
-        fixed, low, high, opened = self._split()
-        if len(opened) == 1:
-            return opened[0][0].possible().image(opened[0][1], fixed)
-        return Domain((low, high + 1))
-
-    def narrow(self, store: Store, lo: int, hi: int) -> bool:
-        _, low, high, opened = self._split()
-        return _narrow_terms(store, opened, low, high, lo, hi)
-
-    def restrict(self, store: Store, domain: Domain) -> bool:
-        fixed, low, high, opened = self._split()
-        if len(opened) == 1:
-            return opened[0][0].restrict(store, domain.preimage(opened[0][1], fixed))
-        allowed = domain.clip(low, high)
-        if len(opened) == 2 and allowed.lo == allowed.hi:  # each of the two decides the other, holes included
-            for (x, a, _, _), (y, b, _, _) in (opened, opened[::-1]):
-                x.restrict(store, y.possible().image(-b, allowed.lo - fixed).preimage(a, 0))
-            return False
-        return _narrow_terms(store, opened, low, high, allowed.lo, allowed.hi) and len(allowed.edges) == 2
-
-    def exclude(self, store: Store, domain: Domain) -> bool:
-        fixed, low, high, opened = self._split()
-        if len(opened) == 1:
-            return opened[0][0].exclude(store, domain.preimage(opened[0][1], fixed))
-        if not opened and fixed in domain:
-            raise Wipeout
-        return not opened or high < domain.lo or domain.hi < low
-
-
-def _narrow_terms(
-    store: Store, opened: list[tuple[Expr, int, int, int]], low: int, high: int, lo: int, hi: int
-) -> bool:
-    """Hold a sum that ranges over low..high to lo..hi: no term may rise or fall by more than the slack."""
-    if lo <= low and high <= hi:
-        return True
-    if high < lo or hi < low or hi < lo:
-        raise Wipeout
-    rise, fall = min(hi, high) - low, high - max(lo, low)
-    slack = min(rise, fall)
-    for node, coefficient, least, most in opened:
-        if coefficient > 0:
-            if coefficient * (most - least) > slack:
-                node.narrow(store, most - fall // coefficient, least + rise // coefficient)
-        elif coefficient * (least - most) > slack:
-            node.narrow(store, most - rise // -coefficient, least + fall // -coefficient)
-    return False
+            lo, hi = node.bounds(domains)
+            if coefficient < 0:
+                lo, hi = hi, lo
+            low += coefficient * lo
+            high += coefficient * hi
+        return low, high
 
 
 class Sum(Expr):
@@ -170,8 +103,8 @@ def collect(terms: Iterable[tuple[int, Term]], constant: int) -> tuple[dict[Expr
     while pending:
         scale, term = pending.pop()
         if type(term) is Var:
-            if term.declared.lo == term.declared.hi:
-                constant += scale * term.declared.lo
+            if term.domain.lo == term.domain.hi:
+                constant += scale * term.domain.lo
             else:
                 coefficients[term] = coefficients.get(term, 0) + scale
         elif not isinstance(term, Expr):

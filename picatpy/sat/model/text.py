@@ -16,7 +16,7 @@ def text(expr: Expr) -> str:
     node = expr.normal()
     if isinstance(node, Var):
         named = isinstance(node.owner, str)
-        return node.owner if named else str(node.declared.lo) if is_constant(node) else f"Var({node.declared})"
+        return node.owner if named else str(node.domain.lo) if is_constant(node) else f"Var({node.domain})"
     if isinstance(node, Linear):
         return _sum(dict(node.terms), node.constant)
     if isinstance(node, AtMost):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
-from functools import partial
 from typing import TYPE_CHECKING, TextIO
 
 from picatpy.sat import model as m
@@ -13,25 +12,36 @@ from picatpy.sat.model import Expr, Term, Values, Var
 from picatpy.sat.model.expression import expression, survey
 from picatpy.sat.model.sums import Linear, collect
 from picatpy.sat.options import Options
-from picatpy.sat.search.labeling import Labeling, earliest_first, first_fail
+from picatpy.sat.propagate.scope import assign_all
+from picatpy.sat.propagate.store import Store
+from picatpy.sat.search.listing import Listing, Row
 from picatpy.sat.search.monitor import Monitor
-from picatpy.sat.search.problem import Problem, snapshot
-from picatpy.sat.store import Propagator, Store
+from picatpy.sat.search.question import Question
+from picatpy.sat.search.strategy import Strategy
 
 if TYPE_CHECKING:
     from picatpy.sat.encode.cnf import Clause
 
-_ORDERED_PATIENCE = 4  # the SAT solver needs many calls for a solution in order, so labeling may take longer
+_BATCH = 1024  # rows that are found before any is handed over, where all are wanted
 
 
 class Answer:
     """One solution. After an optimisation, `objective` is its value and `optimal` says if none is better."""
 
-    def __init__(self, search: Search, solution: Values, goal: Expr | None = None) -> None:
-        self._search, self._goal = search, goal
-        self.solution = solution
+    __slots__ = ("_goal", "_row", "_search", "_solution", "_variables", "objective", "optimal")
+
+    def __init__(self, search: Search, variables: list[Var], row: Row, goal: Expr | None = None) -> None:
+        """The variables that were asked for come first."""
+        self._search, self._variables, self._row, self._goal = search, variables, row, goal
+        self._solution: Values | None = None
         self.objective = None if goal is None else self[goal]
         self.optimal = False
+
+    @property
+    def solution(self) -> Values:
+        if self._solution is None:
+            self._solution = Values(zip(self._variables, self._row, strict=True))
+        return self._solution
 
     @property
     def values(self) -> tuple[int, ...]:
@@ -40,17 +50,23 @@ class Answer:
     def __getitem__(self, term: Term) -> int:
         return int(expression(term).value(self.solution))
 
+    def for_search(self, search: Search) -> Answer:
+        """The same solution, as an answer of a search that has asked for more of its variables."""
+        answer = search.answer(self.solution, self._goal)
+        answer.optimal = self.optimal
+        return answer
+
     def bind(self) -> None:
         """Give the variables that were asked for these values in the store, and fix all that follows."""
-        search, store = self._search, self._search.store
-        consistent = store.adopt([(variable, self.solution[variable]) for variable in search.asked], search.unsettled)
+        store = self._search.store
+        consistent = assign_all(self._search.cells, self._row) and store.kernel.propagate()
         if not (consistent and (self._goal is None or store.post(m.eq(self._goal, self[self._goal])))):
             raise InternalError("propagation rejects the solver's answer")
         store.known_satisfiable()
 
 
 class Search:
-    """A search for values of some variables. The store must be as it was here whenever the search is resumed."""
+    """A search for values of some variables."""
 
     def __init__(
         self,
@@ -59,6 +75,7 @@ class Search:
         options: Options,
         monitor: Monitor | None = None,
         others: Iterable[Var] = (),
+        strategy: Strategy | None = None,
     ) -> None:
         """Answers differ in `terms`, which are variables or integers. They have values for `others` too."""
         self.store, self.options, self.monitor = store, options, monitor or Monitor()
@@ -66,55 +83,62 @@ class Search:
         self.monitor.solver = "propagation"  # until a session takes over
         self.terms = [expression(term) for term in terms]
         variables = [term for term in self.terms if isinstance(term, Var)]
-        self.asked = list(dict.fromkeys(x for x in variables if x.domain.lo < x.domain.hi))
-        self._variables = [*variables, *others]
-        self.unsettled: list[Propagator] = []
+        self.cells = [cell for cell in dict.fromkeys(map(store.cell, variables)) if cell.size > 1]
+        self.asked: list[Var] = [cell.variable for cell in self.cells]
+        self._others = [*variables, *others]
+        self._strategy = strategy or Strategy()
 
-    def _snapshot(self, others: Iterable[Var] = ()) -> tuple[Problem, list[Propagator]]:
-        problem, propagators = snapshot(self.store, self.asked, [*others, *self._variables])
-        unknown = {x for x, domain in problem.domains.items() if domain.lo < domain.hi}.difference(self.asked)
-        self.unsettled = [each for each in propagators if not unknown.isdisjoint(each.variables)]
-        return problem, propagators
+    def question(self, others: Iterable[Var] = ()) -> Question:
+        return Question(self.store, self.asked, [*others, *self._others], self._strategy, self.options, self.monitor)
+
+    def answer(self, solution: Values, goal: Expr | None = None) -> Answer:
+        variables = list(dict.fromkeys([*self.asked, *solution]))
+        return Answer(self, variables, tuple([solution[x] for x in variables]), goal)
 
     def answers(self, order: str | None = None) -> Generator[Answer]:
-        """Each assignment of the variables once: in any order, or lexicographically "up" or "down"."""
-        return self._timed(self._solutions(self._snapshot()[0], order))
+        """Each assignment of the variables once: in the strategy's order, or lexicographically "up" or "down".
 
-    def _timed(self, solutions: Generator[Values]) -> Generator[Answer]:
-        with closing(solutions):
+        The search may leave the store at an answer's values. The caller may change it further, but to have the next
+        answer must not undo it past there. After the last answer or an error, the store is as it was at the start.
+        """
+        question = self.question()
+        variables = [cell.variable for cell in question.scope.cells]
+        with closing(self._timed(Listing(question, order, len(variables), 1).rows())) as batches:
+            for [row] in batches:
+                yield Answer(self, variables, row)
+
+    def rows(self, order: str | None = None) -> Generator[list[Row]]:
+        """Like `answers`, but quicker: the values of `asked` alone, many at a time. Leave the store alone meanwhile."""
+        return self._timed(Listing(self.question(), order, len(self.asked), _BATCH).rows())
+
+    def attempt(self) -> Answer | bool | None:
+        """What propagation finds in its head start: an answer, False if there is none, or None if it cannot tell."""
+        question, mark = self.question(), self.store.mark()
+        variables = [cell.variable for cell in question.scope.cells]
+        listing = Listing(question, None, len(variables), 1)
+        with closing(self._timed(listing.rows(with_sat=False))) as batches:
+            rows = next(batches, None)
+        self.store.undo(mark)
+        if rows is None:
+            return False if listing.is_complete else None
+        return Answer(self, variables, rows[0])
+
+    def _timed(self, batches: Generator[list[Row]]) -> Generator[list[Row]]:
+        mark, switch = self.store.mark(), self.monitor.switch
+        with closing(batches):
             while True:
-                outer = self.monitor.switch("solving")
+                outer, rows = switch("solving"), None
                 try:
-                    solution = next(solutions, None)
+                    rows = next(batches, None)
                 finally:
-                    self.monitor.switch(outer)
-                if solution is None:
+                    switch(outer)
+                    if rows is None:
+                        self.store.undo(mark)
+                if rows is None:
                     return
-                yield Answer(self, solution)
-
-    def _may_label(self) -> bool:
-        options = self.options
-        return options.labeling == "on" and options.encoding == options.solver == "auto" and not options.solver_command
-
-    def _solutions(self, problem: Problem, order: str | None) -> Generator[Values]:
-        options, sign = self.options, -1 if order == "down" else 1
-        if self._may_label():
-            labeling = Labeling(self.store, problem, sign < 0, _ORDERED_PATIENCE if order else 1, self.monitor)
-            yield from map(problem.verified, labeling.solutions())
-            if labeling.finished:
-                return
-            if labeling.last is not None:
-                from picatpy.sat.globals.ordering import lex_lt
-
-                problem = problem.extended([lex_lt(*(labeling.last, self.asked)[::sign])])
-            elif not order and (guess := first_fail(self.store, problem)):
-                yield problem.verified(guess)
-                problem = problem.extended([m.disjunction([m.ne(x, guess[x]) for x in self.asked])])
-        from picatpy.sat.search import enumeration
-        from picatpy.sat.search.session import SatSession
-
-        with closing(SatSession(problem, options, self.monitor)) as session:
-            yield from enumeration.lexicographic(session, sign) if order else enumeration.unordered(session)
+                top = self.store.mark()
+                yield rows
+                self.store.undo(top)
 
     def optimize(
         self,
@@ -130,62 +154,59 @@ class Search:
         def improved(solution: Values | None, bound: int) -> None:
             monitor.bound = sign * bound
             if solution is not None:
-                best[:] = [Answer(self, solution, goal)]
+                best[:] = [self.answer(solution, goal)]
                 monitor.best = best[0].objective
                 if on_better:
+                    mark = self.store.mark()
                     on_better(best[0])
+                    self.store.undo(mark)
 
-        mark = self.store.mark()
+        start = self.store.mark()
         try:
             with monitor.phase("solving"):
-                cost = Linear(*collect([(sign, goal)], 0))
-                final = self._minimize(cost, order, improved) if self._defined(cost) else None
+                final = self._minimize(Linear(*collect([(sign, goal)], 0)), order, improved, on_better is not None)
         except TimeLimitError:
             if not best:
                 raise
             best[0].optimal = monitor.bound == monitor.best
             return best[0]
         finally:
-            self.store.undo(mark)
+            self.store.undo(start)
         if final is None:
+            monitor.bound = None
             return None
-        answer = Answer(self, final, goal)
+        answer = self.answer(final, goal)
         answer.optimal, monitor.bound = True, answer.objective
         return answer
 
-    def _defined(self, cost: Expr) -> bool:
-        return all(map(self.store.post, survey(cost)[1]))
+    def _minimize(
+        self, cost: Expr, order: str | None, improved: Callable[[Values | None, int], None], is_watched: bool
+    ) -> Values | None:
+        from picatpy.sat.search.optimization import Optimization
 
-    def _minimize(self, cost: Expr, order: str | None, improved: Callable[[Values | None, int], None]) -> Values | None:
-        problem, propagators = self._snapshot(survey(cost)[0])
-        problem.objective = cost
-        guess = None
-        if self._may_label():
-            labeling = Labeling(self.store, problem, order == "down", 1, self.monitor)
-            found = labeling.improvements(cost)
-            if labeling.finished:
-                for solution in found:
-                    improved(problem.verified(solution), cost.value(found[-1]))
-                return found[-1] if found else None
-            greedy = earliest_first(self.store, problem, set(survey(cost)[0]))
-            guess = min(found if greedy is None else [*found, greedy], key=cost.value, default=None)
-        from picatpy.sat.search import enumeration
-        from picatpy.sat.search.optimization import Descent
-
-        narrowed = partial(problem.narrowed, self.store, propagators)
-        with closing(Descent(problem, self.options, self.monitor, narrowed, improved)) as descent:
-            descent.run(guess)
-            if order and descent.best is not None:
-                first = enumeration.least(descent.session, -1 if order == "down" else 1)
-                return first[0] if first else None
-            return descent.best
+        store, (variables, requirements) = self.store, survey(cost)
+        cell = store.measure(cost) if all(map(store.post, requirements)) else None
+        if cell is None:
+            return None
+        question = self.question(variables)
+        root, optimization = store.mark(), Optimization(question, cost, cell, order, improved, is_watched)
+        optimization.run()
+        store.undo(root)
+        if order is None or optimization.best is None or not optimization.is_from_sat:
+            return optimization.best
+        if store.post(m.le(cost, cost.value(optimization.best))):
+            search = Search(store, self.asked, self.options, self.monitor, [*variables, *self._others], self._strategy)
+            with closing(search.answers(order)) as answers:
+                for first in answers:
+                    return first.solution
+        raise InternalError("the best solution cannot be found again")
 
     def _clauses(self) -> tuple[int, list[Clause]]:
         from picatpy.sat.search.dimacs import Recorder
         from picatpy.sat.search.engine import Engine
 
         recorder, options = Recorder(), self.options.replace(connectivity="eager")
-        engine = Engine(self._snapshot()[0], options, self.monitor, recorder, rich=True)
+        engine = Engine(self.question().problem, options, self.monitor, recorder, rich=True)
         return engine.cnf.variables - 1, recorder.clauses
 
     def size(self) -> tuple[int, int]:

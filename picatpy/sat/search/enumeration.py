@@ -1,8 +1,11 @@
-"""All the solutions from one solver, in any order or in lexicographic order."""
+"""All the solutions from one solver, in any order or in lexicographic order.
+
+None comes among them after each slice that brings no verdict, so that the caller can do other work.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from heapq import heappop, heappush
 
 from picatpy.sat import model as m
@@ -10,17 +13,21 @@ from picatpy.sat.model import Constraint, Values
 from picatpy.sat.search.session import SatSession
 
 
-def unordered(session: SatSession, assumed: tuple[Constraint, ...] = ()) -> Iterator[Values]:
+def solutions(session: SatSession, order: str | None) -> Generator[Values | None]:
+    return _unordered(session) if order is None else _lexicographic(session, -1 if order == "down" else 1)
+
+
+def _unordered(session: SatSession, assumed: tuple[Constraint, ...] = ()) -> Generator[Values | None]:
     """Each solution is ruled out as it is found, so none comes twice."""
-    while (found := session.solve(assumed)) is not None:
+    while (found := (yield from session.solving(assumed))) is not None:
         values = session.problem.verified(found, assumed)
         session.forbid([values[variable] for variable in session.problem.asked])
         yield values
 
 
-def least(session: SatSession, sign: int) -> tuple[Values, list[Constraint]] | None:
+def _least(session: SatSession, sign: int) -> Generator[None, None, tuple[Values, list[Constraint]] | None]:
     """The first solution in order, fixing one variable after another, and the equations that fix them."""
-    values = session.solve()
+    values = yield from session.solving()
     if values is None:
         return None
     prefix: list[Constraint] = []
@@ -30,14 +37,14 @@ def least(session: SatSession, sign: int) -> tuple[Values, list[Constraint]] | N
         while lo < (current := sign * values[variable]):
             # Most often there is nothing smaller, or else the very smallest will do.
             target = (current - 1, lo)[tries] if tries < 2 else (lo + current - 1) // 2
-            smaller = session.solve([*prefix, m.le(sign * variable, target)])
+            smaller = yield from session.solving([*prefix, m.le(sign * variable, target)])
             values, lo = (values, target + 1) if smaller is None else (smaller, lo)
             tries += 1
         prefix.append(m.eq(variable, values[variable]))
     return session.problem.verified(values), prefix
 
 
-def lexicographic(session: SatSession, sign: int) -> Iterator[Values]:
+def _lexicographic(session: SatSession, sign: int) -> Generator[Values | None]:
     """Finding the least solution takes many calls. So after it, exhaust ever shorter prefixes of it, and sort."""
     asked = session.problem.asked
     waiting: list[tuple[list[int], Values]] = []
@@ -50,7 +57,7 @@ def lexicographic(session: SatSession, sign: int) -> Iterator[Values]:
         while waiting and waiting[0][0][: len(last)] <= last:
             yield heappop(waiting)[1]
 
-    while (first := least(session, sign)) is not None:
+    while (first := (yield from _least(session, sign))) is not None:
         values, prefix = first
         session.forbid([values[variable] for variable in asked])
         keep(values)
@@ -59,8 +66,11 @@ def lexicographic(session: SatSession, sign: int) -> Iterator[Values]:
         allowance, freed = 2 * found + 16, 1
         while prefix and found < allowance:
             prefix, freed = prefix[:-freed], 2 * freed
-            for values in unordered(session, tuple(prefix)):
-                keep(values)
+            for step in _unordered(session, tuple(prefix)):
+                if step is None:
+                    yield None
+                    continue
+                keep(step)
                 found += 1
                 if found == allowance:
                     break

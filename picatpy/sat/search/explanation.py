@@ -2,32 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import TypeVar
 
-from picatpy.sat.model import Constraint
+from picatpy.sat.model import Constraint, Domain, Var
 from picatpy.sat.model.expression import survey
 from picatpy.sat.options import Options
+from picatpy.sat.propagate.store import Store
 from picatpy.sat.search.monitor import Monitor
 from picatpy.sat.search.problem import Problem
-from picatpy.sat.store import Store
+from picatpy.sat.search.session import SatSession
 
 Origin = TypeVar("Origin")
 
 
 def conflict(store: Store, options: Options, monitor: Monitor | None = None) -> list[object]:
     """The origins of posted constraints that cannot all hold in the declared domains, though any fewer can."""
-    return [origin for origin in minimal_conflict(store.posts, options, monitor or Monitor()) if origin is not None]
+    posts = [(post.constraint, post.origin) for post in store.posts]
+    origins = minimal_conflict(posts, store.declared, options, monitor or Monitor())
+    return [origin for origin in origins if origin is not None]
 
 
-def minimal_conflict(posts: Sequence[tuple[Constraint, Origin]], options: Options, monitor: Monitor) -> list[Origin]:
-    from picatpy.sat.search.session import SatSession
-
+def minimal_conflict(
+    posts: Sequence[tuple[Constraint, Origin]], declared: Callable[[Var], Domain], options: Options, monitor: Monitor
+) -> list[Origin]:
     origins = dict(reversed(posts))
     suspects = list(reversed(origins))
     scopes = [survey(constraint)[0] for constraint in suspects]
-    problem = Problem({variable: variable.declared for scope in scopes for variable in scope}, [])
+    problem = Problem({variable: declared(variable) for scope in scopes for variable in scope}, [])
     problem.scopes = scopes
     monitor.time_limit = options.time_limit
     with monitor.phase("explaining"), closing(SatSession(problem, options, monitor)) as session:

@@ -21,6 +21,7 @@ class Monitor:
         self.variables = self.clauses = 0
         self.best: int | None = None  # the objective of the best answer so far
         self.bound: int | None = None  # no answer is better than this
+        self.backtracks = 0
         self.solver = ""  # what gave the last verdict
         self.encodings: dict[str, int] = {}
         self.phases: dict[str, float] = {}

@@ -1,182 +1,209 @@
-"""Minimising an objective, by assumptions on one solver while workers try other bounds."""
+"""The best solution, from branch and bound and from SAT together. Each hears of the other's solutions."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Generator
 from typing import TYPE_CHECKING
 
-from picatpy.sat.model import Constraint, Values, conjunction, eq
+from picatpy.sat.errors import InternalError, SizeLimitError, TimeLimitError
+from picatpy.sat.model import Expr, Values
+from picatpy.sat.model.expression import survey
 from picatpy.sat.model.logic import AtMost
-from picatpy.sat.options import Options
-from picatpy.sat.search.engine import Reading, Verdict
-from picatpy.sat.search.monitor import Monitor
-from picatpy.sat.search.problem import Problem
-from picatpy.sat.search.relaxation import Relaxation, relax
-from picatpy.sat.search.session import SatSession
+from picatpy.sat.propagate.cell import Cell
+from picatpy.sat.propagate.tree import EXHAUSTED, FOUND, Tree
+from picatpy.sat.search.pace import SECOND
+from picatpy.sat.search.question import Question
+from picatpy.sat.search.strategy import Branching
 
 if TYPE_CHECKING:
+    from picatpy.sat.search.descent import Descent
     from picatpy.sat.search.portfolio import Worker
 
-_FIRST_CLIMB = 1000  # the first step up from a relaxation's bound is this fraction of the range
-_SHRUNK = 0.6  # encode again when the domains have come down to this share of their size
+_IMPROVEMENT_WORK = 500  # and for each variable, since a solution is read and passed on in Python:
+_IMPROVEMENT_WORK_PER_CELL = SECOND // 4_000_000
 
 
-class Descent:
-    """`narrowed` gives the problem under one more constraint, and `improved` hears of each better solution or bound."""
+class Optimization:
+    """Minimises `cost`, which `cell` follows. `improved` hears of each better solution or lower bound.
+
+    If `is_watched`, the store is as it was at the start whenever it hears of a solution.
+    """
 
     def __init__(
         self,
-        problem: Problem,
-        options: Options,
-        monitor: Monitor,
-        narrowed: Callable[[Constraint], Problem | None],
+        question: Question,
+        cost: Expr,
+        cell: Cell,
+        order: str | None,
         improved: Callable[[Values | None, int], None],
+        is_watched: bool,
     ) -> None:
-        assert problem.objective is not None
-        self._problem, self._objective, self._options, self._monitor = problem, problem.objective, options, monitor
-        self._narrowed, self._report = narrowed, improved
-        self.lower = self._objective.bounds()[0]  # no solution is below this
-        self.upper = self.lower  # the value of the best one
+        self._question, self._pace, self._cost, self._cell = question, question.pace, cost, cell
+        self._order, self._improved, self._is_watched = order, improved, is_watched
         self.best: Values | None = None
-        self._bounds: dict[int, Constraint] = {}
-        self._climb = 0
-        self._lineup: list[Options] = []
-        self._workers: dict[int, tuple[Worker, int]] = {}  # by place in the lineup, each with the bound that it tries
-        self._encoded_for: int | None = None
-        self._relaxation: Relaxation | None = None
+        self.is_from_sat = False
+        self._upper = cell.hi + 1  # the cost of the best solution
+        self._lower = cell.lo
+        self._spent = 0  # propagation's work
+        self._held: Values | None = None  # SAT's best, while the heuristic's own sequence still has a chance
+        self._tree: Tree | None = None
+        self._scout: Worker | None = None
+        self._scouted_below = self._upper
+        self._descent: Descent | None = None
+        self._steps: Generator[None] | None = None
+        self._is_sat_done = False
 
-    @cached_property
-    def session(self) -> SatSession:
-        """The solver, for the domains that the best solution so far leaves."""
-        problem = self._problem if self.best is None else self._narrowed(self._at_most(self.upper))
-        assert problem is not None
-        return SatSession(problem, self._options, self._monitor)
-
-    def run(self, guess: Values | None) -> None:
-        first = self.session.solve() if guess is None else guess
-        if first is None:
-            return
-        self._record(first)
-        if self._options.encoding == "auto" and self.lower < self.upper:
-            self._relaxation = relax(self._objective, self._problem.constraints, self.upper)
-        if self._relaxation:
-            self._learn(False, self._relaxation.least() - 1)
-        if guess is None:
-            self._follow(first)
+    def run(self) -> None:
         try:
-            self._descend()
+            if self._question.options.lets_propagation_search:
+                self._start()
+            while self._lower < self._upper:
+                credit = self._ask_sat()
+                if not self._keeps_sequence():
+                    self._take_held()
+                if self._tree is not None:
+                    self._descend(self._tree, credit)
+        except TimeLimitError:
+            if self._tree is not None:
+                self._tree.suspend()
+            self._tree, self._question.monitor.time_limit = None, None
+            self._take_held()
+            raise
         finally:
-            for worker, _ in self._workers.values():
-                worker.stop()
+            self._recall_scout()
+            if self._steps is not None and self._descent is not None:
+                self._steps.close()
+                self._descent.close()
 
-    def close(self) -> None:
-        if "session" in vars(self):
-            self.session.close()
+    def _start(self) -> None:
+        """Where the order is free, a second try starts with the least value of all, which suits a schedule."""
+        question = self._question
+        variables = [cell.variable for cell in question.scope.cells]
+        counted = survey(self._cost)[0]
+        last = [self._cell, *map(question.store.cell, counted)]
+        tries = [question.strategy.branchings or [Branching(question.asked or variables, values=self._order or "up")]]
+        if not (question.leads or self._order):
+            late = set(counted)
+            tries.append([Branching([x for x in variables if x not in late], "min"), Branching(counted, "min")])
+        for branchings in tries:
+            if self._tree is not None:
+                self._tree.suspend()
+            self._tree = question.tree(branchings, last)
+            self._tree.cost = self._cell
+            self._descend(self._tree, self._pace.head_start)
 
-    def _descend(self) -> None:
-        """Halve the range, but aim nearer to the best after each slice that brings no verdict.
+    def _descend(self, tree: Tree, credit: int) -> None:
+        question, kernel = self._question, tree.kernel
+        # As in Picat, a heuristic starts again after each solution, since the new bound changes its choices.
+        restarts = any(branching.order is None for branching in question.strategy.branchings)
+        while credit > 0 and self._lower < self._upper:
+            work, backtracks, tree.ceiling = kernel.work, tree.backtracks, self._upper - 1
+            try:
+                outcome = tree.run(credit)
+            finally:
+                question.monitor.backtracks += tree.backtracks - backtracks
+            spent = kernel.work - work
+            if outcome == EXHAUSTED:
+                question.monitor.solver = "propagation"
+                self._raise_lower(self._upper)
+            elif outcome == FOUND:
+                solution = question.checker.solution()
+                spent += _IMPROVEMENT_WORK + _IMPROVEMENT_WORK_PER_CELL * len(solution)
+                if restarts:
+                    tree.restart()
+                self._take(solution, is_from_sat=False)
+            credit -= spent
+            self._spent += spent
 
-        A relaxation's bound is often close to the optimum, and prunes most there: so with one, first climb from it.
-        """
-        halving = self._options.search == "split"
-        stride = self.upper - self.lower if halving else 1
-        self._climb = stride // _FIRST_CLIMB if self._relaxation and halving else stride
-        racing = False
-        while self.lower < self.upper:
-            session = self.session
-            if racing and (self._race() or session.wait(worker for worker, _ in self._workers.values())):
-                continue
-            stride = min(stride, (self.upper - self.lower + 1) // 2)
-            target = self.upper - stride if racing or not halving else self._climbing(self.upper - stride)
-            verdict = session.attempt([self._at_most(target)])
-            self._learn(verdict, target)
-            if verdict is None:
-                racing = True
-                if session.engine.backend.incremental:  # any other solver would lose its work
-                    stride = max(stride // 2, 1)
-                self._reencode()
-            elif halving:
-                stride *= 2
+    def _take(self, solution: Values, is_from_sat: bool) -> None:
+        cost = self._cost.value(solution)
+        if not self._lower <= cost < self._upper:
+            raise InternalError(f"a solution costs {cost}, which is outside the bounds that are known")
+        self.best, self._upper, self.is_from_sat = solution, cost, is_from_sat
+        if self._descent is not None and not is_from_sat:
+            self._descent.offered = solution
+        if self._is_watched and self._tree is not None:
+            self._tree.suspend()
+        self._improved(solution, self._lower)
 
-    def _climbing(self, highest: int) -> int:
-        """A bound to try, twice as far above the lower bound as the last one was."""
-        self._climb = 2 * self._climb + 1
-        return min(highest, self.lower + self._climb // 2)
+    def _take_held(self) -> None:
+        held, self._held = self._held, None
+        if held is not None and self._cost.value(held) < self._upper:
+            self._take(held, is_from_sat=True)
 
-    def _at_most(self, bound: int) -> Constraint:
-        if bound not in self._bounds:
-            implied = [self._relaxation.at_most(bound)] if self._relaxation else []
-            self._bounds[bound] = conjunction([AtMost(self._objective, bound), *implied])
-        return self._bounds[bound]
+    def _raise_lower(self, lower: int) -> None:
+        if lower > self._lower:
+            self._lower = lower
+            self._improved(None, lower)
 
-    def _learn(self, verdict: Verdict, target: int) -> None:
-        if verdict is False:
-            self.lower = max(self.lower, target + 1)
-            self._report(None, self.lower)
-        elif isinstance(verdict, Values) and self._record(verdict, self._at_most(target)):
-            self._follow(verdict)
+    def _is_patient(self) -> bool:
+        return self._tree is not None and self._question.leads and self._spent < self._pace.patience
 
-    def _record(self, solution: Values, *assumed: Constraint) -> bool:
-        values = self._problem.verified(solution, assumed)
-        cost = self._objective.value(values)
-        if self.best is not None and cost >= self.upper:
-            return False
-        self.best, self.upper = values, cost
-        self._report(values, self.lower)
-        return True
+    def _keeps_sequence(self) -> bool:
+        """In dictionary order the final answer is the same whoever finds it, so only reports could tell."""
+        return self._is_patient() and (self._order is None or self._is_watched)
 
-    def _follow(self, solution: Values) -> None:
-        """Rule out all that is worse, and start the next search from this solution's phases."""
-        session = self.session
-        session.require(self._at_most(self.upper))
-        if not session.engine.backend.incremental or self.lower == self.upper:
-            return
-        if not isinstance(solution, Reading):
-            again = session.attempt([eq(variable, solution[variable]) for variable in self._problem.domains])
-            solution = again if isinstance(again, Values) else solution
-        if isinstance(solution, Reading):
-            session.engine.backend.prefer(solution.model)
+    def _ask_sat(self) -> int:
+        """Gives the work that propagation may do next."""
+        if self._is_sat_done:
+            return self._pace.per_slice
+        if self._is_patient() and self._question.options.cores > 1:
+            self._ask_scout()
+            return self._pace.polling
+        self._recall_scout()
+        try:
+            self._take_turn()
+        except SizeLimitError:
+            if self._tree is None or not self._question.leads:
+                raise
+            self._is_sat_done = True
+        return max(self._pace.per_slice, self._pace.least_turn)
 
-    def _reencode(self) -> None:
-        session = self.session
-        if self._encoded_for == self.upper or session.options.encoding == "log":
-            return
-        self._encoded_for = self.upper
-        problem = self._narrowed(self._at_most(self.upper))
-        if problem and (session.engine.budget.pinched or _size(problem) < _SHRUNK * _size(session.problem)):
-            session.reencode(problem)
-            assert self.best is not None
-            self._follow(self.best)
+    def _ask_scout(self) -> None:
+        assert self._tree is not None
+        question = self._question
+        if self._scout is None:
+            from picatpy.sat.search import scouts
 
-    def _race(self) -> bool:
-        """Take in the workers' verdicts and keep each at a bound that is still open. True if the range narrowed."""
-        from picatpy.sat.search.portfolio import Worker
-
-        before = self.lower, self.upper
-        self._lineup += self.session.helpers(optimizing=True)[len(self._lineup) :]
-        for place, options in enumerate(self._lineup):
-            if place in self._workers:
-                worker, target = self._workers[place]
-                verdict = worker.poll()
-                self._learn(verdict, target)
-                if verdict is not None:
-                    self.session.monitor.solver = worker.name
-                if self.lower <= target < self.upper:
-                    continue  # still at work, or crashed and left to rest
-                worker.stop()
-            if self.lower >= self.upper:
-                break
-            middle = (self.lower + self.upper - 1) // 2
-            target = self.upper - 1 if place % 2 or options.search == "seq" else self._climbing(middle)
-            problem = self._narrowed(self._at_most(target))
+            self._tree.suspend()
+            question.problem.objective, self._scouted_below = self._cost, self._upper
+            problem = question.narrowed(AtMost(self._cost, self._upper - 1))
             if problem is None:
-                self._learn(False, target)
-            else:
-                problem.objective = None
-                self._workers[place] = Worker(problem, options), target
-        return before != (self.lower, self.upper)
+                self._raise_lower(self._upper)
+                return
+            self._scout = scouts.for_best(problem, question.options)
+        verdict = self._scout.poll()
+        if verdict is not None:
+            question.monitor.solver, self._is_sat_done = "SAT on another core", True
+            if isinstance(verdict, Values):
+                self._held = question.problem.verified(verdict)
+            self._raise_lower(self._scouted_below if self._held is None else self._cost.value(self._held))
 
+    def _recall_scout(self) -> None:
+        if self._scout is not None:
+            self._scout.stop()
+            self._scout = None
 
-def _size(problem: Problem) -> int:
-    return sum(domain.size for domain in problem.domains.values())
+    def _take_turn(self) -> None:
+        """The SAT solver goes on in this process until a slice brings no verdict."""
+        question = self._question
+        if self._tree is not None:
+            self._tree.suspend()
+        if self._steps is None or self._descent is None:
+            from picatpy.sat.search.descent import Descent
+
+            question.problem.objective = self._cost
+            self._descent = Descent(question.problem, question.options, question.monitor, question.narrowed, self._hear)
+            self._descent.offered = self.best
+            self._descent.takes_turns = self._tree is not None and question.leads
+            self._steps = self._descent.steps()
+        if next(self._steps, False) is False:
+            self._is_sat_done = True
+            self._raise_lower(self._upper if self._descent.best is None else self._descent.upper)
+
+    def _hear(self, solution: Values | None, lower: int) -> None:
+        self._raise_lower(lower)
+        if solution is not None:
+            self._held = solution
+            if not self._keeps_sequence():
+                self._take_held()

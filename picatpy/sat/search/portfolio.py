@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import os
 import pickle
 import sys
 import threading
+from collections.abc import Callable
 
 from picatpy.sat.model import Values
 from picatpy.sat.options import Options
@@ -14,6 +14,8 @@ from picatpy.sat.search.engine import Engine, Verdict
 from picatpy.sat.search.monitor import Monitor
 from picatpy.sat.search.problem import Problem
 from picatpy.sat.search.processes import Child, Forked, Guarded
+
+Task = Callable[[Problem, Options], Verdict]
 
 _ANSWER = b"\nanswer:"
 _SERVE = "import sys; sys.path[:] = sys.argv[1:-1]; from picatpy.sat.search.portfolio import serve; serve(sys.argv[-1])"
@@ -30,11 +32,6 @@ _STRATEGIES = (
 )
 
 
-def threads(options: Options) -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return options.threads or cores or 1
-
-
 def lineup(options: Options, count: int, favourite: str) -> list[Options]:
     """Up to so many different ways to solve, within what the options leave open."""
     ways = dict.fromkeys(
@@ -47,8 +44,12 @@ def lineup(options: Options, count: int, favourite: str) -> list[Options]:
     return [options.replace(solver=solver, encoding=encoding) for solver, encoding in ways][:count]
 
 
-def _answer(problem: Problem, options: Options) -> bytes:
-    verdict = Engine(problem, options, Monitor(), backends.library(options.solver), rich=True).solve((), sliced=False)
+def _solve(problem: Problem, options: Options) -> Verdict:
+    return Engine(problem, options, Monitor(), backends.library(options.solver), rich=True).solve((), sliced=False)
+
+
+def _answer(problem: Problem, options: Options, task: Task) -> bytes:
+    verdict = task(problem, options)
     if isinstance(verdict, Values):
         words = [hex(verdict[variable]) for variable in problem.domains]
     elif verdict is False:
@@ -66,16 +67,16 @@ def serve(job: str) -> None:
 
 
 class Worker:
-    def __init__(self, problem: Problem, options: Options) -> None:
+    def __init__(self, problem: Problem, options: Options, task: Task = _solve) -> None:
         self.name = f"{options.solver} on the {options.encoding} encoding"
         self.running = True
         self._variables = list(problem.domains)
         self._child: Child
         alone = threading.active_count() == 1  # a lock that another thread holds would stay locked in a copy
         if sys.platform == "linux" and (options.start_method == "fork" or (options.start_method == "auto" and alone)):
-            self._child = Forked(lambda: _answer(problem, options))
+            self._child = Forked(lambda: _answer(problem, options, task))
         else:
-            job = pickle.dumps(sys.getrecursionlimit()) + pickle.dumps((problem, options))
+            job = pickle.dumps(sys.getrecursionlimit()) + pickle.dumps((problem, options, task))
             self._child = Guarded([sys.executable, "-c", _SERVE, *sys.path], job, ".job")
 
     def poll(self) -> Verdict:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from picatpy.sat import model as m
 from picatpy.sat.model import Constraint, Expr
+from picatpy.sat.model.expression import Domains
 from picatpy.sat.model.logic import AtMost, Member
 from picatpy.sat.model.sums import collect
 
@@ -36,15 +37,13 @@ class Relaxation(NamedTuple):
 
     floor: Expr
     scale: int
-
-    def least(self) -> int:
-        return -(-self.floor.bounds()[0] // self.scale)
+    least: int  # no objective is below this
 
     def at_most(self, bound: int) -> Constraint:
         return m.le(self.floor, self.scale * bound)
 
 
-def relax(objective: Expr, constraints: Iterable[Constraint], best: int) -> Relaxation | None:
+def relax(objective: Expr, constraints: Iterable[Constraint], domains: Domains, best: int) -> Relaxation | None:
     """`best` is the objective in some solution. None if the relaxation would say nothing new."""
     rows = [row for row in map(_row, constraints) if row and len(row.terms) > 1]
     costs, constant = collect([(1, objective)], 0)
@@ -56,7 +55,7 @@ def relax(objective: Expr, constraints: Iterable[Constraint], best: int) -> Rela
             parts = [(a, x) for x, a in costs.items()] + [(factor * a, x) for x, a in row.terms.items()]
             costs, constant = collect(parts, constant + factor * row.constant)
     goal = Row(costs, constant, False)
-    boxes = {x: x.bounds() for row in (goal, *rows) for x in row.terms}
+    boxes = {x: x.bounds(domains) for row in (goal, *rows) for x in row.terms}
     numbers = [best, *[n for box in boxes.values() for n in box]]
     numbers += [n for row in (goal, *rows) for n in (row.constant, *row.terms.values())]
     if len(costs) < 3 or not rows or max(map(abs, numbers)) > _LARGEST:
@@ -68,13 +67,14 @@ def relax(objective: Expr, constraints: Iterable[Constraint], best: int) -> Rela
         for x, a in row.terms.items():
             reduced[x] += multiplier * a
     least += sum(cost * boxes[x][cost < 0] for x, cost in reduced.items())
-    if least <= _UNIT * objective.bounds()[0]:
+    if least <= _UNIT * objective.bounds(domains)[0]:
         return None
     # Each term is measured from its cheaper end, where it is 0, so its coefficient may be rounded towards 0.
     scale = max(1, min(_RESOLUTION * _UNIT // max(best * _UNIT - least, 1), 16))
     rounded = {x: abs(cost) * scale // _UNIT * (1 if cost > 0 else -1) for x, cost in reduced.items()}
     base = -(-least * scale // _UNIT) - sum(a * boxes[x][a < 0] for x, a in rounded.items())
-    return Relaxation(m.linear([(a, x) for x, a in rounded.items() if a], base), scale)
+    floor = m.linear([(a, x) for x, a in rounded.items() if a], base)
+    return Relaxation(floor, scale, -(-floor.bounds(domains)[0] // scale))
 
 
 def _row(constraint: Constraint) -> Row | None:

@@ -1,0 +1,1 @@
+"""The store, its propagators, and depth-first search. docs/search.md explains them."""

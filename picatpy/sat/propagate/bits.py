@@ -1,0 +1,59 @@
+"""Sets of small natural numbers, as the bits of an integer."""
+
+from __future__ import annotations
+
+from typing import Final
+
+# Compiled code keeps an integer of up to 62 bits in a machine word, so longer ones are handled a piece at a time.
+_PIECE: Final = 60
+_FULL_PIECE: Final = 0xFFF_FFFF_FFFF_FFFF
+
+
+def ones(count: int) -> int:
+    return (1 << count) - 1
+
+
+def lowest(bits: int) -> int:
+    """The least member of a set that is not empty."""
+    return (bits ^ (bits - 1)).bit_length() - 1
+
+
+def population(bits: int) -> int:
+    if bits > _FULL_PIECE:
+        return bits.bit_count()
+    bits -= (bits >> 1) & 0x555_5555_5555_5555
+    bits = (bits & 0x333_3333_3333_3333) + ((bits >> 2) & 0x333_3333_3333_3333)
+    bits = (bits + (bits >> 4)) & 0xF0F_0F0F_0F0F_0F0F
+    bits += bits >> 8
+    bits += bits >> 16
+    return (bits + (bits >> 32)) & 0x7F
+
+
+def members(bits: int, base: int) -> list[int]:
+    """Each member plus the base, from the least."""
+    found: list[int] = []
+    while bits:
+        piece = bits & _FULL_PIECE
+        while piece:
+            found.append(base + lowest(piece))
+            piece &= piece - 1
+        bits >>= _PIECE
+        base += _PIECE
+    return found
+
+
+def gathered(values: list[int], lo: int, hi: int) -> int:
+    """The set of the values from lo to hi, each less lo."""
+    bits = 0
+    if hi - lo < _PIECE:
+        for value in values:
+            if lo <= value <= hi:
+                bits |= 1 << (value - lo)
+        return bits
+    pieces = [0] * ((hi - lo) // _PIECE + 1)
+    for value in values:
+        if lo <= value <= hi:
+            pieces[(value - lo) // _PIECE] |= 1 << ((value - lo) % _PIECE)
+    for piece in reversed(pieces):
+        bits = (bits << _PIECE) | piece
+    return bits

@@ -1,0 +1,220 @@
+"""Elements of lists, and rows of tables."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from picatpy.sat.propagate.bits import gathered, ones, population
+from picatpy.sat.propagate.cell import DOMAIN, Cell
+from picatpy.sat.propagate.kernel import Propagator, Reversible
+
+
+@final
+class Lookup(Propagator):
+    """result == numbers[index - base], where the index is in range and is not the result."""
+
+    def __init__(self, index: Cell, base: int, numbers: list[int], result: Cell) -> None:
+        super().__init__(index.kernel)
+        self.index: Final = index
+        self.base: Final = base
+        self.numbers: Final = numbers
+        self.result: Final = result
+
+    def subscribe(self) -> None:
+        self.index.watch(DOMAIN, self)
+        self.result.watch(DOMAIN, self)
+
+    def propagate(self) -> bool:
+        index, result = self.index, self.result
+        if index.size == 1:
+            return self.retire() and result.assign(self.numbers[index.lo - self.base])
+        kept: list[int] = []
+        offered: list[int] = []
+        self.kernel.work += 3 * index.size
+        for position in index.values():
+            number = self.numbers[position - self.base]
+            if result.contains(number):
+                kept.append(position)
+                offered.append(number)
+        if len(kept) < index.size and not index.keep(kept):
+            return False
+        return self.retire() if result.size == 1 else result.keep(offered) and self.at_fixpoint()
+
+
+@final
+class Choice(Propagator):
+    """result == cells[index - base], where the index is in range. The result gets holes once the index is fixed."""
+
+    def __init__(self, index: Cell, base: int, cells: list[Cell], result: Cell) -> None:
+        super().__init__(index.kernel)
+        self.index: Final = index
+        self.base: Final = base
+        self.cells: Final = cells
+        self.result: Final = result
+
+    def subscribe(self) -> None:
+        self.index.watch(DOMAIN, self)
+        self.result.watch(DOMAIN, self)
+        for position in self.index.values():
+            self.cells[position - self.base].watch(DOMAIN, self, position - self.base)
+
+    def advise(self, index: int, old_lo: int, old_hi: int) -> bool:
+        if not self.index.contains(index + self.base):
+            return False
+        cell, result = self.cells[index], self.result
+        if self.index.size == 1 or old_lo <= result.lo < cell.lo or cell.hi < result.hi <= old_hi:
+            return True
+        return not cell.meets(result, 0)
+
+    def propagate(self) -> bool:
+        index, result = self.index, self.result
+        if index.size == 1:
+            chosen = self.cells[index.lo - self.base]
+            return result.follow(chosen, 0) and chosen.follow(result, 0) and self.at_fixpoint()
+        kept: list[int] = []
+        lo, hi = result.hi, result.lo
+        self.kernel.work += 3 * index.size
+        for position in index.values():
+            cell = self.cells[position - self.base]
+            if cell.meets(result, 0):
+                kept.append(position)
+                lo, hi = min(lo, cell.lo), max(hi, cell.hi)
+        return (len(kept) == index.size or index.keep(kept)) and result.within(lo, hi)
+
+
+@final
+class _Support:
+    """A value of a column, and the set of the rows that have it."""
+
+    def __init__(self, value: int, rows: int) -> None:
+        self.value: Final = value
+        self.rows: Final = rows
+
+
+@final
+class TableIndex:
+    """A table's rows by column and value, to be shared by many constraints. None in a row is any value."""
+
+    def __init__(self, rows: list[tuple[int | None, ...]], arity: int) -> None:
+        self.count: Final = len(rows)
+        self.supports: Final[list[list[_Support]]] = []
+        self.stars: Final[list[int]] = []
+        for column in range(arity):
+            places: dict[int, list[int]] = {}
+            starred: list[int] = []
+            for place, row in enumerate(rows):
+                value = row[column]
+                if value is None:
+                    starred.append(place)
+                else:
+                    places.setdefault(value, []).append(place)
+            self.supports.append([_Support(value, _as_bits(found)) for value, found in places.items()])
+            self.stars.append(_as_bits(starred))
+
+
+def _as_bits(places: list[int]) -> int:
+    return gathered(places, places[0], places[-1]) << places[0] if places else 0
+
+
+@final
+class _Column:
+    """The first `count` of its supports are those still in play."""
+
+    def __init__(self, cell: Cell, supports: list[_Support], stars: int) -> None:
+        self.cell: Final = cell
+        self.supports: Final = supports.copy()
+        self.stars: Final = stars
+        self.count: Final = Reversible(cell.kernel, len(supports))
+        self.known_size: Final = Reversible(cell.kernel, 0)
+
+    def drop(self, position: int) -> None:
+        last = self.count.value - 1
+        self.supports[position], self.supports[last] = self.supports[last], self.supports[position]
+        self.count.set(last)
+
+
+@final
+class CompactTable(Propagator):
+    """Distinct cells take one of the rows, or if not `allowed`, none. `live` is the set of rows that they still can."""
+
+    def __init__(self, cells: list[Cell], table: TableIndex, allowed: bool) -> None:
+        super().__init__(cells[0].kernel)
+        self.columns: Final = [_Column(cell, table.supports[i], table.stars[i]) for i, cell in enumerate(cells)]
+        self.allowed: Final = allowed
+        self.has_stars: Final = any(table.stars)
+        self.live: Final = Reversible(cells[0].kernel, ones(table.count))
+        self.step_work: Final = 2 if table.count < 62 else 6 + table.count // 300  # for one operation on a set of rows
+
+    def subscribe(self) -> None:
+        for column in self.columns:
+            column.cell.watch(DOMAIN, self)
+
+    def propagate(self) -> bool:
+        live = self.live.value
+        for column in self.columns:
+            if column.cell.size != column.known_size.value:
+                live = self._update(column, live)
+        if not live:
+            return not self.allowed and self.retire()
+        self.live.set(live)
+        if not self.allowed:
+            return self._forbid(live)
+        return all(self._filter(column, live) for column in self.columns) and self.at_fixpoint()
+
+    def _update(self, column: _Column, live: int) -> int:
+        """The live rows, less those of the values that the cell has lost."""
+        cell = column.cell
+        position = column.count.value
+        self.kernel.work += position
+        while position:
+            position -= 1
+            support = column.supports[position]
+            if not cell.contains(support.value):
+                column.drop(position)
+                if cell.size > 1:
+                    live ^= live & support.rows
+                    self.kernel.work += self.step_work
+        column.known_size.set(cell.size)
+        if cell.size > 1:
+            return live
+        return live & ((column.supports[0].rows if column.count.value else 0) | column.stars)
+
+    def _filter(self, column: _Column, live: int) -> bool:
+        cell = column.cell
+        if cell.size == 1 or live & column.stars:
+            return True
+        position = column.count.value
+        self.kernel.work += position * self.step_work
+        while position:
+            position -= 1
+            if not live & column.supports[position].rows:
+                column.drop(position)
+        if column.count.value < cell.size:
+            if not cell.keep([column.supports[i].value for i in range(column.count.value)]):
+                return False
+            column.known_size.set(cell.size)
+        return True
+
+    def _forbid(self, live: int) -> bool:
+        """A value goes when every combination of the other cells' values is a live row with it."""
+        count = population(live)
+        combinations = 1
+        for column in self.columns:
+            combinations *= column.cell.size
+        if combinations == 1:
+            return False
+        for column in self.columns:
+            size = column.cell.size
+            others = combinations // size
+            if size == 1 or others > (1 if self.has_stars else count):
+                continue
+            if live & column.stars:
+                return False
+            self.kernel.work += 2 * column.count.value * self.step_work
+            for position in range(column.count.value):
+                support = column.supports[position]
+                if population(live & support.rows) >= others and not column.cell.remove(support.value):
+                    return False
+            if column.cell.size < size:
+                return True  # the counts are stale, and it has woken itself
+        return True

@@ -1,0 +1,119 @@
+"""What has been posted, which part of it a search is about, and what a stretch of the trail has changed."""
+
+from __future__ import annotations
+
+from typing import Any, Final, final
+
+from picatpy.sat.model.domain import Domain
+from picatpy.sat.propagate.bits import gathered, population
+from picatpy.sat.propagate.cell import Cell, domain_of
+from picatpy.sat.propagate.kernel import Entry, Kernel, Trailed
+
+
+@final
+class Post(Trailed):
+    """A constraint as it was posted, and the cells of its variables. `serial` rises in the order of posting."""
+
+    def __init__(self, kernel: Kernel, constraint: Any, origin: object, cells: list[Cell], posts: list[Post]) -> None:
+        super().__init__(kernel)
+        self.constraint: Final = constraint
+        self.origin: Final = origin
+        self.cells: Final = cells
+        self.serial: Final = len(posts)
+        self.posts: Final = posts
+        kernel.entry(self)
+        kernel.commit(self)
+        posts.append(self)
+        for cell in cells:
+            cell.posts.append(self)
+
+    def restore(self, entry: Entry) -> None:
+        for cell in self.cells:
+            if cell.posts and cell.posts[-1] is self:
+                cell.posts.pop()
+        del self.posts[self.serial :]
+
+
+def _serial(post: Post) -> int:
+    return post.serial
+
+
+@final
+class Scope:
+    """The constraints that are linked to some cells, or are not yet known to have a solution, and all their cells."""
+
+    def __init__(self, kernel: Kernel, seeds: list[Cell]) -> None:
+        cells: dict[Cell, None] = dict.fromkeys(seeds)
+        for height in range(kernel.satisfiable_height, kernel.height):
+            owner = kernel.entries[height].owner
+            if isinstance(owner, Post):
+                for cell in owner.cells:
+                    cells[cell] = None
+            elif isinstance(owner, Cell) and owner.variable is not None:
+                cells[owner] = None
+        pending = list(cells)
+        posts: set[Post] = set()
+        while pending:
+            for post in pending.pop().posts:
+                if post not in posts:
+                    posts.add(post)
+                    kernel.charge(5 * len(post.cells))
+                    for cell in post.cells:
+                        if cell not in cells:
+                            cells[cell] = None
+                            if cell.size > 1:
+                                pending.append(cell)
+        self.cells: Final = list(cells)
+        self.posts: Final = sorted(posts, key=_serial)
+
+    def domains(self) -> dict[Any, Domain]:
+        return {cell.variable: cell.domain() for cell in self.cells}
+
+    def extent(self, widest: int) -> tuple[int, int]:
+        """How often the posts name a variable, and how many values those have, counting at most `widest` for each."""
+        mentions = 0
+        values = 0
+        for cell in self.cells:
+            mentions += len(cell.posts) + 1
+            values += (len(cell.posts) + 1) * min(cell.size, widest)
+        return mentions, values
+
+
+def first_entries(kernel: Kernel, mark: int) -> dict[Cell, Entry]:
+    """Each variable's cell that has changed since the mark, with the entry that holds what it was then."""
+    found: dict[Cell, Entry] = {}
+    for height in range(mark, kernel.height):
+        entry = kernel.entries[height]
+        owner = entry.owner
+        if isinstance(owner, Cell) and owner.variable is not None and owner not in found:
+            found[owner] = entry
+    return found
+
+
+def fixed_since(kernel: Kernel, mark: int) -> list[Cell]:
+    return [cell for cell in first_entries(kernel, mark) if cell.size == 1]
+
+
+def saved_domain(entry: Entry) -> Domain:
+    return domain_of(entry.lo, entry.hi, entry.bits, entry.sparse)
+
+
+def assign_all(cells: list[Cell], values: tuple[int, ...]) -> bool:
+    return all(cell.assign(values[index]) for index, cell in enumerate(cells))
+
+
+def neighbour_counts(cells: list[Cell]) -> list[int]:
+    """For each cell, how many other open cells share a constraint with it."""
+    positions: dict[Cell, int] = {}
+    members: dict[Post, int] = {}  # as bits
+    counts: list[int] = []
+    for cell in cells:
+        neighbours = 0
+        for post in cell.posts:
+            if post not in members:
+                found = [positions.setdefault(other, len(positions)) for other in post.cells if other.size > 1]
+                members[post] = gathered(found, min(found), max(found)) << min(found) if found else 0
+            neighbours |= members[post]
+            cell.kernel.charge(10 + len(positions) // 100)
+        counts.append(max(population(neighbours) - 1, 0))
+    return counts

@@ -1,0 +1,101 @@
+"""What is left of constraints for the encoder, once propagation has narrowed the domains."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from picatpy.sat.globals.base import Global
+from picatpy.sat.model import ALWAYS, NEVER, And, Constraint, Domain, Expr, Values, Var
+from picatpy.sat.model.expression import survey
+from picatpy.sat.model.logic import AtMost, Iff, Junction, Member
+from picatpy.sat.model.sums import Linear
+
+_TRIED = 128  # a constraint on one open variable with so few values is tried on each
+
+
+class Residue:
+    """`constraints` are the parts of the given ones that the domains do not settle, and `scopes` their variables."""
+
+    def __init__(self, constraints: Iterable[Constraint], domains: dict[Var, Domain]) -> None:
+        self._domains = domains
+        self._known: dict[Constraint, Constraint] = {}
+        self.constraints: list[Constraint] = []
+        self.scopes: list[list[Var]] = []
+        for constraint in constraints:
+            self._add(self._simplified(constraint))
+
+    def _add(self, constraint: Constraint) -> None:
+        if type(constraint) is And:
+            for part in constraint.args:
+                self._add(part)
+            return
+        variables = survey(constraint)[0]
+        opened = [x for x in variables if (domain := self._domain(x)).lo < domain.hi]
+        if len(opened) > 1 or not self._always_holds(constraint, variables, opened):
+            self.constraints.append(constraint)
+            self.scopes.append(opened)
+
+    def _domain(self, variable: Var) -> Domain:
+        return self._domains.get(variable, variable.domain)
+
+    def _always_holds(self, constraint: Constraint, variables: list[Var], opened: list[Var]) -> bool:
+        values = Values({x: self._domain(x).lo for x in variables})
+        if not opened:
+            return bool(constraint.value(values))
+        [variable] = opened
+        if self._domain(variable).size > _TRIED:
+            return False
+        for value in self._domain(variable):
+            values[variable] = value
+            if not constraint.value(values):
+                return False
+        return True
+
+    def _simplified(self, constraint: Constraint) -> Constraint:
+        if type(constraint) is AtMost:
+            lo, hi = constraint.expr.bounds(self._domains)
+            if hi <= constraint.bound:
+                return ALWAYS
+            return NEVER if lo > constraint.bound else constraint
+        if isinstance(constraint, Member):
+            return self._membership(constraint)
+        if constraint not in self._known:
+            self._known[constraint] = self._compound(constraint)
+        return self._known[constraint]
+
+    def _membership(self, member: Member) -> Constraint:
+        possible = self._possible(member.expr)
+        common = possible & member.domain
+        if common and common is not possible:
+            return member
+        return ALWAYS if bool(common) == member.inside else NEVER
+
+    def _possible(self, node: Expr) -> Domain:
+        if type(node) is Var:
+            return self._domain(node)
+        lo, hi = node.bounds(self._domains)
+        if type(node) is Linear and len(node.terms) <= 3:
+            opened = [(x, a, box) for x, a in node.terms if (box := x.bounds(self._domains))[0] < box[1]]
+            if len(opened) == 1:
+                [(part, scale, (least, most))] = opened
+                return self._possible(part).image(scale, lo - scale * (least if scale > 0 else most))
+        return Domain((lo, hi + 1))
+
+    def _compound(self, constraint: Constraint) -> Constraint:
+        if isinstance(constraint, Junction):
+            decisive, neutral = (ALWAYS, NEVER) if constraint.decisive else (NEVER, ALWAYS)
+            parts = [rest for part in constraint.args if (rest := self._simplified(part)) is not neutral]
+            if any(part is decisive for part in parts):
+                return decisive
+            if len(parts) < 2:
+                return parts[0] if parts else neutral
+            return type(constraint)(parts)
+        if isinstance(constraint, Iff):
+            left, right = self._simplified(constraint.args[0]), self._simplified(constraint.args[1])
+            for known, other in (left, right), (right, left):
+                if known is ALWAYS or known is NEVER:
+                    return other if (known is ALWAYS) == constraint.same else other.negated()
+            return Iff(left, right, constraint.same)
+        assert isinstance(constraint, Global)
+        formula = constraint.decomposition()
+        return constraint if formula is None else self._simplified(formula)
