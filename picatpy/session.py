@@ -15,6 +15,7 @@ from picatpy.interpreter.program.linker import Linker
 from picatpy.interpreter.program.loader import Loader
 from picatpy.interpreter.program.modules import anonymous
 from picatpy.interpreter.resolve.terms import variables_outside_loops
+from picatpy.interpreter.runtime.collector import sparing_the_collector
 from picatpy.interpreter.runtime.deadlines import Deadlines
 from picatpy.interpreter.runtime.faults import located
 from picatpy.interpreter.runtime.interruptions import interrupting
@@ -66,6 +67,7 @@ class Session:
                 python_settings(bounds.max_depth),
                 interrupting(deadlines) as raise_soon,
                 watching_memory(bounds.max_term_size, raise_soon),
+                sparing_the_collector(lambda: self.machine.on_solver_binding is not None),  # models do make cycles
                 deadlines.for_run(bounds.time_limit),
             ):
                 yield

@@ -205,7 +205,7 @@ def parse_radix_string(string: Text, base: int) -> Term:
 @basic.function("parse_term")
 def parse_term(string: Text) -> Term:
     """The term that the string spells."""
-    return term_from_text(string)[0]
+    return int(string) if _PLAIN_INTEGER.fullmatch(string) else term_from_text(string)[0]
 
 
 @basic.predicate("parse_term")

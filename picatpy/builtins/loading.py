@@ -79,7 +79,7 @@ def load_facts(machine: Machine, facts: List, indexes: Term = None) -> bool:
     for definition in defined.values():
         definition.is_volatile = True
     top.members.update(defined)
-    linker_of(machine).forget_dynamic_calls()
+    linker_of(machine).forget_replaced()
     return True
 
 

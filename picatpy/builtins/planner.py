@@ -29,6 +29,8 @@ class Search:
 
     def __init__(self) -> None:
         self.resources: Final[dict[object, Number]] = {}  # the most that each state has been tried with
+        self.numbers: Final[dict[object, int]] = {}  # for the search by distance
+        self.states: Final[list[Term]] = []
         self.least_shortfall: Number = None  # by which a path was cut off, in the latest pass
 
     def affords(self, resource: Number, cost: Number) -> bool:
@@ -223,6 +225,22 @@ def first_plan(machine: Machine, kind: Atom, search: Search, state: Term, limit:
     if limit < 0 or machine.first(_Node(within, state, limit, NIL, 0, 1), []) is None:
         return False
     return machine.unify(found, Struct(ARRAY, [within.plan, within.cost]))
+
+
+@planner.function("number_of", private=True)
+def number_of(machine: Machine, search: Search, state: Term) -> Term:
+    """A number for the state, which is quicker to copy and to look up than the state itself."""
+    stored = machine.service(TableArea).store(state, {})
+    number = search.numbers.setdefault(as_key(stored), len(search.states))
+    if number == len(search.states):
+        search.states.append(stored)
+    return number
+
+
+@planner.function("numbered_state", private=True)
+def numbered_state(machine: Machine, search: Search, number: int) -> Term:
+    """The state with this number."""
+    return machine.service(TableArea).instances([search.states[number]], {})[0]
 
 
 @planner.predicate("defines", private=True)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from contextvars import ContextVar
+from copy import copy
+from functools import cache
 from itertools import chain
 from typing import Any, NoReturn
 
@@ -48,13 +50,21 @@ def parse_query(source: Source) -> Node:
     return query
 
 
+@cache
+def _blank_parser() -> Any:
+    """PLY looks through the whole table as it makes one, which takes longer than parsing a short term."""
+    parser = yacc.LRParser(tables.load(), None)
+    parser.disable_defaulted_states()
+    return parser
+
+
 class _Parser:
     def __init__(self, source: Source, is_program: bool) -> None:
         self.source = source
         self.is_program = is_program
         self.stream = TokenStream(source, is_program, max_nesting.get())
-        self.lr = yacc.LRParser(tables.load(), self._reject)
-        self.lr.disable_defaulted_states()
+        self.lr = copy(_blank_parser())
+        self.lr.errorfunc = self._reject
 
     def parse(self) -> Any:
         start = lex.LexToken()

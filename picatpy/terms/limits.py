@@ -41,8 +41,13 @@ def poll() -> None:
     """Compiled loops call this on every turn: by themselves they would never notice Ctrl-C or a time limit."""
     _COUNTDOWN.turns_left -= 1
     if _COUNTDOWN.turns_left <= 0:
-        _COUNTDOWN.turns_left = _TURNS_PER_POLL
-        let_python_run()
+        _poll_now()
+
+
+def _poll_now() -> None:
+    """Apart from `poll`, so that the C compiler finds that small enough to inline."""
+    _COUNTDOWN.turns_left = _TURNS_PER_POLL
+    let_python_run()
 
 
 def check_size(cells: int) -> None:

@@ -127,6 +127,8 @@ class Trail:
     def unify(self, a: Term, b: Term) -> bool:
         if type(a) is Var and a.ref is None and type(b) is not Var:
             return self.bind(a, b)
+        if type(b) is Var and b.ref is None and type(a) is not Var:
+            return self.bind(b, a)
         if self._woken:  # left by a unification that failed
             self._woken = []
         if not self._unify(a, b, 1):

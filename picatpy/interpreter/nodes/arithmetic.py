@@ -58,14 +58,19 @@ class Binary(TwoOperands):
         if type(y) is Var:
             y = deref(y)
         try:
-            if (type(x) is int and type(y) is int) or (self.takes_reals and is_number(x) and is_number(y)):
-                try:
+            try:
+                if type(x) is int and type(y) is int:
+                    return self.on_integers(x, y)
+                if self.takes_reals and is_number(x) and is_number(y):
                     return self.operate(x, y)
-                except (ArithmeticError, ValueError):
-                    pass  # `calculate` words the error
+            except (ArithmeticError, ValueError):
+                pass  # `calculate` words the error
             return calculate(self.name, [x, y])
         except Exception as problem:
             raise located(problem, self.site, frame) from None
+
+    def on_integers(self, x: int, y: int) -> Term:
+        return self.operate(x, y)
 
 
 @final
@@ -80,6 +85,9 @@ class Offset(Binary):
         x = frame[self.left_slot] if self.left_slot >= 0 else self.left.run(frame)
         return x + self.step if type(x) is int else self.in_general(x, self.right.run(frame), frame)
 
+    def on_integers(self, x: int, y: int) -> Term:
+        return x + self.step
+
 
 @final
 class Add(Binary):
@@ -87,6 +95,9 @@ class Add(Binary):
         x = frame[self.left_slot] if self.left_slot >= 0 else self.left.run(frame)
         y = frame[self.right_slot] if self.right_slot >= 0 else self.right.run(frame)
         return x + y if type(x) is int and type(y) is int else self.in_general(x, y, frame)
+
+    def on_integers(self, x: int, y: int) -> Term:
+        return x + y
 
 
 @final
@@ -96,6 +107,9 @@ class Subtract(Binary):
         y = frame[self.right_slot] if self.right_slot >= 0 else self.right.run(frame)
         return x - y if type(x) is int and type(y) is int else self.in_general(x, y, frame)
 
+    def on_integers(self, x: int, y: int) -> Term:
+        return x - y
+
 
 @final
 class Multiply(Binary):
@@ -103,6 +117,9 @@ class Multiply(Binary):
         x = frame[self.left_slot] if self.left_slot >= 0 else self.left.run(frame)
         y = frame[self.right_slot] if self.right_slot >= 0 else self.right.run(frame)
         return x * y if type(x) is int and type(y) is int else self.in_general(x, y, frame)
+
+    def on_integers(self, x: int, y: int) -> Term:
+        return x * y
 
 
 @final

@@ -6,7 +6,7 @@ from typing import Final, final
 
 from picatpy.interpreter.nodes.builtins import CallBuiltin
 from picatpy.interpreter.nodes.calls import NoRuleApplies
-from picatpy.interpreter.nodes.steps import Linked
+from picatpy.interpreter.nodes.steps import Linked, Proceed
 from picatpy.interpreter.nodes.values import filled, operands_of
 from picatpy.interpreter.runtime.cursors import Cursor, GeneratorCursor
 from picatpy.interpreter.runtime.faults import located
@@ -16,24 +16,19 @@ from picatpy.interpreter.runtime.procedure import Dispatcher, Procedure
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import Choice, Continuation, Executable, Step
 from picatpy.interpreter.runtime.tabling import Subgoal, Table
-from picatpy.terms.limits import too_deep
-from picatpy.terms.types import Term
+from picatpy.terms.errors import Failure
+from picatpy.terms.limits import COMPILED, too_deep
+from picatpy.terms.types import Term, tick
 
 CHOICES_PER_CALL: Final = 2  # choice points that may be open, for each call that `--max-depth` allows
 
 
 @final
 class CallStep(Linked):
-    """With no site it is a last call, which keeps nothing of its caller. For `weight`, see `Call`."""
+    """For `weight`, see `Call`."""
 
     def __init__(
-        self,
-        machine: Machine,
-        procedure: Procedure,
-        args: list[Executable],
-        site: Site | None,
-        weight: int,
-        after: Step,
+        self, machine: Machine, procedure: Procedure, args: list[Executable], site: Site, weight: int, after: Step
     ) -> None:
         super().__init__(machine, after)
         self.procedure: Final = procedure
@@ -42,12 +37,26 @@ class CallStep(Linked):
         self.weight: Final = weight
 
     def run(self, frame: Frame) -> Step | None:
-        machine = self.machine
-        machine.frame = filled(self.procedure.blank.copy(), self.operands, frame)
-        if self.site is not None:
-            outer = machine.continuation
-            machine.continuation = Continuation(self.after, frame, outer, outer.depth + self.weight, self.site)
-        return self.procedure.start
+        machine, outer = self.machine, self.machine.continuation
+        inner = machine.frame = filled(self.procedure.new_frame(), self.operands, frame)
+        machine.continuation = Continuation(self.after, frame, outer, outer.depth + self.weight, self.site)
+        return self.procedure.start.run(inner)
+
+
+@final
+class LastCallStep(Step):
+    """It keeps nothing of its caller."""
+
+    def __init__(self, procedure: Procedure, args: list[Executable], end: Proceed) -> None:
+        self.procedure: Final = procedure
+        self.operands: Final = operands_of(args)
+        self.end: Final = end
+
+    def run(self, frame: Frame) -> Step | None:
+        inner = self.end.machine.frame = filled(self.procedure.new_frame(), self.operands, frame)
+        if COMPILED:
+            self.end.leave(frame)
+        return self.procedure.start.run(inner)
 
 
 @final
@@ -91,6 +100,8 @@ class RunDirectly(Step):
         outcome = self.procedure.run(frame)
         if outcome is False:
             return None
+        if COMPILED:
+            self.procedure.recycle(frame)
         self.machine.result = outcome
         return self.machine.proceed()
 
@@ -109,36 +120,63 @@ class TryRules(Step):
         if machine.continuation.depth + depth.calls > depth.limit or machine.height > CHOICES_PER_CALL * depth.limit:
             raise too_deep()
         frame[-1] = machine.height
-        step = _first_that_applies(machine, self.index.select(frame), 0, frame)
-        if step is None:
-            self.otherwise.run(frame)
-        return step
+        return self.first_that_applies(self.index.select(frame), 0, frame)
 
-
-def _first_that_applies(machine: Machine, rules: list[ReadyRule], first: int, frame: Frame) -> Step | None:
-    # No rule changes an argument, and all that held an earlier rule's slots is gone, so the frame is reused.
-    for number in range(first, len(rules)):
-        rule = rules[number]
-        if rule.test is None or rule.test.run(frame) is not False:
+    def first_that_applies(self, rules: list[ReadyRule], first: int, frame: Frame) -> Step | None:
+        # No rule changes an argument, and all that held an earlier rule's slots is gone, so the frame is reused.
+        any_applied = first > 0
+        for number in range(first, len(rules)):
+            rule = rules[number]
+            if rule.test is not None and rule.test.run(frame) is False:
+                continue
+            any_applied = True
             if rule.backtrackable and number + 1 < len(rules):
-                machine.push(_LaterRules(machine, frame, rules, number + 1))
-            return rule.step
-    return None
+                if self._starts(rule, rules, number + 1, frame):
+                    return rule.step
+            elif rule.body is None or rule.body.run(frame) is not False:
+                return rule.step
+            else:
+                self.machine.failed_within = self.machine.continuation
+                break
+        if not any_applied:
+            self.otherwise.run(frame)
+        return None
+
+    def _starts(self, rule: ReadyRule, rules: list[ReadyRule], following: int, frame: Frame) -> bool:
+        """Most rules that fail do so at their start, so the choice point is made only once that has held."""
+        machine, trail = self.machine, self.machine.trail
+        outer, mark = trail.boundary, len(trail.entries)
+        trail.boundary = tick()
+        try:
+            holds = rule.body is None or rule.body.run(frame) is not False
+        except Failure:
+            holds = False
+        finally:
+            trail.boundary = outer
+        if holds:
+            choice = _LaterRules(self, frame, rules, following)
+            machine.push(choice)
+            choice.mark = mark
+        else:
+            machine.failed_within = machine.continuation
+            if len(trail.entries) > mark:
+                trail.undo(mark)
+        return holds
 
 
 @final
 class _LaterRules(Choice):
-    __slots__ = ("first", "machine", "rules")
+    __slots__ = ("first", "origin", "rules")
 
-    def __init__(self, machine: Machine, frame: Frame, rules: list[ReadyRule], first: int) -> None:
+    def __init__(self, origin: TryRules, frame: Frame, rules: list[ReadyRule], first: int) -> None:
         super().__init__(frame)
-        self.machine: Final = machine
+        self.origin: Final = origin
         self.rules: Final = rules
         self.first: Final = first
 
     def retry(self) -> Step | None:
-        self.machine.pop()
-        return _first_that_applies(self.machine, self.rules, self.first, self.frame)
+        self.origin.machine.pop()
+        return self.origin.first_that_applies(self.rules, self.first, self.frame)
 
 
 @final
@@ -242,3 +280,17 @@ class Control(Linked):
             machine.continuation = outer
             raise call.fault(problem, frame) from None
         return step
+
+
+@final
+class Redirect(Step):
+    """Starts what has replaced a procedure while the program was running."""
+
+    def __init__(self, machine: Machine, dispatcher: Dispatcher, replaced: Procedure) -> None:
+        self.machine: Final = machine
+        self.dispatcher: Final = dispatcher
+        self.replaced: Final = replaced
+
+    def run(self, frame: Frame) -> Step | None:
+        procedure, self.machine.frame = self.dispatcher.dispatch(self.replaced.name, frame[: self.replaced.arity])
+        return procedure.start

@@ -32,7 +32,7 @@ class Call(Executable):
     def run(self, frame: Frame) -> Any:
         # The hottest node of all, so `filled` and `Procedure.run` are written out for the plain build.
         procedure, depth = self.procedure, self.depth
-        inner = procedure.blank.copy()
+        inner = procedure.new_frame() if COMPILED else procedure.blank.copy()
         for operand in self.operands:
             inner[operand.position] = frame[operand.slot] if operand.slot >= 0 else operand.node.run(frame)
         calls = depth.calls
@@ -56,6 +56,8 @@ class Call(Executable):
             self.machine.failure = self.site, frame, self.machine.failure
             if procedure.is_function:
                 raise Failure
+        elif COMPILED:
+            procedure.recycle(inner)
         return outcome
 
 
@@ -68,7 +70,7 @@ class LastCall(Executable):
         self.operands: Final = operands_of(args)
 
     def run(self, frame: Frame) -> Any:
-        inner = self.procedure.blank.copy()
+        inner = self.procedure.new_frame() if COMPILED else self.procedure.blank.copy()
         for operand in self.operands:
             inner[operand.position] = frame[operand.slot] if operand.slot >= 0 else operand.node.run(frame)
         inner[-1] = self.procedure
@@ -171,3 +173,17 @@ class TabledAnswer(Executable):
         if outcome is False:
             self.table.machine.failure = None
         return outcome
+
+
+@final
+class FirstAnswer(Executable):
+    """The body of a determinate procedure that has been replaced by one that may not be."""
+
+    def __init__(self, machine: Machine, procedure: Procedure) -> None:
+        self.machine: Final = machine
+        self.procedure: Final = procedure
+
+    def run(self, frame: Frame) -> Any:
+        if self.machine.first(self.procedure.start, frame) is None:
+            return False
+        return self.machine.result if self.procedure.is_function else True

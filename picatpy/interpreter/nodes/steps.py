@@ -6,9 +6,11 @@ from typing import Final, final
 
 from picatpy.interpreter.nodes.loops import Range, members_at, rest_at
 from picatpy.interpreter.runtime.machine import Machine
+from picatpy.interpreter.runtime.procedure import Procedure
 from picatpy.interpreter.runtime.ranges import size_of
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import FINISH, NO_SLOT, Choice, Continuation, Executable, Handler, Step
+from picatpy.terms.limits import COMPILED
 from picatpy.terms.types import Cons
 
 
@@ -20,13 +22,23 @@ class Linked(Step):
 
 @final
 class Proceed(Step):
-    """The end of a rule."""
+    """The end of a rule of this procedure; or with none, of a goal that was passed to a builtin."""
 
-    def __init__(self, machine: Machine) -> None:
+    def __init__(self, machine: Machine, procedure: Procedure | None = None) -> None:
         self.machine: Final = machine
+        self.procedure: Final = procedure
 
     def run(self, frame: Frame) -> Step | None:
+        if COMPILED:
+            self.leave(frame)
         return self.machine.proceed()
+
+    def leave(self, frame: Frame) -> None:
+        """Unless a choice point has been left since the call began, nothing needs its frame."""
+        if self.procedure is not None:
+            height_at_start: int = frame[-1]
+            if height_at_start == self.machine.height:
+                self.procedure.recycle(frame)
 
 
 @final

@@ -6,7 +6,7 @@ from picatpy.interpreter.program.dynamic import DynamicLinker
 from picatpy.interpreter.program.loader import Loader
 from picatpy.interpreter.program.modules import Definition, Module
 from picatpy.interpreter.resolve import determinism
-from picatpy.interpreter.resolve.build_procedures import build_procedure
+from picatpy.interpreter.resolve.build_procedures import build_procedure, redirect
 from picatpy.interpreter.resolve.code import DynamicCall, ResolvedProcedure
 from picatpy.interpreter.resolve.rules import resolve_rule
 from picatpy.interpreter.runtime.builtin import Builtin, Key
@@ -23,15 +23,22 @@ class Linker:
         self._procedures: dict[Definition, ResolvedProcedure] = {}
         self._dynamic: dict[tuple[Module, bool, Module | None], DynamicLinker] = {}
         self._unresolved: list[Definition] = []
+        self._linked: dict[Definition, list[Procedure]] = {}  # since the program began
         machine.services[Linker] = self
         machine.dispatcher = self.dynamic(loader.global_module, is_function=False).dispatcher
 
     def forget(self) -> None:
-        """After definitions change. Code that is running keeps the procedures that it has."""
+        """After definitions are added or replaced, which may change what any name means."""
         self._procedures = {}
-        self.forget_dynamic_calls()
+        self.forget_replaced()
 
-    def forget_dynamic_calls(self) -> None:
+    def forget_replaced(self) -> None:
+        """Code that is running keeps its procedures, but those whose definitions are gone lead to the new ones."""
+        for definition in list(self._linked):
+            module, key = definition.module, definition.key
+            if module.members.get(key) is not definition:
+                for procedure in self._linked.pop(definition):
+                    redirect(self.machine, procedure, self.dynamic(module, key[2]).dispatcher)
         for dynamic in self._dynamic.values():
             dynamic.dispatcher.targets.clear()
 
@@ -66,8 +73,11 @@ class Linker:
                 self._procedures.pop(each, None)
             self._unresolved = []
             raise
-        if definition.is_anonymous:
-            del self._procedures[definition]
+        for each in resolved:
+            if each.is_anonymous:
+                del self._procedures[each]
+            else:
+                self._linked.setdefault(each, []).append(self._procedures[each].ready)
         return wanted.ready
 
 

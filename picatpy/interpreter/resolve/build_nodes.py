@@ -155,6 +155,7 @@ _NODES: dict[Kind, Callable[[Builder, Code], Executable]] = {
     "dynamic": build_calls.application,
     "sequence": _sequence,
     "unify": build_patterns.unification,
+    "head": build_patterns.head_unification,
     "compare": _compare,
     "store": _store,
     "assign": _store,

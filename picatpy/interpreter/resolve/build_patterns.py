@@ -24,6 +24,13 @@ def unification(b: Builder, code: Code) -> Executable:
     return take_apart if left.kind == "slot" else in_turn([Store(source, value), take_apart])
 
 
+def head_unification(b: Builder, code: Code) -> Executable:
+    """A Horn clause's head, whose arguments are in the first slots."""
+    patterns = _Patterns(b, unifies=True)
+    goals = [goal for at, pattern in zip(code.value, code.args, strict=True) for goal in patterns.goals(pattern, at)]
+    return TakeApart(b.machine, in_turn(goals), code.site)
+
+
 def matching(b: Builder, pattern: Code, source: int) -> list[Executable]:
     """The goals that match the term in a slot one way: they bind none of its variables."""
     return _Patterns(b, unifies=False).goals(pattern, source)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from picatpy.interpreter.nodes.call_steps import RunDirectly, TabledAnswers, TryRules
-from picatpy.interpreter.nodes.calls import FirstRule, NoRuleApplies, TabledAnswer
+from picatpy.interpreter.nodes.call_steps import Redirect, RunDirectly, TabledAnswers, TryRules
+from picatpy.interpreter.nodes.calls import FirstAnswer, FirstRule, NoRuleApplies, TabledAnswer
 from picatpy.interpreter.nodes.control import Branch
 from picatpy.interpreter.nodes.patterns import MatchFact
 from picatpy.interpreter.nodes.steps import Determinate, Proceed
@@ -15,7 +15,7 @@ from picatpy.interpreter.resolve.code import Code, ResolvedProcedure, ResolvedRu
 from picatpy.interpreter.resolve.indexing import index_of
 from picatpy.interpreter.runtime.index import ReadyRule
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.interpreter.runtime.procedure import Procedure
+from picatpy.interpreter.runtime.procedure import Dispatcher, Procedure
 from picatpy.interpreter.runtime.states import Executable, Step
 from picatpy.interpreter.runtime.tabling import Table
 
@@ -36,7 +36,10 @@ class _RuleBuilder(Builder):
         test = in_turn(tests) if tests else None
         if self.procedure.runs_directly:
             return ReadyRule(test, last_part(self, rule.body))
-        return ReadyRule(test, None, self.steps(rule.body, proceed), rule.backtrackable)
+        step = self.steps(rule.body, proceed)
+        if isinstance(step, Determinate) and not rule.body.contains("mark"):  # a mark must see the choice point
+            return ReadyRule(test, step.goal, step.after, rule.backtrackable)
+        return ReadyRule(test, None, step, rule.backtrackable)
 
 
 def build_procedure(machine: Machine, procedure: ResolvedProcedure) -> None:
@@ -53,11 +56,17 @@ def build_procedure(machine: Machine, procedure: ResolvedProcedure) -> None:
     procedure.rules = []  # only the nodes are needed from here on
 
 
+def redirect(machine: Machine, replaced: Procedure, dispatcher: Dispatcher) -> None:
+    """Have code that is already linked to a procedure call whatever has its name now."""
+    replaced.start = Redirect(machine, dispatcher, replaced)
+    replaced.body = FirstAnswer(machine, replaced)
+
+
 def _build_rules(machine: Machine, procedure: ResolvedProcedure, ready: Procedure) -> None:
-    rules, size, proceed = [], ready.arity, Proceed(machine)
+    rules, size, proceed = [], ready.arity, Proceed(machine, ready)
     for rule in procedure.rules:
         if rule.body.kind == "fact" and not procedure.runs_directly:  # there may be very many, so spare them a builder
-            rules.append(ReadyRule(None, None, Determinate(machine, MatchFact(machine, rule.shapes), proceed), True))
+            rules.append(ReadyRule(None, MatchFact(machine, rule.shapes), proceed, backtrackable=True))
         else:
             builder = _RuleBuilder(machine, procedure, rule)
             rules.append(builder.ready(rule, proceed))

@@ -81,8 +81,9 @@ class _Steps:
 
     def _call(self, code: Code, after: Step) -> Step:
         b, machine = self.b, self.machine
-        ends_rule = isinstance(after, steps.Proceed)
-        if not ends_rule:
+        if code.kind == "call" and isinstance(after, steps.Proceed) and b.is_recursive(code.value):
+            return call_steps.LastCallStep(code.value.ready, b.nodes(code.args), after)
+        if not isinstance(after, steps.Proceed):
             after = self._resumed(after)
         if code.kind == "builtin":
             kind = call_steps.Control if code.value.style == "control" else call_steps.BuiltinAnswers
@@ -90,8 +91,7 @@ class _Steps:
         args = b.nodes(code.args)
         if code.kind == "dynamic":
             return call_steps.DynamicCallStep(machine, code.value.dispatcher, args[0], args[1:], code.site, after)
-        site = None if ends_rule and b.is_recursive(code.value) else code.site
-        return call_steps.CallStep(machine, code.value.ready, args, site, b.weight_of_call(code.value), after)
+        return call_steps.CallStep(machine, code.value.ready, args, code.site, b.weight_of_call(code.value), after)
 
     def _foreach(self, code: Code, after: Step) -> Step:
         b, (source, pattern, body) = self.b, code.args

@@ -35,6 +35,7 @@ Kind = Literal[
     # Goals.
     "sequence",
     "unify",  # args: a value, then a pattern or another value
+    "head",  # a Horn clause's patterns; value: the position of each
     "compare",  # value: the operator
     "store",  # value: a slot that gets its first value
     "assign",  # value: a slot that gets another value

@@ -72,7 +72,9 @@ def reaches(start: ResolvedProcedure, target: ResolvedProcedure) -> bool:
 def is_pure(code: Code) -> bool:
     """Whether it leaves nothing on the trail and cannot fail from inside an expression."""
     return not any(
-        not part.value.is_pure if part.kind == "builtin" else part.kind in ("call", "dynamic", "unify", "update")
+        not part.value.is_pure
+        if part.kind == "builtin"
+        else part.kind in ("call", "dynamic", "unify", "head", "update")
         for part in code.walk()
     )
 

@@ -38,9 +38,9 @@ def resolve_rule(names: Names, rule: Rule) -> ResolvedRule:
         body = _returning(r, rule.body, rule.result)
     else:
         body = SUCCEED if rule.body is None else r.goal(rule.body)
-    if rule.neck == ":-":
-        site = scope.site(rule.head)
-        body = sequence([*[Code("unify", None, [slot(position), shape], site) for position, shape in head], body])
+    if rule.neck == ":-" and head:
+        positions, patterns = zip(*head, strict=True)
+        body = sequence([Code("head", positions, list(patterns), scope.site(rule.head)), body])
         head = []
     resolved = ResolvedRule(head, [shape_of(shape) for shape in shapes], scope.size)
     resolved.backtrackable = rule.neck != "=>"

@@ -11,7 +11,10 @@ from picatpy.terms.types import Cons, Struct, Term, Var, deref
 
 @final
 class ReadyRule:
-    """`test` matches the head and runs the guard. A determinate procedure's rule has a `body`; another's a `step`."""
+    """`test` matches the head and runs the guard. `body` is determinate code, which may be only the start of the rule.
+
+    In a procedure that is not determinate, `step` goes on from there.
+    """
 
     __slots__ = ("backtrackable", "body", "step", "test")
 
@@ -42,6 +45,7 @@ class IndexTable:
         self.within: Final = within
         self.buckets: Final = buckets
         self.unkeyed: Final = unkeyed  # the rules that allow anything there
+        self.for_lists: Final = buckets.get(Cons, unkeyed)
 
 
 @final
@@ -56,11 +60,12 @@ class Index:
             term = frame[table.argument]
             if type(term) is Var:
                 term = deref(term)
-            for position in table.within:
-                term = _part(term, position)
+            if table.within:
+                for position in table.within:
+                    term = _part(term, position)
             if type(term) is Var or term is None:
                 continue
-            bucket = table.buckets.get(index_key(term), table.unkeyed)
+            bucket = table.for_lists if type(term) is Cons else table.buckets.get(index_key(term), table.unkeyed)
             if len(bucket) <= 1:
                 return bucket
             if len(bucket) < len(best):

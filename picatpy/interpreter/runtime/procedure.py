@@ -11,6 +11,8 @@ from picatpy.terms.errors import Mismatch, error
 from picatpy.terms.limits import COMPILED, WAITING_CALLS_PER_CALL, poll, too_deep
 from picatpy.terms.types import Struct, Term, Var, deref
 
+_MOST_SPARES: Final = 64  # frames, for each procedure; few calls are made from deeper than this
+
 
 @final
 class _Unbuilt(Executable):
@@ -31,9 +33,28 @@ class Procedure:
         self.body: Executable = _Unbuilt()  # only if it is determinate
         self.start: Step = FINISH  # runs it as a step; a function's value goes to `machine.result`
         self._most_waiting: Final = WAITING_CALLS_PER_CALL * max_depth
+        self._spare: Frame | None = None  # a chain, through each frame's last slot
+        self._spares = 0
+
+    def new_frame(self) -> Frame:
+        frame = self._spare
+        if frame is None:
+            return self.blank.copy()
+        self._spare = frame[-1]
+        self._spares -= 1
+        return frame
+
+    def recycle(self, frame: Frame) -> None:
+        """Keep a frame that nothing refers to. In compiled code, that takes a third of the time of making one."""
+        if self._spares < _MOST_SPARES:
+            for slot in range(len(frame) - 1):
+                frame[slot] = None
+            frame[-1] = self._spare
+            self._spare = frame
+            self._spares += 1
 
     def frame_for(self, args: list[Term]) -> Frame:
-        frame = self.blank.copy()
+        frame = self.new_frame()
         for position in range(len(args)):
             frame[position] = args[position]
         return frame
@@ -61,13 +82,22 @@ class Procedure:
                     raise too_deep().through(callee.site, [])
                 callee = callee.procedure
             procedure: Procedure = callee
-            outcome = procedure.body.run(outcome)
-        while waiting is not None and outcome is not False:
-            if COMPILED:
-                poll()
-            outcome = waiting.operation.run([waiting.operand, outcome])
-            waiting = waiting.earlier
-        return outcome
+            frame: Frame = outcome
+            outcome = procedure.body.run(frame)
+            if COMPILED and outcome is not False:
+                procedure.recycle(frame)
+        return outcome if waiting is None or outcome is False else _finish(waiting, outcome)
+
+
+def _finish(waiting: Waiting | None, value: Term) -> Term:
+    operands: Frame = [None, None]
+    while waiting is not None:
+        if COMPILED:
+            poll()
+        operands[0], operands[1] = waiting.operand, value
+        value = waiting.operation.run(operands)
+        waiting = waiting.earlier
+    return value
 
 
 @final

@@ -9,12 +9,15 @@ from picatpy.interpreter.runtime.procedure import Procedure
 from picatpy.interpreter.runtime.sites import Frame
 from picatpy.interpreter.runtime.states import Step
 from picatpy.interpreter.runtime.table_area import TableArea, as_key
+from picatpy.terms.copying import Copier
 from picatpy.terms.errors import Failure
+from picatpy.terms.limits import COMPILED
 from picatpy.terms.order import compare
 from picatpy.terms.types import Term, Var, tick
 
 _RUNNING: Final = 0  # in place of a round
 _NEVER: Final = 2**60  # later than any tick
+_NO_TERMS: Final[list[Term]] = []
 
 
 @final
@@ -62,6 +65,7 @@ class Table:
         self._area: Final = machine.service(TableArea)
         self._fixpoint: Final = machine.service(Fixpoint)
         self._subgoals: Final[dict[object, Subgoal]] = {}
+        self._variables: dict[Var, Var] = {}  # most terms have none, so one empty table serves many times
         self._outputs: Final = outputs
         self._inputs: Final = [at for at, mode in enumerate(modes) if mode != "nt" and at not in outputs]
         self._better: Final = {"": 0, "min": -1, "max": 1}[objective[-3:]]
@@ -72,16 +76,28 @@ class Table:
         self._fixpoint.subgoals.append(self._subgoals)
 
     def subgoal(self, frame: Frame) -> tuple[Subgoal, list[Term]]:
-        """The call's entry, with as many answers as can be had now, and the terms that an answer binds."""
-        variables: dict[Var, Var] = {}
-        parts: list[object] = []
-        for position in self._inputs:
-            term = frame[position]
-            parts.append(term if type(term) is int else as_key(self._area.store(term, variables)))
-        wanted: list[Term] = list(variables) if variables else []
-        for position in self._outputs:
-            wanted.append(frame[position])
-        key = parts[0] if len(parts) == 1 else tuple(parts)
+        """The call's entry, with as many answers as can be had now, and the terms that an answer binds.
+
+        The input arguments in the frame are replaced by their stored forms.
+        """
+        if self._variables:
+            self._variables = {}
+        variables, inputs = self._variables, self._inputs
+        for position in inputs:
+            if type(frame[position]) is not int:
+                frame[position] = self._area.store(frame[position], variables)
+        key: object
+        if len(inputs) == 1:
+            key = as_key(frame[inputs[0]])
+        elif len(inputs) == 2:
+            key = as_key(frame[inputs[0]]), as_key(frame[inputs[1]])
+        else:
+            key = tuple([as_key(frame[position]) for position in inputs])
+        has_variables, wanted = len(variables) > 0, _NO_TERMS
+        if has_variables or self._outputs:
+            wanted = [variable for variable in variables]  # noqa: C416, since it compiles to a quicker loop
+            for position in self._outputs:
+                wanted.append(frame[position])
         subgoal = self._subgoals.get(key)
         fixpoint = self._fixpoint
         if subgoal is None:
@@ -91,11 +107,7 @@ class Table:
         elif subgoal.low != _NEVER and (subgoal.round == _RUNNING or subgoal.round == fixpoint.round):
             fixpoint.low = min(fixpoint.low, subgoal.low)
             return subgoal, wanted
-        args = self.rules.frame_for(frame[: self.rules.arity])
-        for number, position in enumerate(self._inputs):
-            part = parts[number]
-            args[position] = part[0] if type(part) is tuple else part
-        self._evaluate(subgoal, args, variables)
+        self._evaluate(subgoal, frame, has_variables)
         return subgoal, wanted
 
     def give(self, subgoal: Subgoal, number: int, wanted: list[Term]) -> Term:
@@ -109,7 +121,7 @@ class Table:
             return False
         return values[-1]
 
-    def _evaluate(self, subgoal: Subgoal, args: Frame, variables: dict[Var, Var]) -> None:
+    def _evaluate(self, subgoal: Subgoal, call: Frame, has_variables: bool) -> None:
         fixpoint = self._fixpoint
         outer_low, outer_round, first_unfinished = fixpoint.low, fixpoint.round, len(fixpoint.unfinished)
         subgoal.low = started = tick()
@@ -117,7 +129,7 @@ class Table:
         try:
             while True:
                 fixpoint.low, added = _NEVER, fixpoint.answers_added
-                self._run_rules(subgoal, args.copy(), variables)
+                self._run_rules(subgoal, call, has_variables)
                 if fixpoint.low != started or added == fixpoint.answers_added:
                     break
                 fixpoint.round = tick()
@@ -136,14 +148,17 @@ class Table:
                 fixpoint.settle(first_unfinished, fixpoint.round)
         fixpoint.low, fixpoint.round = outer_low, outer_round
 
-    def _run_rules(self, subgoal: Subgoal, args: Frame, variables: dict[Var, Var]) -> None:
+    def _run_rules(self, subgoal: Subgoal, call: Frame, has_variables: bool) -> None:
+        args = self.rules.new_frame()
+        for position in range(self.rules.arity):
+            args[position] = call[position]
         found: list[Term] = []
-        if variables:
-            renamed: dict[Var, Term] = {}
-            instances = self._area.instances([args[position] for position in self._inputs], renamed)
-            for number, position in enumerate(self._inputs):
-                args[position] = instances[number]
-            found = [renamed[numbered] for numbered in variables.values()]
+        if has_variables:
+            copier = Copier({}, self._area.ground)
+            for position in self._inputs:
+                args[position] = copier.copy(args[position])
+            for variable in copier.renamed.values():
+                found.append(variable)
         for position in self._outputs:
             args[position] = Var()
             found.append(args[position])
@@ -155,30 +170,37 @@ class Table:
             value = self.rules.run(args)
         except Failure:
             return
-        if value is not False and (self._better or not subgoal.answers):
+        if value is False:
+            return
+        if COMPILED:
+            self.rules.recycle(args)
+        if self._better or not subgoal.answers:
             self.record(subgoal, found, value)
 
-    def record(self, subgoal: Subgoal, found: list[Term], value: Term) -> None:
-        values = found.copy()
+    def record(self, subgoal: Subgoal, values: list[Term], result: Term) -> None:
+        """The list becomes the answer."""
         if self.rules.is_function:
-            values.append(value)
+            values = [*values, result] if values else [result]
         if self._better and subgoal.answers:
             order = compare(values[self._objective], subgoal.answers[0][self._objective])
             if order == self._better:
                 subgoal.answers, subgoal.keys = [], None
             elif order or not self._keeps_ties:
                 return
-        variables: dict[Var, Var] = {}
-        stored = [term if type(term) is int else self._area.store(term, variables) for term in values]
+        if self._variables:
+            self._variables = {}
+        for position in range(len(values)):
+            if type(values[position]) is not int:
+                values[position] = self._area.store(values[position], self._variables)
         if subgoal.answers:
             if subgoal.keys is None:
                 subgoal.keys = {_key_of(answer) for answer in subgoal.answers}
-            key = _key_of(stored)
+            key = _key_of(values)
             if key in subgoal.keys or self.rules.is_determinate:
                 return
             subgoal.keys.add(key)
-        subgoal.answers.append(stored)
-        if variables:
+        subgoal.answers.append(values)
+        if self._variables:
             subgoal.has_variables = True
         self._fixpoint.answers_added += 1
 
@@ -200,7 +222,7 @@ class _Record(Step):
     def run(self, frame: Frame) -> Step | None:
         table = self.table
         if self.has_started:
-            table.record(self.subgoal, self.found, table.machine.result)
+            table.record(self.subgoal, self.found.copy(), table.machine.result)
             return None
         self.has_started = True
         table.machine.then(self)
