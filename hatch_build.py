@@ -21,7 +21,11 @@ MYPY = "mypy==2.5.0"
 MYPY_FLAGS = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
 
 # These let the compiler inline calls from one module to another. The first set that it accepts is used.
-SPEED_FLAGS = [["-flto=auto", "-fno-plt", "--param=max-inline-insns-auto=120", "--param=inline-unit-growth=300"], ["-flto"], []]
+SPEED_FLAGS = [
+    ["-flto=auto", "-fno-plt", "--param=max-inline-insns-auto=120", "--param=inline-unit-growth=300"],
+    ["-flto"],
+    [],
+]
 
 # An exception gets a Python traceback entry for each compiled function that it leaves. Nobody is shown those,
 # and making them takes ten seconds when an error unwinds two million calls.

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import os
 import sys
-from argparse import Namespace
 from io import TextIOWrapper
+from typing import TYPE_CHECKING
 
-from picatpy import arguments
 from picatpy.interpreter.program.modules import Definition
 from picatpy.interpreter.runtime.deadlines import Expired
 from picatpy.reports.solving import TerminalObserver
-from picatpy.sat.options import OPTIONS
 from picatpy.session import Limits, Session
 from picatpy.syntax.parser import parse_query
 from picatpy.syntax.source import NOWHERE, Place, Source, SourceError
@@ -19,6 +17,9 @@ from picatpy.syntax.tree import Node, variable
 from picatpy.terms.errors import Halt, PicatError
 from picatpy.terms.lists import make_list, make_string
 from picatpy.terms.types import Term
+
+if TYPE_CHECKING:
+    from argparse import Namespace
 
 INTERRUPTED = 130
 BROKEN_PIPE = 141  # as if by SIGPIPE
@@ -29,7 +30,7 @@ def main(argv: list[str] | None = None) -> int:
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
-        status = _run(argv)
+        status = _run(sys.argv[1:] if argv is None else argv)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
@@ -43,26 +44,35 @@ def main(argv: list[str] | None = None) -> int:
     return status
 
 
-def _run(argv: list[str] | None) -> int:
+def _run(argv: list[str]) -> int:
+    if argv and not argv[0].startswith("-"):  # the usual case, in which argparse would take a tenth of the start-up
+        session = Session([], Limits())
+        session.solving.observer = TerminalObserver(prints_statistics=False)
+        return _run_program(session, argv, goal=None, only_checks=False)
+    from picatpy import arguments
+
     parser = arguments.parser()
     args = parser.parse_args(argv)
-    session = _session(args)
-    name, *words = args.command[args.command[:1] == ["--"] :] or [None]
-    source = None
-    if name is not None:
-        try:
-            source = Source.read(session.loader.locate(name) or name)
-        except OSError as problem:
-            parser.exit(1, f"picatpy: error: cannot read {name}: {problem.strerror}\n")
-    if source is None and args.check:
+    session, words = _session(args), args.command[args.command[:1] == ["--"] :]
+    if not words and args.check:
         parser.error("--check needs a FILE")
-    if source is None and args.goal is None:
+    if not words and args.goal is None:
         from picatpy.repl import run_repl
 
         return run_repl(session)
+    return _run_program(session, words, args.goal, args.check)
+
+
+def _run_program(session: Session, words: list[str], goal: str | None, only_checks: bool) -> int:
+    """The words are the file, if there is one, and its arguments."""
+    try:
+        source = Source.read(session.loader.locate(words[0]) or words[0]) if words else None
+    except OSError as problem:
+        print(f"picatpy: error: cannot read {words[0]}: {problem.strerror}", file=sys.stderr)
+        return 1
     try:
         with session.running():
-            return _check(session, source) if source and args.check else _execute(session, source, args.goal, words)
+            return _check(session, source) if source and only_checks else _execute(session, source, goal, words[1:])
     except Halt:
         return 0
     except (SourceError, PicatError, Expired, KeyboardInterrupt) as problem:
@@ -74,6 +84,8 @@ def _run(argv: list[str] | None) -> int:
 
 
 def _session(args: Namespace) -> Session:
+    from picatpy.sat.options import OPTIONS
+
     limits = Limits(args.max_depth, args.max_nesting, args.max_term_size, args.time_limit)
     session = Session(args.path, limits, args.explain)
     session.solving.options = {name: getattr(args, name) for name in OPTIONS if name != "time_limit"}

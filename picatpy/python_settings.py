@@ -9,8 +9,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_PYTHON_FRAMES_PER_CALL = 4  # what a call inside an `if` and an expression takes
-_PYTHON_FRAMES_SPARE = 2_000
+from picatpy.interpreter.runtime.depth import CALLS_PER_STACK
+
+# Calls count themselves, and go on in a new greenlet every so often. Python's own limit must let them get that far.
+_PYTHON_FRAMES_AT_LEAST = 100 * CALLS_PER_STACK
+_PYTHON_FRAMES_PER_LEVEL = 4  # for the walks that are not compiled, such as printing, which may go as deep as calls
 _COLLECTOR_THRESHOLDS = (100_000, 20, 100)  # programs make many objects and few cycles
 
 # Offered each exception that Python is about to ignore in this thread; true if it took care of it.
@@ -33,7 +36,7 @@ def python_settings(max_depth: int) -> Iterator[None]:
             if not (takes_care and takes_care(ignored.exc_type)):
                 host[-1](ignored)
 
-        frames = _PYTHON_FRAMES_PER_CALL * max_depth + _PYTHON_FRAMES_SPARE
+        frames = _PYTHON_FRAMES_PER_LEVEL * max_depth + _PYTHON_FRAMES_AT_LEAST
         _apply(min(max(frames, sys.getrecursionlimit()), 2**31 - 1), 0, _COLLECTOR_THRESHOLDS, on_ignored)
     try:
         yield

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.interpreter.runtime.conversions import Count, List, Raw
 from picatpy.interpreter.runtime.elements import element
@@ -9,11 +11,13 @@ from picatpy.interpreter.runtime.machine import Machine
 from picatpy.terms.errors import Mismatch, PicatError, error
 from picatpy.terms.keys import hash_key
 from picatpy.terms.limits import COMPILED, STRIDE, check_size, poll
-from picatpy.terms.lists import count_cells, elements, make_list, new_variables, sequence, take_front
+from picatpy.terms.lists import count_cells, elements, make_list, sequence, take_front
 from picatpy.terms.order import identical
 from picatpy.terms.types import ARRAY, NIL, Cons, Map, Struct, Term, Var, deref, is_array, is_atom, make_array, struct
 
 basic = Family("basic")
+
+_STRIDES_BEFORE_COUNTING: Final = 256
 
 
 def like(original: Term, items: list[Term]) -> Term:
@@ -82,14 +86,22 @@ def _copy_onto(front: Cons, back: Term) -> Term:
             last.tail = cell
             last, rest = cell, rest.tail
         cells += STRIDE
-        check_size(cells)
+        # A list that is too long is refused before most of its copy has taken memory.
+        check_size(cells + count_cells(rest)[0] if cells == 1 + _STRIDES_BEFORE_COUNTING * STRIDE else cells)
 
 
 @basic.function("new_list")
 def new_list(size: Count, value: Term = None) -> Term:
     """A list of free variables, or with Value at every place."""
     check_size(size)
-    return make_list(new_variables(size) if value is None else [value] * size)
+    first = last = Cons(None, NIL)
+    for _ in range(size):
+        if COMPILED:
+            poll()
+        cell = Cons(Var() if value is None else value, NIL)
+        last.tail = cell
+        last = cell
+    return first.tail
 
 
 @basic.function("to_array")

@@ -88,6 +88,11 @@ class Rule(NamedTuple):
         """The name and arity of what it defines, and whether that is a function. A grammar rule adds two arguments."""
         return self.head.value, len(self.head.args) + 2 * (self.neck == "-->"), self.result is not None
 
+    @property
+    def is_fact(self) -> bool:
+        """Of a predicate."""
+        return self.neck == ":-" and self.body is None
+
     def walk(self) -> Iterator[Node]:
         for part in (self.head, self.guard, self.body, self.result):
             if part is not None:

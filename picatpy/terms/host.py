@@ -1,12 +1,34 @@
-"""What compiled code needs of Python: a chance to handle signals, and more stack. This file must not be compiled."""
+"""What compiled code needs of Python: a chance to handle signals, more stack, and memory.
+
+This file must not be compiled.
+"""
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any
 
 _hub: ContextVar[Any] = ContextVar("hub", default=None)
+_MEMORY_KEPT_CLEAR = 256 * 2**20  # bytes, for what is made between two checks, and for the report
+
+
+def is_short_of_memory() -> bool:
+    """Whether the process is near its limit of address space, if it has one. Only Linux enforces that limit."""
+    if sys.platform != "linux":
+        return False
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if limit == resource.RLIM_INFINITY:
+        return False
+    try:
+        with open("/proc/self/statm", "rb") as file:
+            used = int(file.read().split()[0]) * resource.getpagesize()
+    except OSError:
+        return False
+    return used > limit - min(_MEMORY_KEPT_CLEAR, limit // 8)
 
 
 def let_python_run() -> None:
@@ -20,6 +42,8 @@ def on_new_stack(work: Callable[..., Any], *args: Any) -> Any:
     """
     from greenlet import getcurrent, greenlet
 
+    if is_short_of_memory():  # greenlet aborts if it has no room to set the stack aside
+        raise MemoryError
     caller, hub = getcurrent(), _hub.get()
     fresh = greenlet(work)  # its value or its exception goes to the caller
     if hub is not None:

@@ -21,6 +21,7 @@ DEFAULT_MAX_TERM_SIZE: Final = 30_000_000
 _TURNS_PER_POLL: Final = 32
 STRIDE: Final = 4_096  # cells that a walk over a term takes between two calls of `check_size`
 LEVELS_PER_STACK: Final = 256  # of a term, before a recursive walk calls `walk_deeper`; they take under 64 KiB
+_HUGE: Final = 2**61  # just within what compiled code keeps in a word
 _LEVELS_ALWAYS_ALLOWED: Final = 4_000_000
 _CELLS_PER_LEVEL: Final = 8  # a walk's stack for one level takes about as much memory as so many cells
 
@@ -50,8 +51,17 @@ def _poll_now() -> None:
     let_python_run()
 
 
+def poll_if_huge(number: int) -> None:
+    """Arithmetic on big integers can be too slow to wait for the next poll."""
+    if not -_HUGE < number < _HUGE:
+        _poll_now()
+
+
 def check_size(cells: int) -> None:
-    poll()
+    if cells < STRIDE:
+        poll()
+    else:
+        _poll_now()
     if cells > max_term_size.get():
         raise too_big()
 

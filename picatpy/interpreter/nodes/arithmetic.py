@@ -18,6 +18,7 @@ from picatpy.interpreter.runtime.faults import located
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import Executable
+from picatpy.terms.limits import COMPILED, poll_if_huge
 from picatpy.terms.order import identical
 from picatpy.terms.types import Term, Var, deref
 
@@ -60,6 +61,7 @@ class Binary(TwoOperands):
         try:
             try:
                 if type(x) is int and type(y) is int:
+                    poll_if_huge(x)
                     return self.on_integers(x, y)
                 if self.takes_reals and is_number(x) and is_number(y):
                     return self.operate(x, y)
@@ -116,7 +118,11 @@ class Multiply(Binary):
     def run(self, frame: Frame) -> Term:
         x = frame[self.left_slot] if self.left_slot >= 0 else self.left.run(frame)
         y = frame[self.right_slot] if self.right_slot >= 0 else self.right.run(frame)
-        return x * y if type(x) is int and type(y) is int else self.in_general(x, y, frame)
+        if type(x) is int and type(y) is int:
+            if COMPILED:
+                poll_if_huge(x)
+            return x * y
+        return self.in_general(x, y, frame)
 
     def on_integers(self, x: int, y: int) -> Term:
         return x * y
@@ -127,7 +133,11 @@ class Modulo(Binary):
     def run(self, frame: Frame) -> Term:
         x = frame[self.left_slot] if self.left_slot >= 0 else self.left.run(frame)
         y = frame[self.right_slot] if self.right_slot >= 0 else self.right.run(frame)
-        return x % y if type(x) is int and type(y) is int and y != 0 else self.in_general(x, y, frame)
+        if type(x) is int and type(y) is int and y != 0:
+            if COMPILED:
+                poll_if_huge(x)
+            return x % y
+        return self.in_general(x, y, frame)
 
 
 @final
@@ -138,6 +148,8 @@ class Divide(Binary):
         x = frame[self.left_slot] if self.left_slot >= 0 else self.left.run(frame)
         y = frame[self.right_slot] if self.right_slot >= 0 else self.right.run(frame)
         if type(x) is int and type(y) is int and y > 0:
+            if COMPILED:
+                poll_if_huge(x)
             return x // y if x >= 0 or self.name == "div" else truncated_quotient(x, y)
         return self.in_general(x, y, frame)
 

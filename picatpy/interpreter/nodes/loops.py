@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from typing import Any, Final, final
 
 from picatpy.interpreter.runtime.faults import located
@@ -65,6 +66,15 @@ class Loop(Executable):
         self.site: Final = site
         self.adds_cells: Final = test is None and isinstance(body, Collect)
 
+    def run(self, frame: Frame) -> Any:
+        try:
+            return self.run_turns(frame)
+        except (OutgrownError, MemoryError) as problem:  # these may arrive at any poll
+            raise located(problem, self.site, frame) from None
+
+    @abstractmethod
+    def run_turns(self, frame: Frame) -> bool: ...
+
     def ended_by_break(self, frame: Frame) -> bool:
         return self.stop != NO_SLOT and frame[self.stop] is not None
 
@@ -95,7 +105,7 @@ class ForRange(Loop):
         super().__init__(slot, test, body, stop, site)
         self.source: Final = source
 
-    def run(self, frame: Frame) -> Any:
+    def run_turns(self, frame: Frame) -> bool:
         source = self.source
         first, step, last = deref(source.first.run(frame)), deref(source.step.run(frame)), deref(source.last.run(frame))
         # Python's own `range` is the quicker unless this is compiled.
@@ -123,7 +133,7 @@ class ForEach(Loop):
         super().__init__(slot, test, body, stop, site)
         self.source: Final = source
 
-    def run(self, frame: Frame) -> Any:
+    def run_turns(self, frame: Frame) -> bool:
         cell = self.source.run(frame)
         if type(cell) is not Cons:
             cell = members_at(cell, self.site, frame)

@@ -12,6 +12,7 @@ from picatpy.interpreter.runtime.procedure import Dispatcher, Procedure
 from picatpy.syntax.source import NOWHERE
 from picatpy.syntax.tree import Node, Rule, constant, operation, variable
 from picatpy.terms.errors import PicatError, indicator
+from picatpy.terms.lists import operands
 from picatpy.terms.types import Struct, Term, deref, struct
 
 
@@ -111,7 +112,8 @@ def _flatten(goal: Term, shape: list[object], leaves: list[Term]) -> None:
 def _skeleton(goal: Term, parameters: list[Node]) -> Node:
     goal = deref(goal)
     if _is_control(goal):
-        return operation(goal.name, [_skeleton(part, parameters) for part in goal.args], NOWHERE)
+        parts = operands(goal, ",") if goal.name == "," else goal.args
+        return operation(goal.name, [_skeleton(part, parameters) for part in parts], NOWHERE)
     if goal == "!":
         return constant("!", NOWHERE)
     parameters.append(variable(f"G{len(parameters)}", NOWHERE))

@@ -18,6 +18,8 @@ OUTSIDE_THE_SUBSET = {"nn": "neural networks (`nn`)", "bp": "B-Prolog's internal
 
 Library = Mapping[str, Callable[[], dict[Key, Builtin]]]  # for each standard module, its part in Python
 
+_LOADS_MORE = re.compile(r"\b(?:cl|load|cl_facts|cl_facts_table)\(")
+
 _PACKAGE = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
 _INSTALLED = os.path.join(_PACKAGE, "stdlib")
 STDLIB = _INSTALLED if os.path.isdir(_INSTALLED) else os.path.join(os.path.dirname(_PACKAGE), "stdlib")
@@ -101,6 +103,11 @@ class Loader:
             module = self.modules.setdefault(name, Module(name))
             module.members.clear()
         self._install(items, module, os.path.dirname(source.name))
+        if _LOADS_MORE.search(source.text):
+            # Its callers would count on a lone fact having one answer, but several may take its place.
+            for member in module.members.values():
+                if isinstance(member, Definition) and len(member.rules) == 1 and member.rules[0].is_fact:
+                    member.is_volatile = True
         return module
 
     def _install(self, items: list[Item], module: Module, folder: str) -> None:

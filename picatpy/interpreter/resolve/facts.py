@@ -9,9 +9,7 @@ from picatpy.terms.types import ARRAY, Struct, Term
 
 def ground_arguments(rule: Rule) -> list[Term] | None:
     """None unless the rule is such a fact."""
-    if rule.neck != ":-" or rule.body is not None:
-        return None
-    return _terms(rule.head.args)
+    return _terms(rule.head.args) if rule.is_fact else None
 
 
 def _terms(nodes: list[Node]) -> list[Term] | None:

@@ -32,7 +32,7 @@ def interrupting(deadlines: Deadlines) -> Iterator[Callable[[type[BaseException]
     def raise_again(exception: type[BaseException]) -> bool:
         if exception is Expired:
             deadlines.arm(not_before=time.monotonic() + _MOMENT)  # so that it is called off if the goal ends first
-        elif exception in (KeyboardInterrupt, OutgrownError):
+        elif exception in (KeyboardInterrupt, OutgrownError, MemoryError):
             raise_soon(exception)
         else:
             return False

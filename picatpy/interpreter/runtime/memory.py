@@ -1,7 +1,7 @@
 """Stops a program whose terms grow without end, a cell at a time, before it takes the machine's memory.
 
 Builtins that make a large term check its size first. This catches the rest, by counting Python's live objects now
-and then as the collector runs.
+and then as the collector runs. It also keeps clear of `ulimit -v`, since compiled code may abort if it gets no memory.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from picatpy.terms.errors import OutgrownError
+from picatpy.terms.host import is_short_of_memory
 from picatpy.terms.limits import COMPILED
 
 # The cell, and a number or a variable in it. Unless it is compiled, a variable's stamp is one more object.
@@ -24,12 +25,15 @@ _COUNTS_ON_THE_WAY = 40  # counting walks the whole heap
 def watching_memory(max_term_size: int, raise_soon: Callable[[type[BaseException]], None]) -> Iterator[None]:
     allowed = _OBJECTS_PER_CELL * max_term_size + _OBJECTS_SPARE
     at_start: int | None = None
-    made_since_count = allowed
+    made_since_count, is_short = allowed, False
 
     def after_collection(phase: str, _: object) -> None:
-        nonlocal at_start, made_since_count
+        nonlocal at_start, made_since_count, is_short
         if phase != "stop":
             return
+        was_short, is_short = is_short, is_short_of_memory()
+        if is_short and not was_short:
+            raise_soon(MemoryError)
         made_since_count += gc.get_threshold()[0]
         if made_since_count < allowed // _COUNTS_ON_THE_WAY:
             return
