@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from collections.abc import Callable
 
 from picatpy.sat.errors import OptionError
@@ -66,3 +67,7 @@ def parser() -> argparse.ArgumentParser:
             "--" + option.name.replace("_", "-"), type=_value_of(option), metavar=option.metavar, help=text
         )
     return made
+
+
+def flags() -> set[str]:
+    return set(re.findall(r"(?:^  |, )(--?[a-z][\w-]*)", parser().format_help(), re.MULTILINE))

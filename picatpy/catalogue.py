@@ -29,7 +29,7 @@ def entries(loader: Loader, module: Module) -> Iterator[Entry]:
     if module.name == "basic":
         yield from (Entry("basic", key[0], *text) for key, text in CONSTRUCTS.items())
     for (name, arity, is_function), member in loader.members(module).items():
-        if member.is_private:
+        if member.is_private or name.startswith("$") or name.endswith(" "):  # the last two are for action rules
             continue
         if isinstance(member, Definition):
             yield Entry(module.name, name, _usage(name, _parameters_of(member), is_function), _comment_above(member))
@@ -51,12 +51,13 @@ def _declared_parameters(builtin: Builtin, arity: int) -> list[str] | None:
 
 
 def _parameters_of(definition: Definition) -> list[str]:
-    """For each argument, the first name that some rule gives it."""
-    columns = zip(*[rule.head.args for rule in definition.rules], strict=True)
-    return [
-        next((node.value for node in nodes if node.kind == "variable" and node.value != "_"), "Term")
-        for nodes in columns
-    ]
+    """For each argument, the first name that some rule gives it and that no earlier argument has."""
+    names: list[str] = []
+    for nodes in zip(*[rule.head.args for rule in definition.rules], strict=True):
+        given = [node.value for node in nodes if node.kind == "variable" and node.value not in ("_", *names)]
+        unnamed = "List" if any(node.kind == "list" for node in nodes) else "Term"
+        names.append(given[0] if given else unnamed)
+    return names
 
 
 def _comment_above(definition: Definition) -> str:
@@ -82,7 +83,8 @@ def reference_page() -> str:
         "# Builtins",
         "",
         "Generated from their declarations by `python -m picatpy.catalogue`. `basic`, `io`, `math` and `sys` need no",
-        "`import`. The operators are in [language.md](language.md).",
+        "`import`, and nor does `bp`, whose predicates are called as `bp.name(...)`. The operators are in",
+        "[language.md](language.md).",
     ]
     for module in [*[name for name in LIBRARY if name not in (*titles, "smt")], *titles]:
         own = [entry for entry in known if entry.module == module and (module == "mip" or entry[1:] not in shared)]

@@ -63,7 +63,9 @@ def _calls(session: Session, definition: Definition, rule: Rule, loads_more: boo
             key = code.args[0].value, len(code.args) - 1, dynamic.is_function
             if dynamic.member(key)[0] is None:
                 message, hint = suggestions.describe_undefined(session.loader, key, module, dynamic.qualifier)
-                if loads_more:
+                if code.value.qualifier == "bp":
+                    yield _slip(code.site.place, message + ", unless the program asserts it", "")
+                elif loads_more:
                     yield _slip(code.site.place, message + ", unless the program loads it as it runs", hint)
                 else:
                     yield Report(code.site.place, message, hint)

@@ -71,8 +71,9 @@ def _run_program(session: Session, words: list[str], goal: str | None, only_chec
         print(f"picatpy: error: cannot read {words[0]}: {problem.strerror}", file=sys.stderr)
         return 1
     try:
-        with session.running():
-            return _check(session, source) if source and only_checks else _execute(session, source, goal, words[1:])
+        if source is not None and only_checks:
+            return session.run(lambda: _check(session, source))
+        status = session.run(lambda: _execute(session, source, goal, words[1:]))
     except Halt:
         return 0
     except (SourceError, PicatError, Expired, KeyboardInterrupt) as problem:
@@ -80,7 +81,22 @@ def _run_program(session: Session, words: list[str], goal: str | None, only_chec
         from picatpy.reports.render import show
 
         show(report_of(problem, session))
-        return INTERRUPTED if isinstance(problem, KeyboardInterrupt) else 1
+        status = INTERRUPTED if isinstance(problem, KeyboardInterrupt) else 1
+    if status == 1:
+        _note_misplaced_option(words)
+    return status
+
+
+def _note_misplaced_option(words: list[str]) -> None:
+    """What follows the file belongs to the program, so this is said only if that has gone wrong."""
+    flags = [word.partition("=")[0] for word in words[1:] if word.startswith("-")]
+    if flags:
+        from picatpy import arguments
+        from picatpy.reports.render import Report, show
+
+        for flag in sorted(arguments.flags().intersection(flags)):
+            hint = f"picatpy's options go before the file: `picatpy {flag} ... {words[0]}`"
+            show(Report(None, f"`{flag}` was passed to the program", hint, severity="note"))
 
 
 def _session(args: Namespace) -> Session:
@@ -136,7 +152,7 @@ def _takes_arguments(session: Session, source: Source, words: list[str]) -> bool
     loader = session.loader
     plain, with_arguments = [loader.find(("main", arity, False), loader.global_module) for arity in (0, 1)]
     if with_arguments is None and isinstance(plain, Definition) and words:
-        hint = "define `main(Args)`; and note that picatpy's own options go before the file"
+        hint = "define `main(Args)` to take them"
         raise SourceError(plain.rules[0].head.place, "this `main` takes no arguments, but some were given", hint)
     if plain is None and with_arguments is None:
         raise SourceError(Place(source, 0), "the program defines no `main`", "define it, or name a goal with `-g GOAL`")

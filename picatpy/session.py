@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from picatpy.builtins import LIBRARY
 from picatpy.builtins.loading import load_source
@@ -32,6 +31,8 @@ from picatpy.syntax.tree import Node, Rule, hidden_variable, operation, variable
 from picatpy.terms import limits
 from picatpy.terms.types import Term, Var
 
+_Result = TypeVar("_Result")
+
 
 class Limits:
     def __init__(
@@ -55,11 +56,11 @@ class Session:
         self.loader = Loader(LIBRARY, folders)
         self.linker = Linker(self.machine, self.loader)
         self.solving = self.machine.service(SolverSettings)
+        self.has_prompt = False
         self.current: Query | None = None
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        """The limits and Python's settings as Picat code needs them, for as long as it runs."""
+    def run(self, work: Callable[[], _Result], is_timed: bool = True) -> _Result:
+        """Call a function with the limits and Python's settings as Picat code needs them."""
         bounds, deadlines = self.limits, self.machine.service(Deadlines)
         nesting, term_size = max_nesting.set(bounds.max_nesting), limits.max_term_size.set(bounds.max_term_size)
         try:
@@ -68,9 +69,8 @@ class Session:
                 interrupting(deadlines) as raise_soon,
                 watching_memory(bounds.max_term_size, raise_soon),
                 sparing_the_collector(lambda: self.machine.on_solver_binding is not None),  # models do make cycles
-                deadlines.for_run(bounds.time_limit),
             ):
-                yield
+                return deadlines.run_for(bounds.time_limit if is_timed else None, work)
         except Exception as problem:
             raise located(problem, None, []) from None
         finally:
@@ -79,6 +79,7 @@ class Session:
             self.machine.service(Streams).flush()
 
     def load(self, source: Source) -> None:
+        self.loader.main_folder = self.loader.main_folder or os.path.dirname(source.name)
         load_source(self.machine, source)
 
     def query(self, goal: Node, given: dict[str, Term]) -> Query:
@@ -138,7 +139,7 @@ class Query:
         return (self._session.machine if self._session.current is self else self._aside).height > 0
 
     def next(self) -> dict[str, Term] | None:
-        """The values of the goal's variables. Call it while the session is running."""
+        """The values of the goal's variables. Call it within `Session.run`."""
         self._take_machine()
         start, self._start = self._start, None
         machine = self._session.machine

@@ -208,3 +208,40 @@ def test_time_gives_one_answer_and_time2_each_and_then_one_more(run):
     program = "main => println(findall(X, time(member(X, [1, 2])))), println(count_all(time2(member(_, [1, 2]))))."
     lines = [line.split()[0] for line in run(program).out.splitlines() if line]
     assert lines == ["CPU", "[1]", "CPU", "CPU", "CPU", "3"]
+
+
+@pytest.mark.parametrize("program", ["main => true.", "main([File]) => println(File)."])
+def test_an_option_after_the_file_is_pointed_out(run, program):
+    status, _, err = run(program, args=["--time-limit", "3"])
+    assert status == 1
+    assert "`picatpy --time-limit ... main.pi`" in err
+
+
+def test_a_program_that_takes_such_an_option_is_left_alone(run):
+    assert run("main(Args) => println(Args).", args=["--stats"]) == (0, "[--stats]\n", "")
+
+
+def test_cl_and_load_look_beside_the_main_program(command, tmp_path):
+    (tmp_path / "folder").mkdir()
+    (tmp_path / "folder" / "model.pi").write_text("main([Name]) => cl(Name), size(N), println(N), load(Name).")
+    (tmp_path / "folder" / "instance.pi").write_text("size(4).")
+    assert command("folder/model", "instance") == (0, "4\n", "")
+
+
+def test_a_programs_own_modules_win_over_those_that_came_later(run, tmp_path):
+    (tmp_path / "regex.pi").write_text("module regex.\nregex_match(_, _) => println(own).")
+    (tmp_path / "mine.pi").write_text("module mine.\nnew_state_list(_) = own.")
+    program = 'import regex, planner, mine.\nmain => regex_match("a", "b"), println(new_state_list([])).'
+    assert run(program) == (0, "own\nown\n", "")
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("stream", ['open("data.txt")', "stdin"])
+def test_numbers_and_lines_read_alike_however_they_were_saved(run, tmp_path, ending, encoding, stream):
+    data = "2\nfirst line\nsecond\n1.5 -3\n4\n".replace("\n", ending).encode(encoding)
+    (tmp_path / "data.txt").write_bytes(data)
+    program = f"""main =>
+        In = {stream}, println([read_line(In) : _ in 1..read_int(In)]),
+        while (not at_end_of_stream(In)) println(read_number(In)) end."""
+    assert run(program, stdin=data) == (0, "[first line,second]\n1.5\n-3\n4\n", "")

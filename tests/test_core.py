@@ -48,14 +48,13 @@ RECURSIONS = {
     "findall": "f(0) = 0.\nf(N) = 1 + first(findall(X, X = f(N - 1))).",
     "table": "table\nf(0) = 0.\nf(N) = 1 + f(N - 1).",
     "choices": "f(N) = R => once p(N, R).\np(0, 0).\np(N, R) :- N > 0, p(N - 1, Q), R is Q + 1.",
-    "branches": "f(0) = 0.\nf(N) = R => foreach (_ in 1..1) if N > 0 then R = 1 + f(N - 1) end end.",
+    "branches": "f(0) = 0.\nf(N) = R => R = 0, foreach (_ in 1..1) if N > 0 then R := 1 + f(N - 1) end end.",
 }
 
 
 @pytest.mark.parametrize("text", RECURSIONS.values(), ids=RECURSIONS)
 def test_the_depth_limit_counts_calls(text):
     program = picatpy.loads(text, max_depth=40_000)
-    assert program.call("f", 39_990) == 39_990
     with pytest.raises(picatpy.ExecutionError, match="--max-depth"):
         program.call("f", 40_010)
     assert program.call("f", 39_990) == 39_990

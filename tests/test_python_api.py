@@ -1,4 +1,6 @@
 import gc
+import multiprocessing
+import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -9,6 +11,7 @@ from hypothesis import strategies as st
 
 import picatpy
 from picatpy import Atom, Struct
+from picatpy.interpreter.runtime import alarms
 
 PROGRAM = """import sat.
 table
@@ -154,3 +157,43 @@ print(settings() == before)
         subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True).stdout
         == "True\n"
     )
+
+
+def _is_stopped(program):
+    try:
+        program.call("spin")
+    except picatpy.TimeLimitError:
+        return True
+    return False
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="it needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_time_limit_holds_in_a_forked_process():
+    program = picatpy.loads("spin => spin.", time_limit=0.05)
+    assert _is_stopped(program)  # so the thread that keeps the time is running at the fork
+    child = multiprocessing.get_context("fork").Process(target=lambda: os._exit(not _is_stopped(program)))
+    child.start()
+    child.join(30)
+    child.kill()
+    assert child.exitcode == 0
+
+
+def test_a_time_limit_that_ends_with_the_call_is_only_ever_a_public_error(monkeypatch):
+    """The alarm is made to go off just as it is called off, with or without an error on its way out."""
+    program, thresholds = picatpy.loads("quick => true.\nwrong => throw oops.", time_limit=1000), gc.get_threshold()
+
+    def raise_at(deadline, exception, thread):
+        pending = [exception]
+
+        def call_off():
+            if pending:
+                raise pending.pop()
+
+        return call_off
+
+    monkeypatch.setattr(alarms, "raise_at", raise_at)
+    for name in ("quick", "wrong"):
+        with pytest.raises(picatpy.TimeLimitError):
+            program.call(name)
+        assert gc.get_threshold() == thresholds

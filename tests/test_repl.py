@@ -129,3 +129,44 @@ def test_errors_are_in_colour_on_a_terminal_unless_that_is_refused(terminal, no_
     child = terminal("-g", "oops", NO_COLOR=no_color)
     assert status_of(child) == 1
     assert ("\x1b[" in child.before) == coloured
+
+
+@pytest.mark.parametrize(
+    ("typed", "hint"),
+    [
+        ("1 + 2", "X = ... + ..."),
+        ("parent(tom, bob).", "parent(...) :- true."),
+        ("cl(t1.pi)", '"t1.pi"'),
+        ("quit", "`halt`"),
+        ("X :: 1..2", "type `import sat.` or `import cp.` first"),
+        ("length([1], N)", "`bp.length(...)`"),
+    ],
+)
+def test_familiar_slips_at_the_prompt_get_a_hint(command, typed, hint):
+    assert hint in command(stdin=typed + "\n").err.partition("hint:")[2]
+
+
+@pytest.mark.parametrize(
+    ("topic", "shown"),
+    [
+        ("foreach", "foreach (Pattern in Collection"),
+        ("if", "elseif Test then"),
+        (":=", "until backtracking"),
+        ("ordset", "new_ordset, ordset, subset"),
+        ("solve", "$report(Goal)"),
+        ("ff", "the fewest values"),
+        ("time_limit", "$time_limit(SECONDS)"),
+        ("reduce", "reduce(Function, List) = Result"),
+    ],
+)
+def test_help_knows_constructs_modules_and_options(command, topic, shown):
+    assert shown in command(stdin=f"help({topic})\n").out
+
+
+def test_any_key_but_a_semicolon_stops_the_answers(terminal):
+    child = terminal()
+    for key in ("\t", "\x1b", "\x1b[A", "\x1b[D", "\x7f", "n"):
+        type_at_prompt(child, "member(X, [10, 20])\r")
+        child.expect_exact("X = 10 ?")
+        child.send(key)
+        child.expect_exact("yes")

@@ -44,14 +44,16 @@ VALUES = [
     *["[_,_]", "[1.5]", "stdin", "fail", "$[1-2]", "#="],
 ]
 # These end the program, never end by themselves, or reach outside the test's folder.
-LEFT_OUT = {"halt", "exit", "repeat", "command", "cd", "chdir"}
+LEFT_OUT = {"halt", "exit", "repeat", "command", "cd", "chdir", "system"}
 
 
 def public_keys(name):
     loader = Loader(LIBRARY, [])
     members = loader.members(loader.standard(name))
     return sorted(
-        key for key, member in members.items() if not member.is_private and key[0] not in LEFT_OUT and key[1] < 7
+        key
+        for key, member in members.items()
+        if not member.is_private and key[0] not in LEFT_OUT and key[0][0] != "$" and key[1] < 7
     )
 
 
@@ -59,7 +61,7 @@ def public_keys(name):
 def test_every_builtin_with_wrong_arguments(run, module):
     rng, rules = random.Random(module), []
     for name, arity, is_function in public_keys(module):
-        quoted = "'" + name.replace("\\", "\\\\") + "'"
+        quoted = "bp." * (module == "bp") + "'" + name.replace("\\", "\\\\") + "'"
         for _ in range(min(len(VALUES), 1 + 20 * arity)):
             values = [rng.choice(VALUES) for _ in range(arity)]
             call = f"{quoted}({', '.join(f'A{i}' for i in range(arity))})"

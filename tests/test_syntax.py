@@ -41,7 +41,6 @@ def test_stored_tables_match_the_grammar_and_it_has_no_conflicts():
         ("p => X = \u2018a\u2019.", "1:10", "typographic single quote", None),
         ("p => X = `.", "1:10", "unexpected character", None),
         ("f(X) = 1 ?=> true.", "1:10", "cannot be backtrackable", None),
-        ("p(X), {ins(X)} => true.", "1:7", "action rules are outside", None),
     ],
 )
 def test_syntax_error_says_what_and_where(text, place, message, related):

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Generator, Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Generator, Iterable
+from functools import partial
+from typing import Any, TypeVar
 
 from picatpy.api import errors
 from picatpy.api.values import Atom, from_term, to_term
@@ -21,6 +21,8 @@ from picatpy.syntax.tree import Node, operation, variable
 from picatpy.terms.errors import Halt, PicatError
 
 Path = str | os.PathLike[str]
+
+_Result = TypeVar("_Result")
 
 _LIMITS = ("max_depth", "max_nesting", "max_term_size")
 
@@ -54,8 +56,7 @@ class Program:
 
     def __init__(self, session: Session, source: Source) -> None:
         self._session = session
-        with self._running():
-            session.load(source)
+        self._run(lambda: session.load(source))
 
     def call(self, name: str, /, *args: Any) -> Any:
         """The value of a function; or, of a predicate, whether it succeeds."""
@@ -66,12 +67,16 @@ class Program:
         goal = Node("call", name, [variable(each, NOWHERE) for each in given], NOWHERE)
         if is_function:
             goal = operation("=", [variable("Value", NOWHERE), goal], NOWHERE)
-        with self._running():
+
+        def first_answer() -> tuple[Any, Report | None]:
             query = self._session.query(goal, given)
             answer = query.next()
             failure = failure_report(self._session, name, None) if answer is None and is_function else None
             value = from_term(answer["Value"]) if answer else answer is not None
             query.close()
+            return value, failure
+
+        value, failure = self._run(first_answer)
         if failure is not None:
             raise errors.from_report(errors.FailureError, failure)
         return value
@@ -79,29 +84,25 @@ class Program:
     def query(self, goal: str, /, **given: Any) -> Generator[dict[str, Any], None, None]:
         """A dict for each answer, of the goal's variables but those that are given and those that start with `_`."""
         terms = {name: to_term(value) for name, value in given.items()}
-        with self._running():
-            syntax = parse_query(Source("<query>", with_plain_newlines(goal)))
-            query = self._session.query(syntax, terms)
+        syntax = self._run(lambda: parse_query(Source("<query>", with_plain_newlines(goal))))
+        query = self._run(lambda: self._session.query(syntax, terms))
         if unknown := given.keys() - {node.value for node in syntax.walk() if node.kind == "variable"}:
             raise TypeError(f"the goal has no variable {', '.join(sorted(unknown))}")
         return self._answers(query, given)
 
     def _answers(self, query: Query, given: dict[str, Any]) -> Generator[dict[str, Any], None, None]:
-        while True:
-            with self._running():
-                answer = query.next()
-                values = answer and {name: from_term(term) for name, term in answer.items() if name not in given}
-            if values is None:
-                return
+        def next_values() -> dict[str, Any] | None:
+            answer = query.next()
+            return answer and {name: from_term(term) for name, term in answer.items() if name not in given}
+
+        while (values := self._run(next_values)) is not None:
             yield values
 
-    @contextmanager
-    def _running(self) -> Iterator[None]:
-        """Every way in which Picat code can end early, as a public exception."""
+    def _run(self, work: Callable[[], _Result]) -> _Result:
+        """Every way in which Picat code can end early becomes a public exception."""
         session = self._session
         try:
-            with session.running():
-                yield
+            return session.run(work)
         except SourceError as problem:
             raise errors.from_report(errors.LoadError, report_of(problem, session)) from None
         except Expired as problem:
@@ -109,9 +110,11 @@ class Program:
         except Halt:
             raise _thrown(Report(None, "the program called `halt`"), Atom("halt")) from None
         except PicatError as problem:
-            with session.running():
-                report, term = report_of(problem, session), from_term(problem.term)
-            raise _thrown(report, term) from None
+            raise session.run(partial(_uncaught, problem, session), is_timed=False) from None
+
+
+def _uncaught(problem: PicatError, session: Session) -> errors.Error:
+    return _thrown(report_of(problem, session), from_term(problem.term))
 
 
 def _thrown(report: Report, term: Any) -> errors.Error:

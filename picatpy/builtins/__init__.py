@@ -11,7 +11,7 @@ from picatpy.interpreter.runtime.builtin import Builtin, Family, Key
 SOLVER_MODULES = ("sat", "cp", "mip", "smt")
 
 _FILES = {
-    "basic": "type_tests terms lists enumerating sorting conversions maps heaps control attributes",
+    "basic": "type_tests terms lists enumerating sorting conversions maps heaps control attributes actors",
     "io": "writing reading",
     "math": "math random",
     "sys": "system loading",
@@ -20,6 +20,8 @@ _FILES = {
     "os": "os",
     "datetime": "datetime",
     "planner": "planner",
+    "regex": "regex",
+    "bp": "prolog.database prolog.atoms prolog.terms prolog.writing",
     "constraints": "constraints.relations constraints.domains constraints.globals constraints.graphs "
     "constraints.bit_vectors constraints.solving",
 }

@@ -11,7 +11,7 @@ from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.ranges import numbers
 from picatpy.terms.errors import Mismatch, error
 from picatpy.terms.limits import COMPILED, poll
-from picatpy.terms.lists import make_list, split_list
+from picatpy.terms.lists import make_list, new_variables, split_list
 from picatpy.terms.trail import Trail
 from picatpy.terms.types import ARRAY, NIL, Cons, Struct, Term, Var, deref, is_atom, struct, tick
 
@@ -200,6 +200,8 @@ def nth(machine: Machine, index: Term, items: Term, item: Term) -> Cursor | bool
         if COMPILED:
             poll()
         items, position = deref(items.tail), position - 1
+    if position >= 1 and type(items) is Var:  # an open list grows as far as it must
+        return machine.unify(items, make_list(new_variables(position - 1), Cons(item, Var())))
     return position == 1 and type(items) is Cons and machine.unify(item, items.head)
 
 

@@ -10,6 +10,7 @@ from picatpy.terms.errors import Mismatch, error
 from picatpy.terms.limits import poll
 from picatpy.terms.lists import elements, make_list
 from picatpy.terms.order import compare
+from picatpy.terms.trail import Trail
 from picatpy.terms.types import ARRAY, NIL, Struct, Term, deref, is_atom, is_struct, struct
 
 _NAME: Final = "_$heap"
@@ -27,10 +28,10 @@ basic = Family("basic", types={"Heap": _as_heap})
 
 
 def _new_heap(machine: Machine, capacity_or_items: Term, order: str) -> Term:
-    heap = struct(_NAME, 0, Struct(ARRAY, [NIL]), order)
-    if type(capacity_or_items) is not int:
-        for item in elements(capacity_or_items):
-            heap_push(machine, heap, item)
+    items = [] if type(capacity_or_items) is int else elements(capacity_or_items)
+    heap = struct(_NAME, len(items), Struct(ARRAY, items or [NIL]), order)
+    for at in range(len(items) // 2 - 1, -1, -1):
+        _sink(machine.trail, heap, at, items[at])
     return heap
 
 
@@ -74,9 +75,17 @@ def heap_pop(machine: Machine, heap: Heap) -> Term:
     top = _top(heap, "heap_pop")
     size: int = heap.args[0] - 1
     array: Struct = heap.args[1]
-    trail, cells, above = machine.trail, array.args, _above(heap)
-    trail.set_argument(heap, 0, size)
-    item, at = cells[size], 0
+    machine.trail.set_argument(heap, 0, size)
+    _sink(machine.trail, heap, 0, array.args[size])
+    return top
+
+
+def _sink(trail: Trail, heap: Heap, at: int, item: Term) -> None:
+    """Put the item at this place, or as far below it as it belongs."""
+    size: int = heap.args[0]
+    array: Struct = heap.args[1]
+    cells, above = array.args, _above(heap)
+    poll()
     while (child := 2 * at + 1) < size:
         if child + 1 < size and compare(cells[child + 1], cells[child]) == above:
             child += 1
@@ -85,7 +94,6 @@ def heap_pop(machine: Machine, heap: Heap) -> Term:
         trail.set_argument(array, at, cells[child])
         at = child
     trail.set_argument(array, at, item)
-    return top
 
 
 def _top(heap: Heap, source: str) -> Term:

@@ -164,6 +164,8 @@ def sliced(items: Term, start: int, end: int | None = None) -> Term:
     stop = None if end is None else max(end, 0)
     if type(items) is Struct and items.name == ARRAY:
         return make_array(items.args[start - 1 : stop])
+    if type(items) is Cons and stop is None and type(count_cells(items)[1]) is Var:
+        return take_front(items, start - 1)[1]
     if type(items) is not Cons or stop is None:
         return like(items, sequence(items)[start - 1 : stop])
     return make_list(take_front(items, stop)[0][start - 1 :])

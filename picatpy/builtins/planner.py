@@ -66,6 +66,7 @@ class _Pass:
         self.has_sequence: Final = defines(machine, "predicate", "sequence", 2)
         self.plan: Term = NIL
         self.cost: Number = 0
+        self.final_state: Term = NIL
 
     def call(self, name: str, args: list[Term], after: Step, depth: int) -> Step:
         procedure, self.machine.frame = self.predicates.dispatch(name, args)
@@ -151,6 +152,7 @@ class _Ended(Step):
         if not within.search.affords(node.resource, cost):
             return None
         within.plan, within.cost = make_list(elements(node.path)[::-1], self.plan), node.spent + cost
+        within.final_state = node.state
         return FINISH
 
 
@@ -219,12 +221,12 @@ def least_shortfall(search: Search) -> Term:
 
 @planner.predicate("search", private=True)
 def first_plan(machine: Machine, kind: Atom, search: Search, state: Term, limit: Number, found: Term) -> bool:
-    """Found is `{Plan, Cost}` for the first plan within the limit. Under `unbounded`, actions use up nothing."""
+    """Found is `{Plan, Cost, Final}` of the first plan within the limit. Under `unbounded`, actions are free."""
     search.least_shortfall = None
     within = _Pass(machine, search, kind == "bounded")
     if limit < 0 or machine.first(_Node(within, state, limit, NIL, 0, 1), []) is None:
         return False
-    return machine.unify(found, Struct(ARRAY, [within.plan, within.cost]))
+    return machine.unify(found, Struct(ARRAY, [within.plan, within.cost, within.final_state]))
 
 
 @planner.function("number_of", private=True)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from picatpy.builtins.conversions import number_from_text
 from picatpy.builtins.parsing import term_from_text
 from picatpy.builtins.streams import Reader, reader
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.interpreter.runtime.conversions import Count, as_atom, as_name
 from picatpy.interpreter.runtime.machine import Machine
+from picatpy.interpreter.runtime.math_functions import as_real
 from picatpy.syntax.lexer import Token, scan
 from picatpy.syntax.source import Source, SourceError, UnfinishedError
 from picatpy.terms.errors import PicatError, error
@@ -21,7 +21,7 @@ from picatpy.terms.types import Term, Var, struct
 io = Family("io")
 
 END = "end_of_file"
-_WORD = re.compile(r"\s*([-+]?\d[\d_]*(?:\.\d+(?:[eE][-+]?\d+)?)?|\S+)")
+_PLAIN_INTEGER = re.compile(r"\s*-?[0-9]+(?=\s)", re.ASCII)  # most of what is read; it needs no lexer
 
 
 @io.predicate("at_end_of_stream")
@@ -74,16 +74,22 @@ def peek_byte(machine: Machine, stream: Term) -> Term:
     return -1 if byte is None else byte
 
 
-def _read_number(machine: Machine, stream: Term, source: str, kinds: tuple[type, ...]) -> Term:
-    word = reader(machine, stream).match(_WORD)
-    number = None if word is None else number_from_text(word[1])
-    if type(number) not in kinds:
-        found = END if word is None else make_string(word[1])
-        wanted = "an integer" if kinds == (int,) else "a number"
-        raise error(
-            struct("syntax_error", Var() if word is None else found), source, f"expected {wanted}, but read {{}}", found
-        )
-    return number
+def _read_number(machine: Machine, stream: Term, name: str, kinds: tuple[type, ...]) -> Term:
+    source = reader(machine, stream)
+    plain = _PLAIN_INTEGER.match(source.text, source.position)
+    if plain is not None:
+        source.position, source.is_after_token = plain.end(), True
+        return int(plain[0])
+    token, sign = _next_token(source), 1
+    if token is not None and token.type == "SYMBOL" and token.value in ("+", "-"):
+        sign, token = -1 if token.value == "-" else 1, _next_token(source)
+    if token is not None and token.type == "NUMBER" and type(token.value) in kinds:
+        return sign * token.value
+    found = END if token is None else make_string(source.text[token.lexpos : token.end])
+    wanted = "an integer" if kinds == (int,) else "a number"
+    raise error(
+        struct("syntax_error", Var() if token is None else found), name, f"expected {wanted}, but read {{}}", found
+    )
 
 
 @io.function("read_int")
@@ -101,7 +107,7 @@ def read_number(machine: Machine, stream: Term = None) -> Term:
 @io.function("read_real")
 def read_real(machine: Machine, stream: Term = None) -> Term:
     """The next number, as a real."""
-    return float(_read_number(machine, stream, "read_real", (int, float)))
+    return as_real(_read_number(machine, stream, "read_real", (int, float)))
 
 
 def _next_token(source: Reader) -> Token | None:
@@ -114,7 +120,7 @@ def _next_token(source: Reader) -> Token | None:
             source.position = problem.place.offset + 1
             raise _syntax_error(problem) from None
         if token is not None:
-            source.position = token.end
+            source.position, source.is_after_token = token.end, True
             return token
         if not source.more():
             source.position = len(source.text)
@@ -188,6 +194,10 @@ def _lines(file: Reader) -> list[Term]:
     return [make_packed(line, 0, len(line)) for line in lines]
 
 
+def _tokens(file: Reader) -> list[Term]:
+    return [value for _, value in iter(lambda: _typed_token(file), [END, END])]
+
+
 def _declare_whole_file(name: str, read: Callable[[Reader], list[Term] | str], description: str) -> None:
     def read_file(machine: Machine, path: Term = None) -> Term:
         if path is None or path == "stdin" or type(path) is Reader:
@@ -206,4 +216,5 @@ _declare_whole_file("read_file_chars", Reader.read, "A whole file as a string.")
 _declare_whole_file("read_file_codes", lambda file: [*map(ord, file.read())], "The codes of a file's characters.")
 _declare_whole_file("read_file_bytes", lambda file: [*iter(file.read_byte, None)], "A file's bytes.")
 _declare_whole_file("read_file_lines", _lines, "A file's lines.")
+_declare_whole_file("read_file_tokens", _tokens, "The values of a file's tokens.")
 _declare_whole_file("read_file_terms", lambda file: [*iter(lambda: _next_term(file), None)], "A file's terms.")

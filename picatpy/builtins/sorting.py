@@ -66,7 +66,7 @@ def is_sorted_down(items: Items) -> bool:
     return is_sorted(items[::-1])
 
 
-def _inserted(ordered: Term, item: Term, passes: int) -> Term:
+def _inserted(ordered: Term, item: Term, passes: int, repeats: bool = True) -> Term:
     before: list[Term] = []
     rest = ordered
     while type(rest) is Cons and compare(rest.head, item) == passes:
@@ -76,6 +76,8 @@ def _inserted(ordered: Term, item: Term, passes: int) -> Term:
             check_size(len(before))
     if type(rest) is not Cons and rest != NIL:
         raise Mismatch("list", ordered)
+    if not repeats and type(rest) is Cons and compare(rest.head, item) == 0:
+        return ordered
     return make_list(before, Cons(item, rest))
 
 
@@ -89,6 +91,18 @@ def insert_ordered(ordered: Term, item: Term) -> Term:
 def insert_ordered_down(ordered: Term, item: Term) -> Term:
     """The descending list with Item in its place."""
     return _inserted(ordered, item, 1)
+
+
+@basic.function("insert_ordered_no_dup")
+def insert_ordered_no_dup(ordered: Term, item: Term) -> Term:
+    """Like `insert_ordered`, but the same list if it has Item already."""
+    return _inserted(ordered, item, -1, repeats=False)
+
+
+@basic.function("insert_ordered_down_no_dup")
+def insert_ordered_down_no_dup(ordered: Term, item: Term) -> Term:
+    """Like `insert_ordered_down`, but the same list if it has Item already."""
+    return _inserted(ordered, item, 1, repeats=False)
 
 
 def _numbers(collection: Term) -> list[Number]:

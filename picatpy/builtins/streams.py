@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import sys
 from io import BytesIO
 from typing import IO, Any, TextIO
@@ -12,8 +11,6 @@ from picatpy.syntax.source import decode, wide_encoding
 from picatpy.terms.errors import Mismatch
 from picatpy.terms.opaque import Opaque
 from picatpy.terms.types import Term
-
-_LINE = re.compile(r"(.*)\n?")
 
 
 class Stream(Opaque):
@@ -30,7 +27,7 @@ class Stream(Opaque):
 class Reader(Stream):
     """Bytes come straight from the file until text is asked for. Then the rest is decoded, or of a pipe one line."""
 
-    __slots__ = ("_by_line", "_peeked", "position", "text")
+    __slots__ = ("_by_line", "_peeked", "is_after_token", "position", "text")
 
     def __init__(self, file: IO[bytes], number: int, by_line: bool = False) -> None:
         super().__init__(file, number)
@@ -38,6 +35,8 @@ class Reader(Stream):
         self._peeked = b""
         self.text = ""
         self.position = 0
+        # Picat reads one character past a token. Only the next token still has that character; other reads miss it.
+        self.is_after_token = False
 
     def more(self) -> bool:
         """Add to the text that has not been read; False at the end of the file."""
@@ -54,7 +53,13 @@ class Reader(Stream):
         return bool(data)
 
     def at_end(self) -> bool:
+        if self.is_after_token and self.position < len(self.text):
+            return self.position + 1 == len(self.text) and not self.more()
         return self.peek_byte() is None
+
+    def _pass_character_after_token(self) -> None:
+        if self.is_after_token:
+            self.position, self.is_after_token = min(self.position + 1, len(self.text)), False
 
     def read(self, count: int = sys.maxsize) -> str:
         found = self.peek(count)
@@ -62,29 +67,27 @@ class Reader(Stream):
         return found
 
     def peek(self, count: int) -> str:
+        self._pass_character_after_token()
         while len(self.text) - self.position < count and self.more():
             pass
         return self.text[self.position : self.position + count]
 
-    def match(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
-        """Read what the pattern matches from here on."""
-        while (found := pattern.match(self.text, self.position)) is None and self.more():
-            pass
-        if found is not None:
-            self.position = found.end()
-        return found
-
     def line(self) -> str | None:
-        found = self.match(_LINE) if self.peek(1) else None
-        return None if found is None else found[1]
+        if not self.peek(1):
+            return None
+        start, end = self.position, self.text.find("\n", self.position)
+        self.position = len(self.text) if end < 0 else end + 1
+        return self.text[start:] if end < 0 else self.text[start:end]
 
     def peek_byte(self) -> int | None:
+        self._pass_character_after_token()
         if self.position < len(self.text):
             return self.text[self.position].encode()[0]
         self._peeked = self._peeked or self.file.read(1)
         return self._peeked[0] if self._peeked else None
 
     def read_byte(self) -> int | None:
+        self._pass_character_after_token()
         if self.position < len(self.text):  # back from text to bytes
             self.file, self._by_line = BytesIO(self.read().encode()), False
         byte, self._peeked = self.peek_byte(), b""

@@ -23,6 +23,15 @@ from picatpy.terms.types import Term, struct
 
 system = Family("sys")
 
+_OVERVIEW = """\
+X = 6 * 7             a query; at `?`, type `;` for the next answer
+double(N) = 2 * N.    a rule, which ends with a dot; those typed in a row add up
+import sat.           a module
+cl("file.pi")         load a program
+help(sort)            describe a builtin, a construct, a module, or a predicate of yours
+halt                  leave; so does Ctrl-D
+Tab completes a name, and Ctrl-C stops a query."""
+
 
 def _cpu_seconds() -> float:
     """With that of finished workers, which do the solving of hard models."""
@@ -140,6 +149,13 @@ def spy(point: Term) -> bool:
 def debugger() -> bool:
     """An error: the debugger is outside picatpy's subset."""
     raise error(struct("existence_error", "debugger"), "debug", "the debugger is outside picatpy's subset of Picat")
+
+
+@system.predicate("help")
+def overview() -> bool:
+    """Prints how to use the prompt."""
+    print(_OVERVIEW)
+    return True
 
 
 @system.predicate("halt", "exit")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from zlib import crc32
 
-from picatpy.interpreter.runtime.arithmetic import evaluate
+from picatpy.interpreter.runtime.arithmetic import evaluate, is_number
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.interpreter.runtime.conversions import Atom, Count, List
 from picatpy.interpreter.runtime.machine import Machine
@@ -15,7 +15,7 @@ from picatpy.terms.lists import elements, make_list, new_variables, operands
 from picatpy.terms.opaque import Opaque
 from picatpy.terms.order import compare
 from picatpy.terms.printing import write_text
-from picatpy.terms.types import ARRAY, NIL, Cons, Map, Struct, Term, Var, is_atom, make_array, struct
+from picatpy.terms.types import NIL, Cons, Map, Struct, Term, Var, make_array, struct
 
 basic = Family("basic")
 
@@ -87,7 +87,7 @@ def to_list(structure: Term) -> Term:
     """The arguments of a structure, the elements of an array, or the pairs of a map."""
     if type(structure) is Map:
         return make_list(structure.pairs())
-    return NIL if is_atom(structure, ARRAY) else make_list(_structure(structure).args)
+    return NIL if type(structure) is str or is_number(structure) else make_list(_structure(structure).args)
 
 
 @basic.predicate("functor")

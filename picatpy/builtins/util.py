@@ -6,24 +6,16 @@ from typing import Final, final
 
 from picatpy.builtins.lists import can_unify, like, undefined_on
 from picatpy.interpreter.runtime.builtin import Family
-from picatpy.interpreter.runtime.conversions import List, Raw
+from picatpy.interpreter.runtime.conversions import Items, List, Raw
 from picatpy.interpreter.runtime.cursors import Cursor
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.terms.errors import Mismatch, error
 from picatpy.terms.keys import hash_key
 from picatpy.terms.limits import COMPILED, LEVELS_PER_STACK, check_size, poll, walk_deeper
-from picatpy.terms.lists import (
-    dereferenced,
-    elements,
-    make_list,
-    make_packed,
-    sequence,
-    take_front,
-    text_or_none,
-)
+from picatpy.terms.lists import dereferenced, elements, make_list, make_packed, sequence, take_front, text_or_none
 from picatpy.terms.order import identical
 from picatpy.terms.trail import Trail
-from picatpy.terms.types import NIL, Cons, Struct, Term, deref, struct
+from picatpy.terms.types import NIL, Cons, Struct, Term, Var, deref, struct
 
 util = Family("util")
 
@@ -103,29 +95,29 @@ def join(pieces: List, separator: Term = " ") -> Term:
     return make_list(joined)
 
 
-def _stripped(items: list[Term], unwanted: list[Term]) -> list[Term]:
-    keys, start = {hash_key(item) for item in unwanted}, 0
-    while start < len(items) and hash_key(items[start]) in keys:
-        start += 1
-    return items[start:]
-
-
 @util.function("lstrip")
-def lstrip(items: List, unwanted: List = _BLANKS) -> Term:
+def lstrip(items: Term, unwanted: Items = _BLANKS) -> Term:
     """The list without leading white space, or leading elements of Unwanted."""
-    return make_list(_stripped(items, unwanted))
+    keys = {hash_key(item) for item in unwanted}
+    while type(items) is Cons and hash_key(items.head) in keys:
+        poll()
+        items = deref(items.tail)
+    return items
 
 
 @util.function("rstrip")
-def rstrip(items: List, unwanted: List = _BLANKS) -> Term:
+def rstrip(items: Term, unwanted: Items = _BLANKS) -> Term:
     """The list without trailing white space, or trailing elements of Unwanted."""
-    return make_list(_stripped(items[::-1], unwanted)[::-1])
+    kept, keys = sequence(items), {hash_key(item) for item in unwanted}
+    while kept and hash_key(kept[-1]) in keys:
+        kept.pop()
+    return like(items, kept)
 
 
 @util.function("strip")
-def strip(items: List, unwanted: List = _BLANKS) -> Term:
+def strip(items: Term, unwanted: Items = _BLANKS) -> Term:
     """The list stripped at both ends."""
-    return rstrip(_stripped(items, unwanted), unwanted)
+    return rstrip(lstrip(items, unwanted), unwanted)
 
 
 @final
@@ -166,10 +158,16 @@ def _arguments(compound: Term) -> list[Term]:
 @util.function("find_first_of")
 def find_first_of(machine: Machine, compound: Term, pattern: Term) -> Term:
     """The index of the first element that unifies with Pattern, or -1."""
-    for index, item in enumerate(_arguments(compound)):
-        if can_unify(machine, pattern, item):
-            return index + 1
-    return -1
+    if type(compound) is not Cons:
+        compound = make_list(_arguments(compound))
+    index = 1
+    while type(compound) is Cons:
+        if COMPILED:
+            poll()
+        if can_unify(machine, pattern, deref(compound.head)):
+            return index
+        compound, index = deref(compound.tail), index + 1
+    return index if type(compound) is Var else -1  # an open end could hold anything
 
 
 @util.function("find_last_of")

@@ -13,6 +13,7 @@ from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.formatted_text.utils import split_lines
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
+from prompt_toolkit.keys import Keys
 from prompt_toolkit.lexers import Lexer
 from prompt_toolkit.output import ColorDepth
 from prompt_toolkit.styles import Style
@@ -27,6 +28,7 @@ from picatpy.version import __version__
 _KEYWORDS = {"if", "then", "elseif", "else", "end", "foreach", "while", "do", "import", "module", "table", "private"}
 _STYLES = {"keyword": "bold ansimagenta", "variable": "ansicyan", "literal": "ansigreen", "comment": "ansibrightblack"}
 _CLASSES = {"VARIABLE": "variable", "NUMBER": "literal", "STRING": "literal", "ATOM": "literal"}
+_NOT_ANSWERS = (Keys.ControlC, Keys.ControlZ, Keys.SIGINT, Keys.CPRResponse, Keys.Ignore, Keys.Vt100MouseEvent)
 _WORD_BEFORE_CURSOR = re.compile(r"(?<!\w)[a-z]\w*\Z")
 
 
@@ -100,11 +102,13 @@ def _one_key() -> KeyBindings:
         event.current_buffer.insert_text(";")
         event.app.exit(result=";")
 
-    @keys.add("<any>")
-    @keys.add("enter")
-    @keys.add("c-d")
     def enough(event: KeyPressEvent) -> None:
         event.app.exit(result="")
+
+    # `<any>` alone would lose to the editing keys. Being eager keeps Esc from waiting for a second key.
+    for key in Keys:
+        if key not in _NOT_ANSWERS:
+            keys.add(key, eager=key != Keys.Any)(enough)
 
     return keys
 

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+from functools import partial
+
 from picatpy.interpreter.resolve.constructs import CONSTRUCTS
 from picatpy.interpreter.resolve.terms import variables_outside_loops
 from picatpy.interpreter.runtime.deadlines import Expired
@@ -17,12 +20,14 @@ from picatpy.syntax.tree import Node, Rule
 from picatpy.terms.errors import Halt, PicatError
 
 _PROMPT = "<prompt>"
+_HELP = re.compile(r"\s*help\(\s*(\S+?)(?:\s*/\s*\d+)?\s*\)\s*\.?\s*")
 
 
 class TopLevel:
     def __init__(self, session: Session, console: Console) -> None:
         self._session = session
         self._console = console
+        session.has_prompt = True
         self._rules_in_a_row = ""  # the text of the definition that the last entries made
 
     def run(self) -> int:
@@ -36,22 +41,26 @@ class TopLevel:
         return 0
 
     def _enter(self, source: Source) -> None:
+        if (topic := _HELP.fullmatch(source.text)) and not self._is_defined("help", 1, False):
+            print(help.describe(self._session, topic[1].strip("'\"$")))  # not parsed, since it may be `foreach` or `:=`
+            return
         if source.text.strip() == ";":  # the last answer was known to be the last, so none was asked about
             print("no")
             return
-        with self._session.running():
-            if entries.is_blank(source):
-                return
-            goal = None if entries.is_program_text(source) else self._as_query(source)
-            if goal is None:
-                self._define(source)
-                return
+        goal = self._session.run(lambda: self._define_or_parse(source))
+        if goal is None:
+            return
         self._rules_in_a_row = ""
-        if goal.value == "help" and len(goal.args) <= 1 and not self._is_defined("help", len(goal.args), False):
-            names = [node.value for arg in goal.args for node in arg.walk() if not node.is_operation("/")]
-            print(help.describe(self._session, str(names[0])) if names else help.OVERVIEW)
-        else:
-            self._answer(goal)
+        self._answer(goal)
+
+    def _define_or_parse(self, source: Source) -> Node | None:
+        """Gives the query, if that is what the text is."""
+        if entries.is_blank(source):
+            return None
+        goal = None if entries.is_program_text(source) else self._as_query(source)
+        if goal is None:
+            self._define(source)
+        return goal
 
     def _as_query(self, source: Source) -> Node | None:
         """`f(X) = X + 1.` could be either. It is a rule if `f` is new, or if it adds to the rules just typed."""
@@ -92,13 +101,11 @@ class TopLevel:
             print("yes")
 
     def _answer(self, goal: Node) -> None:
-        with self._session.running():
-            query = self._session.query(goal, {})
+        query = self._session.run(lambda: self._session.query(goal, {}))
         try:
             while True:
-                with self._session.running():
-                    answer = query.next()
-                    lines = [] if answer is None else answer_lines(answer)
+                answer = self._session.run(query.next)
+                lines = [] if answer is None else self._session.run(partial(answer_lines, answer))
                 asks = bool(lines) and query.may_have_more
                 for line in lines[:-1] if asks else lines:
                     print(line)
@@ -106,8 +113,7 @@ class TopLevel:
                     print("no" if answer is None else "yes")
                     return
         finally:
-            with self._session.running():
-                query.close()
+            self._session.run(query.close)
 
 
 def _rules(source: Source) -> list[Rule]:

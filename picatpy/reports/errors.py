@@ -39,7 +39,9 @@ def source_report(problem: SourceError) -> Report:
 def _error_report(problem: PicatError, session: Session) -> Report:
     if isinstance(problem, UndefinedError):
         loader = session.loader
-        message, hint = suggestions.describe_undefined(loader, problem.key, problem.caller, problem.qualifier)
+        message, hint = suggestions.describe_undefined(
+            loader, problem.key, problem.caller, problem.qualifier, session.has_prompt
+        )
     elif problem.message:
         message, hint = _filled(problem), problem.hint
     else:

@@ -9,6 +9,7 @@ from picatpy.builtins import SOLVER_MODULES
 from picatpy.interpreter.program.loader import OUTSIDE_THE_SUBSET, Loader
 from picatpy.interpreter.program.modules import Module
 from picatpy.interpreter.resolve.constructs import CONSTRUCTS
+from picatpy.interpreter.runtime.arithmetic import BINARY
 from picatpy.interpreter.runtime.builtin import Key
 from picatpy.syntax.tree import Node, Rule
 
@@ -16,26 +17,36 @@ _FROM_OTHER_LANGUAGES = {
     "in": "`in` belongs in a loop's header; to test a list, write `membchk(X, List)`, and for a domain `X :: Values`",
     "break": "`break(Condition)` stands in a `foreach` header, after the iterator that it ends",
     "return": "a function's value is named in its head: `f(X) = Result => ...`",
-    "assert": "to add facts while running, use `cl_facts`, or keep them in `get_global_map()`",
-    "assertz": "to add facts while running, use `cl_facts`, or keep them in `get_global_map()`",
+    "assert": "that is `bp.assertz($Fact)`, and the fact is then called as `bp.name(...)`",
+    "assertz": "that is `bp.assertz($Fact)`, and the fact is then called as `bp.name(...)`",
+    "quit": "to leave, that is `halt`",
     "labeling": "in Picat that is `solve`",
     "format": "in Picat that is `printf`",
 }
 
 
-def describe_undefined(loader: Loader, key: Key, caller: Module, qualifier: Module | None) -> tuple[str, str]:
+def describe_undefined(
+    loader: Loader, key: Key, caller: Module, qualifier: Module | None, is_at_prompt: bool = False
+) -> tuple[str, str]:
     """A message and a hint."""
     name, arity, is_function = key
     kind = "function" if is_function else "predicate"
     if qualifier is not None and qualifier.name in OUTSIDE_THE_SUBSET:
         return f"{OUTSIDE_THE_SUBSET[qualifier.name]} are outside picatpy's subset of Picat", ""
+    if qualifier is not None and qualifier.is_standard and qualifier.name == "bp":
+        hint = "nothing has asserted it, and B-Prolog's internals are outside picatpy's subset of Picat"
+        return f"there is no {kind} bp.{name}/{arity}", hint
     if qualifier is not None and not loader.members(qualifier):
+        if key == ("pi", 0, True):
+            return f"there is no module `{qualifier.name}`", f'a file\'s name stands in quotes: "{qualifier.name}.pi"'
         return f"there is no module `{qualifier.name}`", f"to pass the atom, write `{name}({qualifier.name}, ...)`"
     modules = [qualifier] if qualifier else list(loader.visible_from(caller))
     members = [(module, other, member) for module in modules for other, member in loader.members(module).items()]
     visible = set(CONSTRUCTS) | {
         other for module, other, member in members if module is caller or not member.is_private
     }
+    if not is_function and name in BINARY and arity == 2:
+        return f"`{name}` gives a value, so it cannot stand as a goal", f"name the value: `X = ... {name} ...`"
     if (name, arity, not is_function) in visible:
         if is_function:
             hint = f"call it as a goal, or define it as `{name}(...) = Value`; to build the term, write `${name}(...)`"
@@ -43,18 +54,24 @@ def describe_undefined(loader: Loader, key: Key, caller: Module, qualifier: Modu
         return f"{name}/{arity} is a function, so it cannot stand as a goal", f"use its value: `X = {name}(...)`"
     message = f"there is no {kind} {name}/{arity}" + (f" in `{qualifier.name}`" if qualifier else "")
     owner = next((module for module, other, _ in members if other == key), None)
-    if owner is not None and owner.name not in loader.library:
+    if owner is not None and not owner.is_standard:
         return message, f"it is private to `{owner.name}`"
-    return message, _missing_import(loader, key, caller) or _near(key, visible) or _near_in_library(loader, key)
+    hint = _missing_import(loader, key, caller, is_at_prompt) or _near(key, visible) or _near_in_library(loader, key)
+    if name not in _FROM_OTHER_LANGUAGES and qualifier is None and loader.find(key, caller, loader.standard("bp")):
+        hint = f"{hint}; " * bool(hint) + f"Prolog's {name}/{arity} is called as `bp.{name}(...)`"
+    if is_at_prompt and arity and not is_function and not hint:
+        hint = f"to add a fact, write `{name}(...) :- true.`"
+    return message, hint
 
 
-def _missing_import(loader: Loader, key: Key, caller: Module) -> str:
-    owners = [name for name in loader.library if loader.find(key, caller, loader.standard(name))]
+def _missing_import(loader: Loader, key: Key, caller: Module, is_at_prompt: bool) -> str:
+    owners = [name for name in loader.library if name != "bp" and loader.find(key, caller, loader.standard(name))]
     if not owners:
         return ""
+    advice = "type {} first" if is_at_prompt else "put {} at the top"
     if set(SOLVER_MODULES) <= set(owners):
-        return "constraints need a solver module: put `import sat.` or `import cp.` at the top"
-    return f"it is in the module `{owners[0]}`: put `import {owners[0]}.` at the top"
+        return "constraints need a solver module: " + advice.format("`import sat.` or `import cp.`")
+    return f"it is in the module `{owners[0]}`: " + advice.format(f"`import {owners[0]}.`")
 
 
 def _near(key: Key, visible: set[Key]) -> str:
@@ -72,7 +89,7 @@ def _near_in_library(loader: Loader, key: Key) -> str:
     name, arity, is_function = key
     owners = {
         other[0]: module
-        for module in reversed(list(loader.library))
+        for module in reversed([name for name in loader.library if name != "bp"])
         for other, member in loader.members(loader.standard(module)).items()
         if not member.is_private and other[2] == is_function
     }

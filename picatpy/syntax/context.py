@@ -24,6 +24,10 @@ _OPERAND_ENDS = {*_OPERANDS, "RPAREN", "RBRACKET", "RBRACE", "END", "DOLLAR_END"
 _PREFIXES = {"ADD", "TILDE", "NOT", "CONSTRAINT_NOT", "DOLLAR"}
 _TERM_ENDS = {"COMMA", "BAR", "STOP", *CLOSERS.values()}
 _PUNCTUATION = {"SEMICOLON", "NECK", "HORN_NECK", "COLON", "DOT", "AT"}
+_INFIXES = {
+    *["POWER", "MULTIPLY", "ADD", "SHIFT", "BIT_AND", "BIT_XOR", "BIT_OR", "RANGE", "CONCAT", "EQUALS", "RELATION"],
+    *["CONSTRAINT_AND", "CONSTRAINT_XOR", "CONSTRAINT_OR", "IMPLIES", "EQUIVALENT"],
+}
 _SYNONYMS = {"&&": ",", "||": ";", "<=": "=<", "#<=": "#=<", "@<=": "@=<"}
 _PROLOG_SPELLINGS = {"\\=": "!=", "\\==": "!==", "#\\=": "#!=", "#\\": "#^"}
 
@@ -83,6 +87,8 @@ class TokenStream:
             if self.previous is not None and self.previous.type == "STOP":
                 return []
             return [*self._missing_ends(token), token]
+        if token.type == "ATOM" and self._after_operand and OPERATORS.get(token.value) in _INFIXES:
+            token.type = "SYMBOL"  # quotes do not hide an operator
         if token.type in ("NAME", "SYMBOL"):
             is_keyword = token.type == "NAME" and self._keyword(token, following)
             token.type = is_keyword or self._operator(token, following)
@@ -118,7 +124,9 @@ class TokenStream:
         return [_like(stop, "END", ".") for _ in unclosed]
 
     def _ends_block_part(self, following: Token | None) -> bool:
-        """A comma just before `else`, `end` or a call's `)` is allowed, and dropped."""
+        """A comma just before `else`, `end`, a call's `)` or an action rule's `=>` is allowed, and dropped."""
+        if _plain_type(following) == "NECK":
+            return self.previous is not None and self.previous.type == "RBRACE"
         if _plain_type(following) == "RPAREN" and self.open:
             return bool(self.open[-1].heads == "ATOM")
         is_part = following is not None and following.type == "NAME" and following.value in _BLOCK_PARTS
@@ -138,12 +146,30 @@ class TokenStream:
             if word == "while" and self._innermost == "DO":
                 return "DO_WHILE"
             return str(word.upper()) if word in _BLOCK_PARTS else ""
+        if word in ("if", "do", "foreach", "while") and self._names_structure(token, following):
+            return "ATOM"
         if word in ("foreach", "while"):
             return str(word.upper()) if _plain_type(following) == "LPAREN" else ""
         if word in ("if", "do"):
             return str(word.upper()) if _starts_operand(following) else ""
         at_block_start = self.previous is not None and self.previous.type in ("THEN", "ELSE", "RPAREN")
         return str(word.upper()) if word in _BLOCK_PARTS and at_block_start else ""
+
+    def _names_structure(self, word: Token, following: Token | None) -> bool:
+        """Inside a term, `if(A, B)` is a structure unless the rest of a block follows before that term ends."""
+        previous = "" if self.previous is None else self.previous.type
+        is_in_term = self._innermost in CLOSERS or previous in _INFIXES or previous == "DOLLAR"
+        if not is_in_term or _plain_type(following) != "LPAREN":
+            return False
+        depth, rest_of_block = 0, {"while"} if word.value == "do" else _BLOCK_PARTS
+        for token in scan(self.source, word.end):
+            kind = _plain_type(token)
+            depth += (kind in CLOSERS) - (kind in CLOSERS.values())
+            if depth < 0 or kind == "STOP":
+                break
+            if depth == 0 and token.type == "NAME" and token.value in rest_of_block:
+                return False
+        return True
 
     def _operator(self, token: Token, following: Token | None) -> str:
         kind = _plain_type(token)
@@ -155,6 +181,8 @@ class TokenStream:
             return kind
         # An operator with nothing to work on is an atom: `[*, <]`, `div(A, B)`.
         if _plain_type(following) in _TERM_ENDS or (following is not None and following.value == "then"):
+            return "ATOM"
+        if kind == "HORN_NECK" and _plain_type(following) == "LPAREN" and self.open:
             return "ATOM"
         if kind in _PUNCTUATION or kind == "DOLLAR":
             return kind

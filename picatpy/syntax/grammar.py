@@ -121,8 +121,6 @@ def p_fact(p: Production) -> None:
 
 def p_predicate_rule(p: Production) -> None:
     """item : callable guard NECK goal STOP"""
-    if p[2] is not None and any(part.kind == "array" for part in [p[2], *p[2].args[-1:] * p[2].is_operation(",")]):
-        raise SourceError(p[2].place, "action rules are outside picatpy's subset of Picat", "`freeze/2` may do instead")
     p[0] = Rule(p[1], None, p[2], p[3], p[4])
 
 
@@ -188,6 +186,8 @@ def p_prefix(p: Production) -> None:
     | ADD expression %prec TILDE"""
     if p[1] in ("+", "-") and p[2].kind == "constant" and not p[2].is_atom:
         p[0] = constant(-p[2].value if p[1] == "-" else p[2].value, _at(p, 1))
+    elif p[1] in ("+", "-") and p[2].is_operation(","):  # `-(9, 4)` is `9 - 4`
+        p[0] = operation(p[1], [p[2].args[0], _joined(",", p[2].args[1:])], _at(p, 1))
     else:
         p[0] = operation(p[1], [p[2]], _at(p, 1))
 
@@ -201,7 +201,11 @@ def p_quote(p: Production) -> None:
 def p_same(p: Production) -> None:
     """expression : callable
     | variable"""
-    p[0] = p[1]
+    node = p[0] = p[1]
+    if node.args and node.value == "{}":  # an array and a list's cell may be spelled as structures
+        p[0] = Node("array", None, node.args, node.place)
+    elif len(node.args) == 2 and node.value == ".":
+        p[0] = Node("list", None, node.args, node.place)
 
 
 def p_variable(p: Production) -> None:

@@ -58,7 +58,7 @@ OPERATORS = {
     for symbol in symbols.split()
 }
 
-_ESCAPE = re.compile(r"\\(?:u([0-9a-fA-F]{1,4})|(.))|''|\"\"", re.DOTALL)
+_ESCAPE = re.compile(r"\\(?:u([0-9a-fA-F]{1,4})|x([0-9a-fA-F]{1,4})\\|(.))|''|\"\"", re.DOTALL)
 _ESCAPED = dict(zip("abfnrtv\\'\"`\n", [*"\a\b\f\n\r\t\v\\'\"`", ""], strict=True))
 _LOOKALIKES = {
     "\u201c\u201d\u201e\u201f\u2033\u00ab\u00bb": ("a typographic double quote", '"'),
@@ -78,14 +78,14 @@ def _place(token: Token, ahead: int = 0) -> Place:
 
 def _unescape(token: Token, body: str, mark: str) -> str:
     def replacement(match: re.Match[str]) -> str:
-        if match[1]:
-            return chr(int(match[1], 16)).encode(errors="replace").decode()
-        if match[2] is None:
+        if match[1] or match[2]:
+            return chr(int(match[1] or match[2], 16)).encode(errors="replace").decode()
+        if match[3] is None:
             return mark if match[0][0] == mark else match[0]
-        if match[2] not in _ESCAPED:
+        if match[3] not in _ESCAPED:
             hint = "for a backslash itself, write two"
             raise SourceError(_place(token, match.start() + 1), f"unknown escape `{match[0]}`", hint)
-        return _ESCAPED[match[2]]
+        return _ESCAPED[match[3]]
 
     return _ESCAPE.sub(replacement, body)
 
@@ -124,12 +124,12 @@ class _Rules:
             token.value = int(digits, 0 if digits[1:2].isalpha() else 10)
         return token
 
-    @_matches(r'"(?:[^"\\]|\\[\s\S]|"")*+"')
+    @_matches(r'"(?:[^"\\]|\\x[0-9a-fA-F]{1,4}\\|\\[\s\S]|"")*+"')
     def t_STRING(self, token: Token) -> Token:
         token.value = _unescape(token, token.value[1:-1], '"')
         return token
 
-    @_matches(r"'(?:[^'\\\n]|\\[\s\S]|'')*+'")
+    @_matches(r"'(?:[^'\\\n]|\\x[0-9a-fA-F]{1,4}\\|\\[\s\S]|'')*+'")
     def t_ATOM(self, token: Token) -> Token:
         token.value = _unescape(token, token.value[1:-1], "'")
         return token

@@ -50,13 +50,14 @@ class Var:
 
 @final
 class Attributes:
-    """What hangs on an attributed variable: a solver variable, goals frozen on it, and the program's own pairs."""
+    """What hangs on an attributed variable: a solver variable, goals and actors that wait, and the program's pairs."""
 
-    __slots__ = ("frozen", "pairs", "solver_variable")
+    __slots__ = ("actors", "frozen", "pairs", "solver_variable")
 
     def __init__(self) -> None:
         self.solver_variable: Any = None
         self.frozen: tuple[Term, ...] = ()
+        self.actors: tuple[Any, ...] = ()  # each with the port that it waits on
         self.pairs: Map | None = None
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import count
 
 from picatpy.syntax.source import SourceError
-from picatpy.syntax.tree import Node, Rule, constant, hidden_variable, operation
+from picatpy.syntax.tree import Node, Rule, constant, hidden_variable, operation, variable
 from picatpy.terms.types import ARRAY, NIL
 
 
@@ -38,8 +38,10 @@ def translate_dcg(rule: Rule) -> Rule:
         if node.kind in ("list", "string"):
             tokens = node.args[:-1] if node.kind == "list" else [constant(char, node.place) for char in node.value]
             return same(before, Node("quote", None, [Node("list", None, [*tokens, after], node.place)], node.place))
-        if node.kind == "variable":
-            return Node("call", "call", [node, before, after], node.place)
+        if node.kind == "variable":  # it may turn out to be a list of tokens, or a nonterminal
+            is_list = Node("call", "list", [_again(node)], node.place)
+            tokens_first = Node("call", "append", [_again(node), _again(after), _again(before)], node.place)
+            return Node("if", None, [is_list, tokens_first, Node("call", "call", [node, before, after], place)], place)
         if node.kind == "call" or node.is_atom:
             terms = [Node("quote", None, [arg], arg.place) for arg in node.args]
             return Node("call", node.value, [*terms, before, after], node.place)
@@ -48,3 +50,7 @@ def translate_dcg(rule: Rule) -> Rule:
     first, last = state(), state()
     head = Node("call", rule.head.value, [*rule.head.args, first, last], place)
     return Rule(head, None, None, ":-", phrase(rule.body, first, last))
+
+
+def _again(occurrence: Node) -> Node:
+    return variable(occurrence.value, occurrence.place)

@@ -14,7 +14,19 @@ from picatpy.syntax.source import Source, SourceError
 from picatpy.syntax.tree import Directive, Item, Node
 
 IMPLICIT = ("basic", "io", "math", "sys")
-OUTSIDE_THE_SUBSET = {"nn": "neural networks (`nn`)", "bp": "B-Prolog's internals (`bp.`)"}
+OUTSIDE_THE_SUBSET = {"nn": "neural networks (`nn`)"}
+
+# Programs had these names to themselves before the library did, so a program's own module or definition wins.
+_YIELDING_MODULES = ("bp", "regex")
+_YIELDING_NAMES = frozenset(
+    {
+        *["post_event", "post_event_any", "post_event_bound", "post_event_dom", "post_event_ins", "help"],
+        *["insert_ordered_no_dup", "insert_ordered_down_no_dup", "read_file_tokens"],
+        *["new_state_list", "insert_state_list", "fd_member", "scc_d_grid", "sliding_sum", "argmax", "bin_packing"],
+        *["all_equal", "value_precede", "value_precede_chain", "seq_precede_chain"],
+    }
+)
+_YIELDING_ARITIES = (("plan", 5, False), ("best_plan", 5, False), ("global_cardinality", 3, False))
 
 Library = Mapping[str, Callable[[], dict[Key, Builtin]]]  # for each standard module, its part in Python
 
@@ -33,7 +45,7 @@ def _standard_source(name: str) -> Source | None:
 
 @cache
 def _names_defined(source: Source) -> frozenset[str]:
-    return frozenset(re.findall(r"^[a-z]\w*", source.text, re.MULTILINE))
+    return frozenset(re.findall(r"(?<=^')[^']+|^[a-z]\w*", source.text, re.MULTILINE))
 
 
 class Loader:
@@ -41,17 +53,20 @@ class Loader:
         self.library = library
         self.search_path = search_path
         self.global_module = Module("glb")
-        self.modules: dict[str, Module] = {}
+        self.modules: dict[str, Module] = {}  # by the names that the program uses
+        self._standard: dict[str, Module] = {}
+        self.main_folder = ""  # that of the program's first file
         self._unread: dict[Module, Source] = {}  # most programs use nothing of a standard module's Picat part
         self.implicit = [self.standard(name) for name in IMPLICIT]
 
     def standard(self, name: str) -> Module:
-        if name not in self.modules:
-            module = self.modules[name] = Module(name, is_implicit=name in IMPLICIT)
+        if name not in self._standard:
+            module = self._standard[name] = Module(name, is_standard=True, is_implicit=name in IMPLICIT)
+            self.modules.setdefault(name, module)
             module.members.update(self.library[name]())
             if source := _standard_source(name):
                 self._unread[module] = source
-        return self.modules[name]
+        return self._standard[name]
 
     def members(self, module: Module, name: str | None = None) -> dict[Key, Definition | Builtin]:
         """The module's table, complete at least for this name."""
@@ -63,12 +78,12 @@ class Loader:
 
     def qualifier(self, name: str) -> Module:
         """The module that `name.call` means. If there is none, the call is an error once it is reached."""
-        if name in self.library:
+        if name in self.library and name not in self.modules:
             return self.standard(name)
         return self.global_module if name == "glb" else self.modules.get(name) or Module(name)
 
     def users_modules(self) -> list[Module]:
-        own = [module for name, module in self.modules.items() if name not in self.library]
+        own = [module for module in self.modules.values() if not module.is_standard]
         return list(dict.fromkeys([self.global_module, *own]))
 
     def visible_from(self, module: Module) -> Iterator[Module]:
@@ -78,7 +93,12 @@ class Loader:
         yield self.global_module
 
     def find(self, key: Key, caller: Module, qualifier: Module | None = None) -> Definition | Builtin | None:
-        for module in [qualifier] if qualifier else self.visible_from(caller):
+        modules = [qualifier] if qualifier else list(self.visible_from(caller))
+        if qualifier is not None and qualifier is self._standard.get("bp"):
+            modules += self.implicit  # Prolog and Picat share `append`, `functor` and many more
+        elif key[0] in _YIELDING_NAMES or key in _YIELDING_ARITIES:
+            modules.sort(key=lambda module: module.is_standard and not caller.is_standard)
+        for module in modules:
             member = self.members(module, key[0]).get(key)
             if member is not None and (module is caller or not member.is_private):
                 return member
@@ -87,7 +107,11 @@ class Loader:
     def locate(self, name: str, *folders: str) -> str | None:
         """A program's file; `.pi` may be left out."""
         names = [name] if name.endswith(".pi") else [name + ".pi", name]
-        paths = [os.path.join(folder, each) for folder in [*folders, "", *self.search_path] for each in names]
+        paths = [
+            os.path.join(folder, each)
+            for folder in [*folders, "", *self.search_path, self.main_folder]
+            for each in names
+        ]
         return next((path for path in paths if os.path.exists(path) and not os.path.isdir(path)), None)
 
     def load(self, source: Source) -> Module:
@@ -98,9 +122,11 @@ class Loader:
             declaration = items.pop(0)
             assert isinstance(declaration, Directive)
             name = _module_name(declaration.args[0])
-            if name in self.library:
+            if name in self.library and name not in _YIELDING_MODULES:
                 raise SourceError(declaration.args[0].place, f"`{name}` is the name of a standard module")
-            module = self.modules.setdefault(name, Module(name))
+            if name not in self.modules or self.modules[name].is_standard:
+                self.modules[name] = Module(name)
+            module = self.modules[name]
             module.members.clear()
         self._install(items, module, os.path.dirname(source.name))
         if _LOADS_MORE.search(source.text):
@@ -141,10 +167,12 @@ class Loader:
         name = _module_name(node)
         if name in OUTSIDE_THE_SUBSET:
             raise SourceError(node.place, f"{OUTSIDE_THE_SUBSET[name]} are outside picatpy's subset of Picat")
-        if name in self.library:
+        if name in self.library and name not in _YIELDING_MODULES:
             return self.standard(name)
-        if name not in self.modules:
+        if name not in self.modules or self.modules[name].is_standard:
             path = self.locate(name + ".pi", folder)
+            if path is None and name in self.library:
+                return self.standard(name)
             if path is None:
                 raise SourceError(node.place, f"there is no module `{name}`", self._hint_for_module(name))
             self.modules[name] = Module(name)  # before it is read, since modules may import each other

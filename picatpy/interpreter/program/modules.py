@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from picatpy.interpreter.program.action_rules import without_action_rules
 from picatpy.interpreter.program.dcg import translate_dcg
 from picatpy.interpreter.runtime.builtin import Builtin, Key
 from picatpy.syntax.source import SourceError
@@ -26,8 +27,9 @@ class Definition:
 
 
 class Module:
-    def __init__(self, name: str, is_implicit: bool = False) -> None:
+    def __init__(self, name: str, is_standard: bool = False, is_implicit: bool = False) -> None:
         self.name = name
+        self.is_standard = is_standard
         self.is_implicit = is_implicit
         self.members: dict[Key, Definition | Builtin] = {}
         self.imports: list[Module] = []
@@ -45,7 +47,7 @@ def definitions(items: list[Item], module: Module) -> dict[Key, Definition]:
     found: dict[Key, Definition] = {}
     directives: list[Directive] = []
     current = None
-    for item in items:
+    for item in without_action_rules(items):
         if isinstance(item, Directive):
             directives.append(item)
             continue
@@ -76,8 +78,9 @@ def _apply(directive: Directive, definition: Definition) -> None:
         if not mode.is_atom or mode.value not in _TABLE_MODES:
             raise SourceError(mode.place, f"a table mode is one of {', '.join(_TABLE_MODES)}")
     modes = [mode.value for mode in directive.args] or ["+"] * arity
-    if len(modes) != arity:
+    if len(modes) > arity:
         raise SourceError(directive.place, f"{name}/{arity} needs {arity} table modes, but has {len(modes)}")
+    modes += ["-"] * (arity - len(modes))
     if sum(mode.endswith(("min", "max")) for mode in modes) > 1:
         raise SourceError(directive.place, "only one argument can be optimised", "put the objectives in one tuple")
     definition.table_modes = modes

@@ -9,7 +9,7 @@ from picatpy.interpreter.resolve import terms
 from picatpy.interpreter.resolve.code import RULE_MARK, SUCCEED, Code, Kind, constant, sequence
 from picatpy.interpreter.resolve.constructs import CONTROL_CONSTRUCTS
 from picatpy.interpreter.resolve.determinism import as_test, without_plain_cuts
-from picatpy.interpreter.resolve.headers import as_iterator, is_break, without_evaluated_parts
+from picatpy.interpreter.resolve.headers import as_iterator, is_break, until_as_break, without_evaluated_parts
 from picatpy.interpreter.resolve.resolver import Names, Resolver
 from picatpy.interpreter.resolve.scope import Scope
 from picatpy.interpreter.runtime.arithmetic import BINARY, COMPARISONS
@@ -151,6 +151,8 @@ class GoalResolver(Resolver):
             return Code("while", None, [self.test(node.args[0]), self.with_own_cut(node.args[1])], self.site(node))
 
     def iteration(self, loop: Node, header: list[Node], body: Callable[[], Code]) -> Code:
+        if self.names.callee(("until", 1, False)) is None:  # or else it is a condition of the program's own
+            header = [until_as_break(part) for part in header]
         if not any(map(as_iterator, takewhile(lambda part: not is_break(part), header))):
             raise SourceError(header[0].place, "expected an iterator such as `X in List`")
         with self.scope.loop():

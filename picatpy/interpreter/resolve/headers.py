@@ -11,6 +11,11 @@ def is_break(node: Node) -> bool:
     return node.kind == "call" and node.value == "break" and len(node.args) == 1
 
 
+def until_as_break(node: Node) -> Node:
+    is_until = node.kind == "call" and node.value == "until" and len(node.args) == 1
+    return Node("call", "break", node.args, node.place) if is_until else node
+
+
 def as_iterator(node: Node) -> Node | None:
     """The `Pattern in Collection` that the node is, also where a `$` in the pattern has reached over the `in`."""
     if node.kind == "quote":

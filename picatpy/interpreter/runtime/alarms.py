@@ -7,6 +7,7 @@ then deliver the exception to the new thread, which bears its creator's identity
 from __future__ import annotations
 
 import ctypes
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -34,6 +35,18 @@ def raise_at(deadline: float, exception: type[BaseException], thread: int) -> Ca
             _alarms.pop(key, None)
 
     return call_off
+
+
+def _forget_all() -> None:
+    """A forked process has no watcher, and its lock may have been held by one."""
+    global _lock
+    _lock = threading.RLock()
+    _alarms.clear()
+    _watchers.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_all)
 
 
 def _watch() -> None:

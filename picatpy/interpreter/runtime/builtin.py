@@ -103,13 +103,13 @@ class Family:
         """`parameters` replaces the annotations of a function that serves predicates of several arities."""
         return self._declaration("predicate", names, private, parameters)
 
-    def nondeterministic(self, *names: str) -> Callable[[_Implementation], _Implementation]:
+    def nondeterministic(self, *names: str, private: bool = False) -> Callable[[_Implementation], _Implementation]:
         """It gives `Alternatives` or a `Cursor`; or, where it has at most one answer, whether it has that."""
-        return self._declaration("nondeterministic", names)
+        return self._declaration("nondeterministic", names, private)
 
-    def control(self, *names: str, private: bool = False) -> Callable[[_Implementation], _Implementation]:
+    def control(self, *names: str) -> Callable[[_Implementation], _Implementation]:
         """It gives the machine's next step. The machine's continuation is what follows the call."""
-        return self._declaration("control", names, private)
+        return self._declaration("control", names)
 
     def add(self, builtin: Builtin, least: int, most: int) -> None:
         for arity in range(least, most + 1):

@@ -10,8 +10,12 @@ import time
 from _thread import get_ident
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 from picatpy.interpreter.runtime.machine import Machine
+from picatpy.terms.host import let_python_run
+
+_Result = TypeVar("_Result")
 
 _CLOCK_SLACK = 0.05
 _GRACE = 5.0  # seconds for a program to print the best answer of a search that the time limit cut short
@@ -34,15 +38,18 @@ class Deadlines:
     def run_is_over(self) -> bool:
         return self.of_run is not None and time.monotonic() >= self.of_run - _CLOCK_SLACK
 
-    @contextmanager
-    def for_run(self, seconds: float | None) -> Iterator[None]:
-        self.of_run = None if seconds is None else time.monotonic() + seconds
-        self.arm()
+    def run_for(self, seconds: float | None, work: Callable[[], _Result]) -> _Result:
+        """Once this has returned or raised, no alarm of its own can still arrive."""
         try:
-            yield
+            try:
+                self.of_run = None if seconds is None else time.monotonic() + seconds
+                self.arm()
+                return work()
+            finally:
+                self._cancel()
+                let_python_run()  # an alarm that has just gone off arrives here, at the latest
         finally:
             self.of_run = None
-            self.arm()
 
     def run_within(self, seconds: float, goal: Callable[[], bool]) -> bool | None:
         """Whether the goal succeeded, or None if it was stopped; then what it did is undone."""

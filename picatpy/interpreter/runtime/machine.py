@@ -204,9 +204,10 @@ class Machine:
         if attributes.solver_variable is not None and on_binding is not None and not on_binding(self, var):
             return False
         if type(value) is Var:
-            if attributes.frozen:
+            if attributes.frozen or attributes.actors:
                 kept = self.trail.attributes_of(value)
                 self.trail.assign(kept, "frozen", kept.frozen + attributes.frozen)
+                self.trail.assign(kept, "actors", kept.actors + attributes.actors)
             return True
         for goal in attributes.frozen:  # noqa: SIM110, since `all` would recurse on the C stack
             if not self.call_once(goal):
