@@ -22,7 +22,7 @@ from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.memory import watching_memory
 from picatpy.interpreter.runtime.procedure import Procedure
 from picatpy.interpreter.runtime.stack import with_room
-from picatpy.interpreter.runtime.states import OUTERMOST, Choice, Step
+from picatpy.interpreter.runtime.states import OUTERMOST, ChoicePoint, Step
 from picatpy.python_settings import python_settings
 from picatpy.syntax.context import DEFAULT_MAX_NESTING
 from picatpy.syntax.parser import max_nesting
@@ -104,7 +104,7 @@ class _Backtracking:
     """Everything of a machine's that backtracking owns, while another query has the machine."""
 
     def __init__(self) -> None:
-        self.choice: Choice | None = None
+        self.choice: ChoicePoint | None = None
         self.height = 0
         self.cleanups: list[tuple[int, Term]] = []
         self.entries: list[Any] = []

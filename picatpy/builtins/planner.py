@@ -11,7 +11,7 @@ from picatpy.interpreter.runtime.conversions import Atom, Number
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.procedure import Dispatcher
 from picatpy.interpreter.runtime.sites import Frame
-from picatpy.interpreter.runtime.states import FINISH, OUTERMOST, Choice, Continuation, Step
+from picatpy.interpreter.runtime.states import FINISH, OUTERMOST, ChoicePoint, Continuation, Step
 from picatpy.interpreter.runtime.table_area import TableArea, as_key
 from picatpy.terms.changes import Change
 from picatpy.terms.errors import Mismatch
@@ -24,7 +24,7 @@ UNLIMITED: Final = 268_435_455
 
 
 @final
-class Search:
+class StateTable:
     """A table of states. Passes that all fail may share one, since what failed with some resource fails with less."""
 
     def __init__(self) -> None:
@@ -51,7 +51,7 @@ class Search:
 class _Pass:
     """One search from the first state, and what the program defines for it."""
 
-    def __init__(self, machine: Machine, search: Search, is_bounded: bool) -> None:
+    def __init__(self, machine: Machine, search: StateTable, is_bounded: bool) -> None:
         linker = linker_of(machine)
         module = linker.loader.standard("planner")
         self.machine: Final = machine
@@ -130,7 +130,7 @@ class _Node(Step):
 
 
 @final
-class _NotFinal(Choice):
+class _NotFinal(ChoicePoint):
     def __init__(self, node: _Node) -> None:
         super().__init__(OUTERMOST.frame)
         self.node: Final = node
@@ -210,17 +210,17 @@ class _Arrival(Change):
 @planner.function("new_search", private=True)
 def new_search(machine: Machine) -> Term:
     """An empty table of states."""
-    return Search()
+    return StateTable()
 
 
 @planner.function("least_shortfall", private=True)
-def least_shortfall(search: Search) -> Term:
+def least_shortfall(search: StateTable) -> Term:
     """How much more resource would have let the latest pass go further, or `none`."""
     return "none" if search.least_shortfall is None else search.least_shortfall
 
 
 @planner.predicate("search", private=True)
-def first_plan(machine: Machine, kind: Atom, search: Search, state: Term, limit: Number, found: Term) -> bool:
+def first_plan(machine: Machine, kind: Atom, search: StateTable, state: Term, limit: Number, found: Term) -> bool:
     """Found is `{Plan, Cost, Final}` of the first plan within the limit. Under `unbounded`, actions are free."""
     search.least_shortfall = None
     within = _Pass(machine, search, kind == "bounded")
@@ -230,7 +230,7 @@ def first_plan(machine: Machine, kind: Atom, search: Search, state: Term, limit:
 
 
 @planner.function("number_of", private=True)
-def number_of(machine: Machine, search: Search, state: Term) -> Term:
+def number_of(machine: Machine, search: StateTable, state: Term) -> Term:
     """A number for the state, which is quicker to copy and to look up than the state itself."""
     stored = machine.service(TableArea).store(state, {})
     number = search.numbers.setdefault(as_key(stored), len(search.states))
@@ -240,7 +240,7 @@ def number_of(machine: Machine, search: Search, state: Term) -> Term:
 
 
 @planner.function("numbered_state", private=True)
-def numbered_state(machine: Machine, search: Search, number: int) -> Term:
+def numbered_state(machine: Machine, search: StateTable, number: int) -> Term:
     """The state with this number."""
     return machine.service(TableArea).instances([search.states[number]], {})[0]
 

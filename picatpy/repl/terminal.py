@@ -56,7 +56,7 @@ class Highlighter(Lexer):
         return lambda number: lines[number] if number < len(lines) else []
 
 
-class Names(Completer):
+class NameCompleter(Completer):
     def __init__(self, session: Session) -> None:
         self._session = session
 
@@ -123,7 +123,7 @@ class TerminalConsole:
             lexer=Highlighter(),
             style=Style.from_dict(_STYLES),
             color_depth=ColorDepth.MONOCHROME if os.environ.get("NO_COLOR") else None,
-            completer=Names(session),
+            completer=NameCompleter(session),
             complete_while_typing=False,
             key_bindings=_enter_submits_complete_input(),
         )

@@ -24,7 +24,7 @@ from picatpy.terms.types import Term, Var, deref
 
 
 @final
-class Unary(Executable):
+class UnaryOperator(Executable):
     def __init__(self, name: str, operand: Executable, site: Site) -> None:
         self.name: Final = name
         self.operand: Final = operand
@@ -40,7 +40,7 @@ class Unary(Executable):
             raise located(problem, self.site, frame) from None
 
 
-class Binary(TwoOperands):
+class BinaryOperator(TwoOperands):
     def __init__(self, name: str, left: Executable, right: Executable, site: Site) -> None:
         super().__init__(left, right)
         self.name: Final = name
@@ -76,7 +76,7 @@ class Binary(TwoOperands):
 
 
 @final
-class Offset(Binary):
+class Offset(BinaryOperator):
     """Plus or minus a constant, as in `N - 1`."""
 
     def __init__(self, name: str, left: Executable, amount: int, site: Site) -> None:
@@ -92,7 +92,7 @@ class Offset(Binary):
 
 
 @final
-class Add(Binary):
+class Add(BinaryOperator):
     def run(self, frame: Frame) -> Term:
         x = frame[self.left_slot] if self.left_slot >= 0 else self.left.run(frame)
         y = frame[self.right_slot] if self.right_slot >= 0 else self.right.run(frame)
@@ -103,7 +103,7 @@ class Add(Binary):
 
 
 @final
-class Subtract(Binary):
+class Subtract(BinaryOperator):
     def run(self, frame: Frame) -> Term:
         x = frame[self.left_slot] if self.left_slot >= 0 else self.left.run(frame)
         y = frame[self.right_slot] if self.right_slot >= 0 else self.right.run(frame)
@@ -114,7 +114,7 @@ class Subtract(Binary):
 
 
 @final
-class Multiply(Binary):
+class Multiply(BinaryOperator):
     def run(self, frame: Frame) -> Term:
         x = frame[self.left_slot] if self.left_slot >= 0 else self.left.run(frame)
         y = frame[self.right_slot] if self.right_slot >= 0 else self.right.run(frame)
@@ -129,7 +129,7 @@ class Multiply(Binary):
 
 
 @final
-class Modulo(Binary):
+class Modulo(BinaryOperator):
     def run(self, frame: Frame) -> Term:
         x = frame[self.left_slot] if self.left_slot >= 0 else self.left.run(frame)
         y = frame[self.right_slot] if self.right_slot >= 0 else self.right.run(frame)
@@ -141,7 +141,7 @@ class Modulo(Binary):
 
 
 @final
-class Divide(Binary):
+class Divide(BinaryOperator):
     """`div`, which rounds down, or `//`, which rounds towards zero."""
 
     def run(self, frame: Frame) -> Term:

@@ -14,8 +14,8 @@ from picatpy.interpreter.runtime.index import Index, ReadyRule
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.procedure import Dispatcher, Procedure
 from picatpy.interpreter.runtime.sites import Frame, Site
-from picatpy.interpreter.runtime.states import Choice, Continuation, Executable, Step
-from picatpy.interpreter.runtime.tabling import Subgoal, Table
+from picatpy.interpreter.runtime.states import ChoicePoint, Continuation, Executable, Step
+from picatpy.interpreter.runtime.tabling import CallTable, Subgoal
 from picatpy.terms.errors import Failure
 from picatpy.terms.limits import COMPILED, too_deep
 from picatpy.terms.types import Term, tick
@@ -25,7 +25,7 @@ CHOICES_PER_CALL: Final = 2  # choice points that may be open, for each call tha
 
 @final
 class CallStep(Linked):
-    """For `weight`, see `Call`."""
+    """For `weight`, see `CallProcedure`."""
 
     def __init__(
         self, machine: Machine, procedure: Procedure, args: list[Executable], site: Site, weight: int, after: Step
@@ -165,7 +165,7 @@ class TryRules(Step):
 
 
 @final
-class _LaterRules(Choice):
+class _LaterRules(ChoicePoint):
     __slots__ = ("first", "origin", "rules")
 
     def __init__(self, origin: TryRules, frame: Frame, rules: list[ReadyRule], first: int) -> None:
@@ -183,7 +183,7 @@ class _LaterRules(Choice):
 class TabledAnswers(Step):
     """Starts a tabled procedure that may have several answers."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: CallTable) -> None:
         self.table: Final = table
 
     def run(self, frame: Frame) -> Step | None:
@@ -191,7 +191,7 @@ class TabledAnswers(Step):
         return _consume(self.table, subgoal, wanted, 0, frame)
 
 
-def _consume(table: Table, subgoal: Subgoal, wanted: list[Term], number: int, frame: Frame) -> Step | None:
+def _consume(table: CallTable, subgoal: Subgoal, wanted: list[Term], number: int, frame: Frame) -> Step | None:
     machine = table.machine
     if number < len(subgoal.answers):
         if number + 1 < len(subgoal.answers) or not subgoal.is_complete:
@@ -204,10 +204,10 @@ def _consume(table: Table, subgoal: Subgoal, wanted: list[Term], number: int, fr
 
 
 @final
-class _LaterAnswers(Choice):
+class _LaterAnswers(ChoicePoint):
     __slots__ = ("number", "subgoal", "table", "wanted")
 
-    def __init__(self, table: Table, subgoal: Subgoal, wanted: list[Term], number: int, frame: Frame) -> None:
+    def __init__(self, table: CallTable, subgoal: Subgoal, wanted: list[Term], number: int, frame: Frame) -> None:
         super().__init__(frame)
         self.table: Final = table
         self.subgoal: Final = subgoal
@@ -237,7 +237,7 @@ class BuiltinAnswers(Linked):
 
 
 @final
-class _MoreAnswers(Choice):
+class _MoreAnswers(ChoicePoint):
     __slots__ = ("cursor", "origin")
 
     def __init__(self, origin: BuiltinAnswers, cursor: Cursor, frame: Frame) -> None:

@@ -11,14 +11,14 @@ from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.procedure import Dispatcher, Procedure, Waiting
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import Executable
-from picatpy.interpreter.runtime.tabling import Table
+from picatpy.interpreter.runtime.tabling import CallTable
 from picatpy.terms.errors import Failure, PicatError
 from picatpy.terms.limits import COMPILED, poll
 from picatpy.terms.types import struct
 
 
 @final
-class Call(Executable):
+class CallProcedure(Executable):
     """`weight` is what it adds to the depth: 1, or 0 for a program's call of a builtin that is written in Picat."""
 
     def __init__(self, machine: Machine, procedure: Procedure, args: list[Executable], site: Site, weight: int) -> None:
@@ -164,7 +164,7 @@ class FirstRule(Executable):
 class TabledAnswer(Executable):
     """The body of a tabled procedure that has one answer."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: CallTable) -> None:
         self.table: Final = table
 
     def run(self, frame: Frame) -> Any:

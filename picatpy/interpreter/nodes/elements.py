@@ -15,7 +15,7 @@ from picatpy.terms.types import Struct, Term, Var, deref
 
 
 @final
-class Element(TwoOperands):
+class ReadElement(TwoOperands):
     def __init__(self, machine: Machine, compound: Executable, position: Executable, site: Site) -> None:
         super().__init__(compound, position)
         self.site: Final = site

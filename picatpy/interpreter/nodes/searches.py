@@ -34,7 +34,7 @@ class Once(Executable):
 
 @final
 class FindAll(Executable):
-    """The goal ends in `Keep` or `Tally`, which add to the Python list in `slot`."""
+    """The goal ends in `KeepAnswer` or `CountAnswer`, which add to the Python list in `slot`."""
 
     def __init__(self, machine: Machine, goal: Step, slot: int, counts: bool, site: Site) -> None:
         self.machine: Final = machine
@@ -56,7 +56,7 @@ class FindAll(Executable):
 
 
 @final
-class Keep(Step):
+class KeepAnswer(Step):
     def __init__(self, answers: int, answer: int) -> None:
         self.answers: Final = answers
         self.answer: Final = answer
@@ -70,7 +70,7 @@ class Keep(Step):
 
 
 @final
-class Tally(Step):
+class CountAnswer(Step):
     def __init__(self, answers: int) -> None:
         self.answers: Final = answers
 

@@ -9,7 +9,7 @@ from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.procedure import Procedure
 from picatpy.interpreter.runtime.ranges import size_of
 from picatpy.interpreter.runtime.sites import Frame, Site
-from picatpy.interpreter.runtime.states import FINISH, NO_SLOT, Choice, Continuation, Executable, Handler, Step
+from picatpy.interpreter.runtime.states import FINISH, NO_SLOT, ChoicePoint, Continuation, Executable, Handler, Step
 from picatpy.terms.limits import COMPILED
 from picatpy.terms.types import Cons
 
@@ -85,7 +85,7 @@ class Either(Linked):
 
 
 @final
-class _OtherBranch(Choice):
+class _OtherBranch(ChoicePoint):
     __slots__ = ("machine", "step")
 
     def __init__(self, machine: Machine, frame: Frame, step: Step | None) -> None:

@@ -58,7 +58,7 @@ class Shorten(Executable):
 
 
 @final
-class Store(Executable):
+class SetSlot(Executable):
     def __init__(self, slot: int, value: Executable) -> None:
         self.slot: Final = slot
         self.value: Final = value

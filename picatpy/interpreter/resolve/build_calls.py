@@ -5,9 +5,9 @@ from __future__ import annotations
 from contextlib import suppress
 
 from picatpy.interpreter.nodes.builtins import CallBuiltin, Converted, Dereferenced
-from picatpy.interpreter.nodes.calls import Apply, Call, LastCall, LastCallButOne
+from picatpy.interpreter.nodes.calls import Apply, CallProcedure, LastCall, LastCallButOne
 from picatpy.interpreter.nodes.values import Constant
-from picatpy.interpreter.resolve.builder import Builder
+from picatpy.interpreter.resolve.builder import NodeBuilder
 from picatpy.interpreter.resolve.code import Code, slot
 from picatpy.interpreter.runtime.conversions import ALREADY_CONVERTED
 from picatpy.interpreter.runtime.states import Executable
@@ -17,20 +17,20 @@ _NEVER_A_VARIABLE = ("constant", "list", "struct", "arithmetic", "range", "fresh
 _CONVERTED_TO_IMMUTABLE = ("int", "Count", "Number", "Atom", "Char", "Text", "Name")
 
 
-def call(b: Builder, code: Code) -> Executable:
-    return Call(b.machine, code.value.ready, b.nodes(code.args), code.site, b.weight_of_call(code.value))
+def call(b: NodeBuilder, code: Code) -> Executable:
+    return CallProcedure(b.machine, code.value.ready, b.nodes(code.args), code.site, b.weight_of_call(code.value))
 
 
-def application(b: Builder, code: Code) -> Executable:
+def application(b: NodeBuilder, code: Code) -> Executable:
     callee, *args = b.nodes(code.args)
     return Apply(b.machine, code.value.dispatcher, callee, args, code.site)
 
 
-def builtin_call(b: Builder, code: Code) -> CallBuiltin:
+def builtin_call(b: NodeBuilder, code: Code) -> CallBuiltin:
     return CallBuiltin(b.machine, code.value, [_argument(b, code, at) for at in range(len(code.args))], code.site)
 
 
-def _argument(b: Builder, call: Code, position: int) -> Executable:
+def _argument(b: NodeBuilder, call: Code, position: int) -> Executable:
     builtin, code = call.value, call.args[position]
     value, declared, convert = b.node(code), builtin.parameter(position), builtin.conversion(position)
     if convert is None:
@@ -42,7 +42,7 @@ def _argument(b: Builder, call: Code, position: int) -> Executable:
     return Converted(value, convert, ALREADY_CONVERTED.get(declared), builtin, call.site)
 
 
-def last_call(b: Builder, code: Code) -> Executable | None:
+def last_call(b: NodeBuilder, code: Code) -> Executable | None:
     """For code that ends a body: a node that needs no stack for its recursive call, if there is one."""
     if _is_recursive_call(b, code):
         return LastCall(code.value.ready, b.nodes(code.args))
@@ -59,11 +59,11 @@ def last_call(b: Builder, code: Code) -> Executable | None:
     return None
 
 
-def _is_recursive_call(b: Builder, code: Code) -> bool:
+def _is_recursive_call(b: NodeBuilder, code: Code) -> bool:
     return code.kind == "call" and code.value.table_modes is None and b.is_recursive(code.value)
 
 
-def _last_but_one(b: Builder, operation: Code, operand: Code, call: Code, operands: list[Code]) -> Executable:
+def _last_but_one(b: NodeBuilder, operation: Code, operand: Code, call: Code, operands: list[Code]) -> Executable:
     site = (operation.site or call.site).without_frame()
     finish = b.node(Code(operation.kind, operation.value, operands, site))
     return LastCallButOne(LastCall(call.value.ready, b.nodes(call.args)), b.node(operand), finish, site)

@@ -8,11 +8,11 @@ from picatpy.interpreter.nodes import arithmetic, control, elements, loops, sear
 from picatpy.interpreter.nodes.patterns import MatchFact
 from picatpy.interpreter.nodes.steps import Proceed
 from picatpy.interpreter.resolve import build_calls, build_patterns
-from picatpy.interpreter.resolve.builder import Builder, in_turn
+from picatpy.interpreter.resolve.builder import NodeBuilder, in_turn
 from picatpy.interpreter.resolve.code import Code, Kind, needed, sequence
 from picatpy.interpreter.runtime.states import NO_SLOT, Executable
 
-_OPERATORS: dict[str, type[arithmetic.Binary]] = {
+_OPERATORS: dict[str, type[arithmetic.BinaryOperator]] = {
     "+": arithmetic.Add,
     "-": arithmetic.Subtract,
     "*": arithmetic.Multiply,
@@ -22,14 +22,14 @@ _OPERATORS: dict[str, type[arithmetic.Binary]] = {
 }
 
 
-def node_for(b: Builder, code: Code) -> Executable:
+def node_for(b: NodeBuilder, code: Code) -> Executable:
     build = _NODES[code.kind]
     if not code.args or code.kind == "range":  # loops look inside a range, so nothing may stand before it
         return build(b, code)
     return b.one_level_down(lambda: build(b, code))
 
 
-def last_part(b: Builder, code: Code) -> Executable:
+def last_part(b: NodeBuilder, code: Code) -> Executable:
     """For code that ends a body."""
     if code.kind == "return":
         return last_part(b, code.args[0])
@@ -40,52 +40,54 @@ def last_part(b: Builder, code: Code) -> Executable:
     return build_calls.last_call(b, code) or b.node(code)
 
 
-def _sequence(b: Builder, code: Code, build_last: Callable[[Builder, Code], Executable] = node_for) -> Executable:
+def _sequence(
+    b: NodeBuilder, code: Code, build_last: Callable[[NodeBuilder, Code], Executable] = node_for
+) -> Executable:
     goals = needed(code)
     return in_turn([*b.nodes(goals[:-1]), *[build_last(b, goal) for goal in goals[-1:]]])
 
 
-def _branch(b: Builder, code: Code, build: Callable[[Builder, Code], Executable] = node_for) -> Executable:
+def _branch(b: NodeBuilder, code: Code, build: Callable[[NodeBuilder, Code], Executable] = node_for) -> Executable:
     test, then, otherwise = code.args
     return control.Branch(b.test(test), build(b, then), build(b, otherwise) if needed(otherwise) else None)
 
 
-def _list(b: Builder, code: Code) -> Executable:
+def _list(b: NodeBuilder, code: Code) -> Executable:
     """Even a literal is built each time, since `:=` may change it."""
     parts = b.nodes(code.args)
     return values.MakeCell(*parts) if len(parts) == 2 else values.MakeList(parts)
 
 
-def _alias(b: Builder, code: Code) -> Executable:
-    return control.Block(values.Store(code.value, b.node(code.args[0])), values.Slot(code.value))
+def _alias(b: NodeBuilder, code: Code) -> Executable:
+    return control.Block(values.SetSlot(code.value, b.node(code.args[0])), values.Slot(code.value))
 
 
 def _is_integer(code: Code) -> bool:
     return code.kind == "constant" and type(code.value) is int
 
 
-def _arithmetic(b: Builder, code: Code) -> Executable:
+def _arithmetic(b: NodeBuilder, code: Code) -> Executable:
     name, first = code.value, b.node(code.args[0])
     if len(code.args) == 1:
-        return arithmetic.Unary(name, first, code.site)
+        return arithmetic.UnaryOperator(name, first, code.site)
     if name in ("+", "-") and _is_integer(code.args[1]):
         return arithmetic.Offset(name, first, code.args[1].value, code.site)
-    return _OPERATORS.get(name, arithmetic.Binary)(name, first, b.node(code.args[1]), code.site)
+    return _OPERATORS.get(name, arithmetic.BinaryOperator)(name, first, b.node(code.args[1]), code.site)
 
 
-def _compare(b: Builder, code: Code) -> Executable:
+def _compare(b: NodeBuilder, code: Code) -> Executable:
     left, right = code.args
     if _is_integer(right):
         return arithmetic.CompareToInteger(b.machine, code.value, b.node(left), right.value, code.site)
     return arithmetic.Compare(b.machine, code.value, b.node(left), b.node(right), code.site)
 
 
-def _range(b: Builder, code: Code) -> loops.Range:
+def _range(b: NodeBuilder, code: Code) -> loops.Range:
     first, step, last = b.nodes(code.args)
     return loops.Range(first, step, last, code.site)
 
 
-def _foreach(b: Builder, code: Code) -> Executable:
+def _foreach(b: NodeBuilder, code: Code) -> Executable:
     source, pattern, body = code.args
     slot = pattern.value if pattern.kind == "fresh" else b.new_slot()
     tests = build_patterns.matching(b, pattern, slot)
@@ -98,42 +100,42 @@ def _foreach(b: Builder, code: Code) -> Executable:
         loop = loops.ForRange(_range(b, source), slot, test, b.node(body), stop, code.site)
     else:
         loop = loops.ForEach(b.node(source), slot, test, b.node(body), stop, code.site)
-    return loop if stop == NO_SLOT else in_turn([values.Store(stop, values.Constant(None)), loop])
+    return loop if stop == NO_SLOT else in_turn([values.SetSlot(stop, values.Constant(None)), loop])
 
 
-def _break(b: Builder, code: Code) -> Executable:
-    return in_turn([values.Store(code.value, values.Constant(1)), values.Constant(False)])
+def _break(b: NodeBuilder, code: Code) -> Executable:
+    return in_turn([values.SetSlot(code.value, values.Constant(1)), values.Constant(False)])
 
 
-def _findall(b: Builder, code: Code) -> Executable:
+def _findall(b: NodeBuilder, code: Code) -> Executable:
     goal, *template = code.args
     answers = b.new_slot()
     if template:
         answer = b.new_slot()
-        steps = b.steps(sequence([goal, Code("store", answer, template)]), searches.Keep(answers, answer))
+        steps = b.steps(sequence([goal, Code("store", answer, template)]), searches.KeepAnswer(answers, answer))
     else:
-        steps = b.steps(goal, searches.Tally(answers))
+        steps = b.steps(goal, searches.CountAnswer(answers))
     return searches.FindAll(b.machine, steps, answers, not template, code.site)
 
 
-def _fresh(b: Builder, slot: int) -> Executable:
+def _fresh(b: NodeBuilder, slot: int) -> Executable:
     return values.Fresh(slot, b.spares.get(slot, slot))
 
 
-def _store(b: Builder, code: Code) -> Executable:
-    return values.Store(code.value, b.node(code.args[0]))
+def _store(b: NodeBuilder, code: Code) -> Executable:
+    return values.SetSlot(code.value, b.node(code.args[0]))
 
 
-def _update(b: Builder, code: Code) -> Executable:
+def _update(b: NodeBuilder, code: Code) -> Executable:
     value, compound, position = b.nodes(code.args)
     return elements.Update(b.machine, value, compound, position, code.site)
 
 
-def _shorten(b: Builder, code: Code) -> Executable:
+def _shorten(b: NodeBuilder, code: Code) -> Executable:
     return values.Shorten(code.value.slot, b.spares.get(code.value.slot, code.value.slot))
 
 
-_NODES: dict[Kind, Callable[[Builder, Code], Executable]] = {
+_NODES: dict[Kind, Callable[[NodeBuilder, Code], Executable]] = {
     "constant": lambda b, code: values.Constant(code.value),
     "slot": lambda b, code: values.Slot(code.value),
     "fresh": lambda b, code: _fresh(b, code.value),
@@ -141,7 +143,7 @@ _NODES: dict[Kind, Callable[[Builder, Code], Executable]] = {
     "list": _list,
     "struct": lambda b, code: values.MakeStruct(code.value, b.nodes(code.args)),
     "arithmetic": _arithmetic,
-    "index": lambda b, code: elements.Element(b.machine, b.node(code.args[0]), b.node(code.args[1]), code.site),
+    "index": lambda b, code: elements.ReadElement(b.machine, b.node(code.args[0]), b.node(code.args[1]), code.site),
     "range": _range,
     "conditional": _branch,
     "block": lambda b, code: control.Block(*b.nodes(code.args)),
@@ -162,7 +164,7 @@ _NODES: dict[Kind, Callable[[Builder, Code], Executable]] = {
     "collect": lambda b, code: loops.Collect(code.value, b.node(code.args[0])),
     "break": _break,
     "fact": lambda b, code: MatchFact(b.machine, code.value),
-    "initialise": lambda b, code: values.Store(code.value.slot, _fresh(b, code.value.slot)),
+    "initialise": lambda b, code: values.SetSlot(code.value.slot, _fresh(b, code.value.slot)),
     "shorten": _shorten,
     "update": _update,
     "if": _branch,

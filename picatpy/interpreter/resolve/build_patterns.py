@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from picatpy.interpreter.nodes.patterns import MatchAtomic, MatchCell, MatchStruct, MatchValue, TakeApart, Unify
-from picatpy.interpreter.nodes.values import MakeCell, MakeStruct, Slot, Store
-from picatpy.interpreter.resolve.builder import Builder, in_turn
+from picatpy.interpreter.nodes.values import MakeCell, MakeStruct, SetSlot, Slot
+from picatpy.interpreter.resolve.builder import NodeBuilder, in_turn
 from picatpy.interpreter.resolve.code import Code
 from picatpy.interpreter.runtime.states import Executable
 
 _LONGEST_TAKEN_APART = 8  # a longer list is built and compared instead, if it has no new variables
 
 
-def unification(b: Builder, code: Code) -> Executable:
+def unification(b: NodeBuilder, code: Code) -> Executable:
     left, right = code.args
     # Two terms that are both spelled out are unified whole, so that frozen goals wake only after every binding.
     is_spelled_out = (left.args[0] if left.kind == "noting" else left).kind in ("list", "struct")
@@ -21,17 +21,17 @@ def unification(b: Builder, code: Code) -> Executable:
     source = left.value if left.kind == "slot" else b.temporary()
     take_apart = TakeApart(b.machine, in_turn(_Patterns(b, unifies=True).goals(right, source)), code.site)
     b.temporaries_in_use = in_use
-    return take_apart if left.kind == "slot" else in_turn([Store(source, value), take_apart])
+    return take_apart if left.kind == "slot" else in_turn([SetSlot(source, value), take_apart])
 
 
-def head_unification(b: Builder, code: Code) -> Executable:
+def head_unification(b: NodeBuilder, code: Code) -> Executable:
     """A Horn clause's head, whose arguments are in the first slots."""
     patterns = _Patterns(b, unifies=True)
     goals = [goal for at, pattern in zip(code.value, code.args, strict=True) for goal in patterns.goals(pattern, at)]
     return TakeApart(b.machine, in_turn(goals), code.site)
 
 
-def matching(b: Builder, pattern: Code, source: int) -> list[Executable]:
+def matching(b: NodeBuilder, pattern: Code, source: int) -> list[Executable]:
     """The goals that match the term in a slot one way: they bind none of its variables."""
     return _Patterns(b, unifies=False).goals(pattern, source)
 
@@ -41,7 +41,7 @@ def _is_pattern(code: Code) -> bool:
 
 
 class _Patterns:
-    def __init__(self, builder: Builder, unifies: bool) -> None:
+    def __init__(self, builder: NodeBuilder, unifies: bool) -> None:
         self.builder = builder
         self.unifies = unifies
         self._makers: dict[Code, Executable] = {}  # shared, or a pattern of depth N would have N * N nodes
@@ -49,7 +49,7 @@ class _Patterns:
     def goals(self, code: Code, source: int) -> list[Executable]:
         b = self.builder
         if code.kind in ("fresh", "alias"):
-            named: list[Executable] = [] if code.value == source else [Store(code.value, Slot(source))]
+            named: list[Executable] = [] if code.value == source else [SetSlot(code.value, Slot(source))]
             return named + (self.goals(code.args[0], source) if code.args else [])
         if code.kind == "constant" and type(code.value) in (int, str):
             return [MatchAtomic(b.trail, source, self._maker(code), code.value)]

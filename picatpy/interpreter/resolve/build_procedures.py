@@ -10,19 +10,19 @@ from picatpy.interpreter.nodes.steps import Determinate, Proceed
 from picatpy.interpreter.resolve.build_nodes import last_part, node_for
 from picatpy.interpreter.resolve.build_patterns import matching
 from picatpy.interpreter.resolve.build_steps import steps_for
-from picatpy.interpreter.resolve.builder import Builder, in_turn
+from picatpy.interpreter.resolve.builder import NodeBuilder, in_turn
 from picatpy.interpreter.resolve.code import Code, ResolvedProcedure, ResolvedRule, goals_of
 from picatpy.interpreter.resolve.indexing import index_of
 from picatpy.interpreter.runtime.index import ReadyRule
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.procedure import Dispatcher, Procedure
 from picatpy.interpreter.runtime.states import Executable, Step
-from picatpy.interpreter.runtime.tabling import Table
+from picatpy.interpreter.runtime.tabling import CallTable
 
 _LONGEST_CHAIN = 4  # so few determinate rules are tried in turn sooner than they are looked up
 
 
-class _RuleBuilder(Builder):
+class _RuleBuilder(NodeBuilder):
     def node(self, code: Code) -> Executable:
         return node_for(self, code)
 
@@ -49,7 +49,7 @@ def build_procedure(machine: Machine, procedure: ResolvedProcedure) -> None:
     else:
         untabled = Procedure(ready.name, ready.arity, ready.is_function, machine.depth.limit)
         _build_rules(machine, procedure, untabled)
-        table = Table(machine, untabled, procedure.table_modes)
+        table = CallTable(machine, untabled, procedure.table_modes)
         ready.blank, ready.is_determinate = [None] * (ready.arity + 1), procedure.is_determinate
         ready.body = TabledAnswer(table)
         ready.start = RunDirectly(machine, ready) if ready.is_determinate else TabledAnswers(table)

@@ -5,15 +5,15 @@ from __future__ import annotations
 from itertools import groupby
 
 from picatpy.interpreter.nodes import call_steps, steps
-from picatpy.interpreter.nodes.values import Constant, Store
+from picatpy.interpreter.nodes.values import Constant, SetSlot
 from picatpy.interpreter.resolve import build_calls, build_patterns, hoisting
-from picatpy.interpreter.resolve.builder import Builder, in_turn
+from picatpy.interpreter.resolve.builder import NodeBuilder, in_turn
 from picatpy.interpreter.resolve.code import Code, needed, sequence
 from picatpy.interpreter.resolve.determinism import is_determinate
 from picatpy.interpreter.runtime.states import FINISH, NO_SLOT, Step
 
 
-def steps_for(b: Builder, goal: Code, after: Step) -> Step:
+def steps_for(b: NodeBuilder, goal: Code, after: Step) -> Step:
     return _Steps(b, copies_frames=any(map(_overwrites_slots, goal.walk()))).build(goal, after)
 
 
@@ -27,14 +27,14 @@ def _is_plain(code: Code) -> bool:
 
 
 class _Steps:
-    def __init__(self, builder: Builder, copies_frames: bool) -> None:
+    def __init__(self, builder: NodeBuilder, copies_frames: bool) -> None:
         self.b = builder
         self.machine = builder.machine
         self.copies_frames = copies_frames
 
     def build(self, code: Code, after: Step) -> Step:
         if code.kind == "break":
-            return steps.Determinate(self.machine, Store(code.value, Constant(1)), after)
+            return steps.Determinate(self.machine, SetSlot(code.value, Constant(1)), after)
         if _is_plain(code):
             return steps.Determinate(self.machine, self.b.node(code), after) if needed(code) else after
         match code.kind:
@@ -102,7 +102,7 @@ class _Steps:
             turn.body = steps.Fork(in_turn(tests), turn.body, turn)
         start = steps.StartLoop(b.node(source), turn)
         return (
-            start if code.value is None else steps.Determinate(self.machine, Store(code.value, Constant(None)), start)
+            start if code.value is None else steps.Determinate(self.machine, SetSlot(code.value, Constant(None)), start)
         )
 
     def _catch(self, code: Code, after: Step) -> Step:

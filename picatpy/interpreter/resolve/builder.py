@@ -17,7 +17,7 @@ _LEVELS_PER_CALL = 12  # of nodes inside each other; they take about as much of 
 _LONGEST_SEQUENCE = 4
 
 
-class Builder(ABC):
+class NodeBuilder(ABC):
     def __init__(self, machine: Machine, procedure: ResolvedProcedure, rule: ResolvedRule) -> None:
         self.machine = machine
         self.trail = machine.trail

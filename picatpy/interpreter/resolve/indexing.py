@@ -7,7 +7,7 @@ from picatpy.interpreter.runtime.index import Index, IndexTable, ReadyRule, inde
 from picatpy.terms.copying import parts
 from picatpy.terms.types import Cons, Struct, Term
 
-Path = tuple[int, ...]  # an argument, then positions within it
+HeadPath = tuple[int, ...]  # an argument, then positions within it
 KeysByRule = dict[int, object]
 
 _FEW_RULES = 8  # beyond these, look inside structures too
@@ -31,7 +31,7 @@ def shape_of(pattern: Code, depth: int = _DEEPEST) -> Term:
 
 def index_of(rules: list[ReadyRule], shapes: list[list[Term]]) -> Index:
     depth = 1 if len(rules) <= _FEW_RULES else _DEEPEST
-    keys: dict[Path, KeysByRule] = {}
+    keys: dict[HeadPath, KeysByRule] = {}
     for number, arguments in enumerate(shapes if len(rules) > 1 else ()):
         _add_keys(keys, number, (), arguments, depth)
     distinct = {path: len(set(by_rule.values())) for path, by_rule in keys.items()}
@@ -42,7 +42,7 @@ def index_of(rules: list[ReadyRule], shapes: list[list[Term]]) -> Index:
     return Index(rules, [_table(rules, path, keys[path]) for path in useful[:_MOST_PATHS]])
 
 
-def _add_keys(keys: dict[Path, KeysByRule], number: int, within: Path, shapes: list[Term], depth: int) -> None:
+def _add_keys(keys: dict[HeadPath, KeysByRule], number: int, within: HeadPath, shapes: list[Term], depth: int) -> None:
     for position, shape in enumerate(shapes):
         if shape is not None and type(shape) in (int, str, float, Cons, Struct):
             path = (*within, position)
@@ -51,7 +51,7 @@ def _add_keys(keys: dict[Path, KeysByRule], number: int, within: Path, shapes: l
                 _add_keys(keys, number, path, parts(shape), depth - 1)
 
 
-def _table(rules: list[ReadyRule], path: Path, by_rule: KeysByRule) -> IndexTable:
+def _table(rules: list[ReadyRule], path: HeadPath, by_rule: KeysByRule) -> IndexTable:
     buckets: dict[object, list[ReadyRule]] = {}
     unkeyed: list[ReadyRule] = []
     for number, rule in enumerate(rules):

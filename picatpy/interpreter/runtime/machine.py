@@ -9,7 +9,7 @@ from picatpy.interpreter.runtime.depth import Depth
 from picatpy.interpreter.runtime.faults import located
 from picatpy.interpreter.runtime.procedure import Dispatcher, Procedure
 from picatpy.interpreter.runtime.sites import Frame, Site
-from picatpy.interpreter.runtime.states import FINISH, OUTERMOST, Choice, Closure, Continuation, Handler, Step
+from picatpy.interpreter.runtime.states import FINISH, OUTERMOST, ChoicePoint, Closure, Continuation, Handler, Step
 from picatpy.terms.copying import copy_term
 from picatpy.terms.errors import Failure, PicatError
 from picatpy.terms.limits import COMPILED, DEFAULT_MAX_DEPTH, poll
@@ -24,7 +24,7 @@ class Machine:
     def __init__(self, max_depth: int = DEFAULT_MAX_DEPTH, notes_origins: bool = False) -> None:
         self.trail: Final = Trail(_refuse)
         self.depth: Final = Depth(max_depth)
-        self.choice: Choice | None = None  # the newest
+        self.choice: ChoicePoint | None = None  # the newest
         self.height = 0  # the number of choice points
         self.cleanups: list[tuple[int, Term]] = []  # goals to run when the height drops to that
 
@@ -56,7 +56,7 @@ class Machine:
     def unify(self, a: Term, b: Term) -> bool:
         return self.trail.unify(a, b)
 
-    def push(self, choice: Choice) -> None:
+    def push(self, choice: ChoicePoint) -> None:
         trail = self.trail
         choice.continuation = self.continuation
         choice.below = self.choice
@@ -220,7 +220,7 @@ def _refuse(var: Var) -> bool:
 
 
 @final
-class CallbackChoice(Choice):
+class CallbackChoice(ChoicePoint):
     """A choice point with one alternative, which a builtin supplies as a function."""
 
     def __init__(self, machine: Machine, function: Callable[[], Step | None]) -> None:

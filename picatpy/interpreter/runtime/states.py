@@ -86,7 +86,7 @@ class Continuation:
 OUTERMOST: Final = Continuation(FINISH, [], None, 0, None)
 
 
-class Choice:
+class ChoicePoint:
     """A choice point. The machine fills in its fields, and restores what they hold before each `retry`."""
 
     __slots__ = ("below", "boundary", "continuation", "frame", "mark")
@@ -94,7 +94,7 @@ class Choice:
     def __init__(self, frame: Frame) -> None:
         self.frame: Final = frame
         self.continuation = OUTERMOST
-        self.below: Choice | None = None
+        self.below: ChoicePoint | None = None
         self.mark = 0  # the trail's length
         self.boundary = 0  # the trail's, before this was pushed
 

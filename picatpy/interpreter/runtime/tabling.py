@@ -54,7 +54,7 @@ class Fixpoint:
 
 
 @final
-class Table:
+class CallTable:
     """The calls and answers of one tabled procedure. `rules` is that procedure without its table."""
 
     def __init__(self, machine: Machine, rules: Procedure, modes: list[str]) -> None:
@@ -213,7 +213,7 @@ def _key_of(answer: list[Term]) -> object:
 class _Record(Step):
     """Starts the rules; then, at each of their answers, records it and asks for the next."""
 
-    def __init__(self, table: Table, subgoal: Subgoal, found: list[Term]) -> None:
+    def __init__(self, table: CallTable, subgoal: Subgoal, found: list[Term]) -> None:
         self.table: Final = table
         self.subgoal: Final = subgoal
         self.found: Final = found
