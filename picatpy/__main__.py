@@ -14,5 +14,18 @@ def command() -> int:
     return status
 
 
+def flatzinc_command() -> int:
+    """`fzn-picatpy`, which MiniZinc runs. It never loads the interpreter."""
+    gc.disable()
+    from picatpy.formats.command import main
+    from picatpy.streams import run_command
+    from picatpy.version import __version__
+
+    gc.enable()
+    status = run_command(lambda: main("fzn-picatpy", __version__, sys.argv[1:]))
+    gc.freeze()
+    return status
+
+
 if __name__ == "__main__":
     sys.exit(command())

@@ -17,6 +17,7 @@ _LIMITS = [
     ("--max-nesting", DEFAULT_MAX_NESTING, "brackets and blocks inside each other"),
     ("--max-term-size", DEFAULT_MAX_TERM_SIZE, "cells in one term"),
 ]
+_SWITCH = re.compile(r"--|--check|--explain|--stats|-log|-[afisv]+|-[bgnprst].+(?<!^-path)")  # no value follows these
 
 
 def _value_of(option: Option) -> Callable[[str], object]:
@@ -34,6 +35,7 @@ def parser() -> argparse.ArgumentParser:
         prog="picatpy",
         usage="picatpy [options] [FILE [ARGS...]]",
         description="Run a Picat program: main/0, or main/1 with the ARGS as strings. With no FILE, start the REPL.",
+        epilog="A FILE may also be FlatZinc (.fzn, .json) or XCSP3 (.xml, .xml.lzma): see fzn-picatpy --help.",
         allow_abbrev=False,
     )
     version = f"picatpy {__version__}, {'compiled' if COMPILED else 'plain'} (the language of Picat 3.9)"
@@ -67,6 +69,17 @@ def parser() -> argparse.ArgumentParser:
             "--" + option.name.replace("_", "-"), type=_value_of(option), metavar=option.metavar, help=text
         )
     return made
+
+
+def file_among(argv: list[str]) -> str:
+    """The first word that is neither an option nor an option's value, with FlatZinc's options as well as Picat's."""
+    for before, word in zip(["", *argv], argv, strict=False):
+        is_value = before.startswith("-") and "=" not in before and not _SWITCH.fullmatch(before)
+        if before == "-s":  # Picat's takes a size, and FlatZinc's nothing
+            is_value = word.isdecimal()
+        if not (is_value or word.startswith("-")):
+            return word
+    return ""
 
 
 def flags() -> set[str]:

@@ -2,49 +2,48 @@
 
 from __future__ import annotations
 
-import os
 import sys
-from io import TextIOWrapper
 from typing import TYPE_CHECKING
 
 from picatpy.interpreter.program.modules import Definition
 from picatpy.interpreter.runtime.deadlines import Expired
 from picatpy.reports.solving import TerminalObserver
 from picatpy.session import Limits, Session
+from picatpy.streams import INTERRUPTED, run_command
 from picatpy.syntax.parser import parse_query
 from picatpy.syntax.source import NOWHERE, Place, Source, SourceError
 from picatpy.syntax.tree import Node, variable
 from picatpy.terms.errors import Halt, PicatError
 from picatpy.terms.lists import make_list, make_string
 from picatpy.terms.types import Term
+from picatpy.version import __version__
 
 if TYPE_CHECKING:
     from argparse import Namespace
 
-INTERRUPTED = 130
-BROKEN_PIPE = 141  # as if by SIGPIPE
+_MODEL_SUFFIXES = (".fzn", ".json", ".xml", ".xml.lzma")  # FlatZinc and XCSP3
 
 
 def main(argv: list[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="replace")
-    try:
-        status = _run(sys.argv[1:] if argv is None else argv)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
-        return BROKEN_PIPE
-    except KeyboardInterrupt:
-        return INTERRUPTED
-    except OSError as problem:
-        print(f"picatpy: error: cannot write the output: {problem.strerror}", file=sys.stderr)
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
-    return status
+    return run_command(lambda: _run(sys.argv[1:] if argv is None else argv))
+
+
+def _names_model(argv: list[str]) -> bool:
+    """Whether the file is FlatZinc or XCSP3, which have options of their own."""
+    if not any(word.lower().endswith(_MODEL_SUFFIXES) for word in argv):
+        return False
+    if not argv[0].startswith("-"):
+        return argv[0].lower().endswith(_MODEL_SUFFIXES)
+    from picatpy import arguments
+
+    return arguments.file_among(argv).lower().endswith(_MODEL_SUFFIXES)
 
 
 def _run(argv: list[str]) -> int:
+    if _names_model(argv):
+        from picatpy.formats import command
+
+        return command.main("picatpy", __version__, argv)
     if argv and not argv[0].startswith("-"):  # the usual case, in which argparse would take a tenth of the start-up
         session = Session([], Limits())
         session.solving.observer = TerminalObserver(prints_statistics=False)

@@ -1,0 +1,131 @@
+"""Constraints that both formats have and the compiler lacks, written with those that it has."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import combinations, pairwise
+
+from picatpy.formats import limits
+from picatpy.formats.arithmetic import bounds
+from picatpy.sat import globals as g
+from picatpy.sat import model as m
+from picatpy.sat.globals.automata import Regular
+from picatpy.sat.globals.base import same_length
+from picatpy.sat.globals.different import AllDifferent
+from picatpy.sat.model import BOOLEAN, Constraint, Domain, Expr, Term, Var
+from picatpy.sat.model.expression import expressions
+
+Terms = Sequence[Term]
+
+
+def domain_of(term: Term) -> Domain:
+    """It holds every value that the term can take."""
+    return term.domain if isinstance(term, Var) else Domain.span(*bounds(term))
+
+
+def values_of(terms: Iterable[Term]) -> Domain:
+    return Domain.union([span for term in terms for span in domain_of(term).spans()])
+
+
+def listed(domain: Domain) -> list[int]:
+    limits.check_length(domain.size)
+    return list(domain)
+
+
+def all_equal(terms: Terms) -> Constraint:
+    return m.conjunction([m.eq(x, y) for x, y in pairwise(terms)])
+
+
+def all_different_except(terms: Terms, free: Domain) -> Constraint:
+    if free.size <= 1:
+        return AllDifferent(expressions(terms), free.lo if free else None)
+    return m.conjunction([m.disjunction([m.member(x, free), m.ne(x, y)]) for x, y in combinations(terms, 2)])
+
+
+def among(terms: Terms, values: Domain) -> Expr:
+    """How many of the terms take one of the values."""
+    return m.total([m.member(term, values) for term in terms])
+
+
+def parity(flags: Terms) -> Constraint:
+    """An odd number of them hold. Halving keeps the formula shallow."""
+    if len(flags) < 2:
+        return m.disjunction(flags)
+    return m.xor(parity(flags[: len(flags) // 2]), parity(flags[len(flags) // 2 :]))
+
+
+def inverse(images: Terms, base: int, inverses: Terms, inverse_base: int) -> Constraint:
+    """Each list holds indices of the other, and the two lead back to each other. A base is a list's first index."""
+    if len(images) != len(inverses):
+        return m.NEVER
+    return g.assignment([m.add(x, 1 - inverse_base) for x in images], [m.add(y, 1 - base) for y in inverses])
+
+
+def precedence(chain: Sequence[int], terms: Terms) -> Constraint:
+    """Each value of the chain first occurs after the one before it has. It has new variables: do not negate it."""
+    limits.check_length(len(chain) * len(terms))
+    rules = []
+    for earlier, later in pairwise(chain):
+        has_occurred: Term = 0
+        for term in terms:
+            domain = domain_of(term)
+            if later in domain:
+                rules.append(m.implies(m.eq(term, later), has_occurred))
+            if earlier in domain:
+                before, has_occurred = has_occurred, Var(BOOLEAN)
+                rules.append(m.iff(has_occurred, m.disjunction([before, m.eq(term, earlier)])))
+    return m.conjunction(rules)
+
+
+def load(bins: Terms, sizes: Sequence[int], number: int) -> Expr:
+    """The total size of the items in one bin."""
+    same_length("bin packing", bins, sizes)
+    return m.linear([(size, m.eq(x, number)) for x, size in zip(bins, sizes, strict=True) if number in domain_of(x)])
+
+
+def bin_capacities(capacities: Terms, bins: Terms, sizes: Sequence[int], base: int) -> Constraint:
+    rules = [m.member(x, range(base, base + len(capacities))) for x in bins]
+    return m.conjunction(rules + [m.le(load(bins, sizes, i), most) for i, most in enumerate(capacities, base)])
+
+
+def bin_loads(loads: Terms, bins: Terms, sizes: Sequence[int], base: int) -> Constraint:
+    rules = [m.member(x, range(base, base + len(loads))) for x in bins]
+    rules += [m.eq(load(bins, sizes, i), total) for i, total in enumerate(loads, base)]
+    return m.conjunction([*rules, m.eq(m.total(loads), sum(sizes))])
+
+
+def no_overlap(origins: Sequence[Terms], sizes: Sequence[Terms], ignores_empty: bool) -> Constraint:
+    """No two boxes overlap. With `ignores_empty`, a box with a side of 0 may lie inside another."""
+    same_length("a set of boxes", origins, sizes)
+    same_length("a box", *origins, *sizes)
+    boxes = list(zip(origins, sizes, strict=True))
+    shortest = min([bounds(side)[0] for sides in sizes for side in sides], default=1)
+    if boxes and len(origins[0]) == 1 and (shortest > 0 or (shortest == 0 and ignores_empty)):
+        return g.serialized([start for [start] in origins], [length for [length] in sizes])
+    if shortest > 0 or not ignores_empty:
+        return g.diffn([[*origin, *sides] for origin, sides in boxes])
+    rules = []
+    for (origin, sides), (other_origin, other_sides) in combinations(boxes, 2):
+        ways = [m.eq(side, 0) for side in (*sides, *other_sides)]
+        for x, width, y, other_width in zip(origin, sides, other_origin, other_sides, strict=True):
+            ways += m.le(m.add(x, width), y), m.le(m.add(y, other_width), x)
+        rules.append(m.disjunction(ways))
+    return m.conjunction(rules)
+
+
+def automaton(
+    terms: Terms, transitions: Iterable[tuple[Hashable, int, Hashable]], start: Hashable, finals: Iterable[Hashable]
+) -> Constraint:
+    """Like `regular`, for states of any name and symbols of any value. A transition is (source, symbol, target)."""
+    numbers = {start: 1}
+    moves: dict[int, list[tuple[int, int]]] = {1: []}
+    for source, symbol, target in dict.fromkeys(transitions):
+        for state in source, target:
+            moves.setdefault(numbers.setdefault(state, len(numbers) + 1), [])
+        moves[numbers[source]].append((symbol, numbers[target]))
+    accepting = {numbers[state] for state in finals if state in numbers}
+    if not terms:
+        return m.condition(1 in accepting)
+    if not accepting or not moves[1]:
+        return m.NEVER
+    return Regular(expressions(terms), moves, 1, accepting)

@@ -1,0 +1,70 @@
+"""Reading a model's file, which may be packed, within the limit on its size."""
+
+from __future__ import annotations
+
+import codecs
+import os
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from picatpy.formats import limits
+from picatpy.formats.errors import InputError
+
+_CHUNK = 2**20
+_UNPACKING_MEMORY = 2**28  # four times what the strongest preset of `xz` needs
+
+
+def chunks(path: str) -> Iterator[bytes]:
+    """The file's bytes, unpacked if its name ends in `.lzma`."""
+    try:
+        with open(path, "rb") as file:
+            limits.check_bytes(os.fstat(file.fileno()).st_size)
+            size = 0
+            for chunk in _unpacked(file) if path.lower().endswith(".lzma") else iter(lambda: file.read(_CHUNK), b""):
+                size += len(chunk)
+                limits.check_bytes(size)
+                yield chunk
+    except OSError as problem:
+        raise InputError(f"cannot read it: {problem.strerror}") from None
+
+
+def _unpacked(file: BinaryIO) -> Iterator[bytes]:
+    import lzma
+
+    unpacker = lzma.LZMADecompressor(memlimit=_UNPACKING_MEMORY)
+    while not unpacker.eof:
+        packed = b""
+        if unpacker.needs_input:
+            packed = file.read(_CHUNK)
+            if not packed:
+                raise InputError("the packed file is cut off")
+        try:
+            yield unpacker.decompress(packed, _CHUNK)
+        except lzma.LZMAError as problem:
+            raise InputError(f"cannot unpack it: {str(problem).lower()}") from None
+
+
+def text(path: str) -> str:
+    """The whole file, from UTF-8 or UTF-16."""
+    data = b"".join(chunks(path))
+    encoding = _encoding(data)
+    try:
+        return data.decode(encoding).removeprefix("\ufeff")
+    except UnicodeDecodeError as problem:
+        before = data[: problem.start].decode(encoding).removeprefix("\ufeff")
+        raise InputError(f"this is not {encoding.upper()} text", place(before, len(before))) from None
+
+
+def _encoding(data: bytes) -> str:
+    """Without a byte-order mark, UTF-16 shows by the zero half of its first letter."""
+    if data.startswith(codecs.BOM_UTF16_BE) or data[:1] == b"\0":
+        return "utf-16-be"
+    if data.startswith(codecs.BOM_UTF16_LE) or data[1:2] == b"\0":
+        return "utf-16-le"
+    return "utf-8"
+
+
+def place(text: str, offset: int) -> str:
+    """The line and the column, each from 1."""
+    line, column = text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
+    return f"{line}:{column}"

@@ -1,0 +1,247 @@
+"""Every FlatZinc constraint that we solve, as a row: its arguments' types, and what it posts.
+
+In a signature `i` is an integer, `b` a Boolean and `s` a set, each a variable or not; `c` is a constant integer and
+`d` a constant set. A capital is an array of those. The names that start with `picatpy_` come from `mznlib/`, which
+passes them the index sets that FlatZinc's arrays lose.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from enum import Enum, auto
+from functools import partial
+from typing import NamedTuple
+
+from picatpy.formats import arithmetic, decompositions
+from picatpy.formats.decompositions import Terms
+from picatpy.formats.errors import InputError
+from picatpy.formats.flatzinc import sets
+from picatpy.sat import globals as g
+from picatpy.sat import model as m
+from picatpy.sat.globals.base import same_length
+from picatpy.sat.model import Constraint, Domain, Expr, Term
+
+Build = Callable[..., Constraint]
+Table = dict[str, tuple[str, Build]]
+
+
+class Link(Enum):
+    """How one more argument, a Boolean, is tied to the constraint."""
+
+    NONE = auto()
+    EQUIVALENT = auto()
+    IMPLIES = auto()
+
+
+class Row(NamedTuple):
+    signature: str
+    build: Build
+    link: Link
+
+
+def weighted_sum(weights: Sequence[int], terms: Terms) -> Expr:
+    same_length("a linear constraint", weights, terms)
+    return m.linear(zip(weights, terms, strict=True))
+
+
+def _linear(relation: Build) -> Build:
+    return lambda weights, terms, result: relation(weighted_sum(weights, terms), result)
+
+
+def _function(function: Callable[..., Term]) -> Build:
+    return lambda *args: m.eq(args[-1], function(*args[:-1]))
+
+
+def _partial(function: Callable[[Term, Term], arithmetic.Partial]) -> Build:
+    return lambda x, y, result: function(x, y).equals(result)
+
+
+def _count(relation: Build) -> Build:
+    return lambda terms, value, times: relation(times, m.count(value, terms))
+
+
+def _clause(positive: Terms, negative: Terms) -> Constraint:
+    return m.disjunction([*positive, *map(m.negation, negative)])
+
+
+def _rows(cells: Sequence[Term], width: int) -> list[Sequence[Term]]:
+    if width < 1 or len(cells) % width:
+        raise InputError(f"{len(cells)} elements do not make rows of {width}")
+    return [cells[start : start + width] for start in range(0, len(cells), width)]
+
+
+def _table(terms: Terms, cells: Sequence[int]) -> Constraint:
+    return g.table_in(terms, _rows(cells, len(terms)))  # type: ignore[arg-type]
+
+
+def _matrix_element(row: Term, column: Term, rows: Domain, columns: Domain, cells: Terms, value: Term) -> Constraint:
+    matrix = _rows(cells, columns.size) if cells else []
+    return g.matrix_element(matrix, m.add(row, 1 - rows.lo), m.add(column, 1 - columns.lo), value)
+
+
+def _regular(terms: Terms, symbols: Domain, targets: Sequence[int], start: int, finals: Domain) -> Constraint:
+    rows = _rows(targets, symbols.size) if targets else []
+    transitions = [
+        (source, symbol, target)
+        for source, row in enumerate(rows, 1)
+        for symbol, target in zip(symbols, row, strict=True)
+        if target
+    ]
+    return decompositions.automaton(terms, transitions, start, finals.clip(1, len(rows)))
+
+
+def _circuit(targets: Terms, base: int) -> Constraint:
+    """Unlike Picat's, it lets no vertex follow itself, even if it is the only one."""
+    return m.NEVER if len(targets) == 1 else g.circuit(targets, base)
+
+
+def _cumulative(starts: Terms, durations: Terms, needs: Terms, limit: Term) -> Constraint:
+    return g.cumulative(starts, durations, needs, limit) if starts or durations or needs else m.ALWAYS
+
+
+def _disjunctive(starts: Terms, durations: Terms, ignores_empty: bool) -> Constraint:
+    apart = decompositions.no_overlap([[x] for x in starts], [[x] for x in durations], ignores_empty)
+    return m.conjunction([*[m.ge(duration, 0) for duration in durations], apart])
+
+
+def _diffn(xs: Terms, ys: Terms, widths: Terms, heights: Terms, ignores_empty: bool) -> Constraint:
+    same_length("diffn", xs, ys, widths, heights)
+    origins, sizes = list(zip(xs, ys, strict=True)), list(zip(widths, heights, strict=True))
+    return decompositions.no_overlap(origins, sizes, ignores_empty)
+
+
+def _cardinality(terms: Terms, values: Sequence[int], counts: Terms, closed: bool) -> Constraint:
+    same_length("global_cardinality", values, counts)
+    return g.global_cardinality(terms, zip(values, counts, strict=True), closed)
+
+
+def _bounded_cardinality(
+    terms: Terms, values: Sequence[int], least: Sequence[int], most: Sequence[int], closed: bool
+) -> Constraint:
+    same_length("global_cardinality", values, least, most)
+    rules = [m.member(term, values) for term in terms if closed]
+    for value, lo, hi in zip(values, least, most, strict=True):
+        rules.append(m.member(m.count(value, terms), Domain.span(lo, hi)))
+    return m.conjunction(rules)
+
+
+def _bin_packing(capacity: int, bins: Terms, sizes: Sequence[int]) -> Constraint:
+    numbers = decompositions.listed(decompositions.values_of(bins))
+    return m.conjunction([m.le(decompositions.load(bins, sizes, number), capacity) for number in numbers])
+
+
+_COMPARISONS = {"eq": m.eq, "ne": m.ne, "le": m.le, "lt": m.lt, "ge": m.ge, "gt": m.gt}
+_COUNTS = {"eq": m.eq, "neq": m.ne, "leq": m.le, "lt": m.lt, "geq": m.ge, "gt": m.gt}
+
+# Each of these has a form with one more argument, which says whether it holds.
+GATES: Table = {
+    "array_bool_and": ("B", m.conjunction),
+    "array_bool_or": ("B", m.disjunction),
+    "array_bool_xor": ("B", decompositions.parity),
+    "bool_and": ("bb", lambda a, b: m.conjunction([a, b])),
+    "bool_or": ("bb", lambda a, b: m.disjunction([a, b])),
+    "bool_xor": ("bb", m.xor),
+    "bool_not": ("b", m.negation),
+}
+
+# Each of these, and each gate, also comes with `_reif` and with `_imp`.
+REIFIABLE: Table = {
+    **{f"int_{name}": ("ii", relation) for name, relation in _COMPARISONS.items()},
+    **{f"int_lin_{name}": ("CIi", _linear(relation)) for name, relation in _COMPARISONS.items()},
+    "int_abs": ("ii", _function(m.absolute)),
+    "int_plus": ("iii", _function(m.add)),
+    "int_times": ("iii", _function(m.times)),
+    "int_min": ("iii", _function(lambda x, y: m.minimum([x, y]))),
+    "int_max": ("iii", _function(lambda x, y: m.maximum([x, y]))),
+    "int_div": ("iii", _partial(arithmetic.quotient)),
+    "int_mod": ("iii", _partial(arithmetic.remainder)),
+    "int_pow": ("iii", _partial(arithmetic.power)),
+    "int_pow_fixed": ("ici", _partial(arithmetic.power)),
+    "array_int_minimum": ("iI", lambda result, terms: m.eq(result, m.minimum(terms))),
+    "array_int_maximum": ("iI", lambda result, terms: m.eq(result, m.maximum(terms))),
+    "array_int_element": ("iCi", g.element),
+    "array_bool_element": ("iBb", g.element),
+    "array_var_int_element": ("iIi", g.element),
+    "array_var_bool_element": ("iBb", g.element),
+    "array_var_int_element_nonshifted": ("iIi", g.element),
+    "array_var_bool_element_nonshifted": ("iBb", g.element),
+    "bool2int": ("bi", m.eq),
+    "bool_eq": ("bb", m.iff),
+    "bool_ne": ("bb", m.xor),
+    "bool_not": ("bb", m.xor),
+    "bool_le": ("bb", m.implies),
+    "bool_ge": ("bb", lambda a, b: m.implies(b, a)),
+    "bool_lt": ("bb", lambda a, b: m.conjunction([m.negation(a), b])),
+    "bool_gt": ("bb", lambda a, b: m.conjunction([a, m.negation(b)])),
+    "bool_clause": ("BB", _clause),
+    **{f"bool_lin_{name}": ("CBi", _linear(relation)) for name, relation in _COMPARISONS.items()},
+    "set_in": ("is", sets.contains),
+    "set_card": ("si", sets.has_size),
+    "set_eq": ("ss", sets.equal),
+    "set_ne": ("ss", lambda s, t: m.negation(sets.equal(s, t))),
+    "set_le": ("ss", partial(sets.precedes, on_tie=True)),
+    "set_lt": ("ss", partial(sets.precedes, on_tie=False)),
+    "set_subset": ("ss", sets.subset),
+    "set_superset": ("ss", lambda s, t: sets.subset(t, s)),
+    "set_union": ("sss", sets.operation(lambda a, b: m.disjunction([a, b]))),
+    "set_intersect": ("sss", sets.operation(lambda a, b: m.conjunction([a, b]))),
+    "set_diff": ("sss", sets.operation(lambda a, b: m.conjunction([a, m.negation(b)]))),
+    "set_symdiff": ("sss", sets.operation(m.xor)),
+    "array_set_element": ("iSs", sets.element),
+    "array_var_set_element": ("iSs", sets.element),
+    "array_var_set_element_nonshifted": ("iSs", sets.element),
+}
+
+# Under a connective, MiniZinc decomposes these itself.
+GLOBALS: Table = {
+    "fzn_all_different_int": ("I", g.all_different),
+    "fzn_alldifferent_except_0": ("I", g.all_different_except_0),
+    "fzn_alldifferent_except": ("Id", decompositions.all_different_except),
+    "fzn_all_equal_int": ("I", decompositions.all_equal),
+    "picatpy_inverse": ("IcIc", decompositions.inverse),
+    "picatpy_circuit": ("Ic", _circuit),
+    "picatpy_subcircuit": ("Ic", g.subcircuit),
+    "fzn_cumulative": ("IIIi", _cumulative),
+    "fzn_disjunctive": ("II", partial(_disjunctive, ignores_empty=True)),
+    "fzn_disjunctive_strict": ("II", partial(_disjunctive, ignores_empty=False)),
+    "fzn_diffn": ("IIII", partial(_diffn, ignores_empty=False)),
+    "fzn_diffn_nonstrict": ("IIII", partial(_diffn, ignores_empty=True)),
+    "picatpy_table_int": ("IC", _table),
+    "picatpy_table_bool": ("BC", _table),
+    "picatpy_regular": ("IdCcd", _regular),
+    "picatpy_element2d": ("iiddIi", _matrix_element),
+    "fzn_global_cardinality": ("ICI", partial(_cardinality, closed=False)),
+    "fzn_global_cardinality_closed": ("ICI", partial(_cardinality, closed=True)),
+    "fzn_global_cardinality_low_up": ("ICCC", partial(_bounded_cardinality, closed=False)),
+    "fzn_global_cardinality_low_up_closed": ("ICCC", partial(_bounded_cardinality, closed=True)),
+    **{f"fzn_count_{name}": ("Iii", _count(relation)) for name, relation in _COUNTS.items()},
+    "fzn_among": ("iId", lambda times, terms, values: m.eq(times, decompositions.among(terms, values))),
+    "fzn_nvalue": ("iI", g.nvalue),
+    "fzn_lex_less_int": ("II", g.lex_lt),
+    "fzn_lex_less_bool": ("BB", g.lex_lt),
+    "fzn_lex_lesseq_int": ("II", g.lex_le),
+    "fzn_lex_lesseq_bool": ("BB", g.lex_le),
+    "fzn_increasing_int": ("I", g.increasing),
+    "fzn_increasing_bool": ("B", g.increasing),
+    "fzn_strictly_increasing_int": ("I", g.increasing_strict),
+    "fzn_value_precede_int": ("ccI", lambda first, second, terms: decompositions.precedence([first, second], terms)),
+    "fzn_value_precede_chain_int": ("CI", decompositions.precedence),
+    "fzn_bin_packing": ("cIC", _bin_packing),
+    "picatpy_bin_packing_capa": ("CICc", decompositions.bin_capacities),
+    "picatpy_bin_packing_load": ("IICc", decompositions.bin_loads),
+}
+
+
+def _all_rows() -> dict[tuple[str, int], Row]:
+    rows = {}
+    for name, (signature, build) in *GLOBALS.items(), *REIFIABLE.items(), *GATES.items():
+        rows[name, len(signature)] = Row(signature, build, Link.NONE)
+    for name, (signature, build) in *REIFIABLE.items(), *GATES.items():
+        rows[f"{name}_reif", len(signature) + 1] = Row(signature, build, Link.EQUIVALENT)
+        rows[f"{name}_imp", len(signature) + 1] = Row(signature, build, Link.IMPLIES)
+    for name, (signature, build) in GATES.items():
+        rows[name, len(signature) + 1] = Row(signature, build, Link.EQUIVALENT)
+    return rows
+
+
+ROWS = _all_rows()  # by name and number of arguments

@@ -1,0 +1,6 @@
+predicate fzn_global_cardinality_low_up_closed(
+  array[int] of var int: terms,
+  array[int] of int: values,
+  array[int] of int: least,
+  array[int] of int: most
+);

@@ -1,0 +1,1 @@
+predicate fzn_nvalue(var int: distinct, array[int] of var int: terms);

@@ -1,0 +1,202 @@
+"""From a FlatZinc program to posted constraints."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from picatpy.formats.errors import InputError, UnsupportedError, quoted
+from picatpy.formats.flatzinc import sets
+from picatpy.formats.flatzinc.annotations import Guidance
+from picatpy.formats.flatzinc.constraints import ROWS, Link, Row, weighted_sum
+from picatpy.formats.flatzinc.presolve import Presolved, variables_in
+from picatpy.formats.flatzinc.program import ALL_INTEGERS, Call, Program, Value, Variable
+from picatpy.formats.instance import Instance
+from picatpy.sat import model as m
+from picatpy.sat.errors import ModelError
+from picatpy.sat.model import BOOLEAN, Constraint, Domain, Term, Var
+
+_DEEPEST_FORMULA = 8  # a chain of definitions can be as long as the model, and the compiler recurses into a formula
+_TYPE_NAMES = {"i": "integer", "b": "Boolean", "s": "set", "c": "constant integer", "d": "constant set"}
+
+
+class _WrongTypeError(Exception):
+    """An argument is not of the type that its row says."""
+
+
+class Posting:
+    """Making one posts the whole program."""
+
+    def __init__(self, program: Program, is_free: bool) -> None:
+        self.instance = Instance()
+        self._program = program
+        self._terms: dict[Variable, Term] = {}
+        self._sets: dict[Variable, sets.Flags] = {}
+        self._waiting: list[Call] = []  # definitions that turned out to need a variable after all
+        self._depth = 0
+        self._converters: dict[str, Callable[[Value], Any]] = {
+            "i": self.term,
+            "b": self._flag,
+            "s": self.members,
+            "c": _constant,
+            "d": _constant_set,
+        }
+        search = [] if is_free else program.search
+        guided, shown = variables_in(search), variables_in([output.value for output in program.outputs])
+        self._presolved = Presolved(program.constraints, [*guided, *shown, *variables_in([program.objective])])
+        if program.method != "satisfy":
+            self._set_objective(program.objective, program.method == "maximize", guided)
+        self._post_all()
+        self.instance.shown = [x for variable in shown for x in self._unknowns(variable)]
+        Guidance(self.instance, self._unknowns).follow(search)
+
+    def term(self, value: Value) -> Term:
+        if type(value) is Variable and value.kind != "set":
+            term = self._terms.get(value)
+            return self._new_term(value) if term is None else term
+        return _constant(value)
+
+    def members(self, value: Value) -> sets.Set:
+        if type(value) is not Variable or value.kind != "set":
+            return _constant_set(value)
+        if value not in self._sets:
+            self._sets[value] = {member: self.instance.variable(BOOLEAN) for member in value.domain}
+        return self._sets[value]
+
+    def _flag(self, value: Value) -> Term:
+        if type(value) is Variable:
+            if value.kind != "bool":
+                raise _WrongTypeError
+            return self.term(value)
+        if type(value) is not bool:
+            raise _WrongTypeError
+        return int(value)
+
+    def _unknowns(self, variable: Variable) -> list[Var]:
+        """The compiler's variables that it is made of."""
+        if variable.kind == "set":
+            self.members(variable)
+            return [flag for flag in self._sets[variable].values() if isinstance(flag, Var)]
+        term = self.term(variable)
+        return [term] if isinstance(term, Var) else []
+
+    def _new_term(self, variable: Variable) -> Term:
+        original = self._presolved.original(variable)
+        term = self._terms.get(original)
+        if term is None:
+            definition = self._presolved.definitions.pop(original, None)
+            if definition is not None and self._depth < _DEEPEST_FORMULA:
+                self._depth += 1
+                term = self._constraint(definition, with_link=False)
+                self._depth -= 1
+            else:
+                term = self._new_variable(original)
+                if definition is not None:
+                    self._waiting.append(definition)
+        self._terms[variable] = self._terms[original] = term
+        return term
+
+    def _new_variable(self, variable: Variable) -> Term:
+        domain = variable.domain
+        return domain.lo if domain.lo == domain.hi else self.instance.variable(domain)
+
+    def _set_objective(self, objective: Value, maximize: bool, guided: list[Variable]) -> None:
+        if type(objective) is Variable:
+            objective = self._presolved.original(objective)
+            if objective.domain is ALL_INTEGERS:
+                self.instance.endless_at = ALL_INTEGERS.hi if maximize else ALL_INTEGERS.lo
+            if objective not in map(self._presolved.original, guided):
+                self._unfold(objective)
+        self.instance.objective, self.instance.maximize = self.term(objective), maximize
+
+    def _unfold(self, objective: Variable) -> None:
+        """The search makes more of a sum than of a variable that equals it."""
+        presolved = self._presolved
+        equation = presolved.take_sum(objective)
+        if equation is None:
+            return
+        self._terms[objective] = 0
+        try:
+            weights, terms, constant = self._arguments(equation, ROWS[equation.name, 3])
+            rest = m.subtract(constant, weighted_sum(weights, terms))
+        except (InputError, ModelError) as problem:
+            raise self._placed(problem, equation) from None
+        pairs = zip(weights, equation.args[1], strict=True)
+        [sign] = [weight for weight, x in pairs if type(x) is Variable and presolved.original(x) is objective]
+        total = m.linear([(sign, rest)])
+        self._terms = {x: term for x, term in self._terms.items() if presolved.original(x) is not objective}
+        self._terms[objective] = total
+        self.instance.post(m.member(total, objective.domain))
+
+    def _post_all(self) -> None:
+        post, definitions, waiting = self.instance.post, self._presolved.definitions, self._waiting
+        if not all(variable.domain for variable in self._program.numbers):
+            post(m.NEVER)
+        for call in self._presolved.constraints:
+            post(self._constraint(call, with_link=True))
+        while waiting or definitions:
+            if not waiting:  # those that are left define each other
+                flag, definition = definitions.popitem()
+                self._terms[flag] = self._new_variable(flag)
+                waiting.append(definition)
+            post(self._constraint(waiting.pop(), with_link=True))
+
+    def _constraint(self, call: Call, with_link: bool) -> Constraint:
+        try:
+            row = ROWS.get((call.name, len(call.args)))
+            if row is None:
+                raise _unknown(call)
+            constraint = row.build(*self._arguments(call, row))
+            if row.link is Link.NONE or not with_link:
+                return constraint
+            flag = self._argument(call, len(row.signature), "b")
+        except (InputError, ModelError) as problem:
+            raise self._placed(problem, call) from None
+        if row.link is Link.IMPLIES:
+            return m.implies(flag, constraint)
+        if isinstance(flag, int):
+            return constraint if flag else constraint.negated()
+        return m.iff(flag, constraint)
+
+    def _placed(self, problem: InputError | ModelError, call: Call) -> InputError:
+        placed = problem if isinstance(problem, InputError) else InputError(str(problem))
+        placed.place = placed.place or self._program.place(call.position)
+        return placed
+
+    def _arguments(self, call: Call, row: Row) -> list[Any]:
+        return [self._argument(call, index, code) for index, code in enumerate(row.signature)]
+
+    def _argument(self, call: Call, index: int, code: str) -> Any:
+        value, convert = call.args[index], self._converters.get(code)
+        try:
+            if convert is not None:
+                return convert(value)
+            if type(value) is list:
+                return list(map(self._converters[code.lower()], value))
+        except _WrongTypeError:
+            pass
+        if float in map(type, value if type(value) is list else [value]):
+            raise UnsupportedError(f"floats are not supported, and {quoted(call.name)} is given one")
+        wanted = f"one {_TYPE_NAMES[code]}" if convert else f"an array of {_TYPE_NAMES[code.lower()]}s"
+        raise InputError(f"argument {index + 1} of {quoted(call.name)} must be {wanted}")
+
+
+def _constant(value: Value) -> int:
+    if type(value) is int:
+        return value
+    if type(value) is not bool:
+        raise _WrongTypeError
+    return int(value)
+
+
+def _constant_set(value: Value) -> Domain:
+    if type(value) is not Domain:
+        raise _WrongTypeError
+    return value
+
+
+def _unknown(call: Call) -> InputError:
+    counts = sorted(count for name, count in ROWS if name == call.name)
+    if counts:
+        return InputError(f"{quoted(call.name)} takes {' or '.join(map(str, counts))} arguments, not {len(call.args)}")
+    return UnsupportedError(f"the constraint {quoted(call.name)} is not supported")

@@ -1,0 +1,113 @@
+"""A FlatZinc file as plain data, whether it came as text or as JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+from picatpy.formats import limits
+from picatpy.formats.errors import InputError, UnsupportedError, quoted
+from picatpy.sat.model import BOOLEAN, Domain
+
+ALL_INTEGERS = Domain.span(-limits.MAX_INTEGER, limits.MAX_INTEGER)  # what a variable without bounds ranges over
+
+# An int, bool, float or str; a Domain for a set; a Variable; a Call in an annotation; or a list of these.
+Value: TypeAlias = Any
+
+
+class Variable:
+    """`kind` is "bool", "int" or "set". A set's domain is what it may hold."""
+
+    __slots__ = ("domain", "kind")
+
+    def __init__(self, kind: str, domain: Domain) -> None:
+        self.kind, self.domain = kind, domain
+
+
+class Call(NamedTuple):
+    """A constraint or an annotation. `Program.place` turns its position into words."""
+
+    name: str
+    args: list[Value]
+    position: int = 0
+
+
+class Output(NamedTuple):
+    name: str
+    value: Value
+    index_sets: list[Domain]
+
+
+class Program:
+    def __init__(self, place: Callable[[int], str]) -> None:
+        self.place = place
+        self.numbers: list[Variable] = []  # the variables that are not sets
+        self.constraints: list[Call] = []
+        self.outputs: list[Output] = []
+        self.method = "satisfy"
+        self.objective: Value = None
+        self.search: list[Value] = []  # the annotations of the solve item
+        self._size = 0  # a set counts once for each value that it may hold
+
+    def variable(self, name: str, kind: str, domain: Domain | None, value: Value, position: int) -> Variable:
+        """A new variable, which equals the value unless that is None."""
+        if kind == "float":
+            raise UnsupportedError(f"float variables are not supported, and {quoted(name)} is one")
+        if domain is None:
+            domain = _default_domain(name, kind, value)
+        variable = Variable(kind, domain)
+        if kind == "set":
+            self._size += max(domain.size, 1)
+        else:
+            self._size += 1
+            self.numbers.append(variable)
+        limits.check_variables(self._size)
+        if value is not None:
+            self.constraints.append(Call(f"{kind}_eq", [variable, value], position))
+        return variable
+
+    def show(self, name: str, value: Value, annotations: list[Value]) -> None:
+        """Print this with each solution. An array's `output_array` annotation has its index sets."""
+        index_sets: list[Domain] = []
+        for annotation in annotations:
+            if type(annotation) is Call and annotation.name == "output_array" and type(value) is list:
+                index_sets = _index_sets(annotation, len(value))
+        for element in value if type(value) is list else [value]:
+            if type(element) is float:
+                raise UnsupportedError(f"floats are not supported, and {quoted(name)} has one")
+            if type(element) not in (Variable, int, bool, Domain):
+                raise InputError(f"{quoted(name)} cannot be printed: it is not made of integers, Booleans or sets")
+            if type(element) is Domain and len(element.edges) > 2:
+                limits.check_length(element.size)
+        self.outputs.append(Output(name, value, index_sets))
+
+    def set_goal(self, method: str, objective: Value) -> None:
+        if type(objective) is float:
+            raise UnsupportedError("a float objective is not supported")
+        is_integer = type(objective) is int or (type(objective) is Variable and objective.kind != "set")
+        if method != "satisfy" and not is_integer:
+            raise InputError("the objective must be an integer")
+        self.method, self.objective = method, objective
+
+
+def _default_domain(name: str, kind: str, value: Value) -> Domain:
+    if kind == "bool":
+        return BOOLEAN
+    if kind == "int":
+        return ALL_INTEGERS
+    if type(value) is Domain:
+        return value
+    if type(value) is Variable:
+        return value.domain
+    raise UnsupportedError(f"a set variable without bounds is not supported, and {quoted(name)} is one")
+
+
+def _index_sets(annotation: Call, length: int) -> list[Domain]:
+    if len(annotation.args) == 1 and type(annotation.args[0]) is list:
+        ranges: list[Domain] = annotation.args[0]
+        size = 1
+        for each in ranges:
+            size *= each.size if type(each) is Domain and len(each.edges) <= 2 else length + 1
+        if ranges and size == length and all(type(each) is Domain for each in ranges):
+            return ranges
+    raise InputError(f"`output_array` needs a list of ranges that has room for just the {length} elements")

@@ -1,0 +1,163 @@
+"""One run: read a file, search, and tell a format's printer what was found."""
+
+from __future__ import annotations
+
+import gc
+import random
+import sys
+from contextlib import closing
+from enum import Enum, auto
+from time import monotonic
+from typing import NamedTuple, Protocol, TextIO
+
+from picatpy.formats.instance import Instance
+from picatpy.formats.stopping import Stopped, Stopper
+from picatpy.sat.errors import DeadlineError, TimeLimitError
+from picatpy.sat.model import Values
+from picatpy.sat.options import Options
+from picatpy.sat.search import Answer, Monitor, Search, Strategy
+
+_LEAST_TIME = 0.001  # a time limit must be positive
+
+
+class Verdict(Enum):
+    COMPLETE = auto()  # every solution was given, or the last is the best, or there is none
+    INCOMPLETE = auto()
+    UNBOUNDED = auto()  # the objective has reached the end of the 64-bit integers
+
+
+class Request(NamedTuple):
+    """What the command line asks for."""
+
+    path: str
+    options: Options
+    solutions: int | None  # how many to find where there is no objective; None is all
+    shows_each: bool  # every better solution is printed, not just the last
+    is_free: bool  # the model's own search is ignored
+    seed: int
+    shows_statistics: bool
+    is_verbose: bool
+
+
+Statistics = dict[str, int | float | str]
+
+
+class Format(Protocol):
+    def read(self) -> Instance: ...
+    def found(self, solution: Values) -> None: ...
+    def finish(self, verdict: Verdict, statistics: Statistics) -> None: ...
+    def refuse(self) -> None:
+        """Say in the format's own way that the model is not supported."""
+
+
+class Run:
+    def __init__(self, request: Request, form: Format) -> None:
+        self._request, self._format = request, form
+        self._monitor = Monitor()
+        self._stopper = Stopper(self._monitor)
+        self._began = monotonic()
+        self._statistics: Statistics = {}
+        self._count = 0
+        self._verdict = Verdict.INCOMPLETE
+
+    def solve(self) -> None:
+        """Whatever ends the search, the best solution so far is printed."""
+        with self._stopper.listening(self._request.options.time_limit):
+            instance = None
+            try:
+                with self._stopper.allowed(True):
+                    instance = self._read()
+                    self._search(instance)
+            except (Stopped, KeyboardInterrupt, TimeLimitError, DeadlineError):
+                self._log("stopped")
+            except Exception:
+                if instance is not None:
+                    self._finish()
+                raise
+            self._finish()
+
+    def dump(self, file: TextIO) -> None:
+        """Write the clauses in place of solving them."""
+        instance = self._read()
+        if instance.is_consistent:
+            Search(instance.store, instance.shown, self._request.options, self._monitor).write_dimacs(file)
+        else:
+            file.write("p cnf 0 1\n0\n")
+
+    def _read(self) -> Instance:
+        collecting = gc.isenabled()  # reading makes no garbage, and the collector would walk the model over and over
+        gc.disable()
+        try:
+            instance = self._format.read()
+        finally:
+            if collecting:
+                gc.enable()
+        self._statistics |= {
+            "variables": instance.variable_count,
+            "constraints": instance.constraint_count,
+            "initTime": self._elapsed(),
+        }
+        self._log(f"posted {instance.constraint_count} constraints on {instance.variable_count} variables")
+        return instance
+
+    def _search(self, instance: Instance) -> None:
+        if not instance.is_consistent:
+            self._verdict = Verdict.COMPLETE
+            return
+        options = self._request.options
+        if options.time_limit is not None:
+            options = options.replace(time_limit=max(options.time_limit - self._elapsed(), _LEAST_TIME))
+        strategy = Strategy(instance.branchings, instance.start, random.Random(self._request.seed).randrange)
+        if instance.objective is None:
+            self._list(instance, options, strategy)
+            return
+        search = Search(instance.store, [], options, self._monitor, instance.shown, strategy)
+        best = search.optimize(instance.objective, instance.maximize, None, self._report)
+        if best is None or best.optimal:
+            is_endless = best is not None and instance.endless_at == best.objective
+            self._verdict = Verdict.UNBOUNDED if is_endless else Verdict.COMPLETE
+
+    def _list(self, instance: Instance, options: Options, strategy: Strategy) -> None:
+        """The search fixes first what it is asked for, so it is asked for what the model branches on as well."""
+        asked = dict.fromkeys([x for branching in instance.branchings for x in branching.variables] + instance.shown)
+        may_repeat = len(asked) > len(set(instance.shown))
+        given: set[tuple[int, ...]] = set()
+        with closing(Search(instance.store, asked, options, self._monitor, (), strategy).answers()) as answers:
+            for answer in answers:
+                if may_repeat:
+                    row = tuple([answer.solution[x] for x in instance.shown])
+                    if row in given:
+                        continue
+                    given.add(row)
+                self._report(answer)
+                if self._count == self._request.solutions:
+                    return
+        self._verdict = Verdict.COMPLETE
+
+    def _report(self, answer: Answer) -> None:
+        with self._stopper.allowed(False):
+            self._count += 1
+            self._format.found(answer.solution)
+            sys.stdout.flush()
+            self._log(f"solution {self._count}" + ("" if answer.objective is None else f": {answer.objective}"))
+
+    def _finish(self) -> None:
+        monitor = self._monitor
+        self._statistics |= {"solveTime": round(monitor.elapsed, 3), "nSolutions": self._count}
+        if monitor.best is not None and monitor.bound is not None:
+            self._statistics |= {"objective": monitor.best, "objectiveBound": monitor.bound}
+        self._statistics |= {
+            "failures": monitor.backtracks,
+            "satVariables": monitor.variables,
+            "satClauses": monitor.clauses,
+            "decidedBy": monitor.solver or "propagation",
+        }
+        self._format.finish(self._verdict, self._statistics if self._request.shows_statistics else {})
+        sys.stdout.flush()
+
+    def _elapsed(self) -> float:
+        return round(monotonic() - self._began, 3)
+
+    def _log(self, message: str) -> None:
+        if self._request.is_verbose:
+            print(f"% {self._elapsed():.2f} s: {message}", file=sys.stderr)

@@ -1,0 +1,68 @@
+"""Ending a run early, by the clock or by a signal, but never in the middle of a line of output."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import monotonic
+
+from picatpy.sat.search import Monitor
+
+_GRACE = 0.2  # seconds for the search to see the time limit itself, and hand over a solution that it holds
+_LONGEST_ALARM = 1e8  # seconds; a timer overflows not far beyond
+
+
+class Stopped(BaseException):
+    """The time is up, or a signal came."""
+
+
+class Stopper:
+    """A stop raises `Stopped` where it is `allowed`. Elsewhere it waits until it is."""
+
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor = monitor
+        self._is_allowed = self._is_due = False
+
+    @contextmanager
+    def listening(self, time_limit: float | None) -> Iterator[None]:
+        if time_limit is not None:
+            self._monitor.deadline = monotonic() + time_limit + _GRACE
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        numbers = [signal.SIGINT, signal.SIGTERM]
+        has_alarm = time_limit is not None and hasattr(signal, "setitimer")
+        if has_alarm:
+            numbers.append(signal.SIGALRM)
+        earlier = {number: signal.signal(number, self._stop) for number in numbers}
+        try:
+            if has_alarm and time_limit is not None:
+                signal.setitimer(signal.ITIMER_REAL, min(time_limit + _GRACE, _LONGEST_ALARM))
+            yield
+        finally:
+            if has_alarm:
+                signal.setitimer(signal.ITIMER_REAL, 0)
+            for number, handler in earlier.items():
+                signal.signal(number, handler)
+
+    @contextmanager
+    def allowed(self, is_allowed: bool) -> Iterator[None]:
+        outer = self._is_allowed
+        try:
+            self._is_allowed = is_allowed
+            self._raise_if_due()
+            yield
+        finally:
+            self._is_allowed = outer
+        self._raise_if_due()
+
+    def _stop(self, number: int, frame: object) -> None:
+        self._is_due, self._monitor.deadline = True, 0  # the deadline, in case a finaliser swallows the exception
+        self._raise_if_due()
+
+    def _raise_if_due(self) -> None:
+        if self._is_due and self._is_allowed:
+            self._is_allowed = False
+            raise Stopped

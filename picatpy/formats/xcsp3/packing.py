@@ -1,0 +1,105 @@
+"""The constraints that pack, schedule or route."""
+
+from __future__ import annotations
+
+from picatpy.formats import decompositions
+from picatpy.formats.arithmetic import bounds
+from picatpy.formats.errors import InputError, UnsupportedError
+from picatpy.formats.xcsp3 import words
+from picatpy.formats.xcsp3.counting import weighted
+from picatpy.formats.xcsp3.document import Node
+from picatpy.formats.xcsp3.reading import Reading
+from picatpy.sat import globals as g
+from picatpy.sat import model as m
+from picatpy.sat.globals.base import same_length
+from picatpy.sat.model import Constraint, Domain, Term
+
+
+def no_overlap(read: Reading, node: Node) -> Constraint:
+    origins, lengths = node.child("origins"), node.child("lengths")
+    ignores_empty = node.choice("zeroIgnored", "true", "false") == "true"
+    if origins.text.lstrip().startswith("(") or lengths.text.lstrip().startswith("("):
+        return decompositions.no_overlap(read.matrix(origins), read.matrix(lengths), ignores_empty)
+    starts, durations = [[x] for x in read.terms(origins)], [[x] for x in read.terms(lengths)]
+    return decompositions.no_overlap(starts, durations, ignores_empty)
+
+
+def cumulative(read: Reading, node: Node) -> Constraint:
+    starts, durations, needs = (read.terms(node.child(tag)) for tag in ("origins", "lengths", "heights"))
+    operator, limit = read.comparison(node.child("condition"))
+    if operator == "in" and isinstance(limit, Domain) and len(limit.edges) == 2 and limit.lo <= 0:
+        operator, limit = "le", limit.hi
+    if operator not in ("le", "lt") or isinstance(limit, Domain):
+        raise UnsupportedError("<cumulative> with a condition that is not an upper limit is not supported")
+    if any(bounds(need)[0] < 0 for need in needs):
+        raise UnsupportedError("<cumulative> with a negative height is not supported")
+    rules = [g.cumulative(starts, durations, needs, limit if operator == "le" else m.subtract(limit, 1))]
+    if listing := node.find("ends"):
+        ends = read.terms(listing)
+        same_length("<cumulative>", starts, ends)
+        rules += map(m.eq, map(m.add, starts, durations), ends)
+    return m.conjunction(rules)
+
+
+def bin_packing(read: Reading, node: Node) -> Constraint:
+    bins, sizes = read.terms(node.child("list")), read.values(node.child("sizes"))
+    if capacities := node.find("limits"):
+        return decompositions.bin_capacities(read.terms(capacities), bins, sizes, 0)
+    if loads := node.find("loads"):
+        return decompositions.bin_loads(read.terms(loads), bins, sizes, 0)
+    rules: list[Constraint] = []
+    if conditions := node.find("conditions"):
+        tests, base = read.tests(conditions), read.start_index(conditions)
+        rules += [m.member(x, range(base, base + len(tests))) for x in bins]
+        rules += [test(decompositions.load(bins, sizes, number)) for number, test in enumerate(tests, base)]
+        return m.conjunction(rules)
+    test = read.test(node.child("condition"))
+    spares_empty = test(0) is not m.ALWAYS  # the one condition is about the bins that are used
+    for number in decompositions.listed(decompositions.values_of(bins)):
+        fits = test(decompositions.load(bins, sizes, number))
+        rules.append(m.implies(m.disjunction([m.eq(x, number) for x in bins]), fits) if spares_empty else fits)
+    return m.conjunction(rules)
+
+
+def knapsack(read: Reading, node: Node) -> Constraint:
+    terms, tests = read.terms(node.child("list")), [read.test(each) for each in node.all("condition")]
+    weight, profit = (m.total(weighted(read, terms, node.child(tag))) for tag in ("weights", "profits"))
+    limit = node.find("limit")
+    if len(tests) != (1 if limit else 2):
+        raise InputError("<knapsack> needs a condition on the weight and one on the profit")
+    if limit is None:
+        fits = tests[0](weight)
+    elif limit.text.lstrip().startswith("("):
+        fits = read.test(limit)(weight)
+    else:
+        fits = m.le(weight, read.one_term(limit))
+    return m.conjunction([fits, tests[-1](profit)])
+
+
+def circuit(read: Reading, node: Node) -> Constraint:
+    """A vertex that follows itself is left out, and at least two are not."""
+    listing = node.body("list")
+    targets, base = read.terms(listing), read.start_index(listing)
+    moves = [m.ne(target, vertex) for vertex, target in enumerate(targets, base)]
+    rules = [g.subcircuit(targets, base), m.disjunction(moves)]
+    if size := node.find("size"):
+        rules.append(m.eq(m.total(moves), read.one_term(size)))
+    return m.conjunction(rules)
+
+
+def flow(read: Reading, node: Node) -> Constraint:
+    """A vertex's balance is what leaves it less what enters. Vertices count from 1 if the arcs show that they do."""
+    amounts, balances = read.terms(node.child("list")), read.terms(node.child("balance"))
+    arcs = [(words.integer(tail), words.integer(head)) for tail, head in words.tuples(node.child("arcs").text, 2)]
+    same_length("<flow>", amounts, arcs)
+    base = int(any(len(balances) in arc for arc in arcs))
+    nets: dict[int, list[tuple[int, Term]]] = {vertex: [] for vertex in range(base, base + len(balances))}
+    for (tail, head), amount in zip(arcs, amounts, strict=True):
+        if tail not in nets or head not in nets:
+            raise InputError(f"the arc ({tail},{head}) has a vertex with no balance")
+        nets[tail].append((1, amount))
+        nets[head].append((-1, amount))
+    rules = list(map(m.eq, map(m.linear, nets.values()), balances))
+    if weights := node.find("weights"):
+        rules.append(read.test(node.child("condition"))(m.total(weighted(read, amounts, weights))))
+    return m.conjunction(rules)

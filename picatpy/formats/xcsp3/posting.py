@@ -1,0 +1,100 @@
+"""From the stream of elements to posted constraints."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from picatpy.formats.decompositions import Terms
+from picatpy.formats.errors import InputError, UnsupportedError
+from picatpy.formats.instance import Instance
+from picatpy.formats.xcsp3 import objectives, templates
+from picatpy.formats.xcsp3.constraints import CONSTRAINTS
+from picatpy.formats.xcsp3.document import CONTAINERS, Node
+from picatpy.formats.xcsp3.reading import Reading
+from picatpy.sat.errors import ModelError
+
+_HOLDERS = {
+    "variables": ("instance",),
+    "constraints": ("instance",),
+    "objectives": ("instance",),
+    "block": ("constraints", "block"),
+    "group": ("constraints", "block"),
+}
+
+
+class Posting:
+    """Making one posts the whole instance."""
+
+    def __init__(self, nodes: Iterable[Node]) -> None:
+        self.instance = Instance()
+        self.read = Reading(self.instance)
+        self.costs: Terms = []
+        self._template: templates.Template | None = None
+        self._is_optimisation = False
+        for node in nodes:
+            try:
+                self._take(node)
+            except InputError as problem:
+                problem.place = problem.place or node.place
+                raise
+            except ModelError as problem:
+                raise InputError(str(problem), node.place) from None
+        if self._is_optimisation and self.instance.objective is None:
+            raise InputError("an instance of the type COP needs an objective")
+        self.instance.shown = list(self.read.variables.by_name.values())
+
+    def _take(self, node: Node) -> None:
+        if node.parent is None:
+            self._begin(node)
+        elif node.tag in CONTAINERS:
+            if node.parent.tag not in _HOLDERS.get(node.tag, ()):
+                raise InputError(f"<{node.tag}> cannot be inside <{node.parent.tag}>")
+            self._template = None
+            if node.tag == "objectives":
+                node.attribute("combination", "")  # of no account, with one objective
+            node.check_all_read()
+        elif node.parent.tag == "variables":
+            self.read.variables.declare(node)
+            node.check_all_read()
+        elif node.parent.tag == "objectives":
+            self._set_objective(node)
+        elif node.parent.tag == "group":
+            self._take_from_group(node)
+        elif node.parent.tag != "instance":
+            self._post(node)
+        elif node.tag != "annotations":  # those only give advice
+            raise UnsupportedError(f"<{node.tag}> is not supported")
+
+    def _begin(self, node: Node) -> None:
+        if node.tag != "instance" or node.attribute("format", "") != "XCSP3":
+            raise InputError('expected <instance format="XCSP3" ...>')
+        self._is_optimisation = node.choice("type", "CSP", "COP") == "COP"
+
+    def _take_from_group(self, node: Node) -> None:
+        if (node.tag == "args") == (self._template is None):
+            raise InputError("<group> needs one constraint, and then its <args>")
+        if self._template is None:
+            self._template = templates.Template(node)
+        else:
+            node.check_all_read()
+            self._post(self._template.filled(self.read.words(node)))
+
+    def _post(self, node: Node) -> None:
+        if node.tag == "slide":
+            for constraint in templates.slide(self.read, node):
+                self._post(constraint)
+        elif node.tag in CONSTRAINTS:
+            node.choice("type", "")  # a soft or a hybrid one would look like a mistake in the plain one
+            self.instance.post(CONSTRAINTS[node.tag](self.read, node))
+        else:
+            raise UnsupportedError(f"the constraint <{node.tag}> is not supported", node.place)
+        node.check_all_read()
+
+    def _set_objective(self, node: Node) -> None:
+        if node.tag not in ("minimize", "maximize"):
+            raise InputError(f"expected <minimize> or <maximize>, but found <{node.tag}>")
+        if self.instance.objective is not None:
+            raise UnsupportedError("more than one objective is not supported")
+        self.costs = objectives.costs(self.read, node)
+        self.instance.objective, self.instance.maximize = objectives.combined(self.costs), node.tag == "maximize"
+        node.check_all_read()

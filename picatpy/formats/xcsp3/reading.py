@@ -1,0 +1,133 @@
+"""From an element's text to terms, integers and conditions."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+from picatpy.formats import limits
+from picatpy.formats.errors import InputError, quoted
+from picatpy.formats.instance import Instance
+from picatpy.formats.xcsp3 import expressions, words
+from picatpy.formats.xcsp3.document import Node
+from picatpy.formats.xcsp3.variables import Variables
+from picatpy.sat import model as m
+from picatpy.sat.model import ALWAYS, Constraint, Domain, Term
+
+Test = Callable[[Term], Constraint]
+
+RELATIONS = {"lt": m.lt, "le": m.le, "ge": m.ge, "gt": m.gt, "eq": m.eq, "ne": m.ne}
+_CONDITION = re.compile(r"\((\w+),((?:[^()]|\([^()]*+\))++)\) ?")
+_LONE_CONDITION = re.compile(r"\((\w+),(.+)\)")
+_SET = re.compile(r"\{(.*)\}|set\((.*)\)")
+
+
+class Reading:
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.variables = Variables(instance)
+
+    def atom(self, word: str) -> Term:
+        variable = self.variables.by_name.get(word)
+        if variable is not None:
+            return variable
+        if word in self.variables.symbols or words.INTEGER.fullmatch(word):
+            return self.value(word)
+        if words.NAME.match(word):
+            raise InputError(f"{quoted(word)} is not declared")
+        raise words.mistaken(word, "a variable or an integer")
+
+    def value(self, word: str) -> int:
+        """An integer or a symbol."""
+        symbol = self.variables.symbols.get(word)
+        return words.integer(word) if symbol is None else symbol
+
+    def term(self, word: str) -> Term:
+        """A variable, a value or an expression, which must then be defined."""
+        if "(" not in word:
+            return self.atom(word)
+        term, is_defined = expressions.parse(word, self.atom)
+        if is_defined is not ALWAYS:
+            self.instance.post(is_defined)
+        return term
+
+    def one_term(self, node: Node) -> Term:
+        terms = self.terms(node)
+        if len(terms) != 1:
+            raise InputError(f"<{node.tag}> needs one value, not {len(terms)}", node.place)
+        return terms[0]
+
+    def words(self, node: Node) -> list[str]:
+        """With each short form written out, but for a range, which may be meant as one."""
+        found: list[str] = []
+        for word in words.split(node.text):
+            numbers = None if ".." in word or word in self.variables.by_name else words.numbers(word)
+            if numbers is None:
+                found += self.variables.names(word)
+            else:
+                found += map(str, numbers)
+            limits.check_length(len(found))
+        return found
+
+    def terms(self, node: Node) -> list[Term]:
+        found: list[Term] = []
+        for word in words.split(node.text):
+            numbers = None if word in self.variables.by_name else words.numbers(word)
+            found += map(self.term, self.variables.names(word)) if numbers is None else numbers
+            limits.check_length(len(found))
+        return found
+
+    def values(self, node: Node) -> list[int]:
+        terms = self.terms(node)
+        values = [term for term in terms if isinstance(term, int)]
+        if len(values) < len(terms):
+            raise InputError(f"<{node.tag}> needs integers here, not variables", node.place)
+        return values
+
+    def value_set(self, node: Node | None) -> Domain:
+        if node is None:
+            return Domain.of([])
+        symbols = self.variables.symbols
+        return Domain.union([(symbols[x],) * 2 if x in symbols else words.span(x) for x in node.text.split()])
+
+    def matrix(self, node: Node) -> list[list[Term]]:
+        text = node.text.strip()
+        rows = self.variables.rows(text) if self.variables.is_cells(text) else words.tuples(text)
+        if len(set(map(len, rows))) > 1:
+            raise InputError(f"the rows of <{node.tag}> differ in length", node.place)
+        return [[self.atom(word) for word in row] for row in rows]
+
+    def start_index(self, node: Node, name: str = "startIndex") -> int:
+        return words.integer(node.attribute(name, "0"))
+
+    def comparison(self, node: Node) -> tuple[str, Term | Domain]:
+        """The operator and the operand of `(le,10)` or `(in,2..5)`."""
+        found = _LONE_CONDITION.fullmatch(words.tidy(node.text))
+        if found is None:
+            raise InputError(f"expected a condition such as (le,10), but found {quoted(node.text.strip())}", node.place)
+        return found[1], self._operand(found[1], found[2])
+
+    def test(self, node: Node) -> Test:
+        return partial(_holds, *self.comparison(node))
+
+    def tests(self, node: Node) -> list[Test]:
+        text = words.tidy(node.text)
+        if _CONDITION.sub("", text):
+            raise InputError(f"expected conditions such as (le,10)(eq,x), but found {quoted(text)}", node.place)
+        return [partial(_holds, name, self._operand(name, word)) for name, word in _CONDITION.findall(text)]
+
+    def _operand(self, operator: str, word: str) -> Term | Domain:
+        if operator in RELATIONS:
+            return self.term(word)
+        if operator not in ("in", "notin"):
+            raise InputError(f"{quoted(operator)} is not the operator of a condition")
+        found = _SET.fullmatch(word)
+        return words.domain(word if found is None else (found[1] or found[2] or "").replace(",", " "))
+
+
+def _holds(operator: str, operand: Term | Domain, term: Term) -> Constraint:
+    if not isinstance(operand, Domain):
+        return RELATIONS[operator](term, operand)
+    inside = m.member(term, operand)
+    return inside if operator == "in" else inside.negated()

@@ -1,0 +1,186 @@
+"""The constraints that are given by an expression, a table or an automaton, and those that compare."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from itertools import combinations, pairwise
+
+from picatpy.formats import decompositions, limits
+from picatpy.formats.decompositions import Terms
+from picatpy.formats.errors import InputError, UnsupportedError, quoted
+from picatpy.formats.xcsp3 import expressions, words
+from picatpy.formats.xcsp3.document import Node
+from picatpy.formats.xcsp3.reading import RELATIONS, Reading
+from picatpy.sat import globals as g
+from picatpy.sat import model as m
+from picatpy.sat.globals.base import same_length
+from picatpy.sat.globals.tables import Rows
+from picatpy.sat.model import Constraint, Domain
+
+Transition = tuple[Hashable, int, Hashable]
+
+_LEX: dict[str, Callable[[Terms, Terms], Constraint]] = {
+    "lt": g.lex_lt,
+    "le": g.lex_le,
+    "gt": lambda first, second: g.lex_lt(second, first),
+    "ge": lambda first, second: g.lex_le(second, first),
+}
+
+
+def intension(read: Reading, node: Node) -> Constraint:
+    return expressions.condition(expressions.parse(words.tidy(node.body("function").text), read.atom))
+
+
+def clause(read: Reading, node: Node) -> Constraint:
+    return m.disjunction(map(expressions.truth, read.terms(node.body("list"))))
+
+
+def instantiation(read: Reading, node: Node) -> Constraint:
+    terms, values = read.terms(node.child("list")), read.values(node.child("values"))
+    same_length("<instantiation>", terms, values)
+    return m.conjunction(map(m.eq, terms, values))
+
+
+def extension(read: Reading, node: Node) -> Constraint:
+    terms, table = read.terms(node.child("list")), node.find("supports") or node.child("conflicts")
+    is_allowed = table.tag == "supports"
+    if len(terms) == 1 and "(" not in table.text:
+        listed = Domain.union([_cell_span(read, word) for word in table.text.split()])
+        return m.member(terms[0], listed) if is_allowed else m.negation(m.member(terms[0], listed))
+    if not isinstance(table.memo, Rows):
+        table.memo = _rows(read, table)
+    return g.table_in(terms, table.memo) if is_allowed else g.table_notin(terms, table.memo)
+
+
+def _cell_span(read: Reading, word: str) -> tuple[int, int]:
+    if word == "*":
+        return -limits.MAX_INTEGER - 1, limits.MAX_INTEGER
+    return (_symbol(read, word),) * 2 if words.NAME.fullmatch(word) else words.span(word)
+
+
+def _symbol(read: Reading, word: str) -> int:
+    """A table may name a symbol that is in no domain."""
+    if not read.variables.symbols:
+        raise words.mistaken(word, "an integer")
+    return read.variables.symbols.setdefault(word, len(read.variables.symbols))
+
+
+def _rows(read: Reading, table: Node) -> Rows:
+    if "{" in table.text or ".." in table.text:
+        raise UnsupportedError("a table with sets or ranges in its tuples is not supported", table.place)
+    rows = words.tuples(table.text)
+    cells: dict[str, int | None] = {"*": None}
+    for word in dict.fromkeys(word for row in rows for word in row if word != "*"):
+        cells[word] = _symbol(read, word) if words.NAME.fullmatch(word) else words.integer(word)
+    return Rows([[cells[word] for word in row] for row in rows])
+
+
+def _transitions(read: Reading, node: Node) -> list[Transition]:
+    table = node.child("transitions")
+    if isinstance(table.memo, list):
+        return table.memo
+    transitions: list[Transition] = [(a, read.value(word), b) for a, word, b in words.tuples(table.text, 3)]
+    table.memo = transitions
+    return transitions
+
+
+def regular(read: Reading, node: Node) -> Constraint:
+    starts, finals = node.child("start").text.split(), node.child("final").text.split()
+    if len(starts) != 1:
+        raise InputError("<start> needs one state")
+    return decompositions.automaton(read.terms(node.child("list")), _transitions(read, node), starts[0], finals)
+
+
+def mdd(read: Reading, node: Node) -> Constraint:
+    transitions = _transitions(read, node)
+    sources, targets = {each[0] for each in transitions}, {each[2] for each in transitions}
+    roots = sources - targets
+    if len(roots) != 1:
+        raise InputError(f"an <mdd> needs one root, not {len(roots)}")
+    return decompositions.automaton(read.terms(node.child("list")), transitions, roots.pop(), targets - sources)
+
+
+def stretch(read: Reading, node: Node) -> Constraint:
+    """An automaton, whose state is the value and the length of the run so far."""
+    terms, values = read.terms(node.child("list")), read.values(node.child("values"))
+    widths = [words.span(word) for word in node.child("widths").text.split()]
+    same_length("<stretch>", values, widths)
+    limits.check_length(len(values) ** 2 * len(terms))
+    changes = [(a, b) for a in values for b in values if a != b]
+    if patterns := node.find("patterns"):
+        allowed = {(read.value(a), read.value(b)) for a, b in words.tuples(patterns.text, 2)}
+        changes = [change for change in changes if change in allowed]
+    lengths = {x: range(max(lo, 1), min(hi, len(terms)) + 1) for x, (lo, hi) in zip(values, widths, strict=True)}
+    transitions: list[Transition] = [(None, value, (value, 1)) for value in values]
+    transitions += [((x, n), x, (x, n + 1)) for x in values for n in range(1, lengths[x].stop - 1)]
+    transitions += [((a, n), b, (b, 1)) for a, b in changes for n in lengths[a]]
+    return decompositions.automaton(terms, transitions, None, [(x, n) for x in values for n in lengths[x]])
+
+
+def _lines(matrix: list[list[m.Term]]) -> tuple[Sequence[Terms], Sequence[Terms]]:
+    """The rows and the columns."""
+    return matrix, list(zip(*matrix, strict=True))
+
+
+def all_different(read: Reading, node: Node) -> Constraint:
+    lists, free = node.all("list"), node.find("except")
+    if len(lists) > 1:
+        rows = [] if free is None else [list(map(read.value, row)) for row in words.tuples(free.text)]
+        return m.conjunction(_different_lists([read.terms(each) for each in lists], rows))
+    if matrix := node.find("matrix"):
+        groups = [line for lines in _lines(read.matrix(matrix)) for line in lines]
+    else:
+        groups = [read.terms(node.body("list"))]
+    return m.conjunction([decompositions.all_different_except(group, read.value_set(free)) for group in groups])
+
+
+def _different_lists(lists: list[list[m.Term]], free: list[list[int]]) -> Iterator[Constraint]:
+    same_length("<allDifferent>", *lists, *free)
+    for first, second in combinations(lists, 2):
+        excused = [m.conjunction(map(m.eq, first, row)) for row in free]
+        yield m.disjunction([*map(m.ne, first, second), *excused])
+
+
+def all_equal(read: Reading, node: Node) -> Constraint:
+    terms, free = read.terms(node.body("list")), read.value_set(node.find("except"))
+    if not free or not terms:
+        return decompositions.all_equal(terms)
+    common = read.instance.variable(decompositions.values_of(terms))
+    return m.conjunction([m.disjunction([m.member(term, free), m.eq(term, common)]) for term in terms])
+
+
+def _order(node: Node) -> str:
+    operator = node.child("operator").text.strip()
+    if operator not in _LEX:
+        raise InputError(f"expected lt, le, ge or gt, but found {quoted(operator)}")
+    return operator
+
+
+def ordered(read: Reading, node: Node) -> Constraint:
+    if len(node.all("list")) > 1 or node.find("matrix"):
+        return lex(read, node)
+    terms, relation = read.terms(node.child("list")), RELATIONS[_order(node)]
+    gaps: Terms = [0] * len(terms[1:])
+    if lengths := node.find("lengths"):
+        gaps = read.terms(lengths)
+        same_length("<ordered>", terms[1:], gaps)
+    return m.conjunction([relation(m.add(x, gap), y) for (x, y), gap in zip(pairwise(terms), gaps, strict=True)])
+
+
+def lex(read: Reading, node: Node) -> Constraint:
+    relation, matrix = _LEX[_order(node)], node.find("matrix")
+    chains = _lines(read.matrix(matrix)) if matrix else ([read.terms(each) for each in node.all("list")],)
+    for chain in chains:
+        same_length("<lex>", *chain)
+    return m.conjunction([relation(first, second) for chain in chains for first, second in pairwise(chain)])
+
+
+def precedence(read: Reading, node: Node) -> Constraint:
+    terms, values = read.terms(node.body("list")), node.find("values")
+    if values is None:
+        return decompositions.precedence(decompositions.listed(decompositions.values_of(terms)), terms)
+    chain = read.values(values)
+    rules = [decompositions.precedence(chain, terms)]
+    if values.choice("covered", "false", "true") == "true" and chain:
+        rules.append(m.disjunction([m.eq(term, chain[-1]) for term in terms]))
+    return m.conjunction(rules)
