@@ -31,15 +31,8 @@ def describe_undefined(
     """A message and a hint."""
     name, arity, is_function = key
     kind = "function" if is_function else "predicate"
-    if qualifier is not None and qualifier.name in OUTSIDE_THE_SUBSET:
-        return f"{OUTSIDE_THE_SUBSET[qualifier.name]} are outside picatpy's subset of Picat", ""
-    if qualifier is not None and qualifier.is_standard and qualifier.name == "bp":
-        hint = "nothing has asserted it, and B-Prolog's internals are outside picatpy's subset of Picat"
-        return f"there is no {kind} bp.{name}/{arity}", hint
-    if qualifier is not None and not loader.members(qualifier):
-        if key == ("pi", 0, True):
-            return f"there is no module `{qualifier.name}`", f'a file\'s name stands in quotes: "{qualifier.name}.pi"'
-        return f"there is no module `{qualifier.name}`", f"to pass the atom, write `{name}({qualifier.name}, ...)`"
+    if qualifier is not None and (about_module := _about_qualifier(loader, key, qualifier)):
+        return about_module
     modules = [qualifier] if qualifier else list(loader.visible_from(caller))
     members = [(module, other, member) for module in modules for other, member in loader.members(module).items()]
     visible = set(CONSTRUCTS) | {
@@ -58,10 +51,26 @@ def describe_undefined(
         return message, f"it is private to `{owner.name}`"
     hint = _missing_import(loader, key, caller, is_at_prompt) or _near(key, visible) or _near_in_library(loader, key)
     if name not in _FROM_OTHER_LANGUAGES and qualifier is None and loader.find(key, caller, loader.standard("bp")):
-        hint = f"{hint}; " * bool(hint) + f"Prolog's {name}/{arity} is called as `bp.{name}(...)`"
+        in_prolog = f"Prolog's {name}/{arity} is called as `bp.{name}(...)`"
+        hint = f"{hint}; {in_prolog}" if hint else in_prolog
     if is_at_prompt and arity and not is_function and not hint:
         hint = f"to add a fact, write `{name}(...) :- true.`"
     return message, hint
+
+
+def _about_qualifier(loader: Loader, key: Key, qualifier: Module) -> tuple[str, str] | None:
+    """Where it is the `m` of `m.name(...)` that explains the error."""
+    (name, arity, is_function), module = key, qualifier.name
+    if module in OUTSIDE_THE_SUBSET:
+        return f"{OUTSIDE_THE_SUBSET[module]} are outside picatpy's subset of Picat", ""
+    if qualifier.is_standard and module == "bp":
+        hint = "nothing has asserted it, and B-Prolog's internals are outside picatpy's subset of Picat"
+        return f"there is no {'function' if is_function else 'predicate'} bp.{name}/{arity}", hint
+    if loader.members(qualifier):
+        return None
+    if key == ("pi", 0, True):
+        return f"there is no module `{module}`", f'the name of a file stands in quotes: "{module}.pi"'
+    return f"there is no module `{module}`", f"to pass the atom, write `{name}({module}, ...)`"
 
 
 def _missing_import(loader: Loader, key: Key, caller: Module, is_at_prompt: bool) -> str:

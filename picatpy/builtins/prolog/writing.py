@@ -33,7 +33,7 @@ class PrologPrinter(Printer):
     infix = (
         INFIX
         | dict.fromkeys(["is", "=:=", "=\\=", "=..", "\\=", "\\==", "@<", "@=<", "@>", "@>="], INFIX["="])
-        | {":-": INFIX[";"], "->": INFIX[";"], "//": INFIX["/"]}
+        | {":-": INFIX[";"], "->": INFIX[","], "//": INFIX["/"]}
     )
 
     def __init__(self, quotes: bool = False, has_operators: bool = True) -> None:
@@ -57,12 +57,14 @@ class PrologPrinter(Printer):
             self.enclosed(self.atom(term.name) + "(", term.args, ")")
 
     def operation(self, name: str, args: list[Term], level: int) -> None:
+        groups_right, space = name in (";", "->"), " " if name.isalpha() else ""
         if len(args) == 2:
-            self.term(args[0], level)
-        self.pieces.append(f" {name} ".removeprefix(" " * (len(args) == 1)) if name.isalpha() else name)
+            self.term(args[0], level + groups_right)
+            self.pieces.append(space)
+        self.pieces.append(name + space)
         start = len(self.pieces)
-        self.term(args[-1], level + 1)
-        if not name.isalpha() and _SYMBOLIC.match(self.pieces[start]) and self.pieces[start][0] not in "[{":
+        self.term(args[-1], level + (not groups_right))
+        if not space and _SYMBOLIC.match(self.pieces[start]) and self.pieces[start][0] not in "[{":
             self.pieces.insert(start, " ")  # or the two symbols would read as one
 
 

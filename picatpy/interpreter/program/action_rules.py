@@ -15,6 +15,7 @@ from picatpy.syntax.tree import Item, Node, Rule, constant, hidden_variable, ope
 from picatpy.terms.types import NIL
 
 _EVENTS = {("ins", 1), ("bound", 1), ("dom", 1), ("dom", 2), ("dom_any", 1), ("dom_any", 2), ("event", 2)}
+_EVENTS_HINT = "the events are generated, ins(X), bound(X), dom(X), dom(X, E), dom_any(X), dom_any(X, E), event(X, E)"
 
 
 def without_action_rules(items: list[Item]) -> list[Item]:
@@ -47,7 +48,7 @@ def _entry(head: Node) -> Rule:
     parameters, actor = [hidden_variable(str(at), place) for at in range(len(head.args))], _actor(head)
     made = operation("=", [actor, Node("call", "$new_actor", [], place)], place)
     choice = Node("call", head.value + " ", [*parameters, _actor(head)], place)
-    start = Node("call", "$start_actor", [_actor(head), choice], place)
+    start = _on_actor("$start_actor", head, choice)
     return Rule(Node("call", head.value, parameters, place), None, None, "=>", operation(",", [made, start], place))
 
 
@@ -55,12 +56,16 @@ def _actor(head: Node) -> Node:
     return hidden_variable("actor", head.place)
 
 
+def _on_actor(builtin: str, head: Node, *args: Node) -> Node:
+    return Node("call", builtin, [_actor(head), *args], head.place)
+
+
 def _translated(rule: Rule, number: int) -> Rule:
     if rule.neck != "=>" or rule.body is None:
         raise SourceError(rule.head.place, "beside action rules, every rule is written with `=>`")
     place, events, tests = rule.head.place, _events(rule), _tests(rule)
     if events is None:
-        goals = [Node("call", "$retire_actor", [_actor(rule.head)], place), rule.body]
+        goals = [_on_actor("$retire_actor", rule.head), rule.body]
     else:
         tests, goals = tests[:-1], _action(rule.head, number, events, rule.body)
     head = Node("call", rule.head.value + " ", [*rule.head.args, _actor(rule.head)], place)
@@ -73,22 +78,13 @@ def _action(head: Node, number: int, events: list[Node], body: Node) -> list[Nod
     watched = [event for event in events if not (event.is_atom and event.value == "generated")]
     for event in watched:
         if event.kind != "call" or (event.value, len(event.args)) not in _EVENTS:
-            hint = (
-                "the events are generated, ins(X), bound(X), dom(X), dom(X, E), dom_any(X), dom_any(X, E), event(X, E)"
-            )
-            raise SourceError(event.place, "this is not an event", hint)
-    listed = Node("quote", None, [Node("list", None, [*watched, constant(NIL, place)], place)], place)
-    attach = Node(
-        "call",
-        "$attach_actor",
-        [_actor(head), constant(number, place), listed if watched else constant(NIL, place)],
-        place,
-    )
+            raise SourceError(event.place, "this is not an event", _EVENTS_HINT)
+    listed = constant(NIL, place)
+    if watched:
+        listed = Node("quote", None, [Node("list", None, [*watched, listed], place)], place)
+    attach = _on_actor("$attach_actor", head, constant(number, place), listed)
     values = [event.args[1] for event in watched if len(event.args) == 2] or [hidden_variable("event", place)]
-    woken = operation(
-        ",", [*[Node("call", "$actor_event", [_actor(head), each], place) for each in values], true], place
-    )
-    is_generated = len(watched) < len(events)
-    if is_generated:
+    woken = operation(",", [*[_on_actor("$actor_event", head, value) for value in values], true], place)
+    if len(watched) < len(events):  # `generated`: the body runs on the first call too
         return [attach, Node("if", None, [woken, true, true], place), body]
     return [attach, Node("if", None, [woken, body, true], place)]
