@@ -22,7 +22,6 @@ _OF_OPERANDS: dict[tuple[str, int], Callable[..., m.Term]] = {
     ("#<=>", 2): m.iff,
     ("+", 1): lambda x: x,
     ("-", 1): m.negative,
-    ("*", 2): m.times,
     ("/", 2): m.trunc_div,
     ("//", 2): m.trunc_div,
     ("div", 2): m.floor_div,
@@ -65,6 +64,9 @@ def _compound(posting: Posting, term: Struct) -> m.Term:
     if len(args) == 2:
         if name == "+" or name == "-":
             return _sum(posting, term)
+        if name == "*":
+            left, right = expression(posting, args[0]), expression(posting, args[1])
+            return left * right if type(left) is int and type(right) is int else m.times(left, right)
         if (name == "#=" or name == "#!=") and (pairs := _paired(*args)) is not None:
             equal = m.conjunction([expression(posting, struct("#=", *pair)) for pair in pairs])
             return equal if name == "#=" else m.negation(equal)
@@ -86,9 +88,14 @@ def _compound(posting: Posting, term: Struct) -> m.Term:
     return build(*[expression(posting, arg) for arg in args])
 
 
+def is_sequence(term: Term) -> bool:
+    term = deref(term)
+    return type(term) is Cons or is_array(term)
+
+
 def _paired(left: Term, right: Term) -> list[tuple[Term, Term]] | None:
     """Two lists or arrays of one length are compared element by element."""
-    if type(left := deref(left)) is not Cons and not is_array(left):
+    if not is_sequence(left):
         return None
     xs, ys = raw_items(left), raw_items(right)
     return None if xs is None or ys is None or len(xs) != len(ys) else list(zip(xs, ys, strict=True))
@@ -101,7 +108,14 @@ def _sum(posting: Posting, term: Term) -> m.Term:
         parts.append((1 if term.name == "+" else -1, term.args[1]))
         term = term.args[0]
     parts.append((1, term))
-    return m.linear([(sign, expression(posting, part)) for sign, part in reversed(parts)])
+    terms, constant = [], 0
+    for sign, part in reversed(parts):
+        operand = part if type(part) is int else expression(posting, part)
+        if type(operand) is int:
+            constant += sign * operand
+        else:
+            terms.append((sign, operand))
+    return m.linear(terms, constant) if terms else constant
 
 
 def _chained(term: Struct) -> list[Term]:
@@ -152,11 +166,11 @@ def raw_leaves(term: Term) -> list[Term]:
 
 def collection(posting: Posting, term: Term) -> list[m.Term]:
     """The expressions in lists and arrays nested to any depth."""
-    return [expression(posting, item) for item in raw_leaves(term)]
+    return [item if type(item) is int else expression(posting, item) for item in raw_leaves(term)]
 
 
 def vector(posting: Posting, term: Term) -> list[m.Term]:
-    return [expression(posting, item) for item in items_of(term)]
+    return [item if type(item) is int else expression(posting, item) for item in items_of(term)]
 
 
 def matrix(posting: Posting, term: Term) -> list[list[m.Term]]:

@@ -123,8 +123,7 @@ class Posting:
     def follow(self, mark: int) -> bool:
         """Bind the variables that have become fixed since the mark, and tell the listeners."""
         trail, store, waiting = self.trail, self._store, []
-        changes = store.changed_since(mark) if self.has_listeners else {}
-        events = [(old, store.domain(x), x.owner.solver_variable.listeners) for x, old in changes.items() if x.owner]
+        events = self._events(mark) if self.has_listeners else ()
         for cell in store.fixed_since(mark):
             var = cell.variable.owner
             if var is None:
@@ -144,10 +143,16 @@ class Posting:
                     return False
         return True
 
+    def _events(self, mark: int) -> list[tuple[m.Domain, m.Domain, tuple[Listener, ...]]]:
+        changes = self._store.changed_since(mark).items()
+        return [(old, self._store.domain(x), x.owner.solver_variable.listeners) for x, old in changes if x.owner]
+
     def bound(self, var: Var) -> bool:
         """The program has unified a domain variable with something."""
         held, value, store = var.solver_variable, deref(var), self.store
         if type(value) is int:
+            if not self.machine.notes_origins:
+                return self.change(store.confine, held.variable, value, value, True)
             domain = store.domain(held.variable)
             return domain.lo == value == domain.hi or self.change(
                 store.assign, held.variable, value, self.machine.origin

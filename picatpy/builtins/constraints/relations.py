@@ -2,18 +2,43 @@
 
 from __future__ import annotations
 
-from picatpy.builtins.constraints.expressions import expression
+from picatpy.builtins.constraints.expressions import RELATIONS, expression, is_sequence
 from picatpy.builtins.constraints.posting import Posting, constraint_family
 from picatpy.interpreter.runtime.conversions import Raw
 from picatpy.interpreter.runtime.machine import Machine
+from picatpy.sat import model as m
 from picatpy.terms.types import Struct, Var, deref
 
 constraints = constraint_family()
 
 
+# Each comparison as the range of `Left - Right`, and whether that lies inside it.
+_RANGES: dict[str, tuple[int | None, int | None, bool]] = {
+    "#=": (0, 0, True),
+    "#!=": (0, 0, False),
+    "#<": (0, None, False),
+    "#=<": (None, 0, True),
+    "#<=": (None, 0, True),
+    "#>": (None, 0, False),
+    "#>=": (0, None, True),
+}
+
+
 def _post(machine: Machine, name: str, operands: list[Raw]) -> bool:
+    """Programs that do their own search compare a variable with a number over and over, so that is made quick."""
     posting = machine.service(Posting)
-    return posting.post(expression(posting, Struct(name, operands)))
+    if name not in _RANGES or machine.notes_origins or is_sequence(operands[0]):
+        return posting.post(expression(posting, Struct(name, operands)))
+    left, right = expression(posting, operands[0]), expression(posting, operands[1])
+    lo, hi, inside = _RANGES[name]
+    if type(left) is int and type(right) is int:
+        return ((lo is None or left >= right) and (hi is None or left <= right)) == inside
+    if type(left) is int and type(right) is m.Var:
+        left, right, lo, hi = right, left, hi, lo
+    if type(left) is m.Var and type(right) is int:
+        lo, hi = None if lo is None else right, None if hi is None else right
+        return posting.change(posting.store.confine, left, lo, hi, inside)
+    return posting.post(RELATIONS[name](left, right))
 
 
 @constraints.predicate("#=")

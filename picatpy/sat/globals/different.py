@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import TYPE_CHECKING
 
 from picatpy.sat import model as m
@@ -37,10 +37,12 @@ class AllDifferent(Global):
     def attach(self, lowering: Lowering) -> None:
         self._take_values(lowering)
 
-    def _take_values(self, lowering: Lowering) -> list[Shifted]:
-        group = [Shifted(*lowering.shifted(arg)) for arg in self.args]
-        lowering.attach(*[Taken(member, group, self.free) for member in group])
-        return group
+    def _take_values(self, lowering: Lowering) -> list[Taken]:
+        ring = [Taken(*lowering.shifted(arg), self.free) for arg in self.args]
+        for last, taken in pairwise(ring):
+            taken.join(last)
+        lowering.attach(*ring)
+        return ring
 
     def _pairs(self) -> Iterator[Constraint]:
         for x, y in combinations(self.args, 2):
@@ -86,8 +88,8 @@ class AllDistinct(AllDifferent):
     __slots__ = ()
 
     def attach(self, lowering: Lowering) -> None:
-        if group := self._take_values(lowering):
-            lowering.attach(Matching(group))
+        if ring := self._take_values(lowering):
+            lowering.attach(Matching([Shifted(taken.cell, taken.shift) for taken in ring]))
 
 
 class Assignment(Decomposed):

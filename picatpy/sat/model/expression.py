@@ -6,6 +6,7 @@ A node is plain data with a meaning: it evaluates itself (`value`), and says wha
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from operator import index
 from typing import Any, NoReturn, TypeAlias
 
@@ -182,7 +183,11 @@ def expression(term: Term) -> Expr:
     """A term as a node. An integer is a variable that was declared with one value."""
     if isinstance(term, Expr):
         return term.normal()
-    value = integer(term)
+    return _constant(term if type(term) is int else integer(term))
+
+
+@lru_cache(4096)
+def _constant(value: int) -> Var:
     return Var(Domain((value, value + 1)))
 
 

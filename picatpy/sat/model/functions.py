@@ -184,6 +184,12 @@ class Power(Function):
         return min(corners), max(corners)
 
 
+class Square(Power):
+    """`x * x`, which Picat propagates less than `x ** 2`."""
+
+    __slots__ = ()
+
+
 def _fold(function: Function) -> Expr:
     """The function's value in its place, if its arguments are constants for which it has one."""
     if all(map(is_constant, function.args)):
@@ -202,7 +208,7 @@ def times(left: Term, right: Term) -> Expr:
     for factor, other in (x, y), (y, x):
         if is_constant(factor):
             return linear([(factor.value(Values()), other)])
-    return power(x, 2) if x is y else Times(x, y)
+    return Square(x, expression(2), None) if x is y else Times(x, y)
 
 
 def product(terms: Iterable[Term]) -> Expr:

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 
 from picatpy.sat.model.expression import Expr, Var, is_constant
-from picatpy.sat.model.functions import FloorDiv, Mod, Power, Times
+from picatpy.sat.model.functions import FloorDiv, Mod, Power, Square, Times
 from picatpy.sat.model.logic import And, AtMost, Iff, Member, Or
 from picatpy.sat.model.sums import Linear, collect
 
-_OPERATORS: dict[type[Expr], str] = {And: "&", Or: "|", Times: "*", FloorDiv: "//", Mod: "%", Power: "**"}
+_OPERATORS: dict[type[Expr], str] = {And: "&", Or: "|", Times: "*", FloorDiv: "//", Mod: "%", Power: "**", Square: "**"}
 
 
 def text(expr: Expr) -> str:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Final
 
 # Compiled code keeps an integer of up to 62 bits in a machine word, so longer ones are handled a piece at a time.
-_PIECE: Final = 60
-_FULL_PIECE: Final = 0xFFF_FFFF_FFFF_FFFF
+PIECE: Final = 60
+FULL_PIECE: Final = 0xFFF_FFFF_FFFF_FFFF
 
 
 def ones(count: int) -> int:
@@ -19,7 +19,7 @@ def lowest(bits: int) -> int:
 
 
 def population(bits: int) -> int:
-    if bits > _FULL_PIECE:
+    if bits > FULL_PIECE:
         return bits.bit_count()
     bits -= (bits >> 1) & 0x555_5555_5555_5555
     bits = (bits & 0x333_3333_3333_3333) + ((bits >> 2) & 0x333_3333_3333_3333)
@@ -33,27 +33,33 @@ def members(bits: int, base: int) -> list[int]:
     """Each member plus the base, from the least."""
     found: list[int] = []
     while bits:
-        piece = bits & _FULL_PIECE
+        piece = bits & FULL_PIECE
         while piece:
             found.append(base + lowest(piece))
             piece &= piece - 1
-        bits >>= _PIECE
-        base += _PIECE
+        bits >>= PIECE
+        base += PIECE
     return found
 
 
 def gathered(values: list[int], lo: int, hi: int) -> int:
     """The set of the values from lo to hi, each less lo."""
     bits = 0
-    if hi - lo < _PIECE:
+    if hi - lo < PIECE:
         for value in values:
             if lo <= value <= hi:
                 bits |= 1 << (value - lo)
         return bits
-    pieces = [0] * ((hi - lo) // _PIECE + 1)
+    pieces = [0] * ((hi - lo) // PIECE + 1)
+    current = 0  # the piece that `bits` stands for, since neighbouring values are seldom far apart
     for value in values:
         if lo <= value <= hi:
-            pieces[(value - lo) // _PIECE] |= 1 << ((value - lo) % _PIECE)
+            position = (value - lo) // PIECE
+            if position != current:
+                pieces[current] = bits
+                current, bits = position, pieces[position]
+            bits |= 1 << (value - lo - position * PIECE)
+    pieces[current], bits = bits, 0
     for piece in reversed(pieces):
-        bits = (bits << _PIECE) | piece
+        bits = (bits << PIECE) | piece
     return bits

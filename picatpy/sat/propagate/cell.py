@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Final, final
 
 from picatpy.sat.model.domain import Domain
-from picatpy.sat.propagate.bits import gathered, lowest, members, ones, population
-from picatpy.sat.propagate.kernel import UNADVISED, Entry, Kernel, Propagator, Trailed, Watch
+from picatpy.sat.propagate.bits import PIECE, gathered, lowest, members, ones, population
+from picatpy.sat.propagate.kernel import Entry, Kernel, Propagator, Trailed, Watch
 
 if TYPE_CHECKING:
     from picatpy.sat.propagate.scope import Post
@@ -19,6 +19,7 @@ BOUNDS: Final = 1
 DOMAIN: Final = 2
 
 _CHANGE_WORK: Final = 3
+_LONG_BITS_WORK: Final = 20
 _SPARSE_WORK: Final = 100
 
 
@@ -52,18 +53,18 @@ class Cell(Trailed):
             else:
                 self.sparse = domain
 
-    def watch(self, event: int, propagator: Propagator, index: int = UNADVISED) -> None:
+    def watch(self, event: int, propagator: Propagator, about: object = None) -> None:
         if self.size == 1:
             return
         subscription = _Subscription(self)
         self.kernel.entry(subscription)
         self.kernel.commit(subscription)
         if event == FIXED:
-            self.on_fixed = Watch(propagator, index, self.on_fixed)
+            self.on_fixed = Watch(propagator, about, self.on_fixed)
         elif event == BOUNDS:
-            self.on_bounds = Watch(propagator, index, self.on_bounds)
+            self.on_bounds = Watch(propagator, about, self.on_bounds)
         else:
-            self.on_domain = Watch(propagator, index, self.on_domain)
+            self.on_domain = Watch(propagator, about, self.on_domain)
 
     def degree(self) -> int:
         """How many propagators still wait on it."""
@@ -173,12 +174,10 @@ class Cell(Trailed):
     def remove(self, value: int) -> bool:
         if value < self.lo or value > self.hi:
             return True
-        if value == self.lo or value == self.hi or not self.bits:
+        if not self.bits:
             return self.exclude(value, value)
         bit = 1 << (value - self.lo)
-        if self.bits & bit:
-            self._become(self.lo, self.hi, self.size - 1, self.bits ^ bit, None)
-        return True
+        return not self.bits & bit or self._settle_bits(self.lo, self.bits ^ bit, self.size - 1)
 
     def exclude(self, lo: int, hi: int) -> bool:
         """Remove the values from lo to hi."""
@@ -197,16 +196,14 @@ class Cell(Trailed):
         """Keep the members whose bits are set, with bit 0 for the base."""
         return mask != 0 and self._take_bits(base, mask & self.mask(base, base + mask.bit_length() - 1))
 
+    def keep_word(self, word: int) -> bool:
+        """Keep these members, given as bits with bit 0 for `lo`."""
+        return word == self.bits != 0 or self._take_bits(self.lo, word)
+
     def keep(self, values: list[int]) -> bool:
         if self.is_narrow():
             return self.keep_mask(self.lo, gathered(values, self.lo, self.hi))
         return self.restrict(Domain.of(values))
-
-    def cover(self, values: list[int]) -> bool:
-        """Like `keep`, but a wide interval gets no holes, which would slow down all arithmetic on it."""
-        if self.is_narrow() or self.sparse is not None:
-            return self.keep(values)
-        return len(values) > 0 and self.within(min(values), max(values)) and (not self.is_narrow() or self.keep(values))
 
     def restrict(self, domain: Domain) -> bool:
         if len(domain.edges) <= 2:
@@ -227,13 +224,17 @@ class Cell(Trailed):
         if not bits:
             return False
         size = population(bits)
-        if size != self.size:
-            if not bits & 1:
-                skipped = lowest(bits)
-                bits >>= skipped
-                base += skipped
-            width = bits.bit_length()
-            self._become(base, base + width - 1, size, 0 if size == width else bits, None)
+        return size == self.size or self._settle_bits(base, bits, size)
+
+    def _settle_bits(self, base: int, bits: int, size: int) -> bool:
+        if not bits & 1:
+            skipped = lowest(bits)
+            bits >>= skipped
+            base += skipped
+        width = bits.bit_length()
+        if width > PIECE:
+            self.kernel.work += _LONG_BITS_WORK
+        self._become(base, base + width - 1, size, 0 if size == width else bits, None)
         return True
 
     def _take_domain(self, domain: Domain) -> bool:
@@ -264,7 +265,7 @@ class Cell(Trailed):
         self.sparse = sparse
         kernel.work += _CHANGE_WORK
         may_run = not kernel.is_creeping or size < NARROW
-        if size == 1:
+        if size == 1 and self.on_fixed is not None:
             kernel.wake(self.on_fixed, old_lo, old_hi, True)
         if self.on_bounds is not None and (lo != old_lo or hi != old_hi):
             kernel.wake(self.on_bounds, old_lo, old_hi, may_run)

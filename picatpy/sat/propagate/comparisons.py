@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import Any, Final, final
 
 from picatpy.sat.model.domain import Domain
 from picatpy.sat.propagate.cell import BOUNDS, DOMAIN, FIXED, Cell
@@ -34,9 +34,9 @@ class InRange(Reified):
 
     def subscribe(self) -> None:
         self.flag.watch(FIXED, self)
-        self.x.watch(BOUNDS if self.lo <= self.x.lo or self.x.hi <= self.hi else DOMAIN, self, 0)
+        self.x.watch(BOUNDS if self.lo <= self.x.lo or self.x.hi <= self.hi else DOMAIN, self, self.x)
 
-    def advise(self, index: int, old_lo: int, old_hi: int) -> bool:
+    def advise(self, about: Any, old_lo: int, old_hi: int) -> bool:
         x = self.x
         if self.lo == self.hi:
             return x.size == 1 or not x.contains(self.lo)
@@ -101,10 +101,10 @@ class LessEqual(Reified):
 
     def subscribe(self) -> None:
         self.flag.watch(FIXED, self)
-        self.x.watch(BOUNDS, self, 0)
-        self.y.watch(BOUNDS, self, 0)
+        self.x.watch(BOUNDS, self, self.x)
+        self.y.watch(BOUNDS, self, self.y)
 
-    def advise(self, index: int, old_lo: int, old_hi: int) -> bool:
+    def advise(self, about: Any, old_lo: int, old_hi: int) -> bool:
         x, y, shift = self.x, self.y, self.shift
         if self.flag.size > 1:
             return x.hi <= y.lo + shift or x.lo > y.hi + shift

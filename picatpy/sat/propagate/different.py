@@ -6,7 +6,7 @@ from typing import Final, final
 
 from picatpy.sat.propagate.bits import lowest, members, ones
 from picatpy.sat.propagate.cell import DOMAIN, FIXED, NARROW, Cell
-from picatpy.sat.propagate.kernel import Propagator, Reversible
+from picatpy.sat.propagate.kernel import Entry, Propagator, Reversible
 
 
 @final
@@ -23,27 +23,55 @@ class Shifted:
 
 @final
 class Taken(Propagator):
-    """Once one member of a group is fixed, no other has its value, unless that is `free`."""
+    """Once a cell plus a shift is fixed, no other in its ring has that value, unless it is `free`.
 
-    def __init__(self, member: Shifted, group: list[Shifted], free: int | None) -> None:
-        super().__init__(member.cell.kernel)
-        self.member: Final = member
-        self.group: Final = group
+    It then leaves the ring, and backtracking puts it back.
+    """
+
+    def __init__(self, cell: Cell, shift: int, free: int | None) -> None:
+        super().__init__(cell.kernel)
+        self.cell: Final = cell
+        self.shift: Final = shift
         self.free: Final = free
+        self.before = self
+        self.after = self
+
+    def join(self, last: Taken) -> None:
+        self.before = last
+        self.after = last.after
+        self._link()
+
+    def _link(self) -> None:
+        self.before.after = self
+        self.after.before = self
 
     def subscribe(self) -> None:
-        self.member.cell.watch(FIXED, self)
+        self.cell.watch(FIXED, self)
+
+    def restore(self, entry: Entry) -> None:
+        self.is_retired = False
+        self._link()
 
     def propagate(self) -> bool:
-        member = self.member
-        value = member.cell.lo + member.shift
-        if member.cell.size > 1 or (self.free is not None and value == self.free):
+        if self.cell.size > 1:
             return True
-        self.kernel.work += len(self.group)
-        for other in self.group:  # noqa: SIM110
-            if other is not member and not other.cell.remove(value - other.shift):
+        self.retire()
+        self.before.after = self.after
+        self.after.before = self.before
+        taken = self.cell.lo + self.shift
+        if self.after is self or (self.free is not None and taken == self.free):
+            return True
+        other = self.after
+        visited = 1
+        while True:
+            value = taken - other.shift
+            if other.cell.lo <= value <= other.cell.hi and not other.cell.remove(value):
                 return False
-        return True
+            if other is self.before:
+                self.kernel.work += visited
+                return True
+            other = other.after
+            visited += 1
 
 
 @final

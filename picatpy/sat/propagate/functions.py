@@ -6,7 +6,7 @@ from typing import Any, Final, final
 
 from picatpy.sat.propagate.cell import BOUNDS, DOMAIN, Cell
 from picatpy.sat.propagate.kernel import Propagator
-from picatpy.sat.propagate.linear import FILTERED
+from picatpy.sat.propagate.sieve import FILTERED, Sieve, Walk
 
 _INTERPRETED_WORK: Final = 200  # for a call of the model's own `apply` or `hull`
 
@@ -25,16 +25,14 @@ class Binary(Propagator):
         self.z: Final = z
 
     def subscribe(self) -> None:
-        self.x.watch(DOMAIN, self, 0)
-        self.y.watch(DOMAIN, self, 1)
-        self.z.watch(DOMAIN, self, 2)
+        self.x.watch(DOMAIN, self, self.x)
+        self.y.watch(DOMAIN, self, self.y)
+        self.z.watch(DOMAIN, self, self.z)
 
-    def advise(self, index: int, old_lo: int, old_hi: int) -> bool:
+    def advise(self, about: Any, old_lo: int, old_hi: int) -> bool:
         if self.x.size == 1 or self.y.size == 1 or self.z.size == 1:
             return True
-        cell = self.z
-        if index < 2:
-            cell = self.y if index else self.x
+        cell: Cell = about
         return cell.lo != old_lo or cell.hi != old_hi
 
     def apply(self, a: int, b: int) -> int:
@@ -53,13 +51,19 @@ class Binary(Propagator):
             return self.retire() and self.z.assign(self.apply(x.lo, y.lo))
         if not self.narrow():
             return False
-        if self.is_retired:
+        if x.size == 1 and y.size == 1:
+            return self.retire() and self.z.assign(self.apply(x.lo, y.lo))
+        if self.is_retired or not self.is_worth_filtering():
             return True
         if y.size == 1 and x.size <= FILTERED:
             return self._filter(x, True)
         if x.size == 1 and y.size <= FILTERED:
             return self._filter(y, False)
         return True
+
+    def is_worth_filtering(self) -> bool:
+        """A wide interval is left without holes, and has none to pass on."""
+        return self.z.is_narrow() or self.z.sparse is not None
 
     def narrow(self) -> bool:
         x, y = self.x, self.y
@@ -95,21 +99,16 @@ class Binary(Propagator):
 
     def _filter(self, cell: Cell, is_first: bool) -> bool:
         z = self.z
-        kept: list[int] = []
-        results: list[int] = []
-        self.kernel.work += 4 * cell.size
-        for value in cell.values():
-            result = self.apply(value, self.y.lo) if is_first else self.apply(self.x.lo, value)
-            if z.contains(result):
-                kept.append(value)
-                results.append(result)
-        if len(kept) < cell.size and not cell.keep(kept):
-            return False
+        walk, kept, results = Walk(cell), Sieve(cell), Sieve(z)
+        while walk.advance():
+            result = self.apply(walk.value, self.y.lo) if is_first else self.apply(self.x.lo, walk.value)
+            if results.offer(result):
+                kept.add(walk.value)
         if cell is z:
-            return z.keep(results)
-        if z.size == 1:
-            return self.retire()
-        return z.cover(results) and self.at_fixpoint()
+            return kept.apply()
+        if not kept.apply() or not results.apply_roughly():
+            return False
+        return self.retire() if z.size == 1 else self.at_fixpoint()
 
 
 @final
@@ -148,8 +147,11 @@ class Product(Binary):
 
     def _divisors(self, x: Cell, y: Cell) -> bool:
         product = self.z.lo
-        kept = [value for value in x.values() if value and product % value == 0 and y.contains(product // value)]
-        return x.keep(kept) and y.cover([product // value for value in kept])
+        walk, kept, partners = Walk(x), Sieve(x), Sieve(y)
+        while walk.advance():
+            if walk.value and product % walk.value == 0 and partners.offer(product // walk.value):
+                kept.add(walk.value)
+        return kept.apply() and partners.apply_roughly()
 
 
 @final
@@ -206,7 +208,6 @@ class Residue(Binary):
         return x.lo // divisor != x.hi // divisor or z.within(x.lo % divisor, x.hi % divisor)
 
 
-@final
 class PlainPower(Binary):
     """z == x ** y, for a fixed y that is at least 1."""
 
@@ -225,6 +226,14 @@ class PlainPower(Binary):
 
 
 @final
+class SelfProduct(PlainPower):
+    """z == x * x. As in Picat, it keeps to bounds until z is fixed."""
+
+    def is_worth_filtering(self) -> bool:
+        return self.z.size == 1
+
+
+@final
 class Extreme(Propagator):
     """z is the greatest of the cells, or the least. It narrows bounds."""
 
@@ -236,10 +245,10 @@ class Extreme(Propagator):
 
     def subscribe(self) -> None:
         self.z.watch(BOUNDS, self)
-        for index, cell in enumerate(self.cells):
-            cell.watch(BOUNDS, self, index)
+        for cell in self.cells:
+            cell.watch(BOUNDS, self, cell)
 
-    def advise(self, index: int, old_lo: int, old_hi: int) -> bool:
+    def advise(self, about: Any, old_lo: int, old_hi: int) -> bool:
         return old_hi >= self.z.lo if self.is_greatest else old_lo <= self.z.hi
 
     def propagate(self) -> bool:

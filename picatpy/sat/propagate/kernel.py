@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Final, final
+from typing import Any, Final, final
 
 from picatpy.sat.model.domain import Domain
 
@@ -14,8 +14,6 @@ _POLL_WORK: Final = 20_000
 # Bounds may creep a step at a time, as `X < Y, Y < X` do over a huge range. After so much work towards one fixpoint,
 # a wide domain wakes its propagators only when it becomes fixed. Search or the SAT solver does the rest.
 _CREEP_WORK: Final = 500_000
-
-UNADVISED: Final = -1
 
 
 class Trailed:
@@ -78,7 +76,7 @@ class Propagator(Trailed):
     - `subscribe` names the events that wake it. Set `is_slow` if it should wait until the quick ones are done.
     - `propagate` returns False if the constraint cannot hold. Once all its cells are fixed, it must tell.
     - It runs again if it changes its own cells, unless it calls `at_fixpoint` after. `retire` it once it is sure.
-    - For a subscription with an index, `advise` hears of each change at once. It may not change a domain.
+    - For a subscription that says what it is about, `advise` hears of each change at once. It may not change a domain.
     - What it remembers between runs must be on the trail: in a `Reversible`, or through `save` and `restore`.
     """
 
@@ -93,8 +91,8 @@ class Propagator(Trailed):
     def subscribe(self) -> None:
         raise NotImplementedError
 
-    def advise(self, index: int, old_lo: int, old_hi: int) -> bool:
-        """Whether it needs to run, now that the cell with this index has changed."""
+    def advise(self, about: Any, old_lo: int, old_hi: int) -> bool:
+        """Whether it needs to run, now that the cell of that subscription has changed."""
         return True
 
     def propagate(self) -> bool:
@@ -122,9 +120,9 @@ class Propagator(Trailed):
 class Watch:
     """A link in the list of the propagators that one event of one cell wakes."""
 
-    def __init__(self, propagator: Propagator, index: int, following: Watch | None) -> None:
+    def __init__(self, propagator: Propagator, about: object, following: Watch | None) -> None:
         self.propagator: Final = propagator
-        self.index: Final = index
+        self.about: Final = about
         self.following: Final = following
 
 
@@ -147,6 +145,7 @@ class Kernel:
         self.epoch = 0  # changes at each mark, after which everything must be saved afresh
         self.satisfiable_height = 0  # up to here the store is known to have a solution
         self.is_creeping = False
+        self._is_busy = False  # something has been queued since the last fixpoint
         self._round = 0  # changes when the queue is dropped
         self._quick: Final = _Queue()
         self._slow: Final = _Queue()
@@ -175,7 +174,8 @@ class Kernel:
 
     def undo(self, mark: int) -> None:
         self.epoch += 1
-        self._drop_queue()
+        if self._is_busy:
+            self._drop_queue()
         if mark < self.satisfiable_height:
             self.satisfiable_height = mark
         while self.height > mark:
@@ -193,7 +193,7 @@ class Kernel:
             propagator = watch.propagator
             visited += 1
             if not propagator.is_retired:
-                is_needed = watch.index == UNADVISED or propagator.advise(watch.index, old_lo, old_hi)
+                is_needed = watch.about is None or propagator.advise(watch.about, old_lo, old_hi)
                 if is_needed and may_run:
                     if propagator.queued_in == self._round:
                         propagator.woken_again = True
@@ -204,6 +204,7 @@ class Kernel:
 
     def _enqueue(self, propagator: Propagator) -> None:
         queue = self._slow if propagator.is_slow else self._quick
+        self._is_busy = True
         propagator.queued_in = self._round
         propagator.behind = None
         last = queue.last
@@ -220,6 +221,7 @@ class Kernel:
         self._quick.last = None
         self._slow.first = None
         self._slow.last = None
+        self._is_busy = False
 
     def charge(self, work: int) -> None:
         """Count work, and let an interruption in now and then."""
@@ -236,6 +238,7 @@ class Kernel:
             propagator = queue.first
             if propagator is None:
                 self.is_creeping = False
+                self._is_busy = False
                 return True
             queue.first = propagator.behind
             if queue.first is None:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import Any, Final, final
 
 from picatpy.sat.propagate.cell import BOUNDS, DOMAIN, FIXED, Cell
 from picatpy.sat.propagate.comparisons import Reified
 from picatpy.sat.propagate.kernel import Entry
-
-FILTERED: Final = 1024  # arithmetic tries each value of a cell that has at most so many, and otherwise keeps to bounds
+from picatpy.sat.propagate.sieve import FILTERED, Sieve, Walk
 
 
 @final
@@ -20,6 +19,7 @@ class Addend:
         self.weight: Final = abs(coefficient)
         self.is_positive: Final = coefficient > 0
         self.span: Final = abs(coefficient) * (cell.hi - cell.lo)  # it never varies by more than this
+        self.following: Addend | None = None
 
     def least(self) -> int:
         return self.weight * self.cell.lo if self.is_positive else -(self.weight * self.cell.hi)
@@ -43,7 +43,9 @@ class WeightedSum(Reified):
         addends.sort(key=_span, reverse=True)
         low = 0
         width = 0
-        for addend in addends:
+        for index, addend in enumerate(addends):
+            if index:
+                addends[index - 1].following = addend
             low += addend.least()
             width += addend.span
         self.addends: Final = addends
@@ -53,11 +55,12 @@ class WeightedSum(Reified):
         self.high = low + width
         self.opened = len(addends)
         self.first = 0  # the addends before this one are fixed
+        self.widest = addends[0]  # the one at `first`
 
     def subscribe(self) -> None:
         self.flag.watch(FIXED, self)
-        for index, addend in enumerate(self.addends):
-            addend.cell.watch(DOMAIN if self.lo == self.hi else BOUNDS, self, index)
+        for addend in self.addends:
+            addend.cell.watch(DOMAIN if self.lo == self.hi else BOUNDS, self, addend)
 
     def save(self, entry: Entry) -> None:
         entry.lo = self.low
@@ -69,11 +72,13 @@ class WeightedSum(Reified):
         self.low = entry.lo
         self.high = entry.hi
         self.opened = entry.size
-        self.first = entry.bits
+        if self.first != entry.bits:
+            self.widest = self.addends[entry.bits]
+            self.first = entry.bits
         self.is_retired = False
 
-    def advise(self, index: int, old_lo: int, old_hi: int) -> bool:
-        addend = self.addends[index]
+    def advise(self, about: Any, old_lo: int, old_hi: int) -> bool:
+        addend: Addend = about
         cell = addend.cell
         if cell.lo == old_lo and cell.hi == old_hi:
             return self.opened <= 2
@@ -91,8 +96,9 @@ class WeightedSum(Reified):
             self.high -= rise
         if cell.size == 1:
             self.opened -= 1
-            while self.opened and self.addends[self.first].cell.size == 1:
+            while self.widest.cell.size == 1 and self.widest.following is not None:
                 self.first += 1
+                self.widest = self.widest.following
         return self._has_news()
 
     def _has_news(self) -> bool:
@@ -103,7 +109,7 @@ class WeightedSum(Reified):
             return False
         if self.flag.lo != self.when:
             return lo <= low or high <= hi
-        span = self.addends[self.first].span
+        span = self.widest.span
         return (high > hi and hi - low < span) or (low < lo and high - lo < span) or (self.opened == 2 and lo == hi)
 
     def propagate(self) -> bool:
@@ -126,10 +132,8 @@ class WeightedSum(Reified):
 
     def _tighten(self, lo: int, hi: int) -> bool:
         """No addend may rise above its least, or fall below its most, by more than the slack on that side."""
-        index = self.first
-        while index < len(self.addends):
-            addend = self.addends[index]
-            index += 1
+        addend: Addend | None = self.widest
+        while addend is not None:
             rise, fall = hi - self.low, self.high - lo
             slack = min(rise, fall)
             if slack < 0:
@@ -145,10 +149,11 @@ class WeightedSum(Reified):
                     is_left = cell.within(cell.hi - rise // weight, cell.lo + fall // weight)
                 if not is_left:
                     return False
+            addend = addend.following
         return True
 
     def _last_addend(self) -> bool:
-        addend = self.addends[self.first]
+        addend = self.widest
         cell, weight = addend.cell, addend.weight
         fewest = (max(self.lo - self.low, 0) + weight - 1) // weight  # steps from where the addend is least
         most = (self.hi - self.low) // weight
@@ -162,11 +167,10 @@ class WeightedSum(Reified):
         return cell.within(lo, hi) if self.flag.lo == self.when else cell.exclude(lo, hi)
 
     def _last_pair(self) -> bool:
-        one = self.addends[self.first]
-        index = self.first + 1
-        while self.addends[index].cell.size == 1:
-            index += 1
-        other = self.addends[index]
+        one = self.widest
+        other = one
+        while other.following is not None and (other is one or other.cell.size == 1):
+            other = other.following
         if other.cell.size < one.cell.size:
             one, other = other, one
         x, y = one.cell, other.cell
@@ -182,19 +186,16 @@ class WeightedSum(Reified):
                 return True
         if x.size > FILTERED:
             return True
-        kept: list[int] = []
-        partners: list[int] = []
-        self.kernel.work += 4 * x.size
-        for value in x.values():
-            rest = rise - one.weight * (value - x.lo if one.is_positive else x.hi - value)
-            if rest % other.weight == 0:
-                partner = y.lo + rest // other.weight if other.is_positive else y.hi - rest // other.weight
-                if y.contains(partner):
-                    kept.append(value)
-                    partners.append(partner)
-        if len(kept) < x.size and not x.keep(kept):
-            return False
-        return (len(kept) == y.size or y.cover(partners)) and self._pair_is_settled()
+        walk, kept, partners = Walk(x), Sieve(x), Sieve(y)
+        while walk.advance():
+            rest = rise - one.weight * (walk.value - x.lo if one.is_positive else x.hi - walk.value)
+            if other.weight > 1:
+                if rest % other.weight:
+                    continue
+                rest //= other.weight
+            if partners.offer(y.lo + rest if other.is_positive else y.hi - rest):
+                kept.add(walk.value)
+        return kept.apply() and partners.apply_roughly() and self._pair_is_settled()
 
     def _pair_is_settled(self) -> bool:
         return self.at_fixpoint() if self.opened == 2 else True

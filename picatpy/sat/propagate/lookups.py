@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import Any, Final, final
 
 from picatpy.sat.propagate.bits import gathered, ones, population
 from picatpy.sat.propagate.cell import DOMAIN, Cell
 from picatpy.sat.propagate.kernel import Propagator, Reversible
+from picatpy.sat.propagate.sieve import Sieve, Walk
 
 
 @final
@@ -28,17 +29,13 @@ class Lookup(Propagator):
         index, result = self.index, self.result
         if index.size == 1:
             return self.retire() and result.assign(self.numbers[index.lo - self.base])
-        kept: list[int] = []
-        offered: list[int] = []
-        self.kernel.work += 3 * index.size
-        for position in index.values():
-            number = self.numbers[position - self.base]
-            if result.contains(number):
-                kept.append(position)
-                offered.append(number)
-        if len(kept) < index.size and not index.keep(kept):
+        walk, kept, offered = Walk(index), Sieve(index), Sieve(result)
+        while walk.advance():
+            if offered.offer(self.numbers[walk.value - self.base]):
+                kept.add(walk.value)
+        if not kept.apply() or not offered.apply():
             return False
-        return self.retire() if result.size == 1 else result.keep(offered) and self.at_fixpoint()
+        return self.retire() if result.size == 1 else self.at_fixpoint()
 
 
 @final
@@ -56,12 +53,13 @@ class Choice(Propagator):
         self.index.watch(DOMAIN, self)
         self.result.watch(DOMAIN, self)
         for position in self.index.values():
-            self.cells[position - self.base].watch(DOMAIN, self, position - self.base)
+            self.cells[position - self.base].watch(DOMAIN, self, position)
 
-    def advise(self, index: int, old_lo: int, old_hi: int) -> bool:
-        if not self.index.contains(index + self.base):
+    def advise(self, about: Any, old_lo: int, old_hi: int) -> bool:
+        position: int = about
+        if not self.index.contains(position):
             return False
-        cell, result = self.cells[index], self.result
+        cell, result = self.cells[position - self.base], self.result
         if self.index.size == 1 or old_lo <= result.lo < cell.lo or cell.hi < result.hi <= old_hi:
             return True
         return not cell.meets(result, 0)
@@ -71,15 +69,14 @@ class Choice(Propagator):
         if index.size == 1:
             chosen = self.cells[index.lo - self.base]
             return result.follow(chosen, 0) and chosen.follow(result, 0) and self.at_fixpoint()
-        kept: list[int] = []
+        walk, kept = Walk(index), Sieve(index)
         lo, hi = result.hi, result.lo
-        self.kernel.work += 3 * index.size
-        for position in index.values():
-            cell = self.cells[position - self.base]
+        while walk.advance():
+            cell = self.cells[walk.value - self.base]
             if cell.meets(result, 0):
-                kept.append(position)
+                kept.add(walk.value)
                 lo, hi = min(lo, cell.lo), max(hi, cell.hi)
-        return (len(kept) == index.size or index.keep(kept)) and result.within(lo, hi)
+        return kept.apply() and result.within(lo, hi)
 
 
 @final

@@ -8,7 +8,19 @@ from typing import Protocol, cast
 
 from picatpy.sat.model.domain import Domain
 from picatpy.sat.model.expression import Constraint, Expr, Var
-from picatpy.sat.model.functions import Abs, Cond, Division, Extremum, Function, Max, Mod, Power, Times, mirrored
+from picatpy.sat.model.functions import (
+    Abs,
+    Cond,
+    Division,
+    Extremum,
+    Function,
+    Max,
+    Mod,
+    Power,
+    Square,
+    Times,
+    mirrored,
+)
 from picatpy.sat.model.logic import AtMost, Iff, Junction, Member
 from picatpy.sat.model.sums import Linear
 from picatpy.sat.propagate import functions
@@ -304,6 +316,8 @@ def _binary(node: Function, second: Cell) -> type[functions.Binary]:
         return functions.Product
     if isinstance(node, Division):
         return functions.Residue if isinstance(node, Mod) else functions.Quotient
+    if isinstance(node, Square):
+        return functions.SelfProduct
     if isinstance(node, Power) and node.limit is None and second.lo > 0:
         return functions.PlainPower
     return functions.Binary

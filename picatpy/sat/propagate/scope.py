@@ -91,7 +91,15 @@ def first_entries(kernel: Kernel, mark: int) -> dict[Cell, Entry]:
 
 
 def fixed_since(kernel: Kernel, mark: int) -> list[Cell]:
-    return [cell for cell in first_entries(kernel, mark) if cell.size == 1]
+    found: list[Cell] = []
+    kernel.epoch += 2  # one that nothing is saved in, which marks the cells that have been seen
+    seen = kernel.epoch - 1
+    for height in range(mark, kernel.height):
+        owner = kernel.entries[height].owner
+        if isinstance(owner, Cell) and owner.size == 1 and owner.variable is not None and owner.saved_in != seen:
+            owner.saved_in = seen
+            found.append(owner)
+    return found
 
 
 def saved_domain(entry: Entry) -> Domain:

@@ -78,6 +78,12 @@ class Store:
         self._declared[variable] = declared
         return True
 
+    def confine(self, variable: Var, lo: int | None, hi: int | None, inside: bool) -> bool:
+        """The quick way to keep a variable inside a range, or outside. No explanation can name it."""
+        cell = self.cell(variable)
+        lo, hi = cell.lo if lo is None else lo, cell.hi if hi is None else hi
+        return (cell.within(lo, hi) if inside else cell.exclude(lo, hi)) and self.kernel.propagate()
+
     def assign(self, variable: Var, value: int, origin: object = None) -> bool:
         return self.restrict(variable, Domain((value, value + 1)), origin)
 
