@@ -10,6 +10,7 @@ import sys
 import time
 from pathlib import Path
 
+import pysolvers
 import pytest
 
 from picatpy.sat import Model, SolverError, TimeLimitError
@@ -249,3 +250,48 @@ def test_with_one_thread_a_worker_takes_over_from_a_solver_that_stalls(monkeypat
     answer = search.optimize(10 * xs[0] + xs[1], maximize=True)
     assert (answer.objective, answer.optimal) == (53, True)
     assert monitor.solver == "glucose4 on the auto encoding"
+
+
+@pytest.mark.parametrize(
+    ("script", "message"),
+    [
+        ("print('s UNSATISFIABLE', file=sys.stderr)", "ended with: nothing.*standard error: s UNSATISFIABLE"),
+        ("sys.exit('no licence')", "exited with status 1, and wrote to standard error: no licence"),
+        ("print('s UNSATISFIABLE'); sys.exit(10)", "did not end with status 20 or 0; it exited with status 10"),
+        ("print('s UNSATISFIABLE\\ns SATISFIABLE')", "more than one"),
+        ("print('s SATISFIABLE')", "no 'v' lines"),
+        ("print('s SATISFIABLE\\nv 1 -2')", "cut off"),
+        ("print('s SATISFIABLE\\nv 1 two 0')", "'two' in a 'v' line"),
+        ("print('s SATISFIABLE\\nv 1 0')", "do not satisfy"),
+        pytest.param("import os; os.kill(os.getpid(), 9)", "killed by signal 9", marks=linux),
+    ],
+)
+def test_what_an_outside_solver_did_wrong_is_told(script, message):
+    model = Model(solver_command=shlex.join([sys.executable, "-c", f"import sys; {script}"]))
+    model.add(model.int(0, 9) * model.int(0, 9) + model.int(0, 9) == 29)
+    with pytest.raises(SolverError, match=message):
+        model.solve()
+
+
+def test_an_outside_solvers_standard_error_is_no_part_of_its_answer():
+    noisy = DIMACS_SOLVER + "print('s UNSATISFIABLE\\nv 2 3 4', file=sys.stderr); sys.exit(10)"
+    model = Model(solver_command=shlex.join([sys.executable, "-c", noisy]))
+    x, y = model.int(0, 3), model.int(0, 3)
+    model.add(x + y == 3, x * y == 0, x != y + 3)
+    assert model.solve()[x, y] == [0, 3]
+
+
+def test_a_solver_out_of_memory_is_an_error(monkeypatch):
+    def exhausted(*arguments):
+        raise MemoryError
+
+    monkeypatch.setattr(pysolvers, "minisat22_solve_lim", exhausted)
+    with pytest.raises(SolverError, match="minisat22 ran out of memory"):
+        Model(solver="minisat22").solve()
+
+
+@linux
+def test_a_lone_worker_that_aborts_is_an_error(monkeypatch):
+    monkeypatch.setattr(portfolio, "_answer", lambda *job: os.kill(os.getpid(), signal.SIGKILL))
+    with pytest.raises(SolverError, match="may have run out of memory"):
+        Model(solver="glucose4", time_limit=60, start_method="fork").solve()

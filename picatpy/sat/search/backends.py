@@ -6,6 +6,7 @@ fast, and leaves the host's handler for Ctrl-C in place.
 
 from __future__ import annotations
 
+import sys
 from collections import deque
 from collections.abc import Callable
 from itertools import repeat
@@ -14,6 +15,7 @@ from typing import Any
 import pysolvers
 
 from picatpy.sat.encode.cnf import Assignment, Clause
+from picatpy.sat.errors import SolverError
 
 _C_NAMES = {"glucose4": "glucose41", "glucose42": "glucose421"}
 
@@ -24,6 +26,7 @@ _SLICE_PROPAGATIONS = 1_000_000
 _SLICE_VISITS = 20_000_000  # a propagation takes longer the more clauses a variable has
 _SLICE_CONFLICTS_TIMES_CLAUSES = 300_000_000  # for the solvers that cannot count propagations
 _BRIEF_CLAUSES = 20_000  # Kissat simplifies a larger formula for seconds on end, whatever its budget
+_SIGACTION_BYTES = 512  # more than any system's `struct sigaction` takes
 
 
 class Backend:
@@ -65,11 +68,20 @@ class Library(Backend):
         return function
 
     def _call(self, name: str, *arguments: object) -> Any:
-        return self._function(name)(self._handle, *arguments)
+        try:
+            return self._function(name)(self._handle, *arguments)
+        except MemoryError:
+            raise self._out_of_memory() from None
+
+    def _out_of_memory(self) -> SolverError:
+        return SolverError(f"{self.name} ran out of memory")
 
     def add(self, clauses: list[Clause]) -> None:
         self._clauses += len(clauses)
-        deque(map(self._function("add_cl"), repeat(self._handle), clauses), maxlen=0)
+        try:
+            deque(map(self._function("add_cl"), repeat(self._handle), clauses), maxlen=0)
+        except MemoryError:
+            raise self._out_of_memory() from None
 
     def solve(self, assumptions: list[int], sliced: bool) -> Assignment | bool | None:
         verdict: Assignment | bool | None = self._verdict(assumptions, sliced) and self._call("model")
@@ -118,6 +130,27 @@ class Glucose(Library):
             if hasattr(signal, "pthread_sigmask"):
                 signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
             raise KeyboardInterrupt from None
+
+
+class Maple(Library):
+    """MapleChrono and MapleCM set an alarm and its handler at each call, so the host's are put back after."""
+
+    def _verdict(self, assumptions: list[int], sliced: bool, handle_interrupts: bool = False) -> Any:
+        import ctypes
+        import signal
+        from time import monotonic
+
+        if sys.platform == "win32":
+            return super()._verdict(assumptions, sliced)
+        # `signal.signal` would serve only in the main thread, and only for a handler that Python installed.
+        sigaction, action = ctypes.CDLL(None).sigaction, ctypes.create_string_buffer(_SIGACTION_BYTES)
+        sigaction(signal.SIGALRM, None, action)
+        (delay, interval), start = signal.setitimer(signal.ITIMER_REAL, 0), monotonic()
+        try:
+            return super()._verdict(assumptions, sliced)
+        finally:
+            sigaction(signal.SIGALRM, action, None)
+            signal.setitimer(signal.ITIMER_REAL, delay and max(delay - (monotonic() - start), 1e-6), interval)
 
 
 class Cadical(Library):
@@ -171,4 +204,6 @@ def library(name: str, timed: bool = False) -> Backend:
         return OneShot(name, brief=0) if timed else Glucose(name)
     if name.startswith("kissat"):
         return OneShot(name, _BRIEF_CLAUSES)
+    if name in ("maplechrono", "maplecm"):
+        return Maple(name)
     return Cadical(name) if name.startswith("cadical") else Library(name)

@@ -14,6 +14,8 @@ from picatpy.sat.search.backends import Backend
 from picatpy.sat.search.processes import Guarded
 
 _PATIENCE = 0.05
+_UNSATISFIABLE_STATUSES = (20, 0)  # the competitions' own, and what a script gives
+_SIGNALLED = 128  # a status above this, less this, is the signal that killed the solver
 
 
 class Command(Backend):
@@ -39,26 +41,57 @@ class Command(Backend):
     def solve(self, assumptions: list[int], sliced: bool) -> Assignment | bool | None:
         if self._process is None or assumptions != self._assumed:
             self.close()
-            text = StringIO()
-            dimacs.write(text, self._variables, self._clauses + [(literal,) for literal in assumptions])
-            self._process, self._assumed = Guarded(self._words, text.getvalue().encode(), ".cnf"), assumptions
+            text, self._assumed = StringIO(), assumptions
+            dimacs.write(text, self._variables, self._formula())
+            self._process = Guarded(self._words, text.getvalue().encode(), ".cnf")
         output = self._process.output(_PATIENCE)
         if output is None:
             return None
+        status, complaint = self._process.status, self._process.errors().decode(errors="replace")
         self.close()
-        return self._verdict(output.decode(errors="replace"))
+        try:
+            return self._verdict([line.split() for line in output.decode(errors="replace").splitlines()], status)
+        except ValueError as fault:
+            raise SolverError(f"{self.name!r} {fault}; it {_ending(status, complaint.strip())}") from None
 
-    def _verdict(self, output: str) -> Assignment | bool:
-        lines = [line.split() for line in output.splitlines()]
-        if ["s", "UNSATISFIABLE"] in lines:
-            return False
-        true = {word for line in lines if line[:1] == ["v"] for word in line[1:]}
-        if ["s", "SATISFIABLE"] not in lines or not true:
-            last = " ".join(lines[-1]) if lines else "nothing"
-            raise SolverError(f"{self.name!r} gave neither 's UNSATISFIABLE' nor 'v' lines; it ended with: {last}")
-        return [variable if str(variable) in true else -variable for variable in range(1, self._variables + 1)]
+    def _formula(self) -> list[Clause]:
+        return self._clauses + [(literal,) for literal in self._assumed]
+
+    def _verdict(self, lines: list[list[str]], status: int) -> Assignment | bool:
+        """Raises a ValueError that says what the solver did wrong."""
+        verdicts = {" ".join(line[1:]) for line in lines if line[:1] == ["s"]}
+        if len(verdicts) > 1:
+            raise ValueError("gave more than one 's' line")
+        verdict = verdicts.pop() if verdicts else ""
+        if verdict not in ("SATISFIABLE", "UNSATISFIABLE"):
+            last = next((" ".join(line) for line in reversed(lines) if line), "nothing")
+            raise ValueError(f"gave neither 's SATISFIABLE' nor 's UNSATISFIABLE'; its output ended with: {last}")
+        if verdict == "SATISFIABLE":  # a model can be checked, so it counts whatever the status
+            return self._model([word for line in lines if line[:1] == ["v"] for word in line[1:]])
+        if status not in _UNSATISFIABLE_STATUSES:
+            raise ValueError("gave 's UNSATISFIABLE' but did not end with status 20 or 0")
+        return False
+
+    def _model(self, words: list[str]) -> Assignment:
+        if not words:
+            raise ValueError("gave 's SATISFIABLE' but no 'v' lines")
+        for word in words:
+            if not word.removeprefix("-").isdecimal():
+                raise ValueError(f"gave {word!r} in a 'v' line")
+        true = set(map(int, words))
+        model = [variable if variable in true else -variable for variable in range(1, self._variables + 1)]
+        if words[-1] != "0" and len({abs(literal) for literal in true}) < self._variables:
+            raise ValueError("gave 'v' lines that are cut off before their final 0")
+        if any(map(set(model).isdisjoint, self._formula())):
+            raise ValueError("gave 'v' lines that do not satisfy the formula")
+        return model
 
     def close(self) -> None:
         if self._process:
             self._process.kill()
             self._process = None
+
+
+def _ending(status: int, complaint: str) -> str:
+    how = f"was killed by signal {status - _SIGNALLED}" if status > _SIGNALLED else f"exited with status {status}"
+    return f"{how}, and wrote to standard error: {complaint.splitlines()[-1]}" if complaint else how

@@ -11,7 +11,7 @@ import threading
 from contextlib import suppress
 
 
-def main(command: list[str]) -> None:
+def main(command: list[str]) -> int:
     child = subprocess.Popen(command, stdin=subprocess.DEVNULL, start_new_session=True)
 
     def watch() -> None:
@@ -23,14 +23,15 @@ def main(command: list[str]) -> None:
                 os.killpg(child.pid, signal.SIGKILL)
 
     threading.Thread(target=watch, daemon=True).start()
-    child.wait()
+    status = child.wait()
+    return status if status >= 0 else 128 - status
 
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
-        main(sys.argv[1:])
+        sys.exit(main(sys.argv[1:]))
     except OSError as problem:
-        print(problem)
+        sys.exit(str(problem))
     finally:
         os.remove(sys.argv[-1])

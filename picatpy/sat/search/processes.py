@@ -40,12 +40,13 @@ class Guarded(Child):
         super().__init__()
         with tempfile.NamedTemporaryFile(prefix="picatpy-", suffix=suffix, delete=False) as file:
             file.write(data)
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         guard = os.path.join(os.path.dirname(__file__), "guard.py")
         self._guard = subprocess.Popen(
             [sys.executable, "-I", "-S", guard, *command, file.name],
             stdin=subprocess.PIPE,
             stdout=self._file,
-            stderr=subprocess.STDOUT,
+            stderr=self._errors,
             start_new_session=True,
         )
 
@@ -54,8 +55,18 @@ class Guarded(Child):
             self._guard.wait(patience)
         return self._guard.returncode is not None
 
+    @property
+    def status(self) -> int:
+        """How the command ended, as a shell would give it."""
+        return self._guard.returncode
+
+    def errors(self) -> bytes:
+        self._errors.seek(0)
+        return self._errors.read()
+
     def kill(self) -> None:
         self._guard.communicate()  # closing its input is the order to stop
+        self._errors.close()
         super().kill()
 
 

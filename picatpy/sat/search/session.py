@@ -126,7 +126,7 @@ class SatSession:
         """Pause if the workers have all the cores that may be used, and say whether they have."""
         running, resumable = sum(worker.running for worker in workers), self.engine.backend.resumable
         if not running and not resumable:
-            raise SolverError(f"{self.options.solver} stopped without a verdict")
+            raise SolverError(f"{self.options.solver} stopped without a verdict; it may have run out of memory")
         if resumable and running < self.options.cores:
             return False
         self.monitor.check()
