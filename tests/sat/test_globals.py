@@ -58,9 +58,9 @@ class Arguments:
             self.length = n = max(n, graph)
             return [1 if rng.random() < 0.6 else self.variable([0, 1]) for _ in range(n)]
         recipes = {
-            "terms first weights starts durations resources": self.terms,
+            "terms values first weights starts durations resources": self.terms,
             "second": lambda: self.terms()[: rng.choice([n, n, 2])],
-            "value times distinct result limit index row column": self.term,
+            "value times distinct result limit index row column earlier later least most": self.term,
             "size": lambda: rng.choice([None, self.term(0, 4)]),
             "images inverses": self.permutation,
             "targets": (lambda: rng.sample(range(n), rng.randint(0, n))) if graph else self.permutation,
@@ -78,6 +78,7 @@ class Arguments:
             ],
             "matrix": lambda: [[rng.choice([self.term, n.__int__])() for _ in range(2)] for _ in range(min(n, 2))],
             "states symbols": lambda: 3,
+            "width": lambda: rng.randint(1, 3),
             "start": lambda: rng.randint(1, 3),
             "accepting": lambda: rng.sample([1, 2, 3], rng.randint(1, 2)),
             "transitions": lambda: [[rng.choice([0, 1, 2, 3, 1, 2, [1, 3], [2, 3]]) for _ in "abc"] for _ in "abc"],

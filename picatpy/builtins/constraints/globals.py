@@ -21,6 +21,7 @@ from picatpy.interpreter.runtime.conversions import Items, Raw, as_integer
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import globals as g
 from picatpy.sat import model as m
+from picatpy.sat.globals.base import same_length
 from picatpy.terms.errors import Mismatch
 from picatpy.terms.lists import make_list, new_variables, operands, sequence
 from picatpy.terms.types import Cons, Term, Var, deref, is_array, is_struct, struct
@@ -55,6 +56,32 @@ declare("increasing", "No item is greater than the next.", items=vector)
 declare("increasing_strict", "Each item is less than the next.", items=vector)
 declare("decreasing", "No item is less than the next.", items=vector)
 declare("decreasing_strict", "Each item is greater than the next.", items=vector)
+declare("all_equal", "All the items are equal.", items=collection)
+declare("argmax", "The first of the greatest items is at Index.", items=vector, index=expression)
+declare(
+    "value_precede",
+    "If an item is Later, one before it is Earlier.",
+    earlier=expression,
+    later=expression,
+    items=vector,
+)
+declare("value_precede_chain", "Each of the values first comes after the one before it.", values=vector, items=vector)
+declare("seq_precede_chain", "Among the items, 1 precedes 2, 2 precedes 3, and so on.", items=vector)
+declare(
+    "sliding_sum",
+    "Every run of Width items has a sum in `Least..Most`.",
+    least=expression,
+    most=expression,
+    width=lambda posting, term: as_integer(term),
+    items=vector,
+)
+declare(
+    "bin_packing",
+    "Each item goes in its bin, and no bin's weights add up to more than Limit.",
+    limit=expression,
+    bins=vector,
+    weights=vector,
+)
 declare("lex_le", "First does not come after Second in dictionary order.", first=vector, second=vector)
 declare("lex_lt", "First comes before Second in dictionary order.", first=vector, second=vector)
 declare("element", "The item at Index is Value.", index=expression, items=vector, value=expression)
@@ -161,6 +188,25 @@ def global_cardinality(machine: Machine, items: Term, pairs: Items) -> bool:
 def closed_global_cardinality(machine: Machine, items: Term, pairs: Items) -> bool:
     """For each `Key-Count`, exactly Count items equal Key, and every item equals some key."""
     return _cardinalities(machine, items, pairs, closed=True)
+
+
+@constraints.predicate("global_cardinality")
+def listed_global_cardinality(machine: Machine, items: Term, keys: Items, counts: Term) -> bool:
+    """For each key, the count at the same index is the number of items that equal it."""
+    posting = machine.service(Posting)
+    times = vector(posting, counts)
+    same_length("global_cardinality", keys, times)
+    return posting.post(g.global_cardinality(vector(posting, items), zip(map(as_integer, keys), times, strict=True)))
+
+
+@constraints.predicate("fd_member")
+def fd_member(machine: Machine, value: Raw, items: Term) -> bool:
+    """Value equals one of the items."""
+    posting = machine.service(Posting)
+    wanted, offered = expression(posting, value), vector(posting, items)
+    numbers = [item for item in offered if type(item) is int]
+    others = [m.eq(wanted, item) for item in offered if type(item) is not int]
+    return posting.post(m.disjunction([m.member(wanted, numbers), *others]))
 
 
 @constraints.predicate("neqs")

@@ -79,7 +79,7 @@ _declare_path("path", "The undirected graph is a path from Source to Target, whi
 _declare_path("path_d", "The directed graph is a path from Source to Target, which may be a list of vertices.")
 
 
-@constraints.predicate("scc_grid")
+@constraints.predicate("scc_grid", "scc_d_grid")
 def scc_grid(machine: Machine, grid: Term, size: Raw = None) -> bool:
     """The cells that are 1 are connected through their sides. Size is their number."""
     return post(machine, lambda posting: g.scc_grid(matrix(posting, grid), *_size(posting, size)))

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 FAMILIES = {
     "different": "all_different all_distinct all_different_except_0 assignment",
-    "counting": "at_least at_most exactly global_cardinality nvalue scalar_product",
-    "ordering": "increasing increasing_strict decreasing decreasing_strict lex_le lex_lt",
+    "counting": "at_least at_most exactly global_cardinality nvalue scalar_product sliding_sum bin_packing",
+    "ordering": "increasing increasing_strict decreasing decreasing_strict lex_le lex_lt "
+    "all_equal argmax value_precede value_precede_chain seq_precede_chain",
     "tables": "Rows table_in table_notin element matrix_element",
     "automata": "regular",
     "scheduling": "cumulative serialized diffn disjunctive_tasks",

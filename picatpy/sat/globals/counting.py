@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import operator
 from collections import Counter
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, TypeVar
 
 from picatpy.sat import model as m
 from picatpy.sat.errors import ModelError
@@ -19,7 +19,14 @@ from picatpy.sat.propagate.counting import DistinctCount, Occurrences, Tally
 if TYPE_CHECKING:
     from picatpy.sat.propagate.lowering import Lowering
 
+_Item = TypeVar("_Item")
+
+_VALUES_PER_TERM = 4  # with more, a formula for each term is smaller than one for each value
 _TESTS = {"=": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+
+def _values_of(xs: Iterable[Expr]) -> Domain:
+    return Domain.union(span for x in xs for span in (x.domain.spans() if isinstance(x, Var) else [x.bounds({})]))
 
 
 class Cardinalities(Decomposed):
@@ -67,8 +74,8 @@ class Nvalue(Decomposed):
 
     def decomposition(self) -> Constraint:
         distinct, *xs = self.args
-        values = Domain.union(s for x in xs for s in (x.domain.spans() if isinstance(x, Var) else [x.bounds({})]))
-        if values.size <= 4 * len(xs):
+        values = _values_of(xs)
+        if values.size <= _VALUES_PER_TERM * len(xs):
             return m.eq(distinct, m.total([m.disjunction([m.eq(x, value) for x in xs]) for value in values]))
         return m.eq(distinct, m.total([m.conjunction([m.ne(x, y) for y in xs[:i]]) for i, x in enumerate(xs)]))
 
@@ -123,3 +130,31 @@ def scalar_product(weights: Iterable[Term], terms: Iterable[Term], relation: str
     if not isinstance(relation, str) or relation not in m.RELATIONS:
         raise ModelError(f"expected one of {', '.join(m.RELATIONS)}, not {relation!r}")
     return m.RELATIONS[relation](m.total(map(m.times, factors, xs)), result)
+
+
+@means(lambda least, most, width, terms: all(least <= sum(run) <= most for run in _windows(terms, width)))
+def sliding_sum(least: Term, most: Term, width: int, terms: Iterable[Term]) -> Constraint:
+    """Every run of so many terms has a sum from `least` to `most`."""
+    if integer(width, "the width of a run") < 1:
+        raise ModelError(f"sliding_sum needs a width of at least 1, not {width}")
+    sums = [m.total(run) for run in _windows(expressions(terms), width)]
+    return m.conjunction([rule for total in sums for rule in (m.le(least, total), m.le(total, most))])
+
+
+def _windows(items: Sequence[_Item], width: int) -> list[Sequence[_Item]]:
+    return [items[start : start + width] for start in range(len(items) - width + 1)]
+
+
+def _loads(terms: list[int], weights: list[int]) -> list[int]:
+    return [sum(weight for term, weight in zip(terms, weights, strict=True) if term == place) for place in terms]
+
+
+@means(lambda limit, terms, weights: max([0, *_loads(terms, weights)]) <= limit)
+def bin_packing(limit: Term, terms: Iterable[Term], weights: Iterable[Term]) -> Constraint:
+    """Each term is the bin of an item with that weight. No bin holds more than the limit, which is not negative."""
+    xs, sizes = expressions(terms), expressions(weights)
+    same_length("bin_packing", xs, sizes)
+    values = _values_of(xs)
+    bins: Iterable[Term] = values if values.size <= _VALUES_PER_TERM * len(xs) else xs
+    loads = [m.total([m.times(size, m.eq(x, place)) for x, size in zip(xs, sizes, strict=True)]) for place in bins]
+    return m.conjunction([m.ge(limit, 0), *[m.le(load, limit) for load in loads]])

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 from picatpy.sat import model as m
 from picatpy.sat.globals.base import Decomposed, means
 from picatpy.sat.model import Constraint, Expr, Term
-from picatpy.sat.model.expression import expressions
+from picatpy.sat.model.expression import expression, expressions
+from picatpy.sat.model.functions import Max
 from picatpy.sat.propagate.counting import Precedes
 
 if TYPE_CHECKING:
@@ -89,3 +90,56 @@ def lex_lt(first: Iterable[Term], second: Iterable[Term]) -> Constraint:
     """The first sequence comes before the second in dictionary order."""
     xs, ys = expressions(first), expressions(second)
     return _lex(xs, ys, len(xs) < len(ys))
+
+
+@means(lambda terms: len(set(terms)) < 2)
+def all_equal(terms: Iterable[Term]) -> Constraint:
+    """All the terms are equal."""
+    return _chained(m.eq, terms)
+
+
+@means(lambda terms, index: terms and index == terms.index(max(terms)) + 1)
+def argmax(terms: Iterable[Term], index: Term) -> Constraint:
+    """The first of the greatest terms is at that index, counting from 1."""
+    xs, place = expressions(terms), expression(index)
+    if not xs:
+        return m.NEVER
+    greatest = m.maximum(xs)
+    reaches = [m.implies(m.eq(place, i), m.ge(x, greatest)) for i, x in enumerate(xs, 1)]
+    is_first = [m.implies(m.gt(place, i), m.lt(x, greatest)) for i, x in enumerate(xs, 1)]
+    return m.conjunction([m.member(place, range(1, len(xs) + 1)), *reaches, *is_first])
+
+
+def _first_position(value: Term, xs: tuple[Expr, ...], if_absent: int) -> Expr:
+    return m.minimum([if_absent, *[m.linear([(if_absent - i, m.ne(x, value))], i) for i, x in enumerate(xs)]])
+
+
+def _is_preceded(earlier: int, later: int, terms: list[int]) -> bool:
+    return later not in terms or earlier in terms[: terms.index(later)]
+
+
+@means(_is_preceded)
+def value_precede(earlier: Term, later: Term, terms: Iterable[Term]) -> Constraint:
+    """If a term has the later value, some term before it has the earlier one."""
+    xs = expressions(terms)
+    return m.lt(_first_position(earlier, xs, len(xs)), _first_position(later, xs, len(xs) + 1))
+
+
+@means(lambda values, terms: all(_is_preceded(*pair, terms) for pair in pairwise(values)))
+def value_precede_chain(values: Iterable[Term], terms: Iterable[Term]) -> Constraint:
+    """Each of the values precedes the next."""
+    xs = expressions(terms)
+    return m.conjunction([value_precede(earlier, later, xs) for earlier, later in pairwise(expressions(values))])
+
+
+@means(lambda terms: all(term <= max([0, *terms[:i]]) + 1 for i, term in enumerate(terms)))
+def seq_precede_chain(terms: Iterable[Term]) -> Constraint:
+    """1 precedes 2, 2 precedes 3, and so on."""
+    rules: list[Constraint] = []
+    blocks: list[Expr] = []  # the greatest terms of runs whose lengths are powers of two, which keeps them shallow
+    for count, x in enumerate(expressions(terms), 1):
+        rules.append(m.le(x, Max(expression(0), *blocks) + 1 if blocks else 1))
+        blocks.append(x)
+        while len(blocks) > count.bit_count():
+            blocks[-2:] = [Max(*blocks[-2:])]
+    return m.conjunction(rules)
