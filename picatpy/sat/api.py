@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from picatpy.sat.errors import ModelError
-from picatpy.sat.model import BOOLEAN, Constraint, Domain, Term, Values, Var, eq
+from picatpy.sat.model import BOOLEAN, Constraint, Domain, Expr, Term, Values, Var, eq
+from picatpy.sat.model.depth import make_shallow, with_definitions
 from picatpy.sat.model.expression import expression, expressions, integer, is_constant, listed, survey
-from picatpy.sat.model.logic import as_domain, completed
+from picatpy.sat.model.logic import as_domain, completed, condition
 from picatpy.sat.options import Options
 from picatpy.sat.propagate.store import Store
 from picatpy.sat.search import Answer, Branching, Monitor, Search, Strategy
@@ -20,6 +21,11 @@ if TYPE_CHECKING:
 Branchings: TypeAlias = Branching | Iterable[Branching]
 Start: TypeAlias = "Solution | Mapping[Var, int] | None"
 OnBetter: TypeAlias = "Callable[[Solution], object] | None"
+
+
+def _shallow(node: Expr) -> Expr:
+    make_shallow(node)
+    return node
 
 
 class Solution:
@@ -33,10 +39,11 @@ class Solution:
     def __getitem__(self, term: Any) -> Any:
         if isinstance(term, list | tuple):
             return [self[part] for part in term]
-        node = expression(term)
-        if not all(variable in self._values or is_constant(variable) for variable in survey(node)[0]):
+        node = _shallow(expression(term))
+        variables = survey(node)[0]
+        if not all(x in self._values or is_constant(x) or x.definition for x in variables):
             raise ModelError(f"{node!r} has a variable that was not in the model when it was solved")
-        return int(node.value(self._values))
+        return int(node.value(with_definitions(self._values, variables)))
 
     def __repr__(self) -> str:
         return f"Solution({', '.join(f'{x!r}={value}' for x, value in self._values.items() if x.owner)})"
@@ -79,7 +86,7 @@ class Model:
         self._posts += [(self._checked(term), term if label is None else label) for term in terms]
 
     def _checked(self, term: Term) -> Constraint:
-        constraint, variables = completed(term)
+        constraint, variables = completed(_shallow(condition(term)))
         self._variables.update((variable, None) for variable in variables if not is_constant(variable))
         return constraint
 
@@ -165,7 +172,7 @@ class Model:
 
     def solutions(self, terms: Iterable[Term] | None = None, *, strategy: Branchings = ()) -> Iterator[Solution]:
         """A solution for each assignment of these variables or expressions, by default of all variables."""
-        nodes = [x for x in self._variables if x.owner] if terms is None else expressions(terms)
+        nodes = [x for x in self._variables if x.owner] if terms is None else [*map(_shallow, expressions(terms))]
         asked = [node if isinstance(node, Var) else Var(Domain.span(*node.bounds({}))) for node in nodes]
         definitions = [eq(x, node) for x, node in zip(asked, nodes, strict=True) if x is not node]
         search = self._search(asked, self._strategy(strategy, None), definitions)
@@ -192,6 +199,7 @@ class Model:
 
         if on_better is not None and not callable(on_better):
             raise ModelError(f"on_better is a function of one solution, not {on_better!r}")
+        objective = _shallow(expression(objective))
         search = self._search([], strategy)
         if search is None:
             return None

@@ -214,3 +214,70 @@ def test_a_start_is_tried_first_and_each_better_solution_is_reported():
 def test_bad_guidance_is_named(keywords):
     with pytest.raises(ModelError):
         Model().minimize(0, **keywords)
+
+
+@pytest.mark.parametrize("labeling", ["on", "off"])
+def test_expressions_may_be_thousands_deep(labeling):
+    m = Model(labeling=labeling)
+    x, flag = m.int(1, 3), m.bool()
+    number, test = x + 4, flag == 1
+    for step in range(2000):
+        number = sat.maximum([abs(number - x), 1])
+        test = ~(test & (x > 1)) if step % 100 == 0 else (test | (x == 1)) & (x < 3)
+
+    def expected(x, flag):
+        number, test = x + 4, flag == 1
+        for step in range(2000):
+            number = max(abs(number - x), 1)
+            test = not (test and x > 1) if step % 100 == 0 else (test or x == 1) and x < 3
+        return [number, test]
+
+    assert m.solve(assume=[x == 2, flag])[number, test] == expected(2, 1)
+    m.add(number + test == 2)
+    rows = [[a, b] for a in (1, 2, 3) for b in (0, 1) if sum(expected(a, b)) == 2]
+    assert sorted(solution[x, flag] for solution in m.solutions([x, flag])) == rows != []
+    assert "abs" in repr(number)
+
+
+@pytest.mark.parametrize("relation", ["=<", None, ["="], 3])
+def test_a_bad_relation_is_named(relation):
+    with pytest.raises(ModelError, match="expected one of"):
+        sat.scalar_product([1], [1], relation, 1)
+
+
+def test_too_many_pairs_are_refused_before_any_is_encoded():
+    m = Model(all_different="pairwise", labeling="off")
+    m.add(all_different([m.int(1, 30_000) for _ in range(5000)]))
+    with pytest.raises(SizeLimitError):
+        m.solve()
+    assert m.statistics()["clauses"] < 100
+
+
+def test_encoding_in_two_threads_leaves_the_collector_on(monkeypatch):
+    """The second thread looks at the collector while the first has it off, and goes on after the first is done."""
+    from picatpy.sat.search.engine import _collector_off
+
+    first, second, is_enabled = _collector_off(), _collector_off(), gc.isenabled
+    first.__enter__()
+    monkeypatch.setattr(gc, "isenabled", lambda: (is_enabled(), first.__exit__(None, None, None))[0])
+    with second:
+        monkeypatch.undo()
+    assert gc.isenabled()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there is no SIGALRM")
+@pytest.mark.parametrize("solver", ["maplechrono", "maplecm"])
+def test_the_hosts_alarm_survives_a_solver_that_sets_its_own(solver):
+    program = f"""
+import os, signal
+from picatpy.sat import Model, all_different
+signal.signal(signal.SIGALRM, lambda *_: print("rang"))
+signal.alarm(500)
+m = Model(solver={solver!r})
+m.add(all_different([m.int(1, 9) for _ in range(9)]))
+assert m.solve() and 400 < signal.alarm(0) <= 500
+os.kill(os.getpid(), signal.SIGALRM)
+"""
+    assert (
+        subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout == "rang\n"
+    )

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from picatpy.sat.encode.budget import Budget
+from picatpy.sat.errors import SizeLimitError
 from picatpy.sat.options import Options
 
 TRUE, FALSE = 1, -1
@@ -52,6 +53,12 @@ class Cnf:
         self._clauses.extend(clauses)
         if len(self._clauses) > _BATCH:
             self.flush()
+
+    def foresee(self, clauses: int) -> None:
+        """At least so many more are needed: refuse the model now if that is too many."""
+        limit = self.options.max_clauses
+        if self.budget.spent + clauses > limit:
+            raise SizeLimitError(f"the model needs more than {limit:,} clauses (the max_clauses option)")
 
     def flush(self) -> None:
         clauses, self._clauses = self._clauses, []

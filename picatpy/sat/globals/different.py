@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import combinations, pairwise
+from math import comb
 from typing import TYPE_CHECKING
 
 from picatpy.sat import model as m
@@ -73,6 +76,7 @@ class AllDifferent(Global):
                     cnf.add(*unless, *literals)
         else:
             cnf.chosen["pairwise all_different"] += 1
+            cnf.foresee(_least_pairwise_clauses(views))
             for pair in self._pairs():
                 compiler.post(pair, unless)
             for value in values if assignment else ():
@@ -119,6 +123,15 @@ class Assignment(Decomposed):
 
 def _are_inverses(images: list[int], inverses: list[int]) -> bool:
     return all(1 <= j <= len(images) and inverses[j - 1] == i for i, j in enumerate(images, 1))
+
+
+def _least_pairwise_clauses(views: list[View]) -> int:
+    """Two terms with the same n values take a clause for each bit of n, and two whose ranges overlap take one."""
+    alike = Counter(view.domain for view in views)
+    same = sum(comb(count, 2) * (domain.size - 1).bit_length() for domain, count in alike.items())
+    ranges = [view.domain for view in views if len(view.domain.edges) == 2]
+    ends = sorted(domain.hi for domain in ranges)
+    return max(same, comb(len(ranges), 2) - sum(bisect_left(ends, domain.lo) for domain in ranges))
 
 
 def _by_value(cnf: Cnf, views: list[View], assignment: bool) -> bool:

@@ -39,9 +39,12 @@ class Expr:
     __hash__ = object.__hash__
 
     def __repr__(self) -> str:
+        from picatpy.sat.model.depth import make_shallow
         from picatpy.sat.model.text import text
 
-        return text(self)
+        node = self.normal()
+        make_shallow(node)
+        return text(node)
 
     def __add__(self, other: Term) -> Expr:
         return model.add(self, other)
@@ -135,12 +138,13 @@ Domains: TypeAlias = Mapping["Var", Domain]
 class Var(Expr):
     """An integer variable, with the domain that it was made with. A store keeps what is known of it since."""
 
-    __slots__ = ("domain", "owner")
+    __slots__ = ("definition", "domain", "owner")
     args = ()
 
     def __init__(self, domain: Domain = DEFAULT, owner: Any = None) -> None:
         self.domain = domain
         self.owner = owner
+        self.definition: tuple[Expr, Constraint] | None = None  # what it stands for, and the equation that says so
 
     def value(self, values: Values) -> int:
         return values[self]
@@ -206,12 +210,15 @@ def is_constant(node: Expr) -> bool:
 
 
 def survey(root: Expr) -> tuple[list[Var], list[Constraint]]:
-    """The variables below a node, and the requirements of the partial functions among them."""
+    """The variables below a node, and what its partial functions and defined variables require."""
     variables: dict[Var, None] = {}
     requirements: list[Constraint] = []
     nodes, seen = [root], set()
     for node in nodes:
         if type(node) is Var:
+            if node.definition is not None and node not in variables:
+                nodes.append(node.definition[0])
+                requirements.append(node.definition[1])
             variables[node] = None
         elif node not in seen:
             seen.add(node)

@@ -175,7 +175,14 @@ def disjunction(terms: Iterable[Term]) -> Constraint:
 
 
 def negation(term: Term) -> Constraint:
-    return condition(term).negated()
+    constraint = condition(term)
+    try:
+        return constraint.negated()
+    except RecursionError:
+        from picatpy.sat.model.depth import make_shallow
+
+        make_shallow(constraint)
+        return constraint.negated()
 
 
 def implies(premise: Term, conclusion: Term) -> Constraint:

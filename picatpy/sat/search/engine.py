@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+from _thread import allocate_lock
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,7 +11,6 @@ from itertools import chain
 
 from picatpy.sat.encode.budget import Budget
 from picatpy.sat.encode.cnf import TRUE, Assignment, Clause, Cnf
-from picatpy.sat.errors import SizeLimitError
 from picatpy.sat.flatten import equivalences
 from picatpy.sat.flatten.compiler import Compiler
 from picatpy.sat.flatten.form import Form
@@ -22,6 +22,24 @@ from picatpy.sat.search.monitor import Monitor
 from picatpy.sat.search.problem import Problem
 
 Verdict = Values | bool | None  # a solution, False if there is none, None if that is not yet known
+
+
+_collector_lock = allocate_lock()
+
+
+@contextmanager
+def _collector_off() -> Iterator[None]:
+    """Clauses make no cycles, and the collector would walk them over and over. Whoever turns it off turns it on."""
+    was_on = False
+    try:
+        with _collector_lock:
+            if gc.isenabled():
+                was_on = True
+                gc.disable()
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class Reading(Values):
@@ -39,7 +57,6 @@ class Reading(Values):
 class Engine:
     def __init__(self, problem: Problem, options: Options, monitor: Monitor, backend: Backend, rich: bool) -> None:
         self.backend, self.monitor = backend, monitor
-        self._max_clauses = options.max_clauses
         self._known_variables = 0  # how many the solver has heard of
         sizes = {variable: domain.size for variable, domain in problem.domains.items()}
         self.budget = Budget(options.encoding, rich, ([sizes[x] for x in scope] for scope in problem.scopes))
@@ -71,20 +88,13 @@ class Engine:
 
     @contextmanager
     def _encoding(self) -> Iterator[None]:
-        collecting = gc.isenabled()  # clauses make no cycles, and the collector would walk them over and over
-        gc.disable()
-        try:
-            with self.monitor.phase("encoding"):
-                yield
-                self.cnf.flush()
-        finally:
-            if collecting:
-                gc.enable()
+        with _collector_off(), self.monitor.phase("encoding"):
+            yield
+            self.cnf.flush()
         self.monitor.encodings = self.cnf.chosen
 
     def _load(self, clauses: list[Clause]) -> None:
-        if self.budget.spent > self._max_clauses:
-            raise SizeLimitError(f"the model needs more than {self._max_clauses:,} clauses (the max_clauses option)")
+        self.cnf.foresee(0)
         if self._known_variables < self.cnf.variables:  # so that models cover the variables that no clause has
             self._known_variables = self.cnf.variables
             self.backend.add([(TRUE, self._known_variables)])
