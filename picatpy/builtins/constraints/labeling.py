@@ -26,7 +26,7 @@ class Labeling:
         for _ in self._leaves():
             answer = next(self._completion().answers(), None)
             if answer is not None:
-                yield answer
+                yield answer.for_search(self._search)
 
     def optimize(
         self, objective: m.Term, maximize: bool, on_better: Callable[[Answer], object] | None

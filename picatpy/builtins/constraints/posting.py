@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from picatpy.builtins.constraints.binding import bind_fixed
 from picatpy.builtins.solver_settings import SolverSettings
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.interpreter.runtime.conversions import Conversion
@@ -12,6 +13,7 @@ from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
 from picatpy.sat.errors import InternalError, ModelError, OptionError, SatError, SizeLimitError, TimeLimitError
 from picatpy.sat.options import Options
+from picatpy.sat.propagate.cell import Cell
 from picatpy.sat.propagate.store import Store
 from picatpy.terms.errors import PicatError, error
 from picatpy.terms.lists import make_string
@@ -120,23 +122,14 @@ class Posting:
     def resume(self) -> None:
         self._owed = None
 
-    def follow(self, mark: int) -> bool:
-        """Bind the variables that have become fixed since the mark, and tell the listeners."""
-        trail, store, waiting = self.trail, self._store, []
+    def follow(self, mark: int, cells: list[Cell] | None = None) -> bool:
+        """Bind the variables that have become fixed since the mark, and tell the listeners.
+
+        If it is known which cells may have changed, they are quicker to go through than the trail.
+        """
         events = self._events(mark) if self.has_listeners else ()
-        for cell in store.fixed_since(mark):
-            var = cell.variable.owner
-            if var is None:
-                continue
-            if var.ref is None and not var.attributes.frozen:
-                var.ref = cell.lo
-                if var.stamp < trail.boundary:
-                    trail.entries.append(var)
-            elif type(deref(var)) is Var:
-                waiting.append((var, cell.lo))
-        for var, value in waiting:
-            if not trail.unify(var, value):
-                return False
+        if not bind_fixed(self.trail, self._store.fixed_since(mark) if cells is None else cells):
+            return False
         for old, new, listeners in events:
             for listener in listeners:
                 if not listener(old, new):

@@ -115,7 +115,7 @@ class Request:
         posting = self.posting
         posting.trail.on_undo(posting.undo_later, self._start)
         answer.bind()
-        if not posting.follow(self._start):
+        if not posting.follow(self._start, answer.cells):
             return False
         status = "optimal" if answer.optimal else "feasible"
         return "status" not in self.given or self.machine.unify(self.given["status"], status)

@@ -7,7 +7,7 @@ from typing import Any, Final, final
 
 from picatpy.sat.model.domain import Domain
 
-# Work is counted in units of about ten nanoseconds of compiled code, so that budgets do not depend on the clock.
+# Work is counted in units of ten to twenty nanoseconds of compiled code, so that budgets do not depend on the clock.
 _RUN_WORK: Final = 6
 _POLL_WORK: Final = 20_000
 

@@ -12,6 +12,7 @@ from picatpy.sat.model import Expr, Term, Values, Var
 from picatpy.sat.model.expression import expression, survey
 from picatpy.sat.model.sums import Linear, collect
 from picatpy.sat.options import Options
+from picatpy.sat.propagate.cell import Cell
 from picatpy.sat.propagate.scope import assign_all
 from picatpy.sat.propagate.store import Store
 from picatpy.sat.search.listing import Listing, Row
@@ -28,7 +29,7 @@ _BATCH = 1024  # rows that are found before any is handed over, where all are wa
 class Answer:
     """One solution. After an optimisation, `objective` is its value and `optimal` says if none is better."""
 
-    __slots__ = ("_goal", "_row", "_search", "_solution", "_variables", "objective", "optimal")
+    __slots__ = ("_goal", "_row", "_search", "_solution", "_variables", "cells", "objective", "optimal")
 
     def __init__(self, search: Search, variables: list[Var], row: Row, goal: Expr | None = None) -> None:
         """The variables that were asked for come first."""
@@ -36,6 +37,7 @@ class Answer:
         self._solution: Values | None = None
         self.objective = None if goal is None else self[goal]
         self.optimal = False
+        self.cells: list[Cell] | None = None  # if it is known, those that `bind` may fix
 
     @property
     def solution(self) -> Values:
@@ -103,9 +105,12 @@ class Search:
         """
         question = self.question()
         variables = [cell.variable for cell in question.scope.cells]
+        opened = [cell for cell in question.scope.cells if cell.size > 1]
         with closing(self._timed(Listing(question, order, len(variables), 1).rows())) as batches:
             for [row] in batches:
-                yield Answer(self, variables, row)
+                answer = Answer(self, variables, row)
+                answer.cells = opened
+                yield answer
 
     def rows(self, order: str | None = None) -> Generator[list[Row]]:
         """Like `answers`, but quicker: the values of `asked` alone, many at a time. Leave the store alone meanwhile."""

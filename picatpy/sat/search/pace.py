@@ -5,10 +5,10 @@ from __future__ import annotations
 from picatpy.sat.propagate import kernel
 from picatpy.sat.propagate.scope import Scope
 
-SECOND = 4_000_000 if kernel.__file__.endswith(".py") else 100_000_000  # the work that takes about so long
+SECOND = 4_000_000 if kernel.__file__.endswith(".py") else 70_000_000  # the work that takes about so long
 
 # In seconds.
-_LOADING = 0.02  # importing the encoder and a solver
+_LOADING = 0.015  # importing the encoder and a solver
 _PER_MENTION = 10e-6  # encoding one occurrence of a variable in a constraint
 _PER_VALUE = 0.2e-6  # and each of its values, up to `_WIDEST`
 _LONGEST_ESTIMATE = 2.0
@@ -31,10 +31,10 @@ class Pace:
         encoding = min(_LOADING + _PER_MENTION * mentions + _PER_VALUE * values, _LONGEST_ESTIMATE)
         answer = _SAT_ANSWER + _SAT_ANSWER_PER_MENTION * mentions
         share = 1.0 if leads else _FOLLOWER_SHARE
-        head_start, patience = (_STALL + encoding, _PATIENCE + encoding) if leads else (encoding, 0.0)
+        head_start, patience = (_STALL + encoding, _PATIENCE + encoding) if leads else (encoding / 2, 0.0)
         if time_limit is not None:  # SAT must have most of it
             head_start, patience = min(head_start, time_limit / 8), min(patience, time_limit / 4)
-        self.head_start = _work(head_start)  # before SAT joins
+        self.head_start = _work(head_start)  # before SAT joins; where SAT leads, for each of two tries
         self.reward = self.head_start if leads else _work(answer)  # for each solution that it finds
         self.per_slice = _work(share * _SAT_SLICE)  # for each slice in which the SAT solver stalls
         self.per_answer = _work(share * answer)  # for each solution that the SAT solver finds
