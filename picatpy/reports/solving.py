@@ -26,6 +26,8 @@ class TerminalObserver(Observer):
         if not self._is_live or monitor.elapsed < _QUIET_SECONDS:
             return
         parts = [f"solving {monitor.elapsed:.1f} s", _size(monitor), *_objective(monitor)]
+        if not monitor.clauses:  # SAT has not joined in this process
+            parts[1] = f"{monitor.backtracks:,} backtracks"
         width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
         if not self._line_is_shown:
             sys.stdout.flush()
@@ -44,6 +46,7 @@ class TerminalObserver(Observer):
             "size": _size(monitor),
             "encodings": ", ".join(f"{name} {count:,}" for name, count in monitor.encodings.items()) or "none",
             "solver": monitor.solver,
+            "search": f"{monitor.backtracks:,} backtracks" if monitor.backtracks else "",
             "objective": ", ".join(_objective(monitor)),
             "time": ", ".join(f"{phase} {seconds:.3f} s" for phase, seconds in monitor.phases.items()),
         }

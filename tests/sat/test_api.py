@@ -181,7 +181,8 @@ m = Model()
 m.add(all_different([m.int(1, 9) for _ in range(9)]))
 assert m.solve()
 heavy = {"dataclasses", "inspect", "multiprocessing", "pyeda", "pysolvers", "subprocess"} & set(sys.modules)
-others = {name for name in sys.modules if name.startswith("picatpy.") and name.split(".")[1] not in ("sat", "version")}
+own = "sat", "version", "core__mypyc"
+others = {name for name in sys.modules if name.startswith("picatpy.") and name.split(".")[1] not in own}
 encoders = {name for name in sys.modules if name.startswith(("picatpy.sat.encode", "picatpy.sat.flatten"))}
 print(*heavy, *others, *encoders, end="")
 """

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from picatpy.builtins.attributes import dvar
-from picatpy.builtins.constraints.expressions import domain, expression, raw_leaves
+from picatpy.builtins.constraints.expressions import domain, expression
+from picatpy.builtins.constraints.items import raw_leaves
 from picatpy.builtins.constraints.posting import Posting, constraint_family
 from picatpy.interpreter.runtime.conversions import Raw
 from picatpy.interpreter.runtime.machine import Machine

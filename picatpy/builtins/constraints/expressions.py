@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from picatpy.builtins.constraints.items import is_sequence, items_of, raw_items, raw_leaves
 from picatpy.builtins.constraints.posting import Posting
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
 from picatpy.terms.errors import Mismatch, PicatError, error
 from picatpy.terms.limits import check_size
 from picatpy.terms.lists import sequence_or_none
-from picatpy.terms.types import ARRAY, NIL, Cons, Struct, Term, Var, deref, is_array, is_struct, struct
+from picatpy.terms.types import ARRAY, Cons, Struct, Term, Var, deref, is_struct, struct
 
 RELATIONS = {"#=": m.eq, "#!=": m.ne, "#<": m.lt, "#=<": m.le, "#<=": m.le, "#>": m.gt, "#>=": m.ge}
 
@@ -88,11 +89,6 @@ def _compound(posting: Posting, term: Struct) -> m.Term:
     return build(*[expression(posting, arg) for arg in args])
 
 
-def is_sequence(term: Term) -> bool:
-    term = deref(term)
-    return type(term) is Cons or is_array(term)
-
-
 def _paired(left: Term, right: Term) -> list[tuple[Term, Term]] | None:
     """Two lists or arrays of one length are compared element by element."""
     if not is_sequence(left):
@@ -128,40 +124,6 @@ def _chained(term: Struct) -> list[Term]:
         else:
             parts.append(part)
     return parts
-
-
-def raw_items(term: Term) -> list[Term] | None:
-    """The elements of a list or an array as they are, bound variables too."""
-    term = deref(term)
-    if type(term) is Struct and term.name == ARRAY:
-        return term.args
-    items = []
-    while type(term) is Cons:
-        items.append(term.head)
-        term = term.tail if type(term.tail) is Cons else deref(term.tail)
-        if not len(items) % 4096:
-            check_size(len(items))
-    return items if term == NIL or (term == ARRAY and not items) else None
-
-
-def items_of(term: Term) -> list[Term]:
-    items = raw_items(term)
-    if items is None:
-        raise Mismatch("list_or_array", deref(term))
-    return items
-
-
-def raw_leaves(term: Term) -> list[Term]:
-    items = raw_items(term)
-    if items is None:
-        return [term]
-    found: list[Term] = []
-    for item in items:
-        if type(item) is int or (type(item) is Var and item.ref is None):
-            found.append(item)
-        else:
-            found += raw_leaves(item)
-    return found
 
 
 def collection(posting: Posting, term: Term) -> list[m.Term]:

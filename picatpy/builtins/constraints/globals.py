@@ -6,16 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 from picatpy.builtins.constraints.domains import current_domain, restrict
-from picatpy.builtins.constraints.expressions import (
-    collection,
-    expression,
-    items_of,
-    matrix,
-    post,
-    raw_items,
-    relation,
-    vector,
-)
+from picatpy.builtins.constraints.expressions import collection, expression, matrix, post, relation, vector
+from picatpy.builtins.constraints.items import items_of, raw_items
 from picatpy.builtins.constraints.posting import Posting, constraint_family
 from picatpy.interpreter.runtime.conversions import Items, Raw, as_integer
 from picatpy.interpreter.runtime.machine import Machine

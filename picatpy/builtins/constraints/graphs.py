@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from picatpy.builtins.constraints.expressions import expression, items_of, matrix, post, raw_items
+from picatpy.builtins.constraints.expressions import expression, matrix, post
+from picatpy.builtins.constraints.items import items_of, raw_items
 from picatpy.builtins.constraints.posting import Posting, constraint_family
 from picatpy.interpreter.runtime.conversions import Raw
 from picatpy.interpreter.runtime.machine import Machine

@@ -6,7 +6,6 @@ from collections.abc import Callable
 
 from picatpy.builtins.constraints.posting import Posting
 from picatpy.builtins.random import Generator
-from picatpy.sat.propagate.scope import neighbour_counts
 from picatpy.sat.search import Branching, Strategy
 from picatpy.terms.types import Var
 
@@ -45,7 +44,7 @@ class Heuristic:
     def _most_first(self, measure: str) -> list[Var]:
         """Picat breaks ties towards the variable that was made last."""
         cells = [self._posting.store.cell(self._posting.variable(var)) for var in self.free]
-        counts = neighbour_counts(cells) if measure == "degree" else [cell.degree() for cell in cells]
+        counts = [cell.neighbours() if measure == "degree" else cell.degree() for cell in cells]
         ranks = {var: (count, var.solver_variable.serial) for var, count in zip(self.free, counts, strict=True)}
         return sorted(self.free, key=ranks.__getitem__, reverse=True)
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from picatpy.builtins.constraints.expressions import RELATIONS, expression, is_sequence
+from picatpy.builtins.constraints.expressions import RELATIONS, expression
+from picatpy.builtins.constraints.items import is_sequence
 from picatpy.builtins.constraints.posting import Posting, constraint_family
 from picatpy.interpreter.runtime.conversions import Raw
 from picatpy.interpreter.runtime.machine import Machine

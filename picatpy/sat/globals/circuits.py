@@ -10,7 +10,7 @@ from picatpy.sat.globals.base import Global, means
 from picatpy.sat.globals.different import all_different
 from picatpy.sat.model import Constraint, Domain, Expr, Term, Var
 from picatpy.sat.model.expression import expressions
-from picatpy.sat.propagate.different import NoSubtour, Paths
+from picatpy.sat.propagate.different import NoSubtour, Paths, mirrors
 
 if TYPE_CHECKING:
     from picatpy.sat.encode.cnf import Unless
@@ -40,11 +40,14 @@ class OneCycle(Global):
         return _one_cycle(values, self.base)
 
     def attach(self, lowering: Lowering) -> None:
+        """Cells for the predecessors notice a vertex that has one way in left, or none."""
         cells = lowering.cells(self.args)
         lowering.require(all(cell.within(self.base, self.base + len(cells) - 1) for cell in cells))
         if cells:
             paths = Paths(cells, self.base)
             lowering.attach(*[NoSubtour(vertex, paths) for vertex in range(len(cells))])
+            predecessors = [lowering.new(self.base, self.base + len(cells) - 1) for _ in cells]
+            lowering.attach(*mirrors(cells, predecessors, self.base))
 
     def encode(self, compiler: Compiler, unless: Unless) -> None:
         from picatpy.sat.encode.cnf import FALSE

@@ -13,7 +13,7 @@ from picatpy.sat import model as m
 from picatpy.sat.globals.base import Decomposed, Global, means, same_length
 from picatpy.sat.model import Constraint, Domain, Expr, Term
 from picatpy.sat.model.expression import expressions
-from picatpy.sat.propagate.different import Matching, Mirror, Shifted, Taken
+from picatpy.sat.propagate.different import Matching, Shifted, Taken, mirrors
 
 if TYPE_CHECKING:
     from picatpy.sat.encode.cnf import Cnf, Unless
@@ -44,6 +44,8 @@ class AllDifferent(Global):
         ring = [Taken(*lowering.shifted(arg), self.free) for arg in self.args]
         for last, taken in pairwise(ring):
             taken.join(last)
+            taken.linked.append(last.cell)  # for Picat's `degree`, the neighbours are the two beside it
+            last.linked.append(taken.cell)
         lowering.attach(*ring)
         return ring
 
@@ -110,8 +112,7 @@ class Assignment(Decomposed):
     def attach(self, lowering: Lowering) -> None:
         cells, size = lowering.cells(self.args), len(self.args) // 2
         lowering.require(all(cell.within(1, size) for cell in cells))
-        for images, inverses in (cells[:size], cells[size:]), (cells[size:], cells[:size]):
-            lowering.attach(*[Mirror(cell, position, inverses) for position, cell in enumerate(images, 1)])
+        lowering.attach(*mirrors(cells[:size], cells[size:], 1))
 
     def decomposition(self) -> Constraint:
         size = len(self.args) // 2

@@ -18,6 +18,7 @@ FIXED: Final = 0
 BOUNDS: Final = 1
 DOMAIN: Final = 2
 
+_MANY_NEIGHBOURS: Final = 256  # those of a larger constraint are taken to be in no other, to keep counting linear
 _CHANGE_WORK: Final = 3
 _LONG_BITS_WORK: Final = 20
 _SPARSE_WORK: Final = 100
@@ -56,6 +57,7 @@ class Cell(Trailed):
     def watch(self, event: int, propagator: Propagator, about: object = None) -> None:
         if self.size == 1:
             return
+        propagator.linked.append(self)
         subscription = _Subscription(self)
         self.kernel.entry(subscription)
         self.kernel.commit(subscription)
@@ -66,15 +68,28 @@ class Cell(Trailed):
         else:
             self.on_domain = Watch(propagator, about, self.on_domain)
 
-    def degree(self) -> int:
-        """How many propagators still wait on it."""
-        count = 0
+    def waiting(self) -> list[Propagator]:
+        found: list[Propagator] = []
         for watch in [self.on_fixed, self.on_bounds, self.on_domain]:
             while watch is not None:
                 if not watch.propagator.is_retired:
-                    count += 1
+                    found.append(watch.propagator)
                 watch = watch.following
-        return count
+        return found
+
+    def degree(self) -> int:
+        return len(self.waiting())
+
+    def neighbours(self) -> int:
+        """How many other open cells its propagators link it to."""
+        found: set[Cell] = {self}
+        uncounted = 0
+        for propagator in self.waiting():
+            if len(propagator.linked) > _MANY_NEIGHBOURS:
+                uncounted += len(propagator.linked) - 1
+            else:
+                found.update(propagator.linked)
+        return uncounted + sum(cell.size > 1 for cell in found if cell is not self)
 
     def is_interval(self) -> bool:
         return self.size == self.hi - self.lo + 1

@@ -233,13 +233,14 @@ def _number_values(tight: list[Shifted]) -> list[int]:
 
 @final
 class Mirror(Propagator):
-    """Half of a pair of inverse permutations of 1..n: `cell` is j only if `inverses[j - 1]` is `position`."""
+    """Half of a pair of inverse permutations: `cell` is j only if the inverse at j is `position`."""
 
-    def __init__(self, cell: Cell, position: int, inverses: list[Cell]) -> None:
+    def __init__(self, cell: Cell, position: int, inverses: list[Cell], base: int) -> None:
         super().__init__(cell.kernel)
         self.cell: Final = cell
         self.position: Final = position
         self.inverses: Final = inverses
+        self.base: Final = base
         self.known: Final = Reversible(cell.kernel, ones(len(inverses)))  # its values when it last ran
 
     def subscribe(self) -> None:
@@ -247,14 +248,20 @@ class Mirror(Propagator):
 
     def propagate(self) -> bool:
         cell = self.cell
-        mask = cell.mask(1, len(self.inverses))
+        mask = cell.mask(self.base, self.base + len(self.inverses) - 1)
         lost = members(self.known.value ^ mask, 0)
         self.known.set(mask)
         self.kernel.work += 4 + 2 * len(lost)
         for index in lost:
             if not self.inverses[index].remove(self.position):
                 return False
-        return cell.size > 1 or self.inverses[cell.lo - 1].assign(self.position)
+        return cell.size > 1 or self.inverses[cell.lo - self.base].assign(self.position)
+
+
+def mirrors(images: list[Cell], inverses: list[Cell], base: int) -> list[Mirror]:
+    """For two permutations whose positions and values count from the base, and whose cells are in that range."""
+    forward = [Mirror(cell, base + index, inverses, base) for index, cell in enumerate(images)]
+    return forward + [Mirror(cell, base + index, images, base) for index, cell in enumerate(inverses)]
 
 
 @final

@@ -84,6 +84,7 @@ class Propagator(Trailed):
         super().__init__(kernel)
         self.is_slow = False
         self.is_retired = False
+        self.linked: Final[list[Any]] = []  # the cells that it makes neighbours: those that it watches, and any added
         self.queued_in = -1  # the kernel's round, while it waits or runs
         self.woken_again = False
         self.behind: Propagator | None = None  # in the queue

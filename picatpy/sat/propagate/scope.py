@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any, Final, final
 
 from picatpy.sat.model.domain import Domain
-from picatpy.sat.propagate.bits import gathered, population
 from picatpy.sat.propagate.cell import Cell, domain_of
 from picatpy.sat.propagate.kernel import Entry, Kernel, Trailed
 
@@ -108,20 +107,3 @@ def saved_domain(entry: Entry) -> Domain:
 
 def assign_all(cells: list[Cell], values: tuple[int, ...]) -> bool:
     return all(cell.assign(values[index]) for index, cell in enumerate(cells))
-
-
-def neighbour_counts(cells: list[Cell]) -> list[int]:
-    """For each cell, how many other open cells share a constraint with it."""
-    positions: dict[Cell, int] = {}
-    members: dict[Post, int] = {}  # as bits
-    counts: list[int] = []
-    for cell in cells:
-        neighbours = 0
-        for post in cell.posts:
-            if post not in members:
-                found = [positions.setdefault(other, len(positions)) for other in post.cells if other.size > 1]
-                members[post] = gathered(found, min(found), max(found)) << min(found) if found else 0
-            neighbours |= members[post]
-            cell.kernel.charge(10 + len(positions) // 100)
-        counts.append(max(population(neighbours) - 1, 0))
-    return counts
