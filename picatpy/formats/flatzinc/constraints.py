@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
-from functools import partial
-from typing import NamedTuple
+from functools import lru_cache, partial
+from typing import NamedTuple, TypeVar
 
 from picatpy.formats import arithmetic, decompositions
 from picatpy.formats.decompositions import Terms
@@ -19,10 +19,14 @@ from picatpy.formats.flatzinc import sets
 from picatpy.sat import globals as g
 from picatpy.sat import model as m
 from picatpy.sat.globals.base import same_length
+from picatpy.sat.globals.tables import Rows
 from picatpy.sat.model import Constraint, Domain, Expr, Term
 
+Cell = TypeVar("Cell")
 Build = Callable[..., Constraint]
 Table = dict[str, tuple[str, Build]]
+
+_SHARED_TABLES = 64  # a model tends to use a few tables many times, and each is indexed once
 
 
 class Link(Enum):
@@ -64,14 +68,19 @@ def _clause(positive: Terms, negative: Terms) -> Constraint:
     return m.disjunction([*positive, *map(m.negation, negative)])
 
 
-def _rows(cells: Sequence[Term], width: int) -> list[Sequence[Term]]:
+def _rows(cells: Sequence[Cell], width: int) -> list[Sequence[Cell]]:
     if width < 1 or len(cells) % width:
         raise InputError(f"{len(cells)} elements do not make rows of {width}")
     return [cells[start : start + width] for start in range(0, len(cells), width)]
 
 
+@lru_cache(maxsize=_SHARED_TABLES)
+def _indexed(cells: tuple[int, ...], width: int) -> Rows:
+    return Rows(_rows(cells, width))
+
+
 def _table(terms: Terms, cells: Sequence[int]) -> Constraint:
-    return g.table_in(terms, _rows(cells, len(terms)))  # type: ignore[arg-type]
+    return g.table_in(terms, _indexed(tuple(cells), len(terms)))
 
 
 def _matrix_element(row: Term, column: Term, rows: Domain, columns: Domain, cells: Terms, value: Term) -> Constraint:

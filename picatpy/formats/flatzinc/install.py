@@ -6,6 +6,7 @@ import json
 import os
 import shutil
 import sys
+import sysconfig
 from pathlib import Path
 
 from picatpy.sat.options import OPTIONS
@@ -30,10 +31,14 @@ def _usual_folder() -> Path:
     return Path.home() / ".minizinc" / "solvers"
 
 
-def _executable() -> str | list[str]:
-    """In full, since the IDE does not run in the virtual environment."""
+def _executable() -> str:
+    """In full, since the IDE does not run in the virtual environment.
+
+    `python -m` would not do: MiniZinc follows a link to the interpreter, and so leaves that environment.
+    """
     script = shutil.which(sys.argv[0]) if Path(sys.argv[0]).stem == _COMMAND else None
-    return os.path.abspath(script) if script else [sys.executable, "-P", "-m", "picatpy"]
+    script = script or shutil.which(_COMMAND, path=sysconfig.get_path("scripts"))
+    return os.path.abspath(script) if script else _COMMAND
 
 
 def _configuration(version: str) -> dict[str, object]:

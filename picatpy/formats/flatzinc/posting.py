@@ -8,7 +8,7 @@ from typing import Any
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
 from picatpy.formats.flatzinc import sets
 from picatpy.formats.flatzinc.annotations import Guidance
-from picatpy.formats.flatzinc.constraints import ROWS, Link, Row, weighted_sum
+from picatpy.formats.flatzinc.constraints import ROWS, Link, weighted_sum
 from picatpy.formats.flatzinc.presolve import Presolved, variables_in
 from picatpy.formats.flatzinc.program import ALL_INTEGERS, Call, Program, Value, Variable
 from picatpy.formats.instance import Instance
@@ -40,6 +40,10 @@ class Posting:
             "s": self.members,
             "c": _constant,
             "d": _constant_set,
+            "I": _array_of(self.term),
+            "B": _array_of(self._flag),
+            "S": _array_of(self.members),
+            "C": _constants,
         }
         search = [] if is_free else program.search
         guided, shown = variables_in(search), variables_in([output.value for output in program.outputs])
@@ -67,7 +71,8 @@ class Posting:
         if type(value) is Variable:
             if value.kind != "bool":
                 raise _WrongTypeError
-            return self.term(value)
+            term = self._terms.get(value)
+            return self._new_term(value) if term is None else term
         if type(value) is not bool:
             raise _WrongTypeError
         return int(value)
@@ -117,7 +122,7 @@ class Posting:
             return
         self._terms[objective] = 0
         try:
-            weights, terms, constant = self._arguments(equation, ROWS[equation.name, 3])
+            weights, terms, constant = self._arguments(equation, "CIi")
             rest = m.subtract(constant, weighted_sum(weights, terms))
         except (InputError, ModelError) as problem:
             raise self._placed(problem, equation) from None
@@ -146,10 +151,10 @@ class Posting:
             row = ROWS.get((call.name, len(call.args)))
             if row is None:
                 raise _unknown(call)
-            constraint = row.build(*self._arguments(call, row))
             if row.link is Link.NONE or not with_link:
-                return constraint
-            flag = self._argument(call, len(row.signature), "b")
+                return row.build(*self._arguments(call, row.signature))
+            *args, flag = self._arguments(call, row.signature + "b")
+            constraint = row.build(*args)
         except (InputError, ModelError) as problem:
             raise self._placed(problem, call) from None
         if row.link is Link.IMPLIES:
@@ -163,22 +168,37 @@ class Posting:
         placed.place = placed.place or self._program.place(call.position)
         return placed
 
-    def _arguments(self, call: Call, row: Row) -> list[Any]:
-        return [self._argument(call, index, code) for index, code in enumerate(row.signature)]
-
-    def _argument(self, call: Call, index: int, code: str) -> Any:
-        value, convert = call.args[index], self._converters.get(code)
+    def _arguments(self, call: Call, signature: str) -> list[Any]:
+        converters, args = self._converters, []
         try:
-            if convert is not None:
-                return convert(value)
-            if type(value) is list:
-                return list(map(self._converters[code.lower()], value))
+            for code, value in zip(signature, call.args, strict=False):
+                args.append(converters[code](value))
         except _WrongTypeError:
-            pass
-        if float in map(type, value if type(value) is list else [value]):
-            raise UnsupportedError(f"floats are not supported, and {quoted(call.name)} is given one")
-        wanted = f"one {_TYPE_NAMES[code]}" if convert else f"an array of {_TYPE_NAMES[code.lower()]}s"
-        raise InputError(f"argument {index + 1} of {quoted(call.name)} must be {wanted}")
+            raise _mistyped(call, len(args), signature[len(args)]) from None
+        return args
+
+
+def _mistyped(call: Call, index: int, code: str) -> InputError:
+    value = call.args[index]
+    if float in map(type, value if type(value) is list else [value]):
+        return UnsupportedError(f"floats are not supported, and {quoted(call.name)} is given one")
+    wanted = f"one {_TYPE_NAMES[code]}" if code.islower() else f"an array of {_TYPE_NAMES[code.lower()]}s"
+    return InputError(f"argument {index + 1} of {quoted(call.name)} must be {wanted}")
+
+
+def _array_of(convert: Callable[[Value], Any]) -> Callable[[Value], list[Any]]:
+    def convert_each(value: Value) -> list[Any]:
+        if type(value) is not list:
+            raise _WrongTypeError
+        return list(map(convert, value))
+
+    return convert_each
+
+
+def _constants(value: Value) -> list[int]:
+    if type(value) is not list:
+        raise _WrongTypeError
+    return value if set(map(type, value)) == {int} else list(map(_constant, value))
 
 
 def _constant(value: Value) -> int:

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from picatpy.formats.flatzinc.constraints import ROWS, Link
 from picatpy.formats.flatzinc.program import Call, Value, Variable
 
-_EQUATIONS = {"bool2int": ("bool", "int"), "bool_eq": ("bool", "bool"), "int_eq": ("int", "int")}
+_EQUATIONS = {"bool2int": ["bool", "int"], "bool_eq": ["bool", "bool"], "int_eq": ["int", "int"]}
 
 
 def variables_in(values: Iterable[Value]) -> list[Variable]:
@@ -33,10 +33,7 @@ class Presolved:
     def __init__(self, constraints: list[Call], kept: list[Variable]) -> None:
         self._originals: dict[Variable, Variable] = {}
         others = [call for call in constraints if not (call.name in _EQUATIONS and self._merge(call))]
-        self._uses: Counter[Variable] = Counter()
-        for call in others:
-            for arg in call.args:
-                self._count(arg)
+        self._uses = Counter(variables_in([arg for call in others for arg in call.args]))
         for copy in self._originals:
             self._uses[self.original(copy)] += self._uses.pop(copy, 0)
         self._kept = set(map(self.original, kept))
@@ -63,19 +60,14 @@ class Presolved:
                         return self.constraints.pop(index)
         return None
 
-    def _count(self, arg: Value) -> None:
-        uses = self._uses
-        for value in arg if type(arg) is list else (arg,):
-            if type(value) is Variable:
-                uses[value] = uses.get(value, 0) + 1
-
     def _merge(self, call: Call) -> bool:
-        if tuple([arg.kind if type(arg) is Variable else "" for arg in call.args]) != _EQUATIONS[call.name]:
+        if [arg.kind if type(arg) is Variable else "" for arg in call.args] != _EQUATIONS[call.name]:
             return False
         original, copy = map(self.original, call.args)
         if copy is not original:
             self._originals[copy] = original
-            original.domain &= copy.domain
+            if copy.domain != original.domain:
+                original.domain &= copy.domain
         return True
 
     def _define(self, call: Call) -> bool:
