@@ -35,6 +35,8 @@ def main(name: str, version: str, argv: list[str]) -> int:
         return _fail(f"{request.path}:{problem.place}" if problem.place else request.path, str(problem))
     except SatError as problem:
         return _fail(name, str(problem))
+    except RecursionError:
+        return _fail(request.path, "an expression is nested too deeply")
     except MemoryError:
         return _fail(name, "out of memory")
     return 0

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import combinations, pairwise
+from math import prod
 
 from picatpy.formats import limits
 from picatpy.formats.arithmetic import bounds
@@ -103,13 +104,28 @@ def no_overlap(origins: Sequence[Terms], sizes: Sequence[Terms], ignores_empty: 
     if boxes and len(origins[0]) == 1 and (shortest > 0 or (shortest == 0 and ignores_empty)):
         return g.serialized([start for [start] in origins], [length for [length] in sizes])
     if shortest > 0 or not ignores_empty:
-        return g.diffn([[*origin, *sides] for origin, sides in boxes])
+        apart = g.diffn([[*origin, *sides] for origin, sides in boxes])
+        return m.conjunction([apart, _has_room(origins, sizes)]) if boxes and shortest > 0 else apart
     rules = []
     for (origin, sides), (other_origin, other_sides) in combinations(boxes, 2):
         ways = [m.eq(side, 0) for side in (*sides, *other_sides)]
         for x, width, y, other_width in zip(origin, sides, other_origin, other_sides, strict=True):
             ways += m.le(m.add(x, width), y), m.le(m.add(y, other_width), x)
         rules.append(m.disjunction(ways))
+    return m.conjunction(rules)
+
+
+def _has_room(origins: Sequence[Terms], sizes: Sequence[Terms]) -> Constraint:
+    """Implied: in each dimension, some box reaches as far as their volume needs. Clauses are slow to count that."""
+    volume = sum(prod(bounds(side)[0] for side in sides) for sides in sizes)
+    starts = list(zip(*origins, strict=True))
+    ends = [list(map(m.add, xs, sides)) for xs, sides in zip(starts, zip(*sizes, strict=True), strict=True)]
+    lows = [values_of(xs).lo for xs in starts]
+    extents = [values_of(xs).hi - low for xs, low in zip(ends, lows, strict=True)]
+    rules = []
+    for xs, low, extent in zip(ends, lows, extents, strict=True):
+        section = prod(extents) // extent
+        rules.append(m.disjunction([m.ge(m.times(section, m.subtract(end, low)), volume) for end in xs]))
     return m.conjunction(rules)
 
 

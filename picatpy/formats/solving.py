@@ -50,6 +50,13 @@ class Format(Protocol):
         """Say in the format's own way that the model is not supported."""
 
 
+def _verdict_on_optimum(optimum: int, endless_at: int | None) -> Verdict:
+    """Close to the end of the integers, as with `2 * x`, it may be only that end which stops the objective."""
+    if endless_at is None or 2 * optimum * endless_at <= endless_at**2:
+        return Verdict.COMPLETE
+    return Verdict.UNBOUNDED if optimum == endless_at else Verdict.INCOMPLETE
+
+
 class Run:
     def __init__(self, request: Request, form: Format) -> None:
         self._request, self._format = request, form
@@ -113,9 +120,10 @@ class Run:
             return
         search = Search(instance.store, [], options, self._monitor, instance.shown, strategy)
         best = search.optimize(instance.objective, instance.maximize, None, self._report)
-        if best is None or best.optimal:
-            is_endless = best is not None and instance.endless_at == best.objective
-            self._verdict = Verdict.UNBOUNDED if is_endless else Verdict.COMPLETE
+        if best is None:
+            self._verdict = Verdict.COMPLETE
+        elif best.optimal and best.objective is not None:
+            self._verdict = _verdict_on_optimum(best.objective, instance.endless_at)
 
     def _list(self, instance: Instance, options: Options, strategy: Strategy) -> None:
         """The search fixes first what it is asked for, so it is asked for what the model branches on as well."""

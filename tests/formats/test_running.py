@@ -130,6 +130,11 @@ def test_edges(solve, model, ending):
     assert ending in solve("m.fzn", model).out
 
 
+def test_an_objective_that_only_the_integers_limit_is_not_called_optimal(solve):
+    model = "var int: x; var int: y :: output_var; constraint int_times(x, 2, y); solve maximize y;"
+    assert solve("m.fzn", model).out == f"y = {2**63 - 2};\n----------\n"
+
+
 def test_a_long_chain_of_definitions(solve):
     length = 2000
     model = "".join(f"var bool: b{i};\n" for i in range(length)) + "var bool: last :: output_var;\n"

@@ -4,11 +4,13 @@ import operator
 import re
 from itertools import groupby, pairwise, product
 from math import prod
+from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from picatpy.formats.xcsp3 import tabulation
 from picatpy.formats.xcsp3.constraints import CONSTRAINTS
 
 
@@ -174,6 +176,11 @@ CASES = [
         lambda x: x[0] == x[1] == 2 - x[2] and sum(x[:3]) == x[3],
     ),
     ("group", xml(intension="lt(%0,%1)", args1="x[0] x[1]", args2="1 x[2]"), lambda x: x[0] < x[1] and x[2] > 1),
+    (
+        "group",
+        xml(intension="eq(mod(%0,2),div(%1,%2))", args="x[0..1] 2", args1="x[2] x[2] 2", args2="x[3] x[0] 1"),
+        lambda x: all(a - 2 * int(a / 2) == int(b / c) for a, b, c in [(*x[:2], 2), (x[2], x[2], 2), (x[3], x[0], 1)]),
+    ),
     ("group", xml(intension="eq(%0,add(%...))", args="x[]"), lambda x: x[0] == sum(x[1:])),
     (
         "group",
@@ -340,6 +347,9 @@ def formula(random, depth):
 def test_random_expression(solve, domains, random, options):
     text, holds = formula(random, 2)
     check(solve, domains, xml(intension=text), holds, options)
+    if "div" in text or "mod" in text:
+        with mock.patch.object(tabulation, "_MOST_TUPLES", 0):
+            check(solve, domains, xml(intension=text), holds, options)
 
 
 @pytest.mark.parametrize("options", SOLVERS[:2])

@@ -11,6 +11,7 @@ from picatpy.formats.errors import InputError, quoted
 from picatpy.formats.instance import Instance
 from picatpy.formats.xcsp3 import expressions, words
 from picatpy.formats.xcsp3.document import Node
+from picatpy.formats.xcsp3.tabulation import Tabulation
 from picatpy.formats.xcsp3.variables import Variables
 from picatpy.sat import model as m
 from picatpy.sat.model import ALWAYS, Constraint, Domain, Term
@@ -27,6 +28,7 @@ class Reading:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.variables = Variables(instance)
+        self.tabulation = Tabulation()
 
     def atom(self, word: str) -> Term:
         variable = self.variables.by_name.get(word)

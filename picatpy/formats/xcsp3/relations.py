@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import combinations, pairwise
 
@@ -19,6 +20,7 @@ from picatpy.sat.model import Constraint, Domain
 
 Transition = tuple[Hashable, int, Hashable]
 
+_SEPARATORS = re.compile(r"([(),])")
 _LEX: dict[str, Callable[[Terms, Terms], Constraint]] = {
     "lt": g.lex_lt,
     "le": g.lex_le,
@@ -28,7 +30,15 @@ _LEX: dict[str, Callable[[Terms, Terms], Constraint]] = {
 
 
 def intension(read: Reading, node: Node) -> Constraint:
-    return expressions.condition(expressions.parse(words.tidy(node.body("function").text), read.atom))
+    text = words.tidy(node.body("function").text)
+    constraint = expressions.condition(expressions.parse(text, read.atom))
+    if "div(" not in text and "mod(" not in text:
+        return constraint
+    # Bounds say little about a quotient and nothing about a remainder, so a table does better.
+    parts, by_name = _SEPARATORS.split(text), read.variables.by_name
+    places = {name: place for place, name in enumerate(dict.fromkeys(filter(by_name.__contains__, parts)))}
+    shape = tuple([places.get(part, part) for part in parts])
+    return read.tabulation.simplified(constraint, [by_name[name] for name in places], shape)
 
 
 def clause(read: Reading, node: Node) -> Constraint:
