@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import sys
 from collections.abc import Callable
 
@@ -39,6 +40,8 @@ def main(name: str, version: str, argv: list[str]) -> int:
         return _fail(request.path, "an expression is nested too deeply")
     except MemoryError:
         return _fail(name, "out of memory")
+    finally:
+        gc.unfreeze()
     return 0
 
 

@@ -97,6 +97,7 @@ class Run:
         try:
             instance = self._format.read()
         finally:
+            gc.freeze()  # nor need it walk the model later; `command.main` undoes this
             if collecting:
                 gc.enable()
         self._statistics |= {

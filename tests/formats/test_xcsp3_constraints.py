@@ -56,6 +56,8 @@ BINS = xml(list=ALL, sizes="1 2 2 3")
 # An element's opening, its content, and what it means for the four variables.
 CASES = [
     ("intension", xml(function="eq( add(x[0], x[1]), x[2] )"), lambda x: x[0] + x[1] == x[2]),
+    ("intension", "or(gt(dist(x[0],x[1]),2),ge(1,abs(x[2])))", lambda x: abs(x[0] - x[1]) > 2 or abs(x[2]) <= 1),
+    ("intension", "xor(lt(dist(x[0],x[1]),2),le(1,abs(x[2])))", lambda x: (abs(x[0] - x[1]) < 2) != (x[2] != 0)),
     ("extension", xml(list=THREE, supports="(0,*,1)(2,2,*) (1,0,9)"), lambda x: x[:3:2] == (0, 1) or x[:2] == (2, 2)),
     ("extension", xml(list=THREE, conflicts="(0,*,1)(2,2,2)"), lambda x: x[:3:2] != (0, 1) and x[:3] != (2, 2, 2)),
     ("extension", xml(list="x[1]", supports="-1 1..2"), lambda x: x[1] in (-1, 1, 2)),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from picatpy.formats import arithmetic, decompositions, limits
@@ -12,6 +13,7 @@ from picatpy.formats.errors import InputError, UnsupportedError, quoted
 from picatpy.sat import globals as g
 from picatpy.sat import model as m
 from picatpy.sat.model import ALWAYS, Constraint, Domain, Term
+from picatpy.sat.model.functions import Abs
 
 _TOKEN = re.compile(r"[^(),]+\(?|.")
 _ANY = None  # no most arguments
@@ -33,6 +35,15 @@ def _equal(*terms: Term) -> Constraint:
 
 def _agree(first: Term, *others: Term) -> Constraint:
     return m.conjunction([m.iff(first, other) for other in others])
+
+
+def _below(relation: Callable[[Term, Term], Constraint], low: Term, high: Term) -> Constraint:
+    """A bound on a distance is two bounds on a difference, and those have far fewer clauses."""
+    if isinstance(high, Abs) and isinstance(low, int):
+        return m.disjunction([relation(low, high.args[0]), relation(low, m.negative(high.args[0]))])
+    if isinstance(low, Abs) and isinstance(high, int):
+        return m.conjunction([relation(low.args[0], high), relation(m.negative(low.args[0]), high)])
+    return relation(low, high)
 
 
 def _differ(*terms: Term) -> Constraint:
@@ -59,10 +70,10 @@ _PARTIAL_FUNCTIONS: Operators = {
     "pow": (2, 2, arithmetic.power),
 }
 _COMPARISONS: Operators = {
-    "lt": (2, 2, m.lt),
-    "le": (2, 2, m.le),
-    "gt": (2, 2, m.gt),
-    "ge": (2, 2, m.ge),
+    "lt": (2, 2, partial(_below, m.lt)),
+    "le": (2, 2, partial(_below, m.le)),
+    "gt": (2, 2, lambda x, y: _below(m.lt, y, x)),
+    "ge": (2, 2, lambda x, y: _below(m.le, y, x)),
     "eq": (2, _ANY, _equal),
     "ne": (2, _ANY, _differ),
 }
