@@ -30,7 +30,8 @@ constraints = constraint_family(Domain=current_domain)
 
 def restrict(machine: Machine, variables: Term, allowed: Domain) -> bool:
     posting = machine.service(Posting)
-    for leaf in raw_leaves(variables):
+    # This is the order in which Picat makes the variables, and `constr` and `degree` break their ties by it.
+    for leaf in raw_leaves(variables, arrays_backwards=True):
         item = deref(leaf)
         if type(item) not in (int, Var, Struct):
             raise error(struct("invalid_argument", item), "::", "{} cannot have a domain", item)

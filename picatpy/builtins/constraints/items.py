@@ -34,7 +34,7 @@ def items_of(term: Term) -> list[Term]:
     return items
 
 
-def raw_leaves(term: Term) -> list[Term]:
+def raw_leaves(term: Term, arrays_backwards: bool = False) -> list[Term]:
     """Those of lists and arrays nested to any depth."""
     found: list[Term] = []
     pending = [term]
@@ -44,6 +44,8 @@ def raw_leaves(term: Term) -> list[Term]:
         items = raw_items(term)
         if items is None:
             found.append(term)
+        elif arrays_backwards and is_array(deref(term)):
+            pending.extend(items)
         else:
             pending.extend(items[::-1])
         visited += 1

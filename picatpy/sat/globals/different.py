@@ -34,7 +34,7 @@ class AllDifferent(Global):
         self.args, self.free = tuple(args), free
 
     def holds(self, values: list[int]) -> bool:
-        taken = [value for value in values if value != self.free]
+        taken = values if self.free is None else [value for value in values if value != self.free]
         return len(set(taken)) == len(taken)
 
     def attach(self, lowering: Lowering) -> None:

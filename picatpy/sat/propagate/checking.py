@@ -7,7 +7,7 @@ from typing import Any, Final, final
 from picatpy.sat.errors import InternalError
 from picatpy.sat.model.domain import Domain
 from picatpy.sat.model.expression import Values, Var, survey
-from picatpy.sat.model.functions import Function
+from picatpy.sat.model.functions import Abs, Function, Times
 from picatpy.sat.model.logic import And, AtMost, Iff, Junction, Member
 from picatpy.sat.model.sums import Linear
 from picatpy.sat.propagate.cell import Cell
@@ -83,6 +83,25 @@ class _Junction(_Node):
             if part.value() == self.decisive:
                 return self.decisive
         return 1 - self.decisive
+
+
+@final
+class _Abs(_Node):
+    def __init__(self, part: _Node) -> None:
+        self.part: Final = part
+
+    def value(self) -> int:
+        return abs(self.part.value())
+
+
+@final
+class _Product(_Node):
+    def __init__(self, left: _Node, right: _Node) -> None:
+        self.left: Final = left
+        self.right: Final = right
+
+    def value(self) -> int:
+        return self.left.value() * self.right.value()
 
 
 @final
@@ -191,7 +210,9 @@ class Checker:
             return _Junction(parts, int(node.decisive))
         if isinstance(node, Iff):
             return _Comparison(_Sum(parts, [1, -1], 0), Domain.span(0, 0), 0, node.same)
-        return _Call(node, parts)
+        if isinstance(node, Times):
+            return _Product(parts[0], parts[1])
+        return _Abs(parts[0]) if isinstance(node, Abs) else _Call(node, parts)
 
 
 def _broken(constraint: Any) -> InternalError:
