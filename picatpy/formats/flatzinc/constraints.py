@@ -21,6 +21,8 @@ from picatpy.sat import model as m
 from picatpy.sat.globals.base import same_length
 from picatpy.sat.globals.tables import Rows
 from picatpy.sat.model import Constraint, Domain, Expr, Term
+from picatpy.sat.model.logic import AtMost
+from picatpy.sat.model.sums import Linear
 
 Cell = TypeVar("Cell")
 Build = Callable[..., Constraint]
@@ -44,12 +46,21 @@ class Row(NamedTuple):
 
 
 def weighted_sum(weights: Sequence[int], terms: Terms) -> Expr:
-    same_length("a linear constraint", weights, terms)
+    if len(weights) != len(terms):
+        raise InputError(f"a linear constraint needs lists of one length, not of {len(weights)} and {len(terms)}")
     return m.linear(zip(weights, terms, strict=True))
 
 
 def _linear(relation: Build) -> Build:
     return lambda weights, terms, result: relation(weighted_sum(weights, terms), result)
+
+
+def _linear_at_most(weights: Sequence[int], terms: Terms, result: Term) -> Constraint:
+    """The commonest constraint of all, so it gathers its terms once where `m.le` would do it again."""
+    total = weighted_sum(weights, terms)
+    if type(total) is Linear and not total.constant and type(result) is int:
+        return AtMost(total, result)
+    return m.le(total, result)
 
 
 def _function(function: Callable[..., Term]) -> Build:
@@ -157,6 +168,7 @@ GATES: Table = {
 REIFIABLE: Table = {
     **{f"int_{name}": ("ii", relation) for name, relation in _COMPARISONS.items()},
     **{f"int_lin_{name}": ("CIi", _linear(relation)) for name, relation in _COMPARISONS.items()},
+    "int_lin_le": ("CIi", _linear_at_most),
     "int_abs": ("ii", _function(m.absolute)),
     "int_plus": ("iii", _function(m.add)),
     "int_times": ("iii", _function(m.times)),

@@ -169,10 +169,11 @@ class Posting:
         return placed
 
     def _arguments(self, call: Call, signature: str) -> list[Any]:
-        converters, args = self._converters, []
+        converters, values = self._converters, call.args
+        args: list[Any] = []
         try:
-            for code, value in zip(signature, call.args, strict=False):
-                args.append(converters[code](value))
+            for code in signature:
+                args.append(converters[code](values[len(args)]))
         except _WrongTypeError:
             raise _mistyped(call, len(args), signature[len(args)]) from None
         return args

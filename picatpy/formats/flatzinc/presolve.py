@@ -33,7 +33,8 @@ class Presolved:
     def __init__(self, constraints: list[Call], kept: list[Variable]) -> None:
         self._originals: dict[Variable, Variable] = {}
         others = [call for call in constraints if not (call.name in _EQUATIONS and self._merge(call))]
-        self._uses = Counter(variables_in([arg for call in others for arg in call.args]))
+        leaves = [leaf for call in others for arg in call.args for leaf in (arg if type(arg) is list else (arg,))]
+        self._uses = Counter([leaf for leaf in leaves if type(leaf) is Variable])
         for copy in self._originals:
             self._uses[self.original(copy)] += self._uses.pop(copy, 0)
         self._kept = set(map(self.original, kept))

@@ -24,12 +24,13 @@ class Variable:
         self.kind, self.domain = kind, domain
 
 
-class Call(NamedTuple):
+class Call:
     """A constraint or an annotation. `Program.place` turns its position into words."""
 
-    name: str
-    args: list[Value]
-    position: int = 0
+    __slots__ = ("args", "name", "position")
+
+    def __init__(self, name: str, args: list[Value], position: int = 0) -> None:
+        self.name, self.args, self.position = name, args, position
 
 
 class Output(NamedTuple):

@@ -7,6 +7,7 @@ any mistake, goes to the parser, which reads a token at a time.
 from __future__ import annotations
 
 import re
+import sys
 from functools import partial
 
 from picatpy.formats import files, limits
@@ -90,7 +91,7 @@ class _Parser:
                     ]
                 except KeyError:
                     break
-                program.constraints.append(Call(found[1], args, found.start(1)))
+                program.constraints.append(Call(sys.intern(found[1]), args, found.start(1)))
             elif (found := _PLAIN_VARIABLE.match(text, end)) and found[3] not in names:
                 lo, hi, name = found.groups()
                 if lo is not None and (lo, hi) not in domains:
