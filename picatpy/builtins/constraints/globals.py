@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import chain, combinations, product
 from typing import Any
 
 from picatpy.builtins.constraints.domains import current_domain, restrict
 from picatpy.builtins.constraints.expressions import collection, expression, matrix, post, relation, vector
-from picatpy.builtins.constraints.items import items_of, raw_items
+from picatpy.builtins.constraints.items import items_of, raw_items, raw_leaves
 from picatpy.builtins.constraints.posting import Posting, constraint_family
 from picatpy.interpreter.runtime.conversions import Items, Raw, as_integer
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import globals as g
 from picatpy.sat import model as m
 from picatpy.sat.globals.base import same_length
+from picatpy.terms.copying import variables
 from picatpy.terms.errors import Mismatch
+from picatpy.terms.keys import hash_key
 from picatpy.terms.lists import make_list, new_variables, operands, sequence
 from picatpy.terms.types import Cons, Term, Var, deref, is_array, is_struct, struct
 
@@ -121,6 +124,19 @@ def all_different(machine: Machine, items: Term) -> bool:
     # Picat's `sat` leaves a clash between given values for `solve` to find, so what follows here still runs.
     a, b = m.Var(m.BOOLEAN), m.Var(m.BOOLEAN)
     return posting.post(m.conjunction([m.xor(a, b), m.iff(a, b)]))
+
+
+@cp.predicate("all_different")
+def all_different_terms(machine: Machine, items: Term) -> bool:
+    """The variables or expressions take different values. Items with atoms in them are compared as terms."""
+    if not any(type(deref(leaf)) is str for leaf in raw_leaves(items)):
+        return post(machine, lambda posting: g.all_different(collection(posting, items)))
+    opened = [term for term in items_of(items) if variables(term)]
+    given = [term for term in items_of(items) if not variables(term)]
+    if len(set(map(hash_key, given))) < len(given):
+        return False
+    pairs = chain(combinations(opened, 2), product(opened, given))
+    return all(machine.call_once(struct("different_terms", first, second)) for first, second in pairs)
 
 
 @constraints.predicate("assignment")

@@ -98,7 +98,7 @@ class AllDistinct(AllDifferent):
             lowering.attach(Matching([Shifted(taken.cell, taken.shift) for taken in ring]))
 
 
-class Assignment(Decomposed):
+class Inverses(Decomposed):
     """The first half of its terms and the second are inverse permutations of 1..n."""
 
     __slots__ = ()
@@ -171,4 +171,4 @@ def assignment(images: Iterable[Term], inverses: Iterable[Term]) -> Constraint:
     """Two permutations of 1..n, each the inverse of the other."""
     xs, ys = expressions(images), expressions(inverses)
     same_length("assignment", xs, ys)
-    return Assignment(xs + ys)
+    return Inverses(xs + ys)

@@ -179,7 +179,7 @@ class Apart(Propagator):
 
 
 @final
-class Clause(Reified):
+class Disjunction(Reified):
     """Some 0/1 cell has its wanted value. It looks at them all on each run, so a long one is a sum instead."""
 
     def __init__(self, cells: list[Cell], wanted: list[int], flag: Cell, when: int) -> None:

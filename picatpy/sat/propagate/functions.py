@@ -185,7 +185,7 @@ class Quotient(Binary):
 
 
 @final
-class Residue(Binary):
+class Remainder(Binary):
     """z == x mod y."""
 
     def apply(self, a: int, b: int) -> int:

@@ -25,7 +25,7 @@ from picatpy.sat.model.logic import AtMost, Iff, Junction, Member
 from picatpy.sat.model.sums import Linear
 from picatpy.sat.propagate import functions
 from picatpy.sat.propagate.cell import Cell
-from picatpy.sat.propagate.comparisons import Apart, Clause, Equal, InRange, InSet, LessEqual
+from picatpy.sat.propagate.comparisons import Apart, Disjunction, Equal, InRange, InSet, LessEqual
 from picatpy.sat.propagate.counting import Tested
 from picatpy.sat.propagate.kernel import Kernel, Propagator
 from picatpy.sat.propagate.linear import WeightedSum
@@ -42,7 +42,7 @@ class Wipeout(Exception):
     """Some cell has been left without a value."""
 
 
-class Global(Protocol):
+class Attachable(Protocol):
     """What lowering needs of a global constraint. `globals/base.py` describes it."""
 
     args: tuple[Expr, ...]
@@ -108,7 +108,7 @@ class Lowering:
             return self.cell(node.args[0]), node.constant
         return self.cell(node), 0
 
-    def tested(self, constraint: Global) -> None:
+    def tested(self, constraint: Attachable) -> None:
         """Enforce a global constraint by its own test alone."""
         self.attach(Tested(self.cells(constraint.args), constraint.may_hold, None, self._true, 1))
 
@@ -127,7 +127,7 @@ class Lowering:
         elif type(constraint) is Iff:
             self._iff(constraint, flag, when if constraint.same else 1 - when)
         else:
-            self._global(cast(Global, constraint), flag, when)
+            self._global(cast(Attachable, constraint), flag, when)
 
     def _literal(self, constraint: Constraint) -> Literal:
         literal = self._as_literal(constraint) or self._literals.get(constraint)
@@ -155,7 +155,7 @@ class Lowering:
         literals = [self._literal(part) for part in junction.args]
         cells, wanted = [cell for cell, _ in literals], [true if decisive else 1 - true for _, true in literals]
         if len(cells) <= _SHORT_CLAUSE:
-            self.attach(Clause(cells, wanted, flag, settled))
+            self.attach(Disjunction(cells, wanted, flag, settled))
             return
         terms: Terms = {}
         for cell, value in zip(cells, wanted, strict=True):
@@ -171,7 +171,7 @@ class Lowering:
             other, other_true = self._literal(right)
             self._between(_difference(cell, other), 0, 0, flag, agreeing if true == other_true else 1 - agreeing)
 
-    def _global(self, constraint: Global, flag: Cell, when: int) -> None:
+    def _global(self, constraint: Attachable, flag: Cell, when: int) -> None:
         if flag.size == 1:
             if flag.lo == when:
                 constraint.attach(self)
@@ -183,7 +183,7 @@ class Lowering:
             cells = self.cells(constraint.args)
             self.attach(Tested(cells, constraint.may_hold, lambda: self._enforce(constraint), flag, when))
 
-    def _enforce(self, constraint: Global) -> bool:
+    def _enforce(self, constraint: Attachable) -> bool:
         """Backtracking may take back what this makes, so it works on a copy of what has been lowered."""
         copy = Lowering(self._kernel, self._cell_of, self._true)
         copy._cells, copy._literals = dict(self._cells), dict(self._literals)
@@ -315,7 +315,7 @@ def _binary(node: Function, second: Cell) -> type[functions.Binary]:
     if isinstance(node, Times):
         return functions.Product
     if isinstance(node, Division):
-        return functions.Residue if isinstance(node, Mod) else functions.Quotient
+        return functions.Remainder if isinstance(node, Mod) else functions.Quotient
     if isinstance(node, Square):
         return functions.SelfProduct
     if isinstance(node, Power) and node.limit is None and second.lo > 0:
