@@ -8,13 +8,15 @@ import pytest
 
 import picatpy
 from picatpy.builtins.constraints.posting import Posting
-from picatpy.sat.search import descent
+from picatpy.sat.search.strategies import descent
 
 
 @pytest.mark.parametrize(("flag", "option"), [("seq", "split"), ("split", "seq")])
 def test_solves_own_option_overrides_the_search_flag(run, monkeypatch, flag, option):
     chosen, steps = [], descent.Descent.steps
-    monkeypatch.setattr(descent.Descent, "steps", lambda self: chosen.append(self._options.search) or steps(self))
+    monkeypatch.setattr(
+        descent.Descent, "steps", lambda self: chosen.append(self.workshop.options.search) or steps(self)
+    )
     program = f"import sat.\nmain => X :: 1..9, solve([{option}, $max(X)], [X]), println(X)."
     assert run(program, "--search", flag, "--labeling", "off").out == "9\n"
     assert chosen == [option]

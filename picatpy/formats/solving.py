@@ -15,7 +15,7 @@ from picatpy.formats.stopping import Stopped, Stopper
 from picatpy.sat.errors import DeadlineError, TimeLimitError
 from picatpy.sat.model import Values
 from picatpy.sat.options import Options
-from picatpy.sat.search import Answer, Monitor, Search, Strategy
+from picatpy.sat.search import Answer, Heuristic, Monitor, Search
 
 _LEAST_TIME = 0.001  # a time limit must be positive
 
@@ -33,7 +33,7 @@ class Request(NamedTuple):
     options: Options
     solutions: int | None  # how many to find where there is no objective; None is all
     shows_each: bool  # every better solution is printed, not just the last
-    is_free: bool  # the model's own search is ignored
+    is_free: bool  # the model's own search is one strategy among others, and does not lead
     seed: int
     shows_statistics: bool
     is_verbose: bool
@@ -115,23 +115,25 @@ class Run:
         options = self._request.options
         if options.time_limit is not None:
             options = options.replace(time_limit=max(options.time_limit - self._elapsed(), _LEAST_TIME))
-        strategy = Strategy(instance.branchings, instance.start, random.Random(self._request.seed).randrange)
+        heuristic = Heuristic(
+            instance.branchings, instance.start, random.Random(self._request.seed).randrange, self._request.is_free
+        )
         if instance.objective is None:
-            self._list(instance, options, strategy)
+            self._list(instance, options, heuristic)
             return
-        search = Search(instance.store, [], options, self._monitor, instance.shown, strategy)
+        search = Search(instance.store, [], options, self._monitor, instance.shown, heuristic)
         best = search.optimize(instance.objective, instance.maximize, None, self._report)
         if best is None:
             self._verdict = Verdict.COMPLETE
         elif best.optimal and best.objective is not None:
             self._verdict = _verdict_on_optimum(best.objective, instance.endless_at)
 
-    def _list(self, instance: Instance, options: Options, strategy: Strategy) -> None:
+    def _list(self, instance: Instance, options: Options, heuristic: Heuristic) -> None:
         """The search fixes first what it is asked for, so it is asked for what the model branches on as well."""
         asked = dict.fromkeys([x for branching in instance.branchings for x in branching.variables] + instance.shown)
         may_repeat = len(asked) > len(set(instance.shown))
         given: set[tuple[int, ...]] = set()
-        with closing(Search(instance.store, asked, options, self._monitor, (), strategy).answers()) as answers:
+        with closing(Search(instance.store, asked, options, self._monitor, (), heuristic).answers()) as answers:
             for answer in answers:
                 if may_repeat:
                     row = tuple([answer.solution[x] for x in instance.shown])

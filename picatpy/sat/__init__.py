@@ -83,7 +83,7 @@ if TYPE_CHECKING:
         minimum,
         product,
     )
-    from picatpy.sat.search.strategy import Branching
+    from picatpy.sat.search.heuristic import Branching
 else:
 
     def __getattr__(name: str) -> Any:

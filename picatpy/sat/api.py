@@ -13,10 +13,10 @@ from picatpy.sat.model.expression import expression, expressions, integer, is_co
 from picatpy.sat.model.logic import as_domain, completed, condition
 from picatpy.sat.options import Options
 from picatpy.sat.propagate.store import Store
-from picatpy.sat.search import Answer, Branching, Monitor, Search, Strategy
+from picatpy.sat.search import Answer, Branching, Heuristic, Monitor, Search
 
 if TYPE_CHECKING:
-    from picatpy.sat.search.session import SatSession
+    from picatpy.sat.search.deciding import Decider
 
 Branchings: TypeAlias = Branching | Iterable[Branching]
 Start: TypeAlias = "Solution | Mapping[Var, int] | None"
@@ -58,7 +58,7 @@ class Model:
         self._variables: dict[Var, None] = {}
         self._posts: list[tuple[Constraint, object]] = []
         self._committed: builtins.int | None = None  # how many posts there were at the last commit
-        self._session: SatSession | None = None
+        self._session: Decider | None = None
         self._encoded = 0  # how many posts the session holds for good
         self._was_solved = False
 
@@ -140,17 +140,17 @@ class Model:
     def _assumptions(self, assume: Term | Iterable[Term]) -> list[Constraint]:
         return [self._checked(term) for term in (assume if isinstance(assume, Iterable) else [assume])]
 
-    def _compile(self, count: builtins.int) -> SatSession | None:
-        from picatpy.sat.search.session import SatSession
+    def _compile(self, count: builtins.int) -> Decider | None:
+        from picatpy.sat.search.deciding import Decider
 
         store = Store()
         if not all(store.post(constraint) for constraint, _ in self._posts[:count]):
             return None
         problem = Search(store, [], self._options, self._monitor, self._variables).question().problem
         self._encoded = count
-        return SatSession(problem, self._options, self._monitor)
+        return Decider(problem, self._options, self._monitor)
 
-    def _search(self, asked: list[Var], strategy: Strategy, more: Iterable[Constraint] = ()) -> Search | None:
+    def _search(self, asked: list[Var], strategy: Heuristic, more: Iterable[Constraint] = ()) -> Search | None:
         """A search on a store of its own, or None if posting fails."""
         self._monitor, store = Monitor(), Store()
         if not all(map(store.post, [*[constraint for constraint, _ in self._posts], *more])):
@@ -158,17 +158,17 @@ class Model:
             return None
         return Search(store, asked, self._options, self._monitor, self._variables, strategy)
 
-    def _strategy(self, strategy: Branchings, start: Start) -> Strategy:
+    def _strategy(self, strategy: Branchings, start: Start) -> Heuristic:
         branchings = [strategy] if isinstance(strategy, Branching) else listed(strategy)
         for branching in branchings:
             if not isinstance(branching, Branching):
                 raise ModelError(f"a strategy is a Branching or a list of them, not {branching!r}")
         given = start._values if isinstance(start, Solution) else start
         if given is None:
-            return Strategy(branchings)
+            return Heuristic(branchings)
         if not isinstance(given, Mapping) or not all(isinstance(variable, Var) for variable in given):
             raise ModelError(f"a start is a Solution or a dict from variables to integers, not {start!r}")
-        return Strategy(branchings, {variable: integer(value, "an integer") for variable, value in given.items()})
+        return Heuristic(branchings, {variable: integer(value, "an integer") for variable, value in given.items()})
 
     def solutions(self, terms: Iterable[Term] | None = None, *, strategy: Branchings = ()) -> Iterator[Solution]:
         """A solution for each assignment of these variables or expressions, by default of all variables."""
@@ -191,7 +191,7 @@ class Model:
         return self._optimize(objective, True, self._strategy(strategy, start), on_better)
 
     def _optimize(
-        self, objective: Term, maximize: builtins.bool, strategy: Strategy, on_better: OnBetter
+        self, objective: Term, maximize: builtins.bool, strategy: Heuristic, on_better: OnBetter
     ) -> Solution | None:
         def report(better: Answer) -> None:
             if on_better is not None:

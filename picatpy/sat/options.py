@@ -8,8 +8,8 @@ from collections.abc import Callable
 from picatpy.sat.errors import OptionError
 
 SOLVERS = (
-    "cadical153", "cadical195", "cadical300", "glucose3", "glucose4", "glucose42", "kissat404", "maplechrono",
-    "maplecm", "maplesat", "mergesat3", "minisat22",
+    "cadical153", "cadical195", "cadical300", "glucose3", "glucose4", "glucose42", "gluecard4", "kissat404",
+    "maplechrono", "maplecm", "maplesat", "mergesat3", "minicard", "minisat22",
 )  # fmt: skip
 
 
@@ -73,10 +73,18 @@ def _command(text: str) -> str:
 OPTIONS = {
     option.name: option
     for option in (
-        Option("encoding", "how integers become Booleans; log is PicatSAT as published", ("auto", "log", "order")),
+        Option(
+            "encoding",
+            "how integers become Booleans; log is PicatSAT as published",
+            ("auto", "log", "order", "compact"),
+        ),
         Option("adder", "how signed numbers are added in binary", ("enumeration", "transformation")),
         Option("multiplier", "how two variables are multiplied in binary", ("shift_and_add", "karatsuba")),
-        Option("cardinality", "how Booleans are counted", ("auto", "adder", "pairwise", "totalizer", "sequential")),
+        Option(
+            "cardinality",
+            "how Booleans are counted",
+            ("auto", "adder", "pairwise", "totalizer", "sequential", "native"),
+        ),
         Option("all_different", "all_different by pairs of variables or by values", ("auto", "pairwise", "direct")),
         Option("pigeonhole", "add Scarab's pigeonhole clauses to all_different", ("off", "on")),
         Option("table", "how tables are encoded", ("auto", "espresso", "trie", "support")),

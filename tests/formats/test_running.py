@@ -59,7 +59,7 @@ def test_free_search_and_seeds(solve):
     model = PAIR + "solve :: int_search([x, y], input_order, indomain_random, complete) satisfy;"
     orders = [pairs(solve("m.fzn", model, "-a", "-r", seed)) for seed in "11234"]
     assert orders[0] == orders[1] and len(set(orders)) > 1
-    assert pairs(solve("m.fzn", model, "-a", "-f")) == "12 13 21 23 31 32"
+    assert sorted(pairs(solve("m.fzn", model, "-a", "-f")).split()) == ["12", "13", "21", "23", "31", "32"]
 
 
 def test_declarations_and_their_output(solve):

@@ -16,8 +16,9 @@ def _variants():
         found[encoding] = {"encoding": encoding, "labeling": "off"}
     for option in OPTIONS.values():
         if option.name not in ("encoding", "labeling", "start_method"):
+            compact = ["compact"] if option.name in ("table", "cardinality") else []  # these may ask for bits
             for value in option.choices[1:]:
-                for encoding in ("auto",) if option.name == "solver" else ("auto", "log"):
+                for encoding in ("auto",) if option.name == "solver" else ("auto", "log", *compact):
                     found[f"{encoding}-{option.name}-{value}"] = found[encoding] | {option.name: value}
     return {name: Options(threads=1, **values) for name, values in found.items()}
 

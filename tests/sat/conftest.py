@@ -1,6 +1,6 @@
 import pytest
 
-from picatpy.sat.encode import budget, cardinality, log_domain, tables, unary_sums
+from picatpy.sat.encode import budget, linear, log_domain, tables, techniques, unary_sums
 from picatpy.sat.flatten import functions
 
 
@@ -8,16 +8,15 @@ from picatpy.sat.flatten import functions
 def tight_limits(request, monkeypatch):
     """Small limits bring out on small cases what large ones need: adders, channels, tries and split tables."""
     for module, name, value in (
-        (budget, "_LEAN", request.param),
-        (budget, "_RICH", request.param),
-        (budget, "_ORDER", request.param),
+        *[(budget, name, budget.Limits(*request.param)) for name in ("_LEAN", "_RICH", "_ORDER", "_COMPACT")],
+        (linear, "_LISTED_COMBINATIONS", 0),
         (unary_sums, "_CLAUSES_PER_TERM", 10),
         (functions, "_TABULATED", 0),
-        (cardinality, "_PAIRS", 2),
-        (cardinality, "_PUBLISHED_PAIRS", 2),
         (log_domain, "_ESPRESSO_BITS", 2),
         (tables, "_ESPRESSO_BITS", 3),
         (tables, "_SPLIT_BITS", 7),
         (tables, "_SUPPORT_CELLS", 5),
     ):
         monkeypatch.setattr(module, name, value)
+    for name, switches in techniques.TECHNIQUES.items():
+        monkeypatch.setitem(techniques.TECHNIQUES, name, switches._replace(pairs=2))

@@ -8,7 +8,10 @@ import pytest
 
 from picatpy.sat import all_different
 from picatpy.sat import model as m
-from picatpy.sat.encode import digit_sums, linear
+from picatpy.sat.encode import budget
+from picatpy.sat.options import Options
+from picatpy.sat.propagate.store import Store
+from picatpy.sat.search import Monitor, Search
 from tests.sat.brute import ENCODINGS, VARIANTS, assignments, small_domain, solved
 
 
@@ -179,7 +182,7 @@ def test_wide_operands(variant, operation):
         assert sorted(solved([z == operation[0](x, y), *chosen], [x, y, z], VARIANTS[variant])) == expected
 
 
-@pytest.mark.parametrize("variant", ["auto", "order"])
+@pytest.mark.parametrize("variant", ["auto", "order", "compact"])
 def test_views_mix_under_tight_limits(tight_limits, variant):
     for seed in range(50):
         rng = random.Random(seed)
@@ -207,15 +210,43 @@ def test_a_choice_of_equations_over_different_values(variant):
 
 
 @pytest.mark.parametrize("relation", [m.le, m.eq, m.ge])
-def test_two_digit_sums(monkeypatch, relation):
-    monkeypatch.setattr(
-        linear, "_unary", lambda cnf, terms, lo, hi, unless: digit_sums.encode(cnf, terms, lo == hi, hi, unless)
-    )
-    for seed in range(40):
-        rng = random.Random(seed)
-        variables = [m.Var(m.Domain.of(rng.sample(range(-20, 30), 4))) for _ in range(rng.randint(3, 4))]
+@pytest.mark.parametrize("variant", ["order", "compact"])
+def test_sums_by_digits(monkeypatch, relation, variant):
+    """Under `order`, a sum that is over the budget is split into two digits."""
+    monkeypatch.setattr(budget, "_ORDER", budget.Limits(10**6, 100, 100, 0))
+    monkeypatch.setattr(budget, "_LEAST_SUM", 0)
+    by_digits = 0
+    for seed in range(20):
+        rng, monitor, switch = random.Random(seed), Monitor(), m.Var(m.BOOLEAN)
+        variables = [m.Var(m.Domain.of(rng.sample(range(-20, 30), 20))) for _ in range(3)]
         total = m.linear([(rng.choice([1, 1, -1, 2, -3]), x) for x in variables])
         rows = {row: total.value(values) for row, values in assignments(variables)}
-        bound = rng.choice(list(rows.values()))
+        bound = rng.choice([min, max])(rng.sample(list(rows.values()), 10))
         expected = [row for row, value in rows.items() if relation(value, bound) is m.ALWAYS]
-        assert sorted(solved([relation(total, bound)], variables, VARIANTS["order"], propagate=False)) == expected
+        if len(expected) < 600:
+            store = Store()
+            store.post(m.implies(switch, relation(total, bound)) & (switch | (variables[0] > 99)))
+            found = Search(store, variables, VARIANTS[variant], monitor).answers()
+            assert sorted(answer.values for answer in found) == expected, seed
+            by_digits += "digit sums" in monitor.encodings
+    assert by_digits
+
+
+@pytest.mark.parametrize("base", [2, 3, 7])
+def test_digits_in_any_base(monkeypatch, base):
+    monkeypatch.setattr(budget, "_LARGEST_BASE", base)
+    for seed in range(60):
+        rng = random.Random(seed)
+        variables = [m.Var(m.Domain.of(rng.sample(range(-30, 40), rng.randint(3, 9)))) for _ in range(3)]
+        formulas = Formulas(rng, variables)
+        check(seed, variables, [formulas.weighted(), formulas.formula(1)], "compact")
+
+
+@pytest.mark.parametrize("solver", ["auto", "gluecard4", "cadical195"])
+def test_counts_go_to_a_solver_that_can_count(solver):
+    xs, monitor, store = [m.Var(m.BOOLEAN) for _ in range(7)], Monitor(), Store()
+    store.post(m.member(m.total(xs), [2, 3]))
+    search = Search(store, xs, Options(cardinality="native", labeling="off", solver=solver), monitor)
+    assert len(list(search.answers())) == 21 + 35
+    assert ("native counts" in monitor.encodings) == (solver != "cadical195")
+    assert search.size()[1] > 7  # a dump has clauses for the count

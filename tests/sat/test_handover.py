@@ -9,7 +9,7 @@ import pytest
 from picatpy.sat import globals as g
 from picatpy.sat.model import Domain, Var
 from picatpy.sat.options import Options
-from picatpy.sat.search import Branching, Monitor, Search, Strategy, pace
+from picatpy.sat.search import Branching, Heuristic, Monitor, Search, pace
 from picatpy.sat.search.session import SatSession
 from tests.sat.brute import assignments
 from tests.sat.test_propagation import any_strategy
@@ -21,8 +21,9 @@ METHODS = [pytest.param("fork", marks=pytest.mark.skipif(sys.platform != "linux"
 
 @pytest.fixture
 def sat_stalls(monkeypatch):
-    """Two slices in three bring no verdict."""
-    attempt, stalls = SatSession.attempt, itertools.cycle([True, True, False])
+    """Five slices in six bring no verdict."""
+    monkeypatch.setattr(pace, "_FEW_BACKTRACKS", 0)
+    attempt, stalls = SatSession.attempt, itertools.cycle([True] * 5 + [False])
     monkeypatch.setattr(SatSession, "attempt", lambda *call: None if next(stalls) else attempt(*call))
 
 
@@ -38,7 +39,7 @@ def random_plan(rng, asked):
         return order, None
     if order is None:
         return None, any_strategy(rng, asked)
-    return order, Strategy([Branching(asked, values=rng.choice({"up": ["up", "split"], "down": ["down"]}[order]))])
+    return order, Heuristic([Branching(asked, values=rng.choice({"up": ["up", "split"], "down": ["down"]}[order]))])
 
 
 def test_no_solution_is_lost_or_repeated(monkeypatch, sat_stalls):
@@ -49,7 +50,7 @@ def test_no_solution_is_lost_or_repeated(monkeypatch, sat_stalls):
         xs, constraints, solutions = random_model(rng)
         asked = xs[: rng.randint(3, 5)]
         store, (order, strategy), found, finders = posted(*constraints), random_plan(rng, asked), [], set()
-        for answer in Search(store, asked, Options(threads=1), monitor, strategy=strategy).answers(order):
+        for answer in Search(store, asked, Options(threads=1), monitor, heuristic=strategy).answers(order):
             answer.bind()
             found.append(tuple([store.domain(x).lo for x in asked]))
             finders.add(monitor.solver)
@@ -66,14 +67,14 @@ def test_the_optimum_is_right_whoever_finds_it(monkeypatch, sat_stalls):
         monkeypatch.setattr(pace, "SECOND", rng.choice([30, 300, 2000, 20_000]))
         xs, constraints, solutions = random_model(rng)
         cost, (order, strategy) = sum(rng.randint(-3, 3) * x for x in xs).normal(), random_plan(rng, xs)
-        search = Search(posted(*constraints), xs, Options(threads=1), monitor, strategy=strategy)
+        search = Search(posted(*constraints), xs, Options(threads=1), monitor, heuristic=strategy)
         best = search.optimize(cost, False, order, (lambda better, costs=costs: costs.append(better.objective)))
         least = min(map(cost.value, solutions))
         optima = [tuple([values[x] for x in xs]) for values in solutions if cost.value(values) == least]
         assert best.optimal and best.values in {None: optima, "up": optima[:1], "down": optima[-1:]}[order], seed
         assert costs == sorted(set(costs), reverse=True) and costs[-1] == least
         finishers.add(monitor.solver)
-    assert finishers == {"propagation", "minisat22"}
+    assert finishers >= {"propagation", "minisat22", "propagation with restarts"}
 
 
 def thrashing():
@@ -88,22 +89,22 @@ def test_sat_rescues_a_stalled_search_and_keeps_its_order(monkeypatch, threads):
     monkeypatch.setattr(pace, "_PATIENCE", 10**6)  # so that the scout has time
     options = Options(threads=1) if threads == 1 else Options(threads=2, start_method=threads)
     (xs, store), monitor = thrashing(), Monitor()
-    answers = Search(store, xs, options, monitor, strategy=Strategy([Branching(xs)])).answers("up")
+    answers = Search(store, xs, options, monitor, heuristic=Heuristic([Branching(xs)])).answers("up")
     found = [next(answers).values]
     assert monitor.solver == ("minisat22" if threads == 1 else "SAT on another core")
     found += [answer.values for answer in itertools.islice(answers, 5)]
     assert found == [(2, *[0] * 30, *last) for last in itertools.permutations([1, 2, 3])]
 
     xs, store = thrashing()
-    best = Search(store, xs, options, strategy=Strategy([Branching(xs)])).optimize(xs[-1] - xs[0], False, "up")
+    best = Search(store, xs, options, heuristic=Heuristic([Branching(xs)])).optimize(xs[-1] - xs[0], False, "up")
     assert (best.values, best.optimal) == ((3, *[0] * 30, 2, 3, 1), True)
 
 
 def test_a_heuristic_keeps_its_order_while_sat_already_has_an_answer(monkeypatch):
     def answers(monitor):
         xs, constraints = queens(7)
-        strategy = Strategy([Branching(xs, "ff", "updown")])
-        search = Search(posted(*constraints), xs, Options(threads=1), monitor, strategy=strategy)
+        strategy = Heuristic([Branching(xs, "ff", "updown")])
+        search = Search(posted(*constraints), xs, Options(threads=1), monitor, heuristic=strategy)
         return [answer.values for answer in search.answers()]
 
     alone, monitor = answers(Monitor()), Monitor()
@@ -116,7 +117,7 @@ def test_a_heuristic_keeps_its_order_while_sat_already_has_an_answer(monkeypatch
 def test_propagation_goes_on_alone_if_the_model_is_too_large_for_sat(monkeypatch):
     monkeypatch.setattr(pace, "SECOND", 100)
     xs, constraints = queens(6)
-    search = Search(posted(*constraints), xs, Options(threads=1, max_clauses=5), strategy=Strategy([Branching(xs)]))
+    search = Search(posted(*constraints), xs, Options(threads=1, max_clauses=5), heuristic=Heuristic([Branching(xs)]))
     assert len(list(search.answers("up"))) == 4
 
 

@@ -27,14 +27,13 @@ def span(lo, hi):
     return Var(Domain.span(lo, hi))
 
 
-class Recording(Cnf):
-    def __init__(self):
-        self.written = []
-        super().__init__(LOG, Budget("log", True, []), self.written.extend)
+def recording():
+    return Cnf(LOG, Budget("log", True, []), lambda clauses: None)
 
-    def count(self):
-        self.flush()
-        return len(self.written)
+
+def count(cnf):
+    cnf.flush()
+    return cnf.budget.spent
 
 
 def test_a_domain_without_zero_takes_two_clauses():
@@ -57,23 +56,23 @@ def test_equivalence_reasoning_needs_no_clauses(lo, function):
 
 
 def test_the_full_adder_takes_ten_clauses():
-    cnf = Recording()
+    cnf = recording()
     adders.full_adder(cnf, *cnf.new_many(3))
-    assert cnf.count() == 10
+    assert count(cnf) == 10
 
 
 def test_the_adder_for_plus_one_has_one_carry_for_five_bits():
-    cnf = Recording()
+    cnf = recording()
     adders.increment(cnf, cnf.new_many(6), 7)
-    assert (cnf.variables, cnf.count()) == (TRUE + 6 + 6 + 1, 30)
+    assert (cnf.variables, count(cnf)) == (TRUE + 6 + 6 + 1, 30)
 
 
 def test_adding_a_constant_shares_bits_as_in_example_1():
-    cnf = Recording()
+    cnf = recording()
     x = number.fresh(cnf, 0, 7)
     x0, x1, x2 = x.bits
     assert adders.add(cnf, x, number.constant(4)).bits == (x0, x1, -x2, x2)
-    assert cnf.count() == 0
+    assert count(cnf) == 0
 
 
 def test_a_constant_sum_shares_bits_as_in_example_2():
@@ -82,7 +81,7 @@ def test_a_constant_sum_shares_bits_as_in_example_2():
 
 
 def test_rules_3_and_4_need_no_carry():
-    cnf = Recording()
+    cnf = recording()
     a, b = cnf.new_many(2)
     assert adders.full_adder(cnf, a, b, FALSE, z=FALSE) == (FALSE, a)
     assert adders.full_adder(cnf, a, b, FALSE, z=TRUE) == (TRUE, FALSE)
@@ -90,7 +89,7 @@ def test_rules_3_and_4_need_no_carry():
 
 
 def test_rules_5_to_7_copy_the_low_bits_of_a_product():
-    cnf = Recording()
+    cnf = recording()
     y, top = cnf.new_many(3), cnf.new()
     assert multipliers.shift_and_add(cnf, y, [FALSE, FALSE, TRUE, FALSE, top], 8)[:4] == [FALSE, FALSE, *y[:2]]
 

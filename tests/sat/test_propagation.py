@@ -15,8 +15,8 @@ from picatpy.sat.model import Domain, Var
 from picatpy.sat.options import Options
 from picatpy.sat.propagate import lowering
 from picatpy.sat.propagate.store import Store
-from picatpy.sat.search import Branching, Search, Strategy
-from picatpy.sat.search.strategy import VALUE_SELECTORS, VARIABLE_SELECTORS
+from picatpy.sat.search import Branching, Heuristic, Search
+from picatpy.sat.search.heuristic import VALUE_SELECTORS, VARIABLE_SELECTORS
 from tests.sat import test_globals
 from tests.sat.brute import assignments, small_domain
 from tests.sat.test_arithmetic import Formulas, satisfies
@@ -34,7 +34,7 @@ def any_strategy(rng, variables):
     parts = shuffled[:cut], shuffled[cut:]
     branchings = [Branching(part, rng.choice([*VARIABLE_SELECTORS]), rng.choice([*VALUE_SELECTORS])) for part in parts]
     start = {x: rng.choice(list(x.domain)) for x in variables if rng.random() < 0.1}
-    return Strategy(branchings, start, rng.randrange)
+    return Heuristic(branchings, start, rng.randrange)
 
 
 def state(store, variables):
@@ -50,7 +50,7 @@ def check(rng, constraints, variables, rows):
     else:
         posted = state(store, variables)
         assert all(value in store.domain(x) for row in rows for x, value in zip(variables, row, strict=True))
-        search = Search(store, variables, WITHOUT_SAT, strategy=any_strategy(rng, variables))
+        search = Search(store, variables, WITHOUT_SAT, heuristic=any_strategy(rng, variables))
         assert sorted(answer.values for answer in search.answers()) == rows
         assert state(store, variables) == posted
     store.undo(0)

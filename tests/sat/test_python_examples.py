@@ -59,4 +59,4 @@ def test_manual_lists_every_public_name_and_option():
 def test_manual_names_files_that_exist():
     files = re.findall(r"`((?:\w+/)?\w+\.py)`", (ROOT / "docs" / "encodings.md").read_text())
     assert files
-    assert [name for name in files if not (ROOT / "picatpy" / "sat" / name).exists()] == []
+    assert [name for name in files if not (Path(picatpy.sat.__file__).parent / name).exists()] == []

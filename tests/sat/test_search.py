@@ -15,7 +15,7 @@ from picatpy.sat.globals import connectivity
 from picatpy.sat.model import Domain, Var
 from picatpy.sat.options import Options
 from picatpy.sat.propagate.store import Store
-from picatpy.sat.search import Monitor, Search
+from picatpy.sat.search import Monitor, Search, session
 from picatpy.sat.search.explanation import conflict
 from picatpy.sat.search.relaxation import relax
 from picatpy.sat.search.session import SatSession
@@ -148,7 +148,7 @@ def test_a_dump_is_whole_even_for_lazy_constraints(variant, satisfiable):
 
 
 def test_an_encoders_fault_is_an_error_and_not_an_answer(monkeypatch):
-    monkeypatch.setattr(linear, "_between", lambda *arguments: None)
+    monkeypatch.setattr(linear, "within", lambda *arguments: None)
     xs = [span(0, 9) for _ in range(3)]
     with pytest.raises(InternalError, match="breaks a constraint"):
         solved([sum(xs) == 13], xs, VARIANTS["auto"])
@@ -206,6 +206,7 @@ def test_encoding_again_keeps_the_answers_and_the_optimum(monkeypatch, variant):
     """Every third slice stalls, so that sessions take each chance to start again."""
     attempt, stalls = SatSession.attempt, itertools.cycle([True, False, False])
     monkeypatch.setattr(SatSession, "attempt", lambda *call: None if next(stalls) else attempt(*call))
+    monkeypatch.setattr(session, "_SEARCH_BEFORE_REENCODING", 0)
     for seed in range(2000, 2060):
         check_optimum(seed, VARIANTS[variant])
     x, y = span(0, 1000), span(0, 1000)
@@ -223,6 +224,6 @@ def test_encoding_again_keeps_the_answers_and_the_optimum(monkeypatch, variant):
     ids=["foreseen", "unforeseen"],
 )
 def test_comparing_every_pair_stays_near_the_budget(monkeypatch, constraint):
-    monkeypatch.setattr(budget, "_RICH", (60_000, 5000, 256, 1000))
+    monkeypatch.setattr(budget, "_RICH", budget.Limits(60_000, 5000, 256, 1000))
     xs = [span(0, 2000) for _ in range(25)]
     assert Search(posted(constraint(xs)), xs, Options()).size()[1] < 25 * 24 * 2000 // 3

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from picatpy.builtins.constraints.posting import Posting
 from picatpy.builtins.random import Generator
-from picatpy.sat.search import Branching, Strategy
+from picatpy.sat.search import Branching, Heuristic
 from picatpy.terms.types import Var
 
 _VALUES = {
@@ -21,7 +21,7 @@ _SORTS = {"constr": "constr", "ffc": "constr", "degree": "degree", "ffd": "degre
 _RANDOM_BITS = 31
 
 
-class Heuristic:
+class LabelingOptions:
     """`free` has the variables as the options rearrange them, each in its turn. `order` is the one that is promised."""
 
     def __init__(self, posting: Posting, flags: list[str], free: list[Var]) -> None:
@@ -38,8 +38,8 @@ class Heuristic:
         self.branching = Branching([posting.variable(var) for var in self.free], _selector(set(flags)), values)
         self.order = None if is_rearranged else self.branching.order
 
-    def strategy(self) -> Strategy:
-        return Strategy([self.branching], random=self._random)
+    def heuristic(self) -> Heuristic:
+        return Heuristic([self.branching], random=self._random)
 
     def _most_first(self, measure: str) -> list[Var]:
         """Picat breaks ties towards the variable that was made last."""

@@ -10,17 +10,17 @@ from picatpy.interpreter.runtime.states import Callback, Step
 from picatpy.sat import model as m
 from picatpy.sat.errors import TimeLimitError
 from picatpy.sat.model.expression import expression, survey
-from picatpy.sat.search import Answer, Search, Strategy
-from picatpy.sat.search.strategy import VARIABLE_SELECTORS
+from picatpy.sat.search import Answer, Heuristic, Search
+from picatpy.sat.search.heuristic import VARIABLE_SELECTORS
 from picatpy.terms.types import Term, struct
 
 
 class Labeling:
     """Takes the place of the search that it is given, which it uses only to check and complete each solution."""
 
-    def __init__(self, posting: Posting, search: Search, strategy: Strategy, call: Term, start: int) -> None:
+    def __init__(self, posting: Posting, search: Search, heuristic: Heuristic, call: Term, start: int) -> None:
         self._posting, self._search, self._call, self._start = posting, search, call, start
-        self._selector = VARIABLE_SELECTORS[strategy.branchings[0].select](strategy.random)
+        self._selector = VARIABLE_SELECTORS[heuristic.branchings[0].select](heuristic.random)
 
     def answers(self) -> Generator[Answer]:
         for _ in self._leaves():

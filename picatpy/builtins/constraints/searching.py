@@ -10,7 +10,7 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from picatpy.builtins.constraints.expressions import expression, vector
-from picatpy.builtins.constraints.heuristics import Heuristic
+from picatpy.builtins.constraints.heuristics import LabelingOptions
 from picatpy.builtins.constraints.posting import Posting
 from picatpy.interpreter.runtime.conversions import as_count, as_name
 from picatpy.interpreter.runtime.cursors import Alternatives
@@ -51,10 +51,10 @@ class Request:
             if var.solver_variable is None:
                 message = "a variable that is passed to `solve` has no domain, and is in no constraint"
                 raise error(struct("dvar_expected", var), "solve", message, hint="give it one with `::`")
-        self.order, strategy = None, None
+        self.order, heuristic = None, None
         if is_ordered:
-            heuristic = Heuristic(posting, self.flags, self.free)
-            self.free, self.order, strategy = heuristic.free, heuristic.order, heuristic.strategy()
+            asked = LabelingOptions(posting, self.flags, self.free)
+            self.free, self.order, heuristic = asked.free, asked.order, asked.heuristic()
         goal = self.given.get("min", self.given.get("max"))
         self.objective = None if goal is None else _objective(posting, goal)
         self.limit = as_count(self.given["limit"]) if "limit" in self.given else None
@@ -69,12 +69,12 @@ class Request:
             self.options = self.options.replace(time_limit=min(left, self.options.time_limit or left))
         self.monitor = Monitor(progress=posting.settings.observer.progress)
         terms = [posting.variable(var) for var in self.free]
-        self.search = Search(posting.store, terms, self.options, self.monitor, strategy=strategy)
+        self.search = Search(posting.store, terms, self.options, self.monitor, heuristic=heuristic)
         self.labeling: Labeling | None = None
-        if strategy is not None and "label" in self.given:
+        if heuristic is not None and "label" in self.given:
             from picatpy.builtins.constraints import labeling
 
-            self.labeling = labeling.Labeling(posting, self.search, strategy, self.given["label"], self._start)
+            self.labeling = labeling.Labeling(posting, self.search, heuristic, self.given["label"], self._start)
         self._backtracks = 0  # those that the machine has been told of
 
     def alternatives(self) -> Alternatives:

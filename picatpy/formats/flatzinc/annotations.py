@@ -13,7 +13,7 @@ from picatpy.sat.search import Branching
 _VARIABLE_CHOICES = {
     "first_fail": "ff",
     "most_constrained": "ff",
-    "dom_w_deg": "ff",
+    "dom_w_deg": "dom_w_deg",
     "smallest": "min",
     "largest": "max",
     "random_order": "random",

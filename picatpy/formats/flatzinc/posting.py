@@ -27,7 +27,7 @@ class _WrongTypeError(Exception):
 class Posting:
     """Making one posts the whole program."""
 
-    def __init__(self, program: Program, is_free: bool) -> None:
+    def __init__(self, program: Program) -> None:
         self.instance = Instance()
         self._program = program
         self._terms: dict[Variable, Term] = {}
@@ -45,7 +45,7 @@ class Posting:
             "S": _array_of(self.members),
             "C": _constants,
         }
-        search = [] if is_free else program.search
+        search = program.search
         guided, shown = variables_in(search), variables_in([output.value for output in program.outputs])
         self._presolved = Presolved(program.constraints, [*guided, *shown, *variables_in([program.objective])])
         if program.method != "satisfy":

@@ -26,7 +26,7 @@ class FlatZinc:
         source = files.text(self._request.path)
         program = json_form.read(source) if source.lstrip().startswith("{") else text.read(source)
         self._outputs = program.outputs
-        self._posting = Posting(program, self._request.is_free)
+        self._posting = Posting(program)
         return self._posting.instance
 
     def found(self, solution: Values) -> None:

@@ -16,14 +16,14 @@ def full_adder_clauses(cnf: Cnf, x: int, y: int, carry: int, z: int, out: int, u
     """x + y + carry = 2 * out + z, in the slides' ten clauses."""
     for sign in 1, -1:
         a, b, c, s, o = sign * x, sign * y, sign * carry, sign * z, sign * out
-        cnf.add(*unless, a, -b, c, s)
-        cnf.add(*unless, a, b, -c, s)
-        cnf.add(*unless, -a, -b, -c, s)
-        cnf.add(*unless, -a, o, s)
-        cnf.add(*unless, -b, -c, o)
-        if not cnf.published:  # implied, but any two inputs then propagate to the carry
-            cnf.add(*unless, -a, -b, o)
-            cnf.add(*unless, -a, -c, o)
+        cnf.add_unless(unless, a, -b, c, s)
+        cnf.add_unless(unless, a, b, -c, s)
+        cnf.add_unless(unless, -a, -b, -c, s)
+        cnf.add_unless(unless, -a, o, s)
+        cnf.add_unless(unless, -b, -c, o)
+        if cnf.techniques.implied_clauses:  # implied, but any two inputs then propagate to the carry
+            cnf.add_unless(unless, -a, -b, o)
+            cnf.add_unless(unless, -a, -c, o)
 
 
 def full_adder(cnf: Cnf, x: int, y: int, carry: int, z: int | None = None) -> tuple[int, int]:
@@ -109,7 +109,7 @@ def _add(cnf: Cnf, x: Number, y: Number, z: Number | None) -> Number:
     if x.lo >= 0 and y.lo >= 0 and lo >= 0:
         width = hi.bit_length()
         bits = None if z is None else padded(z.bits, width)
-        if cnf.published and y.lo == y.hi == 1 and len(x.bits) > 1 and width > 0:
+        if cnf.techniques.espresso and y.lo == y.hi == 1 and len(x.bits) > 1 and width > 0:
             return Number(FALSE, increment(cnf, x.bits, width, bits), lo, hi)
         return Number(FALSE, unsigned_add(cnf, x.bits, y.bits, width, bits), lo, hi)
     if z is None:

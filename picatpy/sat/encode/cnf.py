@@ -3,29 +3,44 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from itertools import repeat
+from typing import Any, Final
 
 from picatpy.sat.encode.budget import Budget
+from picatpy.sat.encode.techniques import TECHNIQUES
 from picatpy.sat.errors import SizeLimitError
 from picatpy.sat.options import Options
 
-TRUE, FALSE = 1, -1
-Clause = tuple[int, ...]
+TRUE: Final = 1
+FALSE: Final = -1
+Clause = Sequence[int]
 Unless = tuple[int, ...]  # literals added to each clause of a constraint: `B => C` is C unless (-B,)
 Assignment = list[int]  # as solvers give it: the true literal of each variable, in order
 
-_BATCH = 20_000
+_BATCH: Final = 20_000  # clauses; a few hundredths of a second
 
 
 class Cnf:
-    """Clauses are handed to `sink` in batches, which is also when limits are checked."""
+    """Clauses are handed to `sink` in batches, which is also when limits are checked.
 
-    def __init__(self, options: Options, budget: Budget, sink: Callable[[list[Clause]], None]) -> None:
+    `counter` takes literals and how many of them may be true, if the solver can count by itself.
+    """
+
+    def __init__(
+        self,
+        options: Options,
+        budget: Budget,
+        sink: Callable[[list[Clause]], None],
+        counter: Callable[[list[int], int], None] | None = None,
+    ) -> None:
         self.options = options
         self.budget = budget
-        self.published = options.encoding == "log"  # keep to the papers' choices
+        self.techniques = TECHNIQUES[options.encoding]
+        self.counter = counter if options.cardinality == "native" else None
+        self.cardinality = "auto" if options.cardinality == "native" else options.cardinality  # where it cannot
         self.variables = TRUE
+        self.integers = 0
         self.memo: dict[object, Any] = {}  # common subexpressions
         self.chosen: Counter[str] = Counter()  # how often each encoding was used
         self._sink = sink
@@ -48,11 +63,42 @@ class Cnf:
         if len(self._clauses) > _BATCH:
             self.flush()
 
+    def add_unless(self, unless: Unless, a: int, b: int = FALSE, c: int = FALSE, d: int = FALSE) -> None:
+        """Like `add(*unless, a, b, c, d)`, which compiled code cannot call as quickly."""
+        if a == TRUE or b == TRUE or c == TRUE or d == TRUE:
+            return
+        clause: list[int] = []
+        for literal in unless:
+            if literal == TRUE:
+                return
+            if literal != FALSE:
+                clause.append(literal)
+        if a != FALSE:
+            clause.append(a)
+        if b != FALSE:
+            clause.append(b)
+        if c != FALSE:
+            clause.append(c)
+        if d != FALSE:
+            clause.append(d)
+        self._clauses.append(clause or [FALSE])
+        if len(self._clauses) > _BATCH:
+            self.flush()
+
     def extend(self, clauses: Iterable[Clause]) -> None:
         """Add clauses in bulk, as they are."""
         self._clauses.extend(clauses)
         if len(self._clauses) > _BATCH:
             self.flush()
+
+    def extend_unless(self, unless: Unless, firsts: list[int], seconds: list[int]) -> None:
+        """A clause for each pair, as it is."""
+        if not unless:
+            self.extend(zip(firsts, seconds, strict=False))
+        elif len(unless) == 1:
+            self.extend(zip([unless[0]] * len(firsts), firsts, seconds, strict=False))
+        else:
+            self.extend(zip(*map(repeat, unless), firsts, seconds, strict=False))
 
     def foresee(self, clauses: int) -> None:
         """At least so many more are needed: refuse the model now if that is too many."""
@@ -67,8 +113,8 @@ class Cnf:
 
     def equate(self, a: int, b: int, unless: Unless = ()) -> None:
         if a != b:
-            self.add(*unless, -a, b)
-            self.add(*unless, a, -b)
+            self.add_unless(unless, -a, b)
+            self.add_unless(unless, a, -b)
 
     def conjunction(self, literals: Iterable[int], exact: bool = True) -> int:
         """A literal that implies all of these and, if `exact`, is implied by them."""

@@ -1,4 +1,4 @@
-"""An integer with up to three views: log (bits), order (`X < v`) and direct (`X = v`).
+"""An integer with up to four views: log (bits), compact (digits), order (`X < v`) and direct (`X = v`).
 
 A view is made when a constraint first asks for it, and channelled to one that is already there.
 """
@@ -8,9 +8,10 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from itertools import groupby
 
-from picatpy.sat.encode import binary_sums, log_domain, number
+from picatpy.sat.encode import binary_sums, digit_sums, log_domain, number
 from picatpy.sat.encode.cardinality import at_most_one
 from picatpy.sat.encode.cnf import FALSE, TRUE, Assignment, Cnf, Unless, holds
+from picatpy.sat.encode.digits import Digits
 from picatpy.sat.encode.number import Number
 from picatpy.sat.encode.unary_sums import RisingValues, Unary
 from picatpy.sat.model import BOOLEAN, Domain
@@ -19,19 +20,16 @@ from picatpy.sat.model import BOOLEAN, Domain
 class Integer:
     """`literal` is set if it is a Boolean: that one literal then serves for every view."""
 
-    __slots__ = (
-        "_at_most", "_equals", "_first", "_values", "cnf", "domain", "has_direct", "literal", "log", "rank", "size",
-        "unary",
-    )  # fmt: skip
-
     def __init__(self, cnf: Cnf, domain: Domain, log: Number | None = None) -> None:
         self.cnf = cnf
         self.domain = domain
         self.size = domain.size
-        self.rank = cnf.memo["integers"] = cnf.memo.get("integers", 0) + 1  # a repeatable order for sums' terms
+        cnf.integers += 1
+        self.rank = cnf.integers  # a repeatable order for sums' terms
         self.literal = 0
         self.log = log
         self.unary: Unary | None = None
+        self.digits: Digits | None = None  # this view is only ever the first
         self.has_direct = False  # whether `_equals` has every value
         self._equals: dict[int, int] = {}
         self._at_most: dict[int, int] = {}
@@ -54,12 +52,35 @@ class Integer:
         return self._values
 
     def can_order(self) -> bool:
+        if self.digits is not None:
+            return False
         return self.unary is not None or self.cnf.budget.allows_order(self.size)
 
     def ensure_view(self) -> None:
         """Make whichever view suits its size, if it has none."""
-        if not self._first:
-            _ = self.order() if self.can_order() else self.bits()
+        if self._first:
+            return
+        if self.can_order():
+            self.order()
+        elif self.cnf.techniques.digits:
+            self.digits = Digits(self.cnf, self.domain, self.cnf.budget.base)
+            self._made("compact")
+        else:
+            self.bits()
+
+    def operands(self, factor: int) -> tuple[list[Unary], int]:
+        """Ordered terms and a constant that add up to the factor times this."""
+        self.ensure_view()
+        if self.digits is None:
+            return [self.order().times(factor)], 0
+        return self.digits.times(factor), factor * self.digits.offset
+
+    @staticmethod
+    def ordered(cnf: Cnf, unary: Unary) -> Integer:
+        """The integer that these fresh literals encode."""
+        result = Integer(cnf, Domain.of(unary.values))
+        result.unary, result._first = unary, "order"
+        return result
 
     def _made(self, view: str) -> None:
         self._first = self._first or view
@@ -68,7 +89,9 @@ class Integer:
     def bits(self) -> Number:
         if self.log is None:
             self.log = log_domain.encode(self.cnf, self.domain)
-            if self.has_direct:
+            if self.digits:
+                self._channel_digits_and_log(self.digits, self.log)
+            elif self.has_direct:
                 self._channel_direct_and_log(self.log)
             elif self.unary:
                 self._channel_order_and_log(self.unary, self.log)
@@ -84,6 +107,9 @@ class Integer:
                     self.cnf.add(-literal, -below[i])
                     self.cnf.add(-literal, below[i + 1])
                     self.cnf.add(literal, below[i], -below[i + 1])
+            elif self.digits:
+                for index, value in enumerate(unary.values[:-1]):
+                    self.digits.define(unary.at_most_index(index), value)
             elif self.log:
                 self._channel_order_and_log(unary, self.log)
             self._made("order")
@@ -93,7 +119,7 @@ class Integer:
         """The literal of each value, in rising order."""
         if not self.has_direct:
             cnf = self.cnf
-            if cnf.published or cnf.options.encoding == "order":
+            if not cnf.techniques.direct_alone:
                 self.ensure_view()
             if self._first:
                 self._equals = {value: self.equals(value) for value in self.values}
@@ -126,6 +152,13 @@ class Integer:
                 self.cnf.add(below[start], -below[stop], bit)
                 start = stop
 
+    def _channel_digits_and_log(self, digits: Digits, log: Number) -> None:
+        """An equation for each sign."""
+        for sign, unless in (-1, log.sign), (1, -log.sign):
+            if unless != TRUE:
+                bits = [Unary(range(2), [FALSE, -bit]).times(sign << place) for place, bit in enumerate(log.bits)]
+                digit_sums.encode(self.cnf, digits.times(1) + bits, digits.base, True, -digits.offset, (unless,), True)
+
     def equals(self, value: int) -> int:
         literal = self._equals.get(value)
         if literal is not None:
@@ -140,14 +173,24 @@ class Integer:
         if self.unary:
             literal = self.cnf.conjunction([-self.at_most(value - 1), self.at_most(value)])
         else:
-            literal = self.cnf.conjunction(self.bits().spelling(value))
+            literal = self.cnf.conjunction(self.spelling(value))
         self._equals[value] = literal
         return literal
 
+    def spelling(self, value: int) -> list[int]:
+        """Literals that are all true just when it has this value, which is in its domain. None is new."""
+        if self.has_direct:
+            return [self._equals[value]]
+        if self.digits:
+            return self.digits.spelling(value)
+        if self._first == "order":
+            return [x for x in (-self.at_most(value - 1), self.at_most(value)) if x != TRUE]
+        return [x for x in self.bits().spelling(value) if x != TRUE]
+
     def differs(self, value: int) -> list[int]:
         """Literals of which one is true just when it has another value. This makes no gate over the bits."""
-        if self._first == "log" and not self.has_direct and value in self.domain:
-            return [-bit for bit in self.bits().spelling(value)]
+        if self._first in ("log", "compact") and not self.has_direct and value in self.domain:
+            return [-literal for literal in self.spelling(value)]
         return [-self.equals(value)]
 
     def at_most(self, value: int) -> int:
@@ -159,9 +202,13 @@ class Integer:
             unary = self.order()
             return unary.below[bisect_right(unary.values, value)]
         if value not in self._at_most:
+            self.ensure_view()
             literal = self._at_most[value] = self.cnf.new()
-            number.at_most(self.cnf, self.bits(), number.constant(value), (-literal,))
-            number.at_most(self.cnf, number.constant(value + 1), self.bits(), (literal,))
+            if self.digits:
+                self.digits.define(literal, value)
+            else:
+                number.at_most(self.cnf, self.bits(), number.constant(value), (-literal,))
+                number.at_most(self.cnf, number.constant(value + 1), self.bits(), (literal,))
         return self._at_most[value]
 
     def restrict(self, domain: Domain, unless: Unless) -> None:
@@ -175,33 +222,33 @@ class Integer:
             for value in self.domain - allowed if allowed.lo < allowed.hi else ():
                 cnf.add(*unless, -self._equals[value])
         elif self.unary or (not self.log and self.can_order()):
-            cnf.add(*unless, -self.at_most(allowed.lo - 1))
-            cnf.add(*unless, self.at_most(allowed.hi))
+            cnf.add_unless(unless, -self.at_most(allowed.lo - 1))
+            cnf.add_unless(unless, self.at_most(allowed.hi))
             for lo, hi in allowed.holes():
                 if bisect_left(self.values, lo) < bisect_right(self.values, hi):
-                    cnf.add(*unless, self.at_most(lo - 1), -self.at_most(hi))
+                    cnf.add_unless(unless, self.at_most(lo - 1), -self.at_most(hi))
         else:
-            log_domain.restrict(cnf, self.bits(), self.domain, allowed, unless)
+            self.ensure_view()
+            if self.digits:
+                self.digits.restrict(self.domain, allowed, unless)
+            else:
+                log_domain.restrict(cnf, self.bits(), self.domain, allowed, unless)
 
     def value(self, model: Assignment) -> int:
         if self.literal:
             return int(holds(self.literal, model))
         if self._first == "log":
             return self.bits().value(model)
-        # The first view's literals are consecutive, so the greatest that is true gives the position.
-        if self._first == "direct":
+        if self.digits:
+            return self.digits.value(model)
+        if self._first == "direct":  # its literals are consecutive, so the greatest that is true gives the position
             first = self._equals[self.domain.lo]
             return self.values[max(model[first - 1 : first - 1 + self.size]) - first]
-        if self.size == 1:
-            return self.domain.lo
-        first = -self.order().below[1]
-        return self.values[max(max(model[first - 1 : first - 2 + self.size]) - first + 1, 0)]
+        return self.values[self.order().index(model)]
 
 
 class View:
     """`scale * integer + offset`, on the integer's own literals."""
-
-    __slots__ = ("domain", "integer", "offset", "scale")
 
     def __init__(self, integer: Integer, scale: int = 1, offset: int = 0) -> None:
         self.integer, self.scale, self.offset = integer, scale, offset
@@ -232,6 +279,17 @@ class View:
 
     def restrict(self, domain: Domain, unless: Unless) -> None:
         self.integer.restrict(domain.preimage(self.scale, self.offset), unless)
+
+    def by_digits(self) -> tuple[list[tuple[Integer, int]], int]:
+        """Narrow integers with their weights, and a constant, that add up to this."""
+        integer = self.integer
+        integer.ensure_view()
+        digits = integer.digits
+        if digits is None:
+            return [(integer, self.scale)], self.offset
+        places = [Integer.ordered(integer.cnf, place) for place in digits.places]
+        weighted = [(place, self.scale * digits.base**position) for position, place in enumerate(places)]
+        return weighted, self.scale * digits.offset + self.offset
 
     def bits(self) -> Number:
         if self.integer.size == 1:

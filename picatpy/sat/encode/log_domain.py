@@ -20,7 +20,7 @@ def encode(cnf: Cnf, domain: Domain) -> Number:
     largest = (1 << len(x.bits)) - 1
     spellable = Domain.span(-largest if domain.lo < 0 else 0, largest if domain.hi >= 0 else -1)
     narrow = len(x.bits) + (domain.lo < 0) <= _ESPRESSO_BITS
-    if cnf.published and narrow and len(domain.holes()) <= _ESPRESSO_HOLES:
+    if cnf.techniques.espresso and narrow and len(domain.holes()) <= _ESPRESSO_HOLES:
         cubes = list(_cubes(spellable - domain, len(x.bits)))
         if x.sign != FALSE:
             cubes.append((*[ZERO] * len(x.bits), ONE))

@@ -87,7 +87,7 @@ def different(cnf: Cnf, x: Number, y: Number, unless: Unless) -> None:
 
 def at_most(cnf: Cnf, x: Number, y: Number, unless: Unless, strict: bool = False) -> None:
     """X <= Y, a case for each pair of signs. If only X is negative there is nothing to ask."""
-    cnf.add(*unless, x.sign, -y.sign)
+    cnf.add_unless(unless, x.sign, -y.sign)
     unsigned_at_most(cnf, x.bits, y.bits, (*unless, x.sign, y.sign), strict)
     unsigned_at_most(cnf, y.bits, x.bits, (*unless, -x.sign, -y.sign), strict)
 
@@ -98,18 +98,18 @@ def unsigned_at_most(cnf: Cnf, x: Bits, y: Bits, unless: Unless, strict: bool = 
         if TRUE in unless:
             return
         if strict and not position:
-            cnf.add(*unless, -a)
-            cnf.add(*unless, b)
+            cnf.add_unless(unless, -a)
+            cnf.add_unless(unless, b)
             return
         if a == b:
             continue
-        cnf.add(*unless, -a, b)
+        cnf.add_unless(unless, -a, b)
         if a == FALSE or b == TRUE:
             unless = *unless, b if a == FALSE else -a
         elif a != TRUE and b != FALSE and position:
             tie = cnf.new()
-            cnf.add(*unless, -a, tie)
-            cnf.add(*unless, b, tie)
+            cnf.add_unless(unless, -a, tie)
+            cnf.add_unless(unless, b, tie)
             unless = (-tie,)
     if strict:
         cnf.add(*unless)

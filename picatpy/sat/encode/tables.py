@@ -22,7 +22,7 @@ def encode(cnf: Cnf, views: list[View], rows: Sequence[Row], allowed: bool, unle
     """The views' values are one of the rows, or if not `allowed`, none of them."""
     rows = [row for row in rows if all(v is None or v in x.domain for v, x in zip(row, views, strict=True))]
     method = cnf.options.table
-    if method == "auto" and cnf.published:
+    if method == "auto" and cnf.techniques.espresso:
         narrow = sum(len(x.bits().bits) + (x.domain.lo < 0) for x in views) <= _SPLIT_BITS
         method = "espresso" if narrow else "trie"
     elif method == "auto":

@@ -9,13 +9,13 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from heapq import heapify, heappop, heappush
-from itertools import repeat
 
-from picatpy.sat.encode.cnf import FALSE, Cnf, Unless
+from picatpy.sat.encode.cnf import FALSE, TRUE, Assignment, Cnf, Unless
 
 RisingValues = Sequence[int]  # rising; a range or a tuple
 
 _CLAUSES_PER_TERM = 40  # what adders would take, so a sum may have this many under any budget
+ANY_SIZE = 1 << 60
 
 
 class Unary:
@@ -34,6 +34,17 @@ class Unary:
         below = [FALSE, *range(-at_least[0], -at_least[-1] - 1, -1)] if at_least else [FALSE]
         cnf.extend(zip(at_least, below[2:], strict=False))
         return Unary(values, below)
+
+    def at_most_index(self, index: int) -> int:
+        """The literal that says that it is at most the value at this index."""
+        return self.below[index + 1] if index + 1 < len(self.below) else TRUE
+
+    def index(self, model: Assignment) -> int:
+        """That of its value. It must be a `fresh` one, whose literals are consecutive."""
+        if len(self.below) == 1:
+            return 0
+        first = -self.below[1]
+        return max(max(model[first - 1 : first - 2 + len(self.below)]) - first + 1, 0)
 
     def times(self, factor: int) -> Unary:
         if factor < 0:
@@ -92,12 +103,12 @@ def plan(operands: Sequence[RisingValues], lo: int | None, hi: int, chain: bool,
 
 
 def cheapest_plan(
-    cnf: Cnf, operands: tuple[RisingValues, ...], lo: int | None, hi: int, chains: bool = True
+    cnf: Cnf, operands: tuple[RisingValues, ...], lo: int | None, hi: int, chains: bool = True, must: bool = False
 ) -> Plan | None:
-    """The tree or the chain, whichever takes fewer clauses, if the budget allows either."""
-    key = "plan", operands, lo, hi, chains
+    """The tree or the chain, whichever takes fewer clauses, if the budget allows either or it `must`."""
+    key = "plan", operands, lo, hi, chains, must
     if key not in cnf.memo:
-        limit = max(cnf.budget.sum_clauses, _CLAUSES_PER_TERM * len(operands))
+        limit = ANY_SIZE if must else max(cnf.budget.sum_clauses, _CLAUSES_PER_TERM * len(operands))
         tree = plan(operands, lo, hi, False, limit)
         cnf.memo[key] = (chains and plan(operands, lo, hi, True, tree.clauses if tree else limit)) or tree
     how: Plan | None = cnf.memo[key]
@@ -159,4 +170,4 @@ def pair_at_most(cnf: Cnf, x: Unary, y: Unary, bound: int, unless: Unless) -> No
             limits = y.below[first : first - (stop - start) : -1]
         else:
             limits = [y.below[bisect_right(ys, bound - value)] for value in xs[start:stop]]
-        cnf.extend(zip(*map(repeat, unless), x.below[start:stop], limits, strict=False))
+        cnf.extend_unless(unless, x.below[start:stop], limits)

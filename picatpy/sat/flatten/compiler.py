@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
-from picatpy.sat.encode import linear
+from picatpy.sat.encode import atoms, linear
 from picatpy.sat.encode.cnf import FALSE, TRUE, Assignment, Cnf, Unless
 from picatpy.sat.encode.integer import Integer, View
 from picatpy.sat.flatten import functions
@@ -25,15 +25,22 @@ class Compiler:
         self.cnf = cnf
         self.options = cnf.options
         self.forms: dict[Expr, Form] = {}
+        self.ceilings: dict[Expr, Form] = {}  # for an expression, an integer that is never less
         # Each adds clauses that an assignment breaks, and says if it did.
         self.refiners: list[Callable[[Assignment], bool]] = []
         self._domains = domains
         self._booleans: dict[int, Integer] = {}
-        self._literals: dict[tuple[Constraint, bool], int] = {}
+        self.literals: dict[tuple[Constraint, bool], int] = {}
         self._zero = Integer(cnf, Domain.span(0, 0))
 
     def domain(self, variable: Var) -> Domain:
         return self._domains.get(variable) or variable.domain
+
+    def declare(self, variables: Iterable[Var]) -> None:
+        """Give each variable literals, so that it can be read off a model."""
+        for variable in variables:
+            for integer in self.form(variable).terms:
+                integer.ensure_view()
 
     def post(self, constraint: Constraint, unless: Unless = ()) -> None:
         """The constraint holds, unless one of the literals does."""
@@ -61,14 +68,19 @@ class Compiler:
     def literal(self, constraint: Constraint, exact: bool = True) -> int:
         """A literal that implies the constraint and, if `exact`, is implied by it."""
         key = constraint, exact
-        if key not in self._literals:
-            self._literals[key] = self._reify(constraint, exact)
-        return self._literals[key]
+        if key not in self.literals:
+            self.literals[key] = self._reify(constraint, exact)
+        return self.literals[key]
 
     def _reify(self, constraint: Constraint, exact: bool) -> int:
         cnf = self.cnf
+        if type(constraint) is Member and constraint.domain.lo == constraint.domain.hi:
+            form = self.forms.get(constraint.expr)
+            if form is not None and len(form.terms) == 1:  # by far the commonest condition
+                literal = form.equals(constraint.domain.lo)
+                return literal if constraint.inside else -literal
         if isinstance(constraint, AtMost | Member):
-            return self._atom_literal(*self._atom(constraint, exact), exact)
+            return atoms.literal(cnf, *self._atom(constraint, exact), exact)
         if isinstance(constraint, Junction):
             gate = cnf.disjunction if constraint.decisive else cnf.conjunction
             return gate([self.literal(part, exact) for part in constraint.args], exact)
@@ -84,46 +96,17 @@ class Compiler:
     def _atom(self, atom: AtMost | Member, exact: bool) -> tuple[linear.Terms, Domain]:
         """A comparison as terms, and the values within their bounds that their sum may take."""
         expr = atom.expr
-        if isinstance(expr, Abs) and not self.cnf.published:  # a set for abs(e) is a set for e: no auxiliary
+        if isinstance(expr, Abs) and self.cnf.techniques.unfolded_abs:
             form = self.form(expr.args[0])
             wanted = mirrored(Domain.span(0, atom.bound) if isinstance(atom, AtMost) else atom.domain)
         elif isinstance(atom, AtMost):
-            form = self.form(expr, 0 if exact else 1)
+            form = self.form(expr) if exact else self.ceilings.get(expr) or self.form(expr, 1)
             lo, hi = linear.bounds(form.terms)
             return form.terms, Domain.span(lo, min(hi, atom.bound - form.constant))
         else:
             form, wanted = self.form(expr), atom.domain
         reach, wanted = Domain.span(*linear.bounds(form.terms)), wanted.image(1, -form.constant)
         return form.terms, reach & wanted if isinstance(atom, AtMost) or atom.inside else reach - wanted
-
-    def _atom_literal(self, terms: linear.Terms, allowed: Domain, exact: bool) -> int:
-        """A comparison and its negation share one variable, and each direction is encoded when first used."""
-        terms = {x: terms[x] for x in sorted(terms, key=lambda x: x.rank)}
-        first, coefficient = next(iter(terms.items()), (self._zero, 1))
-        if len(terms) <= 1:
-            terms, reach = {first: 1}, first.domain
-            allowed = reach & allowed.preimage(coefficient, 0)
-        else:
-            if coefficient < 0:
-                terms, allowed = linear.negated(terms), allowed.image(-1, 0)
-            reach = Domain.span(*linear.bounds(terms))
-        ruled_out = reach - allowed
-        if not allowed or not ruled_out:
-            return TRUE if allowed else FALSE
-        if len(terms) == 1:
-            for sign, these, those in (1, allowed, ruled_out), (-1, ruled_out, allowed):
-                if these.hi < those.lo and (first.unary or 1 not in (these.size, those.size)):
-                    return sign * first.at_most(these.hi)
-                if these.lo == these.hi:
-                    return sign * first.equals(these.lo)
-        key = "atom", *terms.items(), allowed if allowed.lo == reach.lo else ruled_out
-        variable, encoded = self.cnf.memo.get(key) or self.cnf.memo.setdefault(key, (self.cnf.new(), set()))
-        literal: int = variable if allowed.lo == reach.lo else -variable
-        for side, values in ((literal, allowed), (-literal, ruled_out))[: 1 + exact]:
-            if side not in encoded:
-                encoded.add(side)
-                linear.within(self.cnf, terms, values, (-side,))
-        return literal
 
     def _disjunction(self, parts: tuple[Constraint, ...], unless: Unless) -> None:
         if len(parts) > 2 and self._by_pivot(parts, unless):
@@ -139,7 +122,7 @@ class Compiler:
     def _by_pivot(self, parts: tuple[Constraint, ...], unless: Unless) -> bool:
         """Equations that share a variable with a direct view: a clause for each of its values, and no auxiliary."""
         equations = [part for part in parts if type(part) is Member and part.inside and part.domain.size == 1]
-        if self.cnf.published or len(equations) < len(parts):
+        if not self.cnf.techniques.by_value or len(equations) < len(parts):
             return False
         sides = [(self.form(equation.expr), equation.domain.lo) for equation in equations]
         pairs = [form.terms for form, _ in sides if len(form.terms) > 1]
@@ -162,9 +145,9 @@ class Compiler:
         if known is not None:
             return known
         if isinstance(expr, Linear):
-            return Form.combined(
-                [(self.form(node, slack if a > 0 else -slack), a) for node, a in expr.terms], expr.constant
-            )
+            forms = self.forms
+            parts = [(forms.get(node) or self.form(node, slack if a > 0 else -slack), a) for node, a in expr.terms]
+            return Form.combined(parts, expr.constant)
         if isinstance(expr, Constraint):
             if slack > 0:
                 return self.boolean(-self.literal(expr.negated(), exact=False))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from picatpy.sat.encode.cnf import Assignment
+from picatpy.sat.encode.cnf import FALSE, Assignment
 from picatpy.sat.encode.integer import View
 from picatpy.sat.encode.linear import Terms
 
@@ -33,6 +33,12 @@ class Form:
         if 0 in terms.values():
             terms = {integer: coefficient for integer, coefficient in terms.items() if coefficient}
         return Form(terms, constant)
+
+    def equals(self, value: int) -> int:
+        """The literal for this value. There must be one term."""
+        [(integer, scale)] = self.terms.items()
+        steps = value - self.constant
+        return FALSE if steps % scale else integer.equals(steps // scale)
 
     def value(self, model: Assignment) -> int:
         result = self.constant

@@ -85,8 +85,10 @@ def _affine(node: Function, forms: list[Form]) -> Form | None:
 
 def _define(compiler: Compiler, node: Function, views: list[View], within: Domain | None) -> Form:
     cnf = compiler.cnf
-    if not cnf.published and len(views) <= 2 and prod(view.integer.size for view in views) <= _TABULATED:
+    if cnf.techniques.by_value and len(views) <= 2 and prod(view.integer.size for view in views) <= _TABULATED:
         return _tabulate(compiler, node, views)
+    if isinstance(node, Times) and cnf.techniques.digits:
+        return _long_multiplication(compiler, node, *views)
     reach = Domain.span(*node.hull(*[(view.domain.lo, view.domain.hi) for view in views]))
     if isinstance(node, Cond):
         reach = views[1].domain | views[2].domain
@@ -121,13 +123,23 @@ def _tabulate(compiler: Compiler, node: Function, views: list[View]) -> Form:
     return form
 
 
+def _long_multiplication(compiler: Compiler, node: Times, x: View, y: View) -> Form:
+    """As Azucar does it: each digit of one times each digit of the other, by a table."""
+    (x_digits, x_rest), (y_digits, y_rest) = x.by_digits(), y.by_digits()
+    parts = [(Form.of(x), y_rest), (Form.of(y), x_rest)]
+    for one, weight in x_digits:
+        for other, other_weight in y_digits:
+            parts.append((_tabulate(compiler, node, [View(one), View(other)]), weight * other_weight))
+    return Form.combined(parts, -x_rest * y_rest)
+
+
 def _wiring(compiler: Compiler, node: Function, views: list[View], domain: Domain) -> Number | None:
     """The functions that the log encoding has a circuit for, or gets by sharing bits (equivalence reasoning)."""
     cnf, x, y = compiler.cnf, views[0], views[-1]
     if isinstance(node, Times):
         cnf.chosen["multipliers"] += 1
         return multiply(cnf, x.bits(), y.bits(), domain.lo, domain.hi)
-    if not cnf.published and x.integer.can_order():
+    if cnf.techniques.digits or (cnf.techniques.unary_sums and x.integer.can_order()):
         return None
     if isinstance(node, Abs):
         return number.absolute(x.bits())

@@ -67,7 +67,7 @@ class Regular(Global):
         layers = self._layers([view.domain for view in views])
         if not layers[0]:
             cnf.add(*unless)
-        elif not cnf.published:
+        elif cnf.techniques.implied_clauses:
             tables.diagram(cnf, views, layers, unless)
         else:  # a variable for each state, and a table for each transition
             states = [compiler.form_view(compiler.new_form(Domain.of(each))) for each in (*layers, self.accepting)]

@@ -40,7 +40,7 @@ def successors(order: int, arcs: Iterable[tuple[int, int]]) -> list[list[int]]:
 
 def is_lazy(compiler: Compiler) -> bool:
     choice = compiler.options.connectivity
-    return choice == "lazy" or (choice == "auto" and not compiler.cnf.published)
+    return choice == "lazy" or (choice == "auto" and compiler.cnf.techniques.lazy_cuts)
 
 
 def connect(compiler: Compiler, present: list[int], arcs: list[Arc], unless: Unless) -> None:

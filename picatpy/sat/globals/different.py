@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from picatpy.sat.propagate.lowering import Lowering
 
 _DIRECT_LITERALS = 2_000_000
-_DIRECT_ADVANTAGE = 10  # how many times larger the direct encoding may be, for its better propagation
 
 
 class AllDifferent(Global):
@@ -145,7 +144,7 @@ def _by_value(cnf: Cnf, views: list[View], assignment: bool) -> bool:
     bits = max(sizes).bit_length()
     direct = sum(size * (2 if view.integer.has_direct else bits + 3) for view, size in zip(views, sizes, strict=True))
     pairwise = len(views) * (len(views) - 1) * (bits + 1)
-    return direct <= pairwise * (1 if cnf.published else _DIRECT_ADVANTAGE) or cnf.budget.refuse()
+    return direct <= pairwise * cnf.techniques.direct_advantage or cnf.budget.refuse()
 
 
 @means(lambda terms: len(set(terms)) == len(terms))

@@ -74,7 +74,7 @@ class Cumulative(Global):
         starts = [_reach(compiler, task.start) for task in tasks]
         usual = sorted(start.size for start in starts)[len(starts) // 2]
         first, last = min(start.lo for start in starts), max(start.hi for start in starts)
-        if cnf.options.cumulative != "auto" or cnf.published:
+        if cnf.options.cumulative != "auto" or not cnf.techniques.unary_sums:
             by_time = cnf.options.cumulative == "time" and last - first <= _MOST_TIMES
         elif self._separate_clashes(compiler, tasks, usual, unless):
             return

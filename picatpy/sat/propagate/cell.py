@@ -38,6 +38,7 @@ class Cell(Trailed):
         self.size = hi - lo + 1
         self.bits = 0
         self.sparse: Domain | None = None
+        self.failures = 1.0  # its part in dead ends, for the heuristic that goes by them
         self.on_fixed: Watch | None = None
         self.on_bounds: Watch | None = None
         self.on_domain: Watch | None = None

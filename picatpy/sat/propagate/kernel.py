@@ -146,6 +146,7 @@ class Kernel:
         self.epoch = 0  # changes at each mark, after which everything must be saved afresh
         self.satisfiable_height = 0  # up to here the store is known to have a solution
         self.is_creeping = False
+        self.culprit: Propagator | None = None  # the last to fail
         self._is_busy = False  # something has been queued since the last fixpoint
         self._round = 0  # changes when the queue is dropped
         self._quick: Final = _Queue()
@@ -246,6 +247,7 @@ class Kernel:
                 queue.last = None
             propagator.woken_again = False
             if not propagator.is_retired and not propagator.propagate():
+                self.culprit = propagator
                 self._drop_queue()
                 return False
             if propagator.woken_again and not propagator.is_retired:

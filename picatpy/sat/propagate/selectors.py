@@ -9,12 +9,19 @@ from picatpy.sat.propagate.cell import Cell
 
 Random = Callable[[int], int]  # gives a number below the one that it is given
 
+_MANY_VALUES: Final = 1 << 40  # a larger size would not convert to a real quickly, and perhaps not at all
+_MOST_BLAMED: Final = 64  # the failure of a larger constraint says little about any one of its variables
+_RECENCY: Final = 0.01
+
 
 class VariableSelector:
     """Picks one of the open cells from `start`, which is open, up to `stop`. This one takes the first."""
 
     def pick(self, cells: list[Cell], start: int, stop: int) -> Cell:
         return cells[start]
+
+    def failed(self, cell: Cell) -> None:
+        """A branch on this cell has just failed."""
 
 
 @final
@@ -46,6 +53,35 @@ class Ranked(VariableSelector):
         if self.by_hi and cell.hi != best.hi:
             return cell.hi > best.hi
         return cell.size < best.size
+
+
+@final
+class MostFailed(VariableSelector):
+    """dom/wdeg: the fewest values for each failure that a cell has had a part in. Recent failures count for more."""
+
+    def __init__(self) -> None:
+        self.weight = 1.0
+
+    def pick(self, cells: list[Cell], start: int, stop: int) -> Cell:
+        best = cells[start]
+        highest = 0.0
+        for position in range(start, stop):
+            cell = cells[position]
+            if cell.size > 1 and cell.failures > highest:
+                score = cell.failures / float(min(cell.size, _MANY_VALUES))
+                if score > highest:
+                    best, highest = cell, score
+        best.kernel.work += (stop - start) >> 1
+        return best
+
+    def failed(self, cell: Cell) -> None:
+        cell.failures += self.weight
+        culprit = cell.kernel.culprit
+        if culprit is not None and len(culprit.linked) <= _MOST_BLAMED:
+            for other in culprit.linked:
+                blamed: Cell = other
+                blamed.failures += self.weight / float(len(culprit.linked))
+        self.weight += _RECENCY
 
 
 @final

@@ -38,7 +38,7 @@ class Tree:
         self, kernel: Kernel, asked: list[Phase], hidden: list[Phase], checker: Checker, check: Callable[[], object]
     ) -> None:
         self.kernel: Final = kernel
-        self.root: Final = kernel.mark()
+        self.root = kernel.mark()
         self.path: Final[list[Decision]] = []
         self.backtracks = 0
         self.hints: Final[dict[Cell, int]] = {}  # a value to try first
@@ -132,7 +132,10 @@ class Tree:
             return False
         if decision.lo < decision.hi and not cell.exclude(decision.done_lo, decision.done_hi):
             return False
-        return self._settle()
+        if self._settle():
+            return True
+        self._phases[decision.position].variables.failed(cell)
+        return False
 
     def _settle(self) -> bool:
         return (self.cost is None or self.cost.at_most(self.ceiling)) and self.kernel.propagate()
@@ -163,6 +166,10 @@ class Tree:
 
     def restart(self) -> None:
         self.suspend()
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop the decisions of a search that is not on the store."""
         self.path.clear()
         self._is_at_dead_end = False
 

@@ -15,10 +15,10 @@ from picatpy.sat.options import Options
 from picatpy.sat.propagate.cell import Cell
 from picatpy.sat.propagate.scope import assign_all
 from picatpy.sat.propagate.store import Store
+from picatpy.sat.search.heuristic import Heuristic
 from picatpy.sat.search.listing import Listing, Row
 from picatpy.sat.search.monitor import Monitor
 from picatpy.sat.search.question import Question
-from picatpy.sat.search.strategy import Strategy
 
 if TYPE_CHECKING:
     from picatpy.sat.encode.cnf import Clause
@@ -77,7 +77,7 @@ class Search:
         options: Options,
         monitor: Monitor | None = None,
         others: Iterable[Var] = (),
-        strategy: Strategy | None = None,
+        heuristic: Heuristic | None = None,
     ) -> None:
         """Answers differ in `terms`, which are variables or integers. They have values for `others` too."""
         self.store, self.options, self.monitor = store, options, monitor or Monitor()
@@ -88,17 +88,17 @@ class Search:
         self.cells = [cell for cell in dict.fromkeys(map(store.cell, variables)) if cell.size > 1]
         self.asked: list[Var] = [cell.variable for cell in self.cells]
         self._others = [*variables, *others]
-        self._strategy = strategy or Strategy()
+        self._heuristic = heuristic or Heuristic()
 
     def question(self, others: Iterable[Var] = ()) -> Question:
-        return Question(self.store, self.asked, [*others, *self._others], self._strategy, self.options, self.monitor)
+        return Question(self.store, self.asked, [*others, *self._others], self._heuristic, self.options, self.monitor)
 
     def answer(self, solution: Values, goal: Expr | None = None) -> Answer:
         variables = list(dict.fromkeys([*self.asked, *solution]))
         return Answer(self, variables, tuple([solution[x] for x in variables]), goal)
 
     def answers(self, order: str | None = None) -> Generator[Answer]:
-        """Each assignment of the variables once: in the strategy's order, or lexicographically "up" or "down".
+        """Each assignment of the variables once: in the heuristic's order, or lexicographically "up" or "down".
 
         The search may leave the store at an answer's values. The caller may change it further, but to have the next
         answer must not undo it past there. After the last answer or an error, the store is as it was at the start.
@@ -197,18 +197,18 @@ class Search:
         root, optimization = store.mark(), Optimization(question, cost, cell, order, improved, is_watched)
         optimization.run()
         store.undo(root)
-        if order is None or optimization.best is None or not optimization.is_from_sat:
+        if order is None or optimization.best is None or optimization.is_heuristics_own:
             return optimization.best
         if store.post(m.le(cost, cost.value(optimization.best))):
-            search = Search(store, self.asked, self.options, self.monitor, [*variables, *self._others], self._strategy)
+            search = Search(store, self.asked, self.options, self.monitor, [*variables, *self._others], self._heuristic)
             with closing(search.answers(order)) as answers:
                 for first in answers:
                     return first.solution
         raise InternalError("the best solution cannot be found again")
 
     def _clauses(self) -> tuple[int, list[Clause]]:
-        from picatpy.sat.search.dimacs import Recorder
         from picatpy.sat.search.engine import Engine
+        from picatpy.sat.solvers.dimacs import Recorder
 
         recorder, options = Recorder(), self.options.replace(connectivity="eager")
         engine = Engine(self.question().problem, options, self.monitor, recorder, rich=True)
@@ -221,6 +221,6 @@ class Search:
 
     def write_dimacs(self, file: TextIO) -> None:
         """Write the clauses, with nothing left to lazy cuts."""
-        from picatpy.sat.search import dimacs
+        from picatpy.sat.solvers import dimacs
 
         dimacs.write(file, *self._clauses())

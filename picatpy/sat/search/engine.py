@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import gc
 from _thread import allocate_lock
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
+from functools import cached_property
 
 from picatpy.sat.encode.budget import Budget
 from picatpy.sat.encode.cnf import TRUE, Assignment, Clause, Cnf
-from picatpy.sat.flatten import equivalences
+from picatpy.sat.encode.integer import Integer
 from picatpy.sat.flatten.compiler import Compiler
 from picatpy.sat.flatten.form import Form
-from picatpy.sat.globals.base import Global
+from picatpy.sat.flatten.passes import compile_problem
+from picatpy.sat.flatten.problem import Problem
 from picatpy.sat.model import Constraint, Expr, Values, Var
+from picatpy.sat.model.expression import survey
+from picatpy.sat.model.logic import AtMost
 from picatpy.sat.options import Options
-from picatpy.sat.search.backends import Backend
 from picatpy.sat.search.monitor import Monitor
-from picatpy.sat.search.problem import Problem
+from picatpy.sat.search.pace import LOADING_CLAUSE
+from picatpy.sat.solvers.backends import Backend
 
 Verdict = Values | bool | None  # a solution, False if there is none, None if that is not yet known
 
@@ -59,32 +61,14 @@ class Engine:
         self.backend, self.monitor = backend, monitor
         self._known_variables = 0  # how many the solver has heard of
         sizes = {variable: domain.size for variable, domain in problem.domains.items()}
-        self.budget = Budget(options.encoding, rich, ([sizes[x] for x in scope] for scope in problem.scopes))
+        self.budget = Budget(options.encoding, rich, [[sizes[x] for x in scope] for scope in problem.scopes])
         if not backend.incremental and options.connectivity == "auto":
             options = options.replace(connectivity="eager")
-        self.cnf = Cnf(options, self.budget, self._load)
+        self.cnf = Cnf(options, self.budget, self._load, backend.add_at_most if backend.counts else None)
         self.compiler = Compiler(self.cnf, problem.domains)
         backend.add([(TRUE,)])
         with self._encoding():
-            self._compile(problem)
-
-    def _compile(self, problem: Problem) -> None:
-        """Definitions go first, so that they can share literals; then the globals, whose views the rest can use."""
-        compiler, uses = self.compiler, Counter(chain(problem.asked, *problem.scopes))
-        spare = {
-            variable for variable, count in uses.items() if count == 1 and len(compiler.domain(variable).edges) == 2
-        }
-        rest = [
-            constraint for constraint in problem.constraints if not equivalences.substitute(compiler, constraint, spare)
-        ]
-        for constraint in sorted(rest, key=lambda constraint: not isinstance(constraint, Global)):
-            compiler.post(constraint)
-        for variable in problem.asked:
-            compiler.view(variable)
-        self.declare(problem.domains)
-        if problem.objective is not None:
-            ceiling = compiler.form_view(compiler.form(problem.objective, slack=1), at_least=True)
-            compiler.forms[problem.objective] = Form.of(ceiling)
+            compile_problem(self.compiler, problem)
 
     @contextmanager
     def _encoding(self) -> Iterator[None]:
@@ -99,6 +83,7 @@ class Engine:
             self._known_variables = self.cnf.variables
             self.backend.add([(TRUE, self._known_variables)])
         self.backend.add(clauses)
+        self.monitor.effort += LOADING_CLAUSE * len(clauses)
         self.monitor.variables, self.monitor.clauses = self.cnf.variables - 1, self.budget.spent
         self.monitor.check()
 
@@ -108,12 +93,6 @@ class Engine:
         self.cnf.memo.clear()
         self.compiler.refiners.clear()
         del self.cnf, self.compiler
-
-    def declare(self, variables: Iterable[Var]) -> None:
-        """Give each variable literals, so that it can be read off a model."""
-        for variable in variables:
-            for integer in self.compiler.form(variable).terms:
-                integer.ensure_view()
 
     def require(self, constraint: Constraint) -> None:
         with self._encoding():
@@ -128,12 +107,40 @@ class Engine:
     def literals(self, assumed: Sequence[Constraint]) -> list[int]:
         return [self.compiler.literal(constraint, exact=False) for constraint in assumed]
 
-    def solve(self, assumed: Sequence[Constraint], sliced: bool) -> Verdict:
-        """Lazy constraints add their cuts here, until a model breaks none."""
-        literals = self.literals(assumed)
+    def fixing(self, variable: Var, solution: Values) -> list[int]:
+        """Literals that hold the variable at its value. None do if it stands for a sum, or cannot have that value."""
+        integer, value = self._own_value(variable, solution)
+        return [] if integer is None else integer.spelling(value)
+
+    def ceiling(self, variable: Var, solution: Values) -> int:
+        """A literal that keeps the variable from rising above its value, where there is one to hand."""
+        integer, _ = self._own_value(variable, solution)
+        return TRUE if integer is None else self.compiler.view(variable).at_most(solution[variable])
+
+    def _own_value(self, variable: Var, solution: Values) -> tuple[Integer | None, int]:
+        form = self.compiler.forms.get(variable)
+        if form is None or len(form.terms) != 1:
+            return None, 0
+        [(integer, scale)] = form.terms.items()
+        value, remainder = divmod(solution[variable] - form.constant, scale)
+        return (None, 0) if remainder or value not in integer.domain else (integer, value)
+
+    @cached_property
+    def comparisons(self) -> list[tuple[Constraint, list[Var], int]]:
+        """Each comparison of two variables that a connective has, its variables, and a literal that implies it."""
+        found: list[tuple[Constraint, list[Var], int]] = []
+        for (constraint, _), literal in self.compiler.literals.items():
+            if type(constraint) is AtMost and abs(literal) != TRUE and len(variables := survey(constraint)[0]) == 2:
+                found.append((constraint, variables, literal))
+        return found
+
+    def solve(self, literals: list[int], conflicts: int | None) -> Verdict:
+        """It gives up after so many conflicts. Lazy constraints add their cuts here, until a model breaks none."""
+        assumptions = list(dict.fromkeys(literals))
         while True:
             self.cnf.flush()
-            model = self.backend.solve(literals, sliced)
+            model = self.backend.solve(assumptions, conflicts)
+            self.monitor.effort += self.backend.effort()
             if not isinstance(model, list):
                 return model
             if not sum([refine(model) for refine in self.compiler.refiners]):

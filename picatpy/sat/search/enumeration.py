@@ -10,14 +10,14 @@ from heapq import heappop, heappush
 
 from picatpy.sat import model as m
 from picatpy.sat.model import Constraint, Values
-from picatpy.sat.search.session import SatSession
+from picatpy.sat.search.deciding import Decider
 
 
-def solutions(session: SatSession, order: str | None) -> Generator[Values | None]:
+def solutions(session: Decider, order: str | None) -> Generator[Values | None]:
     return _unordered(session) if order is None else _lexicographic(session, -1 if order == "down" else 1)
 
 
-def _unordered(session: SatSession, assumed: tuple[Constraint, ...] = ()) -> Generator[Values | None]:
+def _unordered(session: Decider, assumed: tuple[Constraint, ...] = ()) -> Generator[Values | None]:
     """Each solution is ruled out as it is found, so none comes twice."""
     while (found := (yield from session.solving(assumed))) is not None:
         values = session.problem.verified(found, assumed)
@@ -25,7 +25,7 @@ def _unordered(session: SatSession, assumed: tuple[Constraint, ...] = ()) -> Gen
         yield values
 
 
-def _least(session: SatSession, sign: int) -> Generator[None, None, tuple[Values, list[Constraint]] | None]:
+def _least(session: Decider, sign: int) -> Generator[None, None, tuple[Values, list[Constraint]] | None]:
     """The first solution in order, fixing one variable after another, and the equations that fix them."""
     values = yield from session.solving()
     if values is None:
@@ -44,7 +44,7 @@ def _least(session: SatSession, sign: int) -> Generator[None, None, tuple[Values
     return session.problem.verified(values), prefix
 
 
-def _lexicographic(session: SatSession, sign: int) -> Generator[Values | None]:
+def _lexicographic(session: Decider, sign: int) -> Generator[Values | None]:
     """Finding the least solution takes many calls. So after it, exhaust ever shorter prefixes of it, and sort."""
     asked = session.problem.asked
     waiting: list[tuple[list[int], Values]] = []

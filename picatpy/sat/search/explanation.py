@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import TypeVar
 
+from picatpy.sat.flatten.problem import Problem
 from picatpy.sat.model import Constraint, Domain, Var
 from picatpy.sat.model.expression import survey
 from picatpy.sat.options import Options
 from picatpy.sat.propagate.store import Store
+from picatpy.sat.search.deciding import Decider
 from picatpy.sat.search.monitor import Monitor
-from picatpy.sat.search.problem import Problem
-from picatpy.sat.search.session import SatSession
 
 Origin = TypeVar("Origin")
 
@@ -33,7 +33,7 @@ def minimal_conflict(
     problem = Problem({variable: declared(variable) for scope in scopes for variable in scope}, [])
     problem.scopes = scopes
     monitor.time_limit = options.time_limit
-    with monitor.phase("explaining"), closing(SatSession(problem, options, monitor)) as session:
+    with monitor.phase("explaining"), closing(Decider(problem, options, monitor)) as session:
         if session.solve(suspects, explain=True) is not None:
             return []
         suspects, needed, stride = list(session.core), list[Constraint](), 1

@@ -13,13 +13,13 @@ from picatpy.sat.errors import SizeLimitError
 from picatpy.sat.model import Values
 from picatpy.sat.propagate.tree import EXHAUSTED, Tree
 from picatpy.sat.search import frontier
+from picatpy.sat.search.heuristic import Branching
 from picatpy.sat.search.question import Question
-from picatpy.sat.search.strategy import Branching
 
 if TYPE_CHECKING:
+    from picatpy.sat.search.deciding import Decider
     from picatpy.sat.search.engine import Verdict
-    from picatpy.sat.search.portfolio import Worker
-    from picatpy.sat.search.session import SatSession
+    from picatpy.sat.search.scouts import Scout
 
 Row = tuple[int, ...]
 
@@ -33,16 +33,17 @@ class Listing:
         self._tree: Tree | None = None
         if question.options.lets_propagation_search:
             self._tree = question.tree(
-                question.strategy.branchings or [Branching(question.asked, values=order or "up")]
+                question.heuristic.branchings or [Branching(question.asked, values=order or "up")]
             )
-        self._may_change_tree = not (question.leads or order or question.strategy.start)
+        self._may_change_tree = not (question.heuristic.branchings or order or question.heuristic.start)
         self._credit = self._pace.head_start  # the work that propagation may do before SAT's next turn
+        self._spent = 0  # the work that it has done
         self._stalled = 0  # its work since its last solution
         self._is_patient = question.leads  # SAT has given no answer yet, and is kept from slowing propagation
         self._from_sat: set[Row] = set()
         self._held: Values | None = None  # SAT's solution, while the heuristic's order still has a chance
-        self._scout: Worker | None = None
-        self._session: SatSession | None = None
+        self._scout: Scout | None = None
+        self._session: Decider | None = None
         self._steps: Generator[Values | None] | None = None
         self._is_sat_behind = False  # propagation has given solutions that the session knows nothing of
         self._is_too_large_for_sat = False
@@ -54,6 +55,8 @@ class Listing:
             while not self.is_complete:
                 if self._tree is not None and self._credit >= min(self._pace.least_turn, self._pace.head_start):
                     rows = self._propagate(self._tree)
+                elif self._tree is not None and self._pace.may_dive_on(self._tree.backtracks, self._spent):
+                    self._credit, rows = self._pace.head_start, []
                 elif self._tree is not None and self._may_change_tree:
                     rows = self._change_tree(self._tree)
                 elif with_sat:
@@ -78,6 +81,7 @@ class Listing:
         spent = tree.kernel.work - work
         self._credit = min(self._credit - spent + pace.reward * len(rows), pace.head_start)
         self._stalled += spent
+        self._spent += spent
         if rows or self.is_complete:
             monitor.solver = "propagation"
         if not rows:
@@ -126,11 +130,11 @@ class Listing:
         assert self._tree is not None
         question = self._question
         if self._scout is None:
-            from picatpy.sat.search import scouts
+            from picatpy.sat.search.scouts import Scout
 
             self._tree.suspend()
             problem = question.problem.extended(frontier.remaining(self._tree))
-            self._scout = scouts.for_first(problem, question.options, self._order)
+            self._scout = Scout(problem, question.options, self._order)
         self._credit = max(self._pace.polling, self._pace.least_turn)
         verdict = self._scout.poll()
         if verdict is None:
@@ -152,7 +156,7 @@ class Listing:
             if not self._is_too_large_for_sat:
                 step = next(self._sat_steps(), False)
         except SizeLimitError:
-            if self._tree is None or not self._question.leads:
+            if self._tree is None or not self._question.heuristic.branchings:
                 raise
             self._is_too_large_for_sat = True
         self._credit += self._pace.per_slice if step is None else self._pace.per_answer
@@ -162,12 +166,12 @@ class Listing:
         question, tree = self._question, self._tree
         if self._steps is None or self._session is None:
             from picatpy.sat.search import enumeration
-            from picatpy.sat.search.session import SatSession
+            from picatpy.sat.search.deciding import Decider
 
             if tree is not None:
                 tree.suspend()
             takes_turns = tree is not None and question.leads
-            self._session = SatSession(question.problem, question.options, question.monitor, takes_turns)
+            self._session = Decider(question.problem, question.options, question.monitor, takes_turns)
             for row in self._from_sat:
                 self._session.forbid(row)
             self._steps = enumeration.solutions(self._session, self._order)

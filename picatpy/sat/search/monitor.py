@@ -22,6 +22,7 @@ class Monitor:
         self.best: int | None = None  # the objective of the best answer so far
         self.bound: int | None = None  # no answer is better than this
         self.backtracks = 0
+        self.effort = 0.0  # seconds as the work done would have them, which are the same on every run
         self.solver = ""  # what gave the last verdict
         self.encodings: dict[str, int] = {}
         self.phases: dict[str, float] = {}
@@ -32,6 +33,10 @@ class Monitor:
     def elapsed(self) -> float:
         """The seconds spent searching, without those that the caller spends between answers."""
         return sum(self.phases.values()) + (monotonic() - self._since if self._phase else 0)
+
+    @property
+    def is_timed(self) -> bool:
+        return self.time_limit is not None or self.deadline is not None
 
     def switch(self, phase: str | None) -> str | None:
         """Count the time from now on towards this phase, and return the one that ends."""

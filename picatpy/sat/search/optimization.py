@@ -1,26 +1,24 @@
-"""The best solution, from branch and bound and from SAT together. Each hears of the other's solutions."""
+"""The best solution. Propagation has a try alone, and then the other strategies join it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from picatpy.sat.errors import InternalError, SizeLimitError, TimeLimitError
-from picatpy.sat.model import Expr, Values
+from picatpy.sat.errors import InternalError, TimeLimitError
+from picatpy.sat.model import Domain, Expr, Values, Var
 from picatpy.sat.model.expression import survey
-from picatpy.sat.model.logic import AtMost
 from picatpy.sat.propagate.cell import Cell
-from picatpy.sat.propagate.tree import EXHAUSTED, FOUND, Tree
-from picatpy.sat.search.pace import SECOND
+from picatpy.sat.search.board import Board
+from picatpy.sat.search.heuristic import Branching
+from picatpy.sat.search.pace import FOLLOWER_SHARE, seconds_of
 from picatpy.sat.search.question import Question
-from picatpy.sat.search.strategy import Branching
+from picatpy.sat.search.strategies.guided import Guided
 
 if TYPE_CHECKING:
-    from picatpy.sat.search.descent import Descent
-    from picatpy.sat.search.portfolio import Worker
+    from picatpy.sat.search.contest import Contest
 
-_IMPROVEMENT_WORK = 500  # and for each variable, since a solution is read and passed on in Python:
-_IMPROVEMENT_WORK_PER_CELL = SECOND // 4_000_000
+_GUIDE_SHARE = 0.1  # of a model's own search where it does not lead
 
 
 class Optimization:
@@ -40,170 +38,113 @@ class Optimization:
     ) -> None:
         self._question, self._pace, self._cost, self._cell = question, question.pace, cost, cell
         self._order, self._improved, self._is_watched = order, improved, is_watched
+        # What the program is told. A heuristic that leads keeps its own sequence for a while, whatever the others find.
+        self._told = Board(cell.lo, cell.hi + 1)
+        self._shared = Board(cell.lo, cell.hi + 1)
+        self._guided: Guided | None = None
+        self._apart: list[Var] = []  # from the cost, so that any solution's values will do for them
+        self._lower = cell.lo  # as last reported
         self.best: Values | None = None
-        self.is_from_sat = False
-        self._upper = cell.hi + 1  # the cost of the best solution
-        self._lower = cell.lo
-        self._spent = 0  # propagation's work
-        self._held: Values | None = None  # SAT's best, while the heuristic's own sequence still has a chance
-        self._tree: Tree | None = None
-        self._scout: Worker | None = None
-        self._scouted_below = self._upper
-        self._descent: Descent | None = None
-        self._steps: Generator[None] | None = None
-        self._is_sat_done = False
+        self.is_heuristics_own = True  # no other strategy's solution was reported
 
     def run(self) -> None:
+        contest = None
         try:
             if self._question.options.lets_propagation_search:
-                self._start()
-            while self._lower < self._upper:
-                credit = self._ask_sat()
-                if not self._keeps_sequence():
-                    self._take_held()
-                if self._tree is not None:
-                    self._descend(self._tree, credit)
+                self._try_alone()
+            if not self._told.is_settled:
+                contest = self._contest()
+            while contest is not None and not self._told.is_settled:
+                contest.step()
+                self._share(self._keeps_sequence())
         except TimeLimitError:
-            if self._tree is not None:
-                self._tree.suspend()
-            self._tree, self._question.monitor.time_limit = None, None
-            self._take_held()
+            self._question.monitor.time_limit = None
+            self._share(keeps_sequence=False)
             raise
         finally:
-            self._recall_scout()
-            if self._steps is not None and self._descent is not None:
-                self._steps.close()
-                self._descent.close()
+            if contest is not None:
+                contest.close()
 
-    def _start(self) -> None:
-        """Where the order is free, a second try starts with the least value of all, which suits a schedule."""
+    def _try_alone(self) -> None:
+        """Where the order is free, the second try is the model's own, or else earliest start, for a schedule."""
         question = self._question
         variables = [cell.variable for cell in question.scope.cells]
         counted = survey(self._cost)[0]
         last = [self._cell, *map(question.store.cell, counted)]
-        tries = [question.strategy.branchings or [Branching(question.asked or variables, values=self._order or "up")]]
-        if not (question.leads or self._order):
+        tries: list[Sequence[Branching]] = []
+        if not question.leads:
+            tries.append([Branching(question.asked or variables, values=self._order or "up")])
+        if question.heuristic.branchings:
+            tries.append(question.heuristic.branchings)
+        elif self._order is None:
             late = set(counted)
             tries.append([Branching([x for x in variables if x not in late], "min"), Branching(counted, "min")])
         for branchings in tries:
-            if self._tree is not None:
-                self._tree.suspend()
-            self._tree = question.tree(branchings, last)
-            self._tree.cost = self._cell
-            self._descend(self._tree, self._pace.head_start)
+            self._leave_store()
+            guided = self._guided = Guided(self._told, question, question.tree(branchings, last), self._cost)
+            guided.tree.cost = self._cell
+            while not self._told.is_settled:
+                work = self._pace.head_start - guided.spent
+                is_diving = self.best is None and self._pace.may_dive_on(guided.tree.backtracks, guided.spent)
+                if work <= 0 and not is_diving:
+                    break
+                guided.search(work if work > 0 else self._pace.turn)
+                self._share(keeps_sequence=True)
 
-    def _descend(self, tree: Tree, credit: int) -> None:
-        question, kernel = self._question, tree.kernel
-        # As in Picat, a heuristic starts again after each solution, since the new bound changes its choices.
-        restarts = any(branching.order is None for branching in question.strategy.branchings)
-        while credit > 0 and self._lower < self._upper:
-            work, backtracks, tree.ceiling = kernel.work, tree.backtracks, self._upper - 1
-            try:
-                outcome = tree.run(credit)
-            finally:
-                question.monitor.backtracks += tree.backtracks - backtracks
-            spent = kernel.work - work
-            if outcome == EXHAUSTED:
-                question.monitor.solver = "propagation"
-                self._raise_lower(self._upper)
-            elif outcome == FOUND:
-                solution = question.checker.solution()
-                spent += _IMPROVEMENT_WORK + _IMPROVEMENT_WORK_PER_CELL * len(solution)
-                if restarts:
-                    tree.restart()
-                self._take(solution, is_from_sat=False)
-            credit -= spent
-            self._spent += spent
+    def _contest(self) -> Contest:
+        from picatpy.sat.search.contest import Contest
+        from picatpy.sat.search.workshop import Workshop
 
-    def _take(self, solution: Values, is_from_sat: bool) -> None:
-        cost = self._cost.value(solution)
-        if not self._lower <= cost < self._upper:
-            raise InternalError(f"a solution costs {cost}, which is outside the bounds that are known")
-        self.best, self._upper, self.is_from_sat = solution, cost, is_from_sat
-        if self._descent is not None and not is_from_sat:
-            self._descent.offered = solution
-        if self._is_watched and self._tree is not None:
-            self._tree.suspend()
-        self._improved(solution, self._lower)
-
-    def _take_held(self) -> None:
-        held, self._held = self._held, None
-        if held is not None and self._cost.value(held) < self._upper:
-            self._take(held, is_from_sat=True)
-
-    def _raise_lower(self, lower: int) -> None:
-        if lower > self._lower:
-            self._lower = lower
-            self._improved(None, lower)
-
-    def _is_patient(self) -> bool:
-        return self._tree is not None and self._question.leads and self._spent < self._pace.patience
+        question, guided, pace = self._question, self._guided, self._pace
+        self._leave_store()
+        self._apart = question.apart_from(self._cost)
+        self._fix_what_is_apart()
+        problem = question.problem_to_minimize(self._cost, self._cell, self._shared)
+        workshop = Workshop(problem, self._shared, question.options, question.monitor, is_worker=False)
+        leads, has_guide = guided is not None and question.leads, bool(guided and question.heuristic.branchings)
+        contest = Contest(workshop, takes_turns=leads, can_do_without_sat=has_guide)
+        if leads and question.options.cores > 1:
+            contest.start_elsewhere(seconds_of(pace.patience - pace.head_start))
+        else:
+            contest.start(pace.encoding)
+        if guided is not None:
+            share = _GUIDE_SHARE if has_guide else FOLLOWER_SHARE
+            contest.scheduler.add(guided, 1.0 if leads else share)
+        return contest
 
     def _keeps_sequence(self) -> bool:
         """In dictionary order the final answer is the same whoever finds it, so only reports could tell."""
-        return self._is_patient() and (self._order is None or self._is_watched)
+        is_patient = self._guided is not None and self._question.leads and self._guided.spent < self._pace.patience
+        return is_patient and (self._order is None or self._is_watched)
 
-    def _ask_sat(self) -> int:
-        """Gives the work that propagation may do next."""
-        if self._is_sat_done:
-            return self._pace.per_slice
-        if self._is_patient() and self._question.options.cores > 1:
-            self._ask_scout()
-            return self._pace.polling
-        self._recall_scout()
-        try:
-            self._take_turn()
-        except SizeLimitError:
-            if self._tree is None or not self._question.leads:
-                raise
-            self._is_sat_done = True
-        return max(self._pace.per_slice, self._pace.least_turn)
+    def _share(self, keeps_sequence: bool) -> None:
+        told, shared = self._told, self._shared
+        if told.upper < shared.lower:
+            raise InternalError(f"a solution costs {told.upper}, which is below a bound that was proved")
+        if told.best is not None:
+            shared.offer(told.best, told.upper)
+        shared.raise_lower(told.lower)
+        if shared.best is not None and shared.upper < told.upper and not keeps_sequence:
+            told.offer(shared.best, shared.upper)
+            self.is_heuristics_own = False
+        told.raise_lower(shared.lower)
+        if told.best is not self.best:
+            self.best, self._lower = told.best, told.lower
+            if self._is_watched:
+                self._leave_store()
+            self._improved(told.best, told.lower)
+            self._fix_what_is_apart()
+        elif told.lower > self._lower:
+            self._lower = told.lower
+            self._improved(None, told.lower)
 
-    def _ask_scout(self) -> None:
-        assert self._tree is not None
-        question = self._question
-        if self._scout is None:
-            from picatpy.sat.search import scouts
+    def _fix_what_is_apart(self) -> None:
+        """Only this process may, and only once: two sets of values could contradict each other."""
+        best = self._shared.best
+        while best is not None and self._apart:
+            variable = self._apart.pop()
+            self._shared.narrow(variable, Domain.span(best[variable], best[variable]))
 
-            self._tree.suspend()
-            question.problem.objective, self._scouted_below = self._cost, self._upper
-            problem = question.narrowed(AtMost(self._cost, self._upper - 1))
-            if problem is None:
-                self._raise_lower(self._upper)
-                return
-            self._scout = scouts.for_best(problem, question.options)
-        verdict = self._scout.poll()
-        if verdict is not None:
-            question.monitor.solver, self._is_sat_done = "SAT on another core", True
-            if isinstance(verdict, Values):
-                self._held = question.problem.verified(verdict)
-            self._raise_lower(self._scouted_below if self._held is None else self._cost.value(self._held))
-
-    def _recall_scout(self) -> None:
-        if self._scout is not None:
-            self._scout.stop()
-            self._scout = None
-
-    def _take_turn(self) -> None:
-        """The SAT solver goes on in this process until a slice brings no verdict."""
-        question = self._question
-        if self._tree is not None:
-            self._tree.suspend()
-        if self._steps is None or self._descent is None:
-            from picatpy.sat.search.descent import Descent
-
-            question.problem.objective = self._cost
-            self._descent = Descent(question.problem, question.options, question.monitor, question.narrowed, self._hear)
-            self._descent.offered = self.best
-            self._descent.takes_turns = self._tree is not None and question.leads
-            self._steps = self._descent.steps()
-        if next(self._steps, False) is False:
-            self._is_sat_done = True
-            self._raise_lower(self._upper if self._descent.best is None else self._descent.upper)
-
-    def _hear(self, solution: Values | None, lower: int) -> None:
-        self._raise_lower(lower)
-        if solution is not None:
-            self._held = solution
-            if not self._keeps_sequence():
-                self._take_held()
+    def _leave_store(self) -> None:
+        if self._guided is not None:
+            self._guided.tree.suspend()

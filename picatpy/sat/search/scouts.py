@@ -1,42 +1,36 @@
-"""While propagation leads and has stalled, a scout gives its whole question to SAT on another core."""
+"""While propagation leads a listing and has stalled, a scout looks for the next solution on another core."""
 
 from __future__ import annotations
 
-from contextlib import closing
 from functools import partial
 
+from picatpy.sat.flatten.problem import Problem
 from picatpy.sat.model import Values
 from picatpy.sat.options import Options
 from picatpy.sat.search import enumeration
-from picatpy.sat.search.descent import Descent
+from picatpy.sat.search.deciding import Decider
 from picatpy.sat.search.engine import Verdict
 from picatpy.sat.search.monitor import Monitor
-from picatpy.sat.search.portfolio import Worker
-from picatpy.sat.search.problem import Problem
-from picatpy.sat.search.session import SatSession
+from picatpy.sat.solvers.mailbox import Mailbox
+from picatpy.sat.solvers.workers import Worker
 
 
-def for_first(problem: Problem, options: Options, order: str | None) -> Worker:
-    """Its verdict is a solution, the first in the order if there is one."""
-    return Worker(problem, options.replace(threads=1), partial(_first, order))
+class Scout:
+    def __init__(self, problem: Problem, options: Options, order: str | None) -> None:
+        self._variables = list(problem.domains)
+        self._worker = Worker(partial(_first, problem, options.replace(threads=1), order), options.start_method)
+
+    def poll(self) -> Verdict:
+        """A solution, the first in the order if there is one. A scout that crashes never has a verdict."""
+        for row in self._worker.receive() or ():
+            return row is not None and Values(zip(self._variables, row, strict=True))
+        return None
+
+    def stop(self) -> None:
+        self._worker.stop()
 
 
-def for_best(problem: Problem, options: Options) -> Worker:
-    """Its verdict is a solution with the least objective."""
-    return Worker(problem, options.replace(threads=1), _best)
-
-
-def _first(order: str | None, problem: Problem, options: Options) -> Verdict:
-    steps = enumeration.solutions(SatSession(problem, options, Monitor()), order)
-    with closing(steps):
-        return next((step for step in steps if step is not None), False)
-
-
-def _best(problem: Problem, options: Options) -> Verdict:
-    def unheard(solution: Values | None, lower: int) -> None:
-        pass
-
-    descent = Descent(problem, options, Monitor(), lambda bound: problem.extended([bound]), unheard)
-    for _ in descent.steps():
-        pass
-    return False if descent.best is None else descent.best
+def _first(problem: Problem, options: Options, order: str | None, inbox: Mailbox, outbox: Mailbox) -> None:
+    steps = enumeration.solutions(Decider(problem, options, Monitor(), is_worker=True), order)
+    solution = next((step for step in steps if step is not None), None)
+    outbox.send(None if solution is None else [solution[variable] for variable in problem.domains])

@@ -18,6 +18,7 @@ VARIABLE_SELECTORS: dict[str, Callable[[Random], VariableSelector]] = {
     "ff_min": lambda random: Ranked(size_first=True, by_lo=True, by_hi=False),
     "ff_max": lambda random: Ranked(size_first=True, by_lo=False, by_hi=True),
     "random": selectors.AnyVariable,
+    "dom_w_deg": lambda random: selectors.MostFailed(),
 }
 VALUE_SELECTORS: dict[str, Callable[[Random], ValueSelector]] = {
     "up": lambda random: selectors.InOrder(is_upward=True),
@@ -50,13 +51,21 @@ class Branching:
         return _DIRECTIONS.get(self.values) if self.select == "first" else None
 
 
-class Strategy:
-    """With branchings, propagation leads and follows each in turn; without, SAT leads. `start` is tried first."""
+class Heuristic:
+    """With branchings, propagation follows each in turn, and leads unless the order `is_free`.
+
+    The values of `start` are tried first.
+    """
 
     def __init__(
-        self, branchings: Sequence[Branching] = (), start: Mapping[Var, int] | None = None, random: Random | None = None
+        self,
+        branchings: Sequence[Branching] = (),
+        start: Mapping[Var, int] | None = None,
+        random: Random | None = None,
+        is_free: bool = False,
     ) -> None:
         self.branchings = branchings
+        self.leads = bool(branchings) and not is_free
         self.start = start or {}
         self.random = random or self._seeded
         self._generator: Random | None = None

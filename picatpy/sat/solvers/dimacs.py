@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TextIO
 
 from picatpy.sat.encode.cnf import FALSE, TRUE, Clause
-from picatpy.sat.search.backends import Backend
+from picatpy.sat.solvers.backends import Backend
 
 
 class Recorder(Backend):

@@ -65,6 +65,8 @@ class Residue:
 
     def _membership(self, member: Member) -> Constraint:
         possible = self._possible(member.expr)
+        if member.domain.lo == member.domain.hi and possible.lo < possible.hi and member.domain.lo in possible:
+            return member
         common = possible & member.domain
         if common and common is not possible:
             return member

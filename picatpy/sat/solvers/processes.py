@@ -9,6 +9,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from typing import IO
 
 _PR_SET_PDEATHSIG = 1
 
@@ -17,20 +18,20 @@ class Child:
     """What it writes goes to a file with no name, so it never waits for a reader."""
 
     def __init__(self) -> None:
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115
+        self.written = tempfile.TemporaryFile()  # noqa: SIM115
 
-    def _ended(self, patience: float) -> bool:
+    def has_ended(self, patience: float = 0) -> bool:
         raise NotImplementedError
 
     def output(self, patience: float = 0) -> bytes | None:
         """All that it wrote, or None while it runs."""
-        if not self._ended(patience):
+        if not self.has_ended(patience):
             return None
-        self._file.seek(0)
-        return self._file.read()
+        self.written.seek(0)
+        return self.written.read()
 
     def kill(self) -> None:
-        self._file.close()
+        self.written.close()
 
 
 class Guarded(Child):
@@ -40,17 +41,18 @@ class Guarded(Child):
         super().__init__()
         with tempfile.NamedTemporaryFile(prefix="picatpy-", suffix=suffix, delete=False) as file:
             file.write(data)
+        self.path = file.name
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         guard = os.path.join(os.path.dirname(__file__), "guard.py")
         self._guard = subprocess.Popen(
             [sys.executable, "-I", "-S", guard, *command, file.name],
             stdin=subprocess.PIPE,
-            stdout=self._file,
+            stdout=self.written,
             stderr=self._errors,
             start_new_session=True,
         )
 
-    def _ended(self, patience: float) -> bool:
+    def has_ended(self, patience: float = 0) -> bool:
         with suppress(subprocess.TimeoutExpired):
             self._guard.wait(patience)
         return self._guard.returncode is not None
@@ -73,7 +75,7 @@ class Guarded(Child):
 class Forked(Child):
     """A function, called in a copy of this process. Linux only: there the kernel kills it when its parent ends."""
 
-    def __init__(self, work: Callable[[], bytes]) -> None:
+    def __init__(self, work: Callable[[IO[bytes]], None]) -> None:
         import ctypes
 
         super().__init__()
@@ -84,12 +86,11 @@ class Forked(Child):
                 signal.signal(signal.SIGINT, signal.SIG_IGN)
                 ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
                 if os.getppid() == parent:
-                    self._file.write(work())
-                    self._file.flush()
+                    work(self.written)
             finally:
                 os._exit(0)
 
-    def _ended(self, patience: float) -> bool:
+    def has_ended(self, patience: float = 0) -> bool:
         self._reaped = self._reaped or self._wait(os.WNOHANG)
         return self._reaped
 
@@ -100,7 +101,7 @@ class Forked(Child):
             return True
 
     def kill(self) -> None:
-        if not self._ended(0):
+        if not self.has_ended():
             os.kill(self._pid, signal.SIGKILL)
             self._reaped = self._wait(0)
         super().kill()

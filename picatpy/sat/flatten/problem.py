@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from copy import copy
 
 from picatpy.sat.errors import InternalError
+from picatpy.sat.flatten.residue import Residue
 from picatpy.sat.model import Constraint, Domain, Expr, Values, Var
-from picatpy.sat.search.residue import Residue
 
 
 class Problem:
@@ -18,6 +18,7 @@ class Problem:
         self.posted: list[Constraint] = []  # the same as they were posted
         self.scopes: list[list[Var]] = []  # the variables of each constraint
         self.objective: Expr | None = None  # to be minimised
+        self.decisions: list[Var] = []  # those that the model searches on, or else shows
 
     def verified(self, values: Values, assumed: Iterable[Constraint] = ()) -> Values:
         """A solution's values, once they have been tried on the constraints themselves."""

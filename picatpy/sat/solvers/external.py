@@ -9,9 +9,9 @@ from io import StringIO
 
 from picatpy.sat.encode.cnf import Assignment, Clause
 from picatpy.sat.errors import SolverError
-from picatpy.sat.search import dimacs
-from picatpy.sat.search.backends import Backend
-from picatpy.sat.search.processes import Guarded
+from picatpy.sat.solvers import dimacs
+from picatpy.sat.solvers.backends import Backend
+from picatpy.sat.solvers.processes import Guarded
 
 _PATIENCE = 0.05
 _UNSATISFIABLE_STATUSES = (20, 0)  # the competitions' own, and what a script gives
@@ -38,7 +38,7 @@ class Command(Backend):
             self._clauses += clauses
             self._variables = max(self._variables, *[max(map(abs, clause)) for clause in clauses])
 
-    def solve(self, assumptions: list[int], sliced: bool) -> Assignment | bool | None:
+    def solve(self, assumptions: list[int], conflicts: int | None) -> Assignment | bool | None:
         if self._process is None or assumptions != self._assumed:
             self.close()
             text, self._assumed = StringIO(), assumptions

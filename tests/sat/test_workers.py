@@ -17,9 +17,9 @@ from picatpy.sat import Model, SolverError, TimeLimitError
 from picatpy.sat import model as m
 from picatpy.sat.errors import DeadlineError
 from picatpy.sat.options import Options
-from picatpy.sat.search import Monitor, Search, portfolio
-from picatpy.sat.search.engine import Engine
+from picatpy.sat.search import Monitor, Search, contest, lineup, teams
 from picatpy.sat.search.session import SatSession
+from picatpy.sat.solvers.mailbox import Mailbox, packed
 from tests.sat import test_globals
 from tests.sat.brute import VARIANTS, assignments, small_domain, solved
 from tests.sat.test_arithmetic import Formulas, satisfies
@@ -55,7 +55,13 @@ except KeyboardInterrupt:
 @pytest.fixture
 def workers_only(monkeypatch):
     """The solver in this process never finishes, so every verdict is a worker's."""
-    monkeypatch.setattr(SatSession, "attempt", lambda session, assumed: time.sleep(0.002))
+    attempt = SatSession.attempt
+    monkeypatch.setattr(
+        SatSession,
+        "attempt",
+        lambda session, *call: attempt(session, *call) if session.is_worker else time.sleep(0.002),
+    )
+    monkeypatch.setattr(contest, "_EASY", 0)
 
 
 def pigeons(holes):
@@ -78,27 +84,30 @@ def test_workers_agree_with_brute_force(workers_only, method):
 @linux
 @pytest.mark.parametrize("name", test_globals.BUILDERS)
 def test_workers_solve_every_global(workers_only, monkeypatch, name):
-    monkeypatch.setitem(VARIANTS, "portfolio", Options(labeling="off", threads=2, start_method="fork"))
+    monkeypatch.setitem(VARIANTS, "workers", Options(labeling="off", threads=2, start_method="fork"))
     monkeypatch.setattr(test_globals, "MOST_ASSIGNMENTS", 16)
     for seed in range(2):
-        test_globals.check(name, "portfolio", seed)
+        test_globals.check(name, "workers", seed)
 
 
-def test_every_strategy_finds_an_answer():
-    xs, constraints = queens(6)
-    problem = Search(posted(*constraints), xs, Options()).question().problem
-    for options in portfolio.lineup(Options(), 99, "kissat404"):
-        worker = portfolio.Worker(problem, options)
-        while worker.running:
-            verdict = worker.poll()
-            time.sleep(0.01)
-        assert problem.verified(verdict)[xs[0]] in (2, 3, 4, 5)
+@linux
+def test_every_team_finds_the_answer(workers_only, monkeypatch):
+    (xs, constraints), options = queens(6), Options(labeling="off", threads=2, start_method="fork")
+    for name in "_DECIDING", "_OPTIMIZING":
+        home, *others = getattr(lineup, name)
+        for team in others:
+            monkeypatch.setattr(lineup, "teams", lambda *_, both=(home[:1], team): list(both))
+            search = Search(posted(*constraints), xs, options)
+            if name == "_DECIDING":
+                assert next(search.answers()).values[0] in (2, 3, 4, 5)
+            else:
+                assert search.optimize(100 * xs[0] + 10 * xs[1] + xs[2], maximize=True).objective == 531
 
 
 @linux
 def test_a_worker_that_crashes_does_not_end_the_search(monkeypatch):
     attempt, stalls = SatSession.attempt, iter(range(50))
-    monkeypatch.setattr(portfolio, "_answer", lambda *job: os.kill(os.getpid(), signal.SIGKILL))
+    monkeypatch.setattr(teams, "_play", lambda *job: os.kill(os.getpid(), signal.SIGKILL))
     monkeypatch.setattr(SatSession, "attempt", lambda *call: None if next(stalls, None) is not None else attempt(*call))
     xs, constraints = queens(6)
     assert len(solved(constraints, xs, Options(labeling="off", threads=2, start_method="fork"))) == 4
@@ -197,7 +206,7 @@ def test_kissat_gets_a_large_formula_only_in_a_worker_which_can_be_stopped():
     model.add(xs[i] + 1000 <= xs[i + 1] for i in range(3))
     model.add(xs[i] + xs[i + 1] != 3000 for i in range(3))
     assert model.solve() is not None
-    assert model.statistics()["solver"] == "kissat404 on the order encoding"
+    assert model.statistics()["solver"] == "kissat404 in a worker"
 
 
 def test_an_optimisation_cut_short_gives_its_best():
@@ -237,19 +246,27 @@ def test_one_thread_repeats_exactly():
     assert history() == first
 
 
-@linux
-def test_with_one_thread_a_worker_takes_over_from_a_solver_that_stalls(monkeypatch):
-    solve = Engine.solve
-    monkeypatch.setattr(
-        Engine,
-        "solve",
-        lambda engine, assumed, sliced: None if sliced and len(assumed) < 2 else solve(engine, assumed, sliced),
-    )
+@pytest.mark.parametrize("method", METHODS)
+def test_with_one_thread_a_worker_takes_turns_with_a_solver_that_stalls(workers_only, monkeypatch, method):
+    monkeypatch.setattr(lineup, "_GUEST_DELAY", 0.01)
     (xs, constraints), monitor = queens(6), Monitor()
-    search = Search(posted(*constraints), xs, Options(labeling="off", threads=1, start_method="fork"), monitor)
+    search = Search(posted(*constraints), xs, Options(labeling="off", threads=1, start_method=method), monitor)
     answer = search.optimize(10 * xs[0] + xs[1], maximize=True)
     assert (answer.objective, answer.optimal) == (53, True)
-    assert monitor.solver == "glucose4 on the auto encoding"
+    assert monitor.solver == "glucose4 in a worker"
+
+
+def test_a_message_is_received_only_once_it_is_whole(tmp_path):
+    with open(tmp_path / "box", "w+b") as file:
+        mailbox, second = Mailbox(file), packed(["second"] * 100)
+        assert mailbox.receive() == []
+        mailbox.send("first")
+        file.write(second[:20])
+        file.flush()
+        assert mailbox.receive() == ["first"]
+        file.write(second[20:])
+        file.flush()
+        assert (mailbox.receive(), mailbox.receive()) == ([["second"] * 100], [])
 
 
 @pytest.mark.parametrize(
@@ -292,6 +309,6 @@ def test_a_solver_out_of_memory_is_an_error(monkeypatch):
 
 @linux
 def test_a_lone_worker_that_aborts_is_an_error(monkeypatch):
-    monkeypatch.setattr(portfolio, "_answer", lambda *job: os.kill(os.getpid(), signal.SIGKILL))
+    monkeypatch.setattr(teams, "_play", lambda *job: os.kill(os.getpid(), signal.SIGKILL))
     with pytest.raises(SolverError, match="may have run out of memory"):
         Model(solver="glucose4", time_limit=60, start_method="fork").solve()
