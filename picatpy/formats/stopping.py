@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -37,6 +38,8 @@ class Stopper:
         if has_alarm:
             numbers.append(signal.SIGALRM)
         earlier = {number: signal.signal(number, self._stop) for number in numbers}
+        report = sys.unraisablehook  # a stop that lands in a finaliser is no fault to be shown
+        sys.unraisablehook = lambda lost: None if lost.exc_type is Stopped else report(lost)
         try:
             if has_alarm and time_limit is not None:
                 signal.setitimer(signal.ITIMER_REAL, min(time_limit + _GRACE, _LONGEST_ALARM))
@@ -44,6 +47,7 @@ class Stopper:
         finally:
             if has_alarm:
                 signal.setitimer(signal.ITIMER_REAL, 0)
+            sys.unraisablehook = report
             for number, handler in earlier.items():
                 signal.signal(number, handler)
 

@@ -21,6 +21,7 @@ from picatpy.sat.search.strategies.base import Strategy
 from picatpy.sat.search.strategies.cores import CoreGuided
 from picatpy.sat.search.strategies.descent import Descent
 from picatpy.sat.search.strategies.improving import Improving
+from picatpy.sat.search.strategies.repairing import Repairing
 from picatpy.sat.search.strategies.restarts import Restarts
 from picatpy.sat.search.workshop import Workshop
 from tests.sat.brute import assignments
@@ -63,7 +64,12 @@ TEAMS = {
         for kind in (Descent, CoreGuided, Improving)
         for way in SOLVERS
     },
-    "all": [Recipe(Restarts), *[Recipe(kind, *SOLVERS[1]) for kind in (Descent, CoreGuided, Improving)]],
+    "repairing": [Recipe(Repairing), Recipe(Descent, share=0.1)],
+    "all": [
+        Recipe(Restarts),
+        Recipe(Repairing),
+        *[Recipe(kind, *SOLVERS[1]) for kind in (Descent, CoreGuided, Improving)],
+    ],
 }
 
 
@@ -89,7 +95,8 @@ def test_each_finds_the_optimum_and_claims_nothing_false(monkeypatch, name):
         assert board.upper == least and (board.best is None) == (not solutions), seed
 
 
-def test_neighbourhoods_improve_a_schedule():
+@pytest.mark.parametrize("kind", [Improving, Repairing])
+def test_neighbourhoods_improve_a_schedule(kind):
     rng = random.Random(1)
     lengths, starts, end = [rng.randint(2, 9) for _ in range(8)], [span(0, 200) for _ in range(8)], span(0, 220)
     constraints = [
@@ -99,7 +106,7 @@ def test_neighbourhoods_improve_a_schedule():
     board = Board(0, 221)
     workshop = workshop_for([*starts, end], constraints, Linear({end: 1}, 0), board)
     workshop.offer(Values({end: 220} | {x: 25 * place for place, x in enumerate(starts)}))
-    for _ in itertools.takewhile(lambda _: board.upper > sum(lengths), play([Recipe(Improving)], workshop)):
+    for _ in itertools.takewhile(lambda _: board.upper > sum(lengths), play([Recipe(kind)], workshop)):
         pass
     assert board.best[end] == sum(lengths)
 

@@ -10,7 +10,7 @@ from picatpy.sat.search.strategies.base import Strategy
 from picatpy.sat.search.teams import Away, InTurns, seat
 from picatpy.sat.search.workshop import Workshop
 
-_EASY = 0.05  # seconds of effort; a search that ends sooner is spared the few hundredths that workers cost
+_EASY = 0.04  # seconds of effort; a search that ends sooner is spared the few hundredths that workers cost
 
 
 class Contest:

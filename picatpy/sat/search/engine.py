@@ -20,7 +20,6 @@ from picatpy.sat.model.expression import survey
 from picatpy.sat.model.logic import AtMost
 from picatpy.sat.options import Options
 from picatpy.sat.search.monitor import Monitor
-from picatpy.sat.search.pace import LOADING_CLAUSE
 from picatpy.sat.solvers.backends import Backend
 
 Verdict = Values | bool | None  # a solution, False if there is none, None if that is not yet known
@@ -83,7 +82,6 @@ class Engine:
             self._known_variables = self.cnf.variables
             self.backend.add([(TRUE, self._known_variables)])
         self.backend.add(clauses)
-        self.monitor.effort += LOADING_CLAUSE * len(clauses)
         self.monitor.variables, self.monitor.clauses = self.cnf.variables - 1, self.budget.spent
         self.monitor.check()
 

@@ -8,9 +8,11 @@ from picatpy.sat.flatten.problem import Problem
 from picatpy.sat.options import Options
 from picatpy.sat.search import features
 from picatpy.sat.search.monitor import Monitor
+from picatpy.sat.search.strategies.base import PropagationStrategy
 from picatpy.sat.search.strategies.cores import CoreGuided
 from picatpy.sat.search.strategies.descent import Descent
 from picatpy.sat.search.strategies.improving import Improving
+from picatpy.sat.search.strategies.repairing import Repairing
 from picatpy.sat.search.strategies.restarts import Restarts
 from picatpy.sat.solvers import backends
 
@@ -54,13 +56,14 @@ _DECIDING: list[Team] = [
 _OPTIMIZING: list[Team] = [
     [
         Recipe(Descent, is_rich=False),
-        Recipe(Restarts, share=0.3, delay=0.1),
-        Recipe(Improving, share=0.1, delay=0.3),
+        Recipe(Restarts, share=0.25, delay=0.1),
+        Recipe(Improving, share=0.1, delay=0.2),
+        Recipe(Repairing, share=0.2, delay=0.1),
     ],
     [Recipe(Descent, _GLUCOSE, "compact"), Recipe(CoreGuided, _GLUCOSE, "compact", share=0.1, delay=0.5)],
     [Recipe(Descent, _CADICAL)],
-    [Recipe(Improving, "minisat22", "compact"), Recipe(Restarts)],
-    [Recipe(CoreGuided, _GLUCOSE)],
+    [Recipe(Improving, "minisat22", "compact"), Recipe(Repairing)],
+    [Recipe(CoreGuided, _GLUCOSE), Recipe(Restarts)],
     [Recipe(Descent, _GLUCOSE, "order")],
     [Recipe(Descent, _CADICAL, "log")],
     [Recipe(Descent, _KISSAT)],
@@ -99,7 +102,7 @@ def needs_a_worker(options: Options, monitor: Monitor) -> bool:
 
 
 def _suits(recipe: Recipe, problem: Problem, options: Options) -> bool:
-    if recipe.strategy is Restarts:
+    if issubclass(recipe.strategy, PropagationStrategy):
         return options.lets_propagation_search
     if recipe.strategy is Descent:
         return True

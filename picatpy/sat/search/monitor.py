@@ -22,7 +22,7 @@ class Monitor:
         self.best: int | None = None  # the objective of the best answer so far
         self.bound: int | None = None  # no answer is better than this
         self.backtracks = 0
-        self.effort = 0.0  # seconds as the work done would have them, which are the same on every run
+        self.effort = 0.0  # seconds of search as the work done would have them, which are the same on every run
         self.solver = ""  # what gave the last verdict
         self.encodings: dict[str, int] = {}
         self.phases: dict[str, float] = {}

@@ -15,10 +15,10 @@ _WIDEST = 1000
 _LONGEST_ESTIMATE = 2.0
 _SAT_ANSWER = 100e-6  # what one more solution costs the SAT solver at least, and for each mention:
 _SAT_ANSWER_PER_MENTION = 1e-6
-POSTING_PER_MENTION = 5e-6
+POSTING_PER_MENTION = 10e-6
+CHECKING_PER_CONSTRAINT = 3e-6
 READING_SOLUTION = 7e-6  # handing on one of propagation's solutions in Python, and for each variable:
 READING_PER_VARIABLE = 0.25e-6
-LOADING_CLAUSE = 1.5e-6  # making a clause and giving it to the solver
 
 TURN = 0.05  # long enough that changing strategies costs little, and short enough that news is soon heard
 _SAT_SLICE = 0.1

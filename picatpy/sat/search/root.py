@@ -11,7 +11,7 @@ from picatpy.sat.propagate.tree import Tree
 from picatpy.sat.search.board import Board
 from picatpy.sat.search.heuristic import Heuristic
 from picatpy.sat.search.monitor import Monitor
-from picatpy.sat.search.pace import POSTING_PER_MENTION, seconds_of
+from picatpy.sat.search.pace import seconds_of
 from picatpy.sat.search.question import Question
 
 
@@ -27,7 +27,6 @@ class Root:
         for constraint in problem.constraints:
             monitor.check()
             is_consistent = is_consistent and store.post(constraint)
-        monitor.effort += POSTING_PER_MENTION * sum(map(len, problem.scopes))
         self.cost = None
         if is_consistent and problem.objective is not None:
             self.cost = store.measure(problem.objective)
@@ -36,12 +35,15 @@ class Root:
             board.settle()
         self.question = Question(store, [], problem.domains, Heuristic(), options, monitor)
 
-    def catch_up(self) -> bool:
-        """Take the trees off, and narrow the store to the board's domains and to the cost of its best solution."""
-        board, store = self._board, self.store
+    def vacate(self) -> None:
         if self._tree is not None:
             self._tree.suspend()
             self._tree = None
+
+    def catch_up(self) -> bool:
+        """Take the trees off, and narrow the store to the board's domains and to the cost of its best solution."""
+        board, store = self._board, self.store
+        self.vacate()
         changed, self._read = board.narrowed[self._read :], len(board.narrowed)
         is_consistent = not board.is_settled and all(store.cell(x).restrict(board.domains[x]) for x in changed)
         if not (is_consistent and (self.cost is None or self.cost.at_most(board.upper)) and store.kernel.propagate()):
@@ -53,8 +55,7 @@ class Root:
     def run(self, tree: Tree, work: int) -> int:
         """Like `Tree.run`, for solutions that beat the best."""
         if self._tree is not tree:
-            if self._tree is not None:
-                self._tree.suspend()
+            self.vacate()
             self._tree, tree.root = tree, self.store.mark()
         kernel, monitor = tree.kernel, self._monitor
         tree.cost, tree.ceiling = self.cost, self._board.upper - 1

@@ -51,7 +51,7 @@ class Scheduler:
 
     def add(self, strategy: Strategy, share: float, delay: float = 0.0) -> None:
         """It joins after so many seconds of effort, or when nothing else is left."""
-        self._seats.append(_Seat(strategy, share, delay))
+        self._seats.append(_Seat(strategy, share, delay + strategy.setup / share))
 
     def add_partner(self, partner: Partner) -> None:
         self._partners.append(partner)
@@ -79,8 +79,10 @@ class Scheduler:
     def _next_seat(self) -> _Seat | None:
         elapsed = self._monitor.effort - self._began
         seats = [seat for seat in self._seats if not seat.strategy.board.is_settled]
-        ready = [seat for seat in seats if seat.delay <= elapsed] or seats[:1]
-        return min(ready, key=lambda seat: seat.due, default=None)
+        ready = [seat for seat in seats if seat.delay <= elapsed]
+        if not ready:
+            return min(seats, key=lambda seat: seat.delay, default=None)
+        return min(ready, key=lambda seat: seat.due)
 
     def _play(self, seat: _Seat) -> None:
         board, monitor = seat.strategy.board, self._monitor

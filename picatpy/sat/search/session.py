@@ -12,7 +12,9 @@ from picatpy.sat.search.engine import Engine, Verdict
 from picatpy.sat.search.monitor import Monitor
 from picatpy.sat.solvers import backends
 
-_SEARCH_BEFORE_REENCODING = 0.5  # seconds; about what encoding again takes, and it loses all that was learnt
+# Encoding again takes longer the larger the model is, and loses all that was learnt.
+_SEARCH_BEFORE_REENCODING = 0.3  # seconds, and as many again for each `_USUAL_CLAUSES`
+_USUAL_CLAUSES = 50_000
 
 
 class SatSession:
@@ -75,7 +77,7 @@ class SatSession:
 
     @property
     def has_earned_reencoding(self) -> bool:
-        return self._searched >= _SEARCH_BEFORE_REENCODING
+        return self._searched >= _SEARCH_BEFORE_REENCODING * (1 + self.engine.budget.spent / _USUAL_CLAUSES)
 
 
 def _solver(options: Options) -> str:

@@ -12,6 +12,7 @@ from picatpy.sat.model.logic import AtMost
 from picatpy.sat.options import Options
 from picatpy.sat.search.board import Board
 from picatpy.sat.search.monitor import Monitor
+from picatpy.sat.search.pace import CHECKING_PER_CONSTRAINT
 from picatpy.sat.search.relaxation import Relaxation, relax
 from picatpy.sat.search.root import Root
 
@@ -34,6 +35,10 @@ class Workshop:
         domains = self.problem.domains
         opened = [x for x in dict.fromkeys(self.problem.decisions) if x in domains and domains[x].size > 1]
         return opened or [x for x, domain in domains.items() if domain.size > 1]
+
+    @property
+    def has_integer_decisions(self) -> bool:
+        return any(self.problem.domains[x].size > 2 for x in self.decisions)
 
     @cached_property
     def relaxation(self) -> Relaxation | None:
@@ -62,4 +67,5 @@ class Workshop:
         if cost < self.board.lower:
             raise InternalError(f"a solution costs {cost}, which is below a bound that was proved")
         self.board.offer(values, cost)
+        self.monitor.effort += CHECKING_PER_CONSTRAINT * len(problem.posted)
         return values

@@ -22,7 +22,7 @@ _C_NAMES = {"glucose4": "glucose41", "glucose42": "glucose421", "gluecard4": "gl
 
 # A solver runs in slices of a few tenths of a second, between which limits are checked. They are counted in
 # conflicts and propagations, not seconds, so that a search on one thread repeats exactly.
-SLICE_CONFLICTS = 2000
+SLICE_CONFLICTS = 4000
 _SLICE_PROPAGATIONS = 1_000_000
 _SLICE_VISITS = 20_000_000  # a propagation takes longer the more clauses a variable has
 _SLICE_CONFLICTS_TIMES_CLAUSES = 300_000_000  # for the solvers that cannot count propagations

@@ -6,6 +6,7 @@ from collections.abc import Generator
 from typing import TYPE_CHECKING
 
 from picatpy.sat.search.board import Board
+from picatpy.sat.search.pace import POSTING_PER_MENTION
 
 if TYPE_CHECKING:  # a search that propagation ends alone imports no encoder
     from picatpy.sat.search.encoded import Encoded
@@ -27,6 +28,11 @@ class Strategy:
     def name(self) -> str:
         return "propagation"
 
+    @property
+    def setup(self) -> float:
+        """About how many seconds it needs before it can search. It must earn them at its share before it joins."""
+        return 0.0
+
     def steps(self) -> Generator[None]:
         raise NotImplementedError
 
@@ -43,3 +49,21 @@ class SatStrategy(Strategy):
     @property
     def name(self) -> str:
         return f"{self.method} on {self.encoded.name}" if self.method else self.encoded.name
+
+
+class PropagationStrategy(Strategy):
+    """One that searches on the workshop's own store."""
+
+    method = ""
+
+    def __init__(self, workshop: Workshop) -> None:
+        super().__init__(workshop.board)
+        self.workshop = workshop
+
+    @property
+    def name(self) -> str:
+        return self.method
+
+    @property
+    def setup(self) -> float:
+        return POSTING_PER_MENTION * sum(map(len, self.workshop.problem.scopes))

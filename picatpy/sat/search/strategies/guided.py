@@ -23,6 +23,11 @@ class Guided(Strategy):
         heuristic = question.heuristic
         self._restarts = heuristic.leads and any(branching.order is None for branching in heuristic.branchings)
 
+    @property
+    def setup(self) -> float:
+        """One that does not lead has just had a try, and must be put back on the store."""
+        return 0.0 if self._question.leads else seconds_of(self._question.pace.turn)
+
     def steps(self) -> Generator[None]:
         while True:
             self.search(self._question.pace.turn)

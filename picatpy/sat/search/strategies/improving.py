@@ -32,7 +32,7 @@ class Improving(SatStrategy):
         holds = ["value"]
         if len(engine.comparisons) > len(workshop.decisions):
             holds.append("order")
-        if any(workshop.problem.domains[x].size > 2 for x in workshop.decisions):
+        if workshop.has_integer_decisions:
             holds.append("ceiling")
         neighbourhoods = Neighbourhoods(workshop.problem, workshop.decisions, holds, workshop.seed)
         pause_at = monitor.effort + TURN

@@ -8,27 +8,20 @@ from picatpy.sat.model import Domain
 from picatpy.sat.propagate.tree import EXHAUSTED, FOUND, Tree
 from picatpy.sat.search.heuristic import Branching
 from picatpy.sat.search.pace import TURN, work_of
-from picatpy.sat.search.strategies.base import Strategy
-from picatpy.sat.search.workshop import Workshop
+from picatpy.sat.search.strategies.base import PropagationStrategy
 
 _FIRST_RUN = 30  # backtracks
 _GROWTH = 1.15  # of the runs, which must grow for the search to be complete
 _LOOK = 0.002  # seconds between looks at the count of backtracks
 
 
-class Restarts(Strategy):
+class Restarts(PropagationStrategy):
     """The heuristic is dom/wdeg, and the values of the best solution are tried first."""
 
-    def __init__(self, workshop: Workshop) -> None:
-        super().__init__(workshop.board)
-        self._workshop = workshop
-
-    @property
-    def name(self) -> str:
-        return "propagation with restarts"
+    method = "propagation with restarts"
 
     def steps(self) -> Generator[None]:
-        workshop, board, monitor = self._workshop, self.board, self._workshop.monitor
+        workshop, board, monitor = self.workshop, self.board, self.workshop.monitor
         root = workshop.root
         if not root.catch_up():
             return
@@ -58,5 +51,5 @@ class Restarts(Strategy):
         if tree.path and tree.path[0].done_lo <= tree.path[0].done_hi:
             first = tree.path[0]
             variable = first.cell.variable
-            if variable in self._workshop.problem.domains:
+            if variable in self.workshop.problem.domains:
                 self.board.narrow(variable, variable.domain - Domain.span(first.done_lo, first.done_hi))
