@@ -16,6 +16,25 @@ from picatpy.sat.options import Options
 from picatpy.sat.propagate.store import Store
 from picatpy.sat.search import Search
 
+# For each instance, the published variables and clauses of Picat, Sugar and Azucar.
+TABLE_1 = {
+    "golombRuler-10-55": ((6438, 27194), (4584, 190594), (5635, 44937)),
+    "golombRuler-8": ((3024, 12698), (5111, 422046), (2988, 35847)),
+    "jss-ft10": ((13613, 68880), (76617, 703313), (8227, 119126)),
+    "knightTour-5": ((3051, 21401), (1296, 20510), (1667, 9123)),
+    "knightTour-7": ((11970, 114818), (4944, 141818), (5919, 44059)),
+    "magicSquare-5x5": ((2742, 20302), (3504, 73717), (2052, 16239)),
+    "magicSquare-9x9": ((33606, 178328), (60960, 5463881), (19405, 317128)),
+    "nqueens-200": ((1003112, 3997099), (159196, 18646098), (284400, 4004662)),
+    "oss-gp03-01": ((785, 3535), (11126, 46075), (786, 6231)),
+    "oss-gp10-01": ((25540, 139168), (343189, 6514888), (17216, 544880)),
+    "socialGolfer-3-2-5": ((315, 3360), (810, 2355), (1680, 5250)),
+    "socialGolfer-6-3-7": ((9702, 163863), (22545, 79236), (46248, 184980)),
+    "tdsp-C1-1": ((6361, 25187), (1226, 17631), (4586, 36997)),
+    "tdsp-C2-1": ((16079, 67032), (2720, 61572), (11746, 112436)),
+}
+ENCODINGS = "log", "order", "compact"  # ours, in the same order
+
 # For each N, the published variables and clauses of the paper's own method, and then of its alternative.
 TABLE_4 = {
     5000: ((56, 1121), (100, 632)),
@@ -33,10 +52,10 @@ TABLE_5 = {
 }
 
 
-def dumped_size(words):
+def dumped_size(words, encoding):
     with tempfile.TemporaryDirectory() as folder:
         dump = Path(folder, "model.cnf")
-        command = [sys.executable, "-m", "picatpy", "--encoding", "log", "--dump", dump, *words]
+        command = [sys.executable, "-m", "picatpy", "--encoding", encoding, "--dump", dump, *words]
         subprocess.run(command, cwd=HERE, check=True, stdout=subprocess.DEVNULL)
         header = next(line for line in dump.read_text().splitlines() if line.startswith("p cnf"))
     return tuple(map(int, header.split()[2:]))
@@ -70,12 +89,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     add_data_option(parser)
     models = [
-        (row["name"], [(dumped_size(row["words"]), (int(row["table1_variables"]), int(row["table1_clauses"])))])
+        (row["name"], [(dumped_size(row["words"], way), size) for way, size in zip(ENCODINGS, TABLE_1[row["name"]], strict=True)])
         for row in instances(HERE / "models.tsv", parser.parse_args().data)
-        if row["table1_clauses"]
+        if row["name"] in TABLE_1
     ]
     print("The published figures are in brackets.")
-    larger = table("Table 1: whole models.", "Instance", [""], models)
+    larger = table("Table 1: whole models.", "Instance", [f"`{way}` " for way in ENCODINGS], models)
     adders, multipliers = ("enumeration", "transformation"), ("shift_and_add", "karatsuba")
     larger += operation_table("Table 4: Z = X + Y, with X and Y in -N..N.", Var.__add__, "adder", adders, TABLE_4)
     larger += operation_table("Table 5: Z = X * Y, likewise.", Var.__mul__, "multiplier", multipliers, TABLE_5)

@@ -24,18 +24,20 @@ def is_accepted(output, instance, jar):
 
 def outcome(instance, solutions, best, args):
     words = [*shlex.split(args.command), "--time-limit", str(args.limit), instance]
+    if args.ace:
+        words = ["java", "-jar", args.jar, instance, f"-t={args.limit:.0f}s", "-npc"]
     start = time.perf_counter()
     done = subprocess.run(words, capture_output=True, text=True)
     seconds = time.perf_counter() - start
-    status = re.findall(r"(?m)^s (.*)", done.stdout)
+    status = re.findall(r"(?m)^s (.*\S)", done.stdout)
     if done.returncode or not status:
         return "CRASH", seconds
-    if "\nv " in done.stdout and not is_accepted(done.stdout, instance, args.jar):
+    if not args.ace and "\nv " in done.stdout and not is_accepted(done.stdout, instance, args.jar):
         return "REJECTED", seconds
     if status == ["UNKNOWN"] or (status == ["SATISFIABLE"] and best != "_"):
         return "time-out", seconds
     if best != "_":
-        is_right = re.findall(r"(?m)^o (.*)", done.stdout)[-1:] == [best]
+        is_right = re.findall(r"(?m)^o (\S+)", done.stdout)[-1:] == [best]
     else:
         is_right = status == ["UNSATISFIABLE" if solutions == "0" else "SATISFIABLE"]
     return "right" if is_right else "WRONG", seconds
@@ -46,6 +48,7 @@ def main():
     parser.add_argument("list", type=Path)
     parser.add_argument("jar")
     parser.add_argument("--command", default="picatpy")
+    parser.add_argument("--ace", action="store_true", help="run the jar's own solver in place of the command")
     parser.add_argument("--limit", type=float, default=30)
     parser.add_argument("--only", default="", help="a regular expression for the files' names")
     args = parser.parse_args()
