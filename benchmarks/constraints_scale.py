@@ -1,6 +1,6 @@
 """Large, easy models at a size and at ten times it, under `cp` and `sat` (Linux).
 
-    python benchmarks/constraints_scale.py picatpy /path/to/picat
+python benchmarks/constraints_scale.py picatpy /path/to/picat
 """
 
 import os

@@ -89,7 +89,10 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     add_data_option(parser)
     models = [
-        (row["name"], [(dumped_size(row["words"], way), size) for way, size in zip(ENCODINGS, TABLE_1[row["name"]], strict=True)])
+        (
+            row["name"],
+            [(dumped_size(row["words"], way), size) for way, size in zip(ENCODINGS, TABLE_1[row["name"]], strict=True)],
+        )
         for row in instances(HERE / "models.tsv", parser.parse_args().data)
         if row["name"] in TABLE_1
     ]

@@ -9,7 +9,7 @@ from picatpy.sat.encode import espresso, number
 from picatpy.sat.encode.cnf import FALSE, TRUE, Cnf, Unless
 from picatpy.sat.encode.number import Bits, Number, padded
 
-_INCREMENT_GROUP = 5
+_INCREMENT_GROUP = 5  # bits for each carry, as on the slides
 
 
 def full_adder_clauses(cnf: Cnf, x: int, y: int, carry: int, z: int, out: int, unless: Unless = ()) -> None:

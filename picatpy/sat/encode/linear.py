@@ -15,7 +15,7 @@ Terms = dict[Integer, int]  # each integer's coefficient, which is never zero
 _ESPRESSO_TERMS = 6  # as on the slides
 _LISTED_COMBINATIONS = 32  # so few clauses are less than the partial sums of two inequalities would take
 _NARROW = 32  # a direct view of so few values costs no more than the equation does
-_SHORTEST_SUM = 3
+_SHORTEST_SUM = 3  # terms; halving a sum of so few would give the same sum again
 
 
 def bounds(terms: Terms) -> tuple[int, int]:

@@ -6,7 +6,7 @@ from picatpy.sat.encode.adders import unsigned_add, unsigned_subtract
 from picatpy.sat.encode.cnf import FALSE, Cnf
 from picatpy.sat.encode.number import Bits, Number, width
 
-_KARATSUBA_BASE = 3
+_KARATSUBA_BASE = 3  # bits; the sums of the halves of a number this short are no shorter
 
 
 def multiply(cnf: Cnf, x: Number, y: Number, lo: int, hi: int) -> Number:

@@ -14,8 +14,8 @@ Row = tuple[int | None, ...]  # None stands for any value
 Layer = dict[int, list[tuple[int | None, int]]]  # for each node, its edges: a value and a node of the next layer
 
 _ESPRESSO_BITS = 10  # Espresso takes 0.04 s on a random table this wide, and 7 s on one of 14 bits
-_SPLIT_BITS = 16
-_SUPPORT_CELLS = 3000
+_SPLIT_BITS = 16  # a wider table would take more than 64 calls of Espresso, so it becomes a trie
+_SUPPORT_CELLS = 3000  # a larger table is likely to have equal subtrees, which a trie merges
 
 
 def encode(cnf: Cnf, views: list[View], rows: Sequence[Row], allowed: bool, unless: Unless) -> None:

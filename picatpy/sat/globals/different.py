@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from picatpy.sat.flatten.compiler import Compiler
     from picatpy.sat.propagate.lowering import Lowering
 
-_DIRECT_LITERALS = 2_000_000
+_DIRECT_LITERALS = 2_000_000  # beyond this the option gives way, lest it exhaust the memory
 
 
 class AllDifferent(Global):

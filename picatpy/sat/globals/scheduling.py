@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from picatpy.sat.flatten.compiler import Compiler
     from picatpy.sat.propagate.lowering import Lowering
 
-_CLAUSES_PER_TASK_AND_TIME = 12
+_CLAUSES_PER_TASK_AND_TIME = 12  # its gate, and its part of the sum
 _TIMES_PER_TASK = 20  # on a longer horizon the task decomposition is the smaller
-_MOST_TIMES = 100_000
+_MOST_TIMES = 100_000  # beyond this the option gives way, lest it exhaust the memory
 
 
 class Task(NamedTuple):

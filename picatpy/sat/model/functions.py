@@ -22,7 +22,7 @@ from picatpy.sat.model.sums import linear, subtract
 Bounds = tuple[int, int]
 
 POWER_LIMIT = 2**64  # a power with an unknown exponent has a value only up to this magnitude
-_LARGEST_PLAIN_EXPONENT = 1024
+_LARGEST_PLAIN_EXPONENT = 1024  # beyond it, the bounds of a power would be too long to work with
 
 
 class Function(Expr):

@@ -11,7 +11,7 @@ Random = Callable[[int], int]  # gives a number below the one that it is given
 
 _MANY_VALUES: Final = 1 << 40  # a larger size would not convert to a real quickly, and perhaps not at all
 _MOST_BLAMED: Final = 64  # the failure of a larger constraint says little about any one of its variables
-_RECENCY: Final = 0.01
+_RECENCY: Final = 0.01  # what each failure adds to the weight of the next
 
 
 class VariableSelector:

@@ -12,6 +12,8 @@ from picatpy.sat import model as m
 from picatpy.sat.model import Constraint, Values
 from picatpy.sat.search.deciding import Decider
 
+_FIRST_ALLOWANCE = 16  # solutions to gather and sort, about as many as the calls that finding the least one takes
+
 
 def solutions(session: Decider, order: str | None) -> Generator[Values | None]:
     return _unordered(session) if order is None else _lexicographic(session, -1 if order == "down" else 1)
@@ -63,7 +65,7 @@ def _lexicographic(session: Decider, sign: int) -> Generator[Values | None]:
         keep(values)
         key = [sign * values[variable] for variable in asked]
         yield from release(key)
-        allowance, freed = 2 * found + 16, 1
+        allowance, freed = 2 * found + _FIRST_ALLOWANCE, 1
         while prefix and found < allowance:
             prefix, freed = prefix[:-freed], 2 * freed
             for step in _unordered(session, tuple(prefix)):

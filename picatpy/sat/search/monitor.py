@@ -8,7 +8,7 @@ from time import monotonic
 
 from picatpy.sat.errors import DeadlineError, TimeLimitError
 
-_PROGRESS_INTERVAL = 0.1
+_PROGRESS_INTERVAL = 0.1  # seconds; nobody reads a line that changes faster
 
 
 class Monitor:

@@ -12,21 +12,22 @@ _LOADING = 0.015  # importing the encoder and a solver
 _PER_MENTION = 10e-6  # encoding one occurrence of a variable in a constraint
 _PER_VALUE = 0.2e-6  # and each of its values, up to `_WIDEST`
 _WIDEST = 1000
-_LONGEST_ESTIMATE = 2.0
+_LONGEST_ESTIMATE = 2.0  # beyond this the lean budget falls back on bits, which are quick
 _SAT_ANSWER = 100e-6  # what one more solution costs the SAT solver at least, and for each mention:
 _SAT_ANSWER_PER_MENTION = 1e-6
+_REPLAY_PER_MENTION = 1e-6  # putting a search back on the store
 POSTING_PER_MENTION = 10e-6
 CHECKING_PER_CONSTRAINT = 3e-6
 READING_SOLUTION = 7e-6  # handing on one of propagation's solutions in Python, and for each variable:
 READING_PER_VARIABLE = 0.25e-6
 
 TURN = 0.05  # long enough that changing strategies costs little, and short enough that news is soon heard
-_SAT_SLICE = 0.1
+_SAT_SLICE = 0.1  # see `solvers/backends.py`
 _LONGEST_TRY = 0.05  # where SAT leads: a search that thrashes for longer seldom ends before the encoding would
-_FEW_BACKTRACKS = 100
+_FEW_BACKTRACKS = 100  # see `may_dive_on`
 _STALL = 0.5  # a search that finds nothing for so long is stalled
 _PATIENCE = 6.0  # a heuristic keeps its order for so long: what takes Picat two seconds can take us three times that
-_POLLING = 0.02
+_POLLING = 0.02  # between looks at a scout
 
 FOLLOWER_SHARE = 0.03  # where SAT leads, propagation in a fixed order seldom wins a search that it lost at the start
 
@@ -51,9 +52,9 @@ class Pace:
         self.reward = self.head_start if leads else work_of(answer)  # for each solution that it finds
         self.per_slice = work_of(share * _SAT_SLICE)  # for each slice in which the SAT solver stalls
         self.per_answer = work_of(share * answer)  # for each solution that the SAT solver finds
-        self.least_turn = work_of(_PER_MENTION * mentions / 10)  # a shorter one would go on putting the search back
+        self.least_turn = work_of(_REPLAY_PER_MENTION * mentions)  # a shorter one would go on putting the search back
         self.turn = max(work_of(TURN), self.least_turn)
-        self.polling = work_of(_POLLING)  # between looks at a worker
+        self.polling = work_of(_POLLING)
         self.patience = work_of(patience)
 
     def may_dive_on(self, backtracks: int, spent: int) -> bool:

@@ -16,12 +16,13 @@ from picatpy.sat.model.expression import Domains
 from picatpy.sat.model.logic import AtMost, Member
 from picatpy.sat.model.sums import collect
 
-_ROUNDS = 300
-_LAST_PACE = 1e-4
+_ROUNDS = 300  # of the ascent, if `_WORK` allows
+_LAST_PACE = 1e-4  # the last round's step, as a share of Polyak's
 _WORK = 400_000  # coefficients visited in all rounds together
 _UNIT = 1 << 20  # multipliers are whole multiples of its inverse, so that the final sum is exact
-_LARGEST = 1 << 40
-_RESOLUTION = 64
+_LARGEST = 1 << 40  # with larger numbers, reals would lose too many digits to guide the ascent
+_RESOLUTION = 64  # the implied constraint should have about so many values, to be cheap to encode
+_FINEST = 16  # parts of one unit of the objective; finer ones only widen the sum
 
 
 class Row(NamedTuple):
@@ -70,7 +71,7 @@ def relax(objective: Expr, constraints: Iterable[Constraint], domains: Domains, 
     if least <= _UNIT * objective.bounds(domains)[0]:
         return None
     # Each term is measured from its cheaper end, where it is 0, so its coefficient may be rounded towards 0.
-    scale = max(1, min(_RESOLUTION * _UNIT // max(best * _UNIT - least, 1), 16))
+    scale = max(1, min(_RESOLUTION * _UNIT // max(best * _UNIT - least, 1), _FINEST))
     rounded = {x: abs(cost) * scale // _UNIT * (1 if cost > 0 else -1) for x, cost in reduced.items()}
     base = -(-least * scale // _UNIT) - sum(a * boxes[x][a < 0] for x, a in rounded.items())
     floor = m.linear([(a, x) for x, a in rounded.items() if a], base)

@@ -26,6 +26,7 @@ SLICE_CONFLICTS = 4000
 _SLICE_PROPAGATIONS = 1_000_000
 _SLICE_VISITS = 20_000_000  # a propagation takes longer the more clauses a variable has
 _SLICE_CONFLICTS_TIMES_CLAUSES = 300_000_000  # for the solvers that cannot count propagations
+_FEWEST_CONFLICTS = 100  # with fewer, a slice would go on starting up
 
 # What a solve takes, in seconds. Both are slower in a large formula, and in one with many clauses for each variable.
 _PER_CONFLICT = 5e-6
@@ -33,7 +34,7 @@ _PER_PROPAGATION = 5e-8
 _CACHED_VARIABLES = 30_000
 _USUAL_DENSITY = 10
 _PER_VARIABLE = 5e-8  # to start, and to hand over a model
-_UNCOUNTED_EFFORT = 0.05
+_UNCOUNTED_EFFORT = 0.05  # for a solver that keeps no counts
 
 _BRIEF_CLAUSES = 20_000  # Kissat simplifies a larger formula for seconds on end, whatever its budget
 _SIGACTION_BYTES = 512  # more than any system's `struct sigaction` takes
@@ -120,7 +121,8 @@ class Library(Backend):
 
     def _by_conflicts(self, conflicts: int | None, *arguments: object) -> bool | None:
         if conflicts is not None:
-            self._call("cbudget", max(100, min(conflicts, _SLICE_CONFLICTS_TIMES_CLAUSES // self._clauses)))
+            affordable = _SLICE_CONFLICTS_TIMES_CLAUSES // self._clauses
+            self._call("cbudget", min(conflicts, max(affordable, _FEWEST_CONFLICTS)))
         return {1: True, -1: False, 0: None}[self._call("solve_lim", *arguments)]
 
     def effort(self) -> float:

@@ -13,7 +13,7 @@ from picatpy.sat.solvers import dimacs
 from picatpy.sat.solvers.backends import Backend
 from picatpy.sat.solvers.processes import Guarded
 
-_PATIENCE = 0.05
+_PATIENCE = 0.05  # seconds to wait for the command, before limits are checked again
 _UNSATISFIABLE_STATUSES = (20, 0)  # the competitions' own, and what a script gives
 _SIGNALLED = 128  # a status above this, less this, is the signal that killed the solver
 

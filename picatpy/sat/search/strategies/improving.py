@@ -12,7 +12,7 @@ from picatpy.sat.search.strategies.neighbourhoods import Neighbourhoods
 
 _CONFLICTS = 300  # for one neighbourhood
 _WIDENINGS = 4  # how often the assumptions that refute a neighbourhood at once are dropped, before another is chosen
-_TURN_PER_ASSUMPTION = 1e-6  # the seconds that choosing one takes
+_PER_ASSUMPTION = 1e-6  # the seconds that choosing one takes
 
 
 class Improving(SatStrategy):
@@ -40,7 +40,7 @@ class Improving(SatStrategy):
             effort = monitor.effort
             neighbourhood, free = neighbourhoods.choose(board.best)
             literals = self._assumptions(engine, neighbourhood.hold, free, board.best)
-            monitor.effort += _TURN_PER_ASSUMPTION * (len(literals) + len(workshop.decisions))
+            monitor.effort += _PER_ASSUMPTION * (len(literals) + len(workshop.decisions))
             verdict = self._search(engine, literals)
             neighbourhood.note(verdict, monitor.effort - effort)
             if verdict or monitor.effort > pause_at:

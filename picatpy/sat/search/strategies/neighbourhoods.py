@@ -7,10 +7,13 @@ from random import Random
 
 from picatpy.sat.flatten.problem import Problem
 from picatpy.sat.model import Values, Var
+from picatpy.sat.search.pace import TURN
 
 _FIRST_SHARE = 0.15  # of the variables
 _STEP = 1.15  # by which the share grows after a neighbourhood that was exhausted, and shrinks after one that was not
 _WIDEST_SCOPE = 0.5  # a constraint on more of the variables than this says nothing of which are near each other
+_SMALL_SCOPE = 3  # but one on so few always does
+_BRANCHES = 3  # constraints that a walk follows from each variable; with more it would stay near its start
 
 
 class Picker:
@@ -21,7 +24,7 @@ class Picker:
         self._is_decision = set(decisions)
         self._scopes: dict[Var, list[list[Var]]] = {}
         for scope in problem.scopes:
-            if len(scope) <= max(_WIDEST_SCOPE * len(decisions), 3):
+            if len(scope) <= max(_WIDEST_SCOPE * len(decisions), _SMALL_SCOPE):
                 for variable in scope:
                     self._scopes.setdefault(variable, []).append(scope)
 
@@ -52,7 +55,7 @@ class Picker:
             if variable in self._is_decision:
                 picked.add(variable)
             scopes = self._scopes.get(variable, [])
-            for scope in random.sample(scopes, min(len(scopes), 3)):
+            for scope in random.sample(scopes, min(len(scopes), _BRANCHES)):
                 border += scope
         return picked
 
@@ -68,7 +71,7 @@ class Neighbourhood:
         self.pick, self.hold = pick, hold
         self.share = _FIRST_SHARE
         self.gains = 1.0  # how many better solutions it has found, and one so that each gets tried
-        self.effort = 0.05
+        self.effort = TURN
 
     def note(self, verdict: bool | None, effort: float) -> None:
         self.effort += effort
