@@ -88,14 +88,11 @@ def operation_table(title, operation, option, methods, published):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     add_data_option(parser)
-    models = [
-        (
-            row["name"],
-            [(dumped_size(row["words"], way), size) for way, size in zip(ENCODINGS, TABLE_1[row["name"]], strict=True)],
-        )
-        for row in instances(HERE / "models.tsv", parser.parse_args().data)
-        if row["name"] in TABLE_1
-    ]
+    models = []
+    for row in instances(HERE / "models.tsv", parser.parse_args().data):
+        if row["name"] in TABLE_1:
+            ours = [dumped_size(row["words"], encoding) for encoding in ENCODINGS]
+            models.append((row["name"], list(zip(ours, TABLE_1[row["name"]], strict=True))))
     print("The published figures are in brackets.")
     larger = table("Table 1: whole models.", "Instance", [f"`{way}` " for way in ENCODINGS], models)
     adders, multipliers = ("enumeration", "transformation"), ("shift_and_add", "karatsuba")

@@ -193,7 +193,7 @@ def test_views_mix_under_tight_limits(tight_limits, variant):
 
 @pytest.mark.parametrize("variant", ENCODINGS)
 def test_a_choice_of_equations_over_different_values(variant):
-    """Such as a knight's moves: all_different gives the variables direct views, which the equations then share."""
+    """all_different gives the variables direct views, which the equations then use."""
     for seed in range(120):
         rng = random.Random(seed)
         variables = [m.Var(m.Domain.of(rng.sample(range(-4, 6), rng.randint(3, 6)))) for _ in range(3)]

@@ -109,8 +109,6 @@ class Compiler:
         return form.terms, reach & wanted if isinstance(atom, AtMost) or atom.inside else reach - wanted
 
     def _disjunction(self, parts: tuple[Constraint, ...], unless: Unless) -> None:
-        if len(parts) > 2 and self._by_pivot(parts, unless):
-            return
         wide = [part for part in parts if not isinstance(part, AtMost | Member) or type(part.expr) is not Var]
         last = wide[-1] if wide and len(parts) + len(unless) <= _LONGEST_GUARD + 1 else None
         unless += tuple([self.literal(part, exact=False) for part in parts if part is not last])
@@ -118,26 +116,6 @@ class Compiler:
             self.cnf.add(*unless)
         else:
             self.post(last, tuple([literal for literal in unless if literal != FALSE]))
-
-    def _by_pivot(self, parts: tuple[Constraint, ...], unless: Unless) -> bool:
-        """Equations that share a variable with a direct view: a clause for each of its values, and no auxiliary."""
-        equations = [part for part in parts if type(part) is Member and part.inside and part.domain.size == 1]
-        if not self.cnf.techniques.by_value or len(equations) < len(parts):
-            return False
-        sides = [(self.form(equation.expr), equation.domain.lo) for equation in equations]
-        pairs = [form.terms for form, _ in sides if len(form.terms) > 1]
-        if len(pairs) < 2 or not all(len(terms) == 2 and all(x.has_direct for x in terms) for terms in pairs):
-            return False
-        pivot = next((x for x in pairs[0] if all(x in terms for terms in pairs)), None)
-        if pivot is None:
-            return False
-        cases = []
-        for form, target in sides:
-            others = {x: coefficient for x, coefficient in form.terms.items() if x is not pivot}
-            cases.append((self.form_view(Form(others, form.constant - target)), -form.terms.get(pivot, 0)))
-        for value, literal in pivot.direct().items():
-            self.cnf.add(*unless, -literal, *[rest.equals(factor * value) for rest, factor in cases])
-        return True
 
     def form(self, expr: Expr, slack: int = 0) -> Form:
         """The expression's linear form. A slack of 1 lets that be too high, and -1 too low, to save clauses."""
