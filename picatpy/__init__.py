@@ -34,3 +34,10 @@ __all__ = [
     "load",
     "loads",
 ]
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """What `%load_ext picatpy` calls."""
+    from picatpy.notebook import PicatMagics
+
+    shell.register_magics(PicatMagics)

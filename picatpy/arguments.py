@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import argparse
 import re
-from collections.abc import Callable
 
-from picatpy.sat.errors import OptionError
-from picatpy.sat.options import OPTIONS, Option
+from picatpy.sat.options import OPTIONS
+from picatpy.session import Limits, Session
 from picatpy.syntax.context import DEFAULT_MAX_NESTING
 from picatpy.terms.limits import COMPILED, DEFAULT_MAX_DEPTH, DEFAULT_MAX_TERM_SIZE
 from picatpy.version import __version__
@@ -18,16 +17,6 @@ _LIMITS = [
     ("--max-term-size", DEFAULT_MAX_TERM_SIZE, "cells in one term"),
 ]
 _SWITCH = re.compile(r"--|--check|--explain|--stats|-log|-[afisv]+|-[bgnprst].+(?<!^-path)")  # no value follows these
-
-
-def _value_of(option: Option) -> Callable[[str], object]:
-    def convert(text: str) -> object:
-        try:
-            return option.parse(text)
-        except OptionError as problem:
-            raise argparse.ArgumentTypeError(str(problem).removeprefix(option.name).strip()) from None
-
-    return convert
 
 
 def parser() -> argparse.ArgumentParser:
@@ -41,34 +30,39 @@ def parser() -> argparse.ArgumentParser:
     version = f"picatpy {__version__}, {'compiled' if COMPILED else 'plain'} (the language of Picat 3.9)"
     made.add_argument("command", nargs=argparse.REMAINDER, help=argparse.SUPPRESS)
     made.add_argument("--version", "-v", action="version", version=version)
-    made.add_argument("-g", dest="goal", metavar="GOAL", help="call this goal instead of main")
-    made.add_argument(
-        "-path", action="append", default=[], metavar="DIRS", help="look for modules here, before PICATPATH"
-    )
+    add_settings(made)
     made.add_argument("--check", action="store_true", help="run nothing; report errors and likely slips")
-    made.add_argument(
-        "--explain", action="store_true", help="name the conflicting constraints of a model with no solution"
-    )
-    made.add_argument("--stats", action="store_true", help="print each solve's size, encodings and times")
     made.add_argument("--dump", metavar="FILE", help="write the first solve's clauses as DIMACS, and stop")
     # Picat's own flags for its log and its memory areas, so that existing scripts run.
     made.add_argument("-log", action="store_true", help=argparse.SUPPRESS)
     for flag in ("-s", "-p", "-b"):
         made.add_argument(flag, help=argparse.SUPPRESS)
+    return made
 
+
+def add_settings(made: argparse.ArgumentParser) -> None:
+    """The flags that a notebook's cell takes too."""
+    add = made.add_argument
+    add("-g", dest="goal", metavar="GOAL", help="call this goal instead of main")
+    add("-path", action="append", default=[], metavar="DIRS", help="look for modules here, before PICATPATH")
+    add("--explain", action="store_true", help="name the conflicting constraints of a model with no solution")
+    add("--stats", action="store_true", help="print each solve's size, encodings and times")
     limits, solving = made.add_argument_group("limits"), made.add_argument_group("solving")
+    count = OPTIONS["max_clauses"].parse_argument
     for flag, default, counted in _LIMITS:
-        count = _value_of(OPTIONS["max_clauses"])
-        limits.add_argument(
-            flag, type=count, default=default, metavar="N", help=f"most {counted} (default {default:,})"
-        )
+        text = f"most {counted} (default {default:,})"
+        limits.add_argument(flag, type=count, default=default, metavar="N", help=text)
     for option in OPTIONS.values():
         group = limits if option.name in ("time_limit", "max_clauses") else solving
         text = "stop the program after this long" if option.name == "time_limit" else option.help
-        group.add_argument(
-            "--" + option.name.replace("_", "-"), type=_value_of(option), metavar=option.metavar, help=text
-        )
-    return made
+        group.add_argument(option.flag, type=option.parse_argument, metavar=option.metavar, help=text)
+
+
+def session_for(args: argparse.Namespace) -> Session:
+    limits = Limits(args.max_depth, args.max_nesting, args.max_term_size, args.time_limit)
+    session = Session(args.path, limits, args.explain)
+    session.solving.options = {name: getattr(args, name) for name in OPTIONS if name != "time_limit"}
+    return session
 
 
 def file_among(argv: list[str]) -> str:

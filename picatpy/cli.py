@@ -3,23 +3,15 @@
 from __future__ import annotations
 
 import sys
-from typing import TYPE_CHECKING
 
-from picatpy.interpreter.program.modules import Definition
 from picatpy.interpreter.runtime.deadlines import Expired
 from picatpy.reports.solving import TerminalObserver
 from picatpy.session import Limits, Session
 from picatpy.streams import INTERRUPTED, run_command
 from picatpy.syntax.parser import parse_query
-from picatpy.syntax.source import NOWHERE, Place, Source, SourceError
-from picatpy.syntax.tree import Node, variable
+from picatpy.syntax.source import Source, SourceError
 from picatpy.terms.errors import Halt, PicatError
-from picatpy.terms.lists import make_list, make_string
-from picatpy.terms.types import Term
 from picatpy.version import __version__
-
-if TYPE_CHECKING:
-    from argparse import Namespace
 
 _MODEL_SUFFIXES = (".fzn", ".json", ".xml", ".xml.lzma")  # FlatZinc and XCSP3
 
@@ -52,7 +44,9 @@ def _run(argv: list[str]) -> int:
 
     parser = arguments.parser()
     args = parser.parse_args(argv)
-    session, words = _session(args), args.command[args.command[:1] == ["--"] :]
+    session, words = arguments.session_for(args), args.command[args.command[:1] == ["--"] :]
+    session.solving.dump_file = args.dump
+    session.solving.observer = TerminalObserver(args.stats)
     if not words and args.check:
         parser.error("--check needs a FILE")
     if not words and args.goal is None:
@@ -98,17 +92,6 @@ def _note_misplaced_option(words: list[str]) -> None:
             show(Report(None, f"`{flag}` was passed to the program", hint, severity="note"))
 
 
-def _session(args: Namespace) -> Session:
-    from picatpy.sat.options import OPTIONS
-
-    limits = Limits(args.max_depth, args.max_nesting, args.max_term_size, args.time_limit)
-    session = Session(args.path, limits, args.explain)
-    session.solving.options = {name: getattr(args, name) for name in OPTIONS if name != "time_limit"}
-    session.solving.dump_file = args.dump
-    session.solving.observer = TerminalObserver(args.stats)
-    return session
-
-
 def _check(session: Session, source: Source) -> int:
     from picatpy.checks import check
     from picatpy.reports.render import show
@@ -120,20 +103,13 @@ def _check(session: Session, source: Source) -> int:
 
 
 def _execute(session: Session, source: Source | None, goal: str | None, words: list[str]) -> int:
-    given: dict[str, Term] = {}
     if source is not None:
         session.load(source)
     if goal is not None:
-        call = parse_query(Source("<goal>", goal))
+        query = session.query(parse_query(Source("<goal>", goal)), {})
     else:
         assert source is not None
-        given = (
-            {"Args": make_list([make_string(word) for word in words])}
-            if _takes_arguments(session, source, words)
-            else {}
-        )
-        call = Node("call", "main", [variable(name, NOWHERE) for name in given], NOWHERE)
-    query = session.query(call, given)
+        query = session.main_query(source, words)
     if query.next() is None:
         from picatpy.reports.failures import failure_report
         from picatpy.reports.render import show
@@ -145,14 +121,3 @@ def _execute(session: Session, source: Source | None, goal: str | None, words: l
         print("picatpy: error: the program ended without calling solve, so there is nothing to dump", file=sys.stderr)
         return 1
     return 0
-
-
-def _takes_arguments(session: Session, source: Source, words: list[str]) -> bool:
-    loader = session.loader
-    plain, with_arguments = [loader.find(("main", arity, False), loader.global_module) for arity in (0, 1)]
-    if with_arguments is None and isinstance(plain, Definition) and words:
-        hint = "define `main(Args)` to take them"
-        raise SourceError(plain.rules[0].head.place, "this `main` takes no arguments, but some were given", hint)
-    if plain is None and with_arguments is None:
-        raise SourceError(Place(source, 0), "the program defines no `main`", "define it, or name a goal with `-g GOAL`")
-    return bool(words) or plain is None

@@ -12,7 +12,7 @@ from picatpy.builtins.solver_settings import SolverSettings
 from picatpy.builtins.streams import Streams
 from picatpy.interpreter.program.linker import Linker
 from picatpy.interpreter.program.loader import Loader
-from picatpy.interpreter.program.modules import anonymous
+from picatpy.interpreter.program.modules import Definition, anonymous
 from picatpy.interpreter.resolve.terms import variables_outside_loops
 from picatpy.interpreter.runtime.collector import sparing_the_collector
 from picatpy.interpreter.runtime.deadlines import Deadlines
@@ -26,9 +26,10 @@ from picatpy.interpreter.runtime.states import OUTERMOST, ChoicePoint, Step
 from picatpy.python_settings import python_settings
 from picatpy.syntax.context import DEFAULT_MAX_NESTING
 from picatpy.syntax.parser import max_nesting
-from picatpy.syntax.source import Source
+from picatpy.syntax.source import NOWHERE, Place, Source, SourceError
 from picatpy.syntax.tree import Node, Rule, hidden_variable, operation, variable
 from picatpy.terms import limits
+from picatpy.terms.lists import make_list, make_string
 from picatpy.terms.types import Term, Var
 
 _Result = TypeVar("_Result")
@@ -95,6 +96,19 @@ class Session:
         procedure = self.linker.link(anonymous(Rule(head, None, None, "=>", body), self.loader.global_module))
         return Query(self, procedure, list(given.values()), names)
 
+    def main_query(self, source: Source, words: list[str]) -> Query:
+        """`main`, or `main(Args)` with the words as strings."""
+        loader = self.loader
+        plain, with_arguments = [loader.find(("main", arity, False), loader.global_module) for arity in (0, 1)]
+        if with_arguments is None and isinstance(plain, Definition) and words:
+            hint = "define `main(Args)` to take them"
+            raise SourceError(plain.rules[0].head.place, "this `main` takes no arguments, but some were given", hint)
+        if plain is None and with_arguments is None:
+            hint = "define it, or name a goal with `-g GOAL`"
+            raise SourceError(Place(source, 0), "the program defines no `main`", hint)
+        given = {"Args": make_list([make_string(word) for word in words])} if words or plain is None else {}
+        return self.query(Node("call", "main", [variable(name, NOWHERE) for name in given], NOWHERE), given)
+
 
 def _folders(entry: str) -> list[str]:
     return [folder for folder in entry.replace(";", os.pathsep).split(os.pathsep) if folder]
@@ -128,7 +142,7 @@ class Query:
 
     def __init__(self, session: Session, procedure: Procedure, args: list[Term], names: list[str]) -> None:
         self._session = session
-        self._names = names
+        self.names = names
         self._answer = Var()
         self._start: Step | None = procedure.start
         self._frame = procedure.frame_for([self._answer, *args])
@@ -150,7 +164,7 @@ class Query:
         except BaseException:
             self.close()
             raise
-        return dict(zip(self._names, self._answer.ref.args[1:], strict=True)) if found else None
+        return dict(zip(self.names, self._answer.ref.args[1:], strict=True)) if found else None
 
     def close(self) -> None:
         self._start = None

@@ -5,12 +5,11 @@ from __future__ import annotations
 import argparse
 import gc
 import sys
-from collections.abc import Callable
 
 from picatpy.formats.errors import InputError, UnsupportedError, printable
 from picatpy.formats.solving import Format, Request, Run
-from picatpy.sat.errors import OptionError, SatError
-from picatpy.sat.options import OPTIONS, Option, Options
+from picatpy.sat.errors import SatError
+from picatpy.sat.options import OPTIONS, Options
 
 _XCSP3_SUFFIXES = (".xml", ".xml.lzma")
 
@@ -28,7 +27,7 @@ def main(name: str, version: str, argv: list[str]) -> int:
         if args.dump is None:
             Run(request, form).solve()
         else:
-            with open(args.dump, "w", encoding="ascii") as file:
+            with open(args.dump, "w", encoding="ascii", newline="\n") as file:
                 Run(request, form).dump(file)
     except InputError as problem:
         if isinstance(problem, UnsupportedError):
@@ -88,16 +87,6 @@ def _natural(text: str) -> int:
     return int(text)
 
 
-def _value_of(option: Option) -> Callable[[str], object]:
-    def convert(text: str) -> object:
-        try:
-            return option.parse(text)
-        except OptionError as problem:
-            raise argparse.ArgumentTypeError(str(problem).removeprefix(option.name).strip()) from None
-
-    return convert
-
-
 def _parser(name: str, version: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog=name,
@@ -112,7 +101,7 @@ def _parser(name: str, version: str) -> argparse.ArgumentParser:
     add("-a", action="store_true", help="print all solutions, or each better one")
     add("-n", type=_natural, metavar="N", help="stop after so many solutions, where there is no objective")
     add("-i", action="store_true", help="print each better solution")
-    add("-f", action="store_true", help="ignore the search annotations")
+    add("-f", action="store_true", help="search freely, with the search annotations as one strategy among others")
     add("-p", type=_natural, metavar="N", help="the same as --threads")
     add("-r", type=int, default=0, metavar="SEED", help="the seed of the random search annotations")
     add("-s", "--stats", action="store_true", help="print statistics")
@@ -121,6 +110,5 @@ def _parser(name: str, version: str) -> argparse.ArgumentParser:
     add("--dump", metavar="FILE", help="write the clauses as DIMACS, and stop")
     solving = parser.add_argument_group("solving")
     for option in OPTIONS.values():
-        flag = "--" + option.name.replace("_", "-")
-        solving.add_argument(flag, type=_value_of(option), metavar=option.metavar, help=option.help)
+        solving.add_argument(option.flag, type=option.parse_argument, metavar=option.metavar, help=option.help)
     return parser

@@ -4,56 +4,33 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from prompt_toolkit import PromptSession
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
-from prompt_toolkit.formatted_text import StyleAndTextTuples
-from prompt_toolkit.formatted_text.utils import split_lines
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.keys import Keys
-from prompt_toolkit.lexers import Lexer
+from prompt_toolkit.lexers import PygmentsLexer
 from prompt_toolkit.output import ColorDepth
 from prompt_toolkit.styles import Style
 
 from picatpy.repl.entries import is_complete
 from picatpy.repl.help import visible_entries
 from picatpy.session import Session
-from picatpy.syntax.lexer import OPERATORS, scan
-from picatpy.syntax.source import Source, SourceError
+from picatpy.syntax.highlighting import PicatLexer
 from picatpy.version import __version__
 
-_KEYWORDS = {"if", "then", "elseif", "else", "end", "foreach", "while", "do", "import", "module", "table", "private"}
-_STYLES = {"keyword": "bold ansimagenta", "variable": "ansicyan", "literal": "ansigreen", "comment": "ansibrightblack"}
-_CLASSES = {"VARIABLE": "variable", "NUMBER": "literal", "STRING": "literal", "ATOM": "literal"}
+_STYLES = {
+    "pygments.keyword": "bold ansimagenta",
+    "pygments.operator.word": "bold ansimagenta",
+    "pygments.name.variable": "ansicyan",
+    "pygments.literal": "ansigreen",
+    "pygments.comment": "ansibrightblack",
+}
 _NOT_ANSWERS = (Keys.ControlC, Keys.ControlZ, Keys.SIGINT, Keys.CPRResponse, Keys.Ignore, Keys.Vt100MouseEvent)
 _WORD_BEFORE_CURSOR = re.compile(r"(?<!\w)[a-z]\w*\Z")
-
-
-class Highlighter(Lexer):
-    """With the language's own lexer."""
-
-    def lex_document(self, document: Document) -> Callable[[int], StyleAndTextTuples]:
-        text, done = document.text, 0
-        fragments: StyleAndTextTuples = []
-        try:
-            for token in scan(Source("", text)):
-                is_keyword = token.type == "NAME" and (token.value in _KEYWORDS or token.value in OPERATORS)
-                kind = (
-                    "keyword" if is_keyword or token.value in ("=>", "?=>", ":-") else _CLASSES.get(token.type, "plain")
-                )
-                fragments += [
-                    ("class:comment", text[done : token.lexpos]),
-                    (f"class:{kind}", text[token.lexpos : token.end]),
-                ]
-                done = token.end
-            fragments.append(("class:comment", text[done:]))
-        except SourceError:
-            fragments.append(("", text[done:]))
-        lines = list(split_lines(fragments))
-        return lambda number: lines[number] if number < len(lines) else []
 
 
 class NameCompleter(Completer):
@@ -120,7 +97,8 @@ class TerminalConsole:
             multiline=True,
             prompt_continuation="     | ",
             history=_history(),
-            lexer=Highlighter(),
+            lexer=PygmentsLexer(PicatLexer),
+            include_default_pygments_style=False,
             style=Style.from_dict(_STYLES),
             color_depth=ColorDepth.MONOCHROME if os.environ.get("NO_COLOR") else None,
             completer=NameCompleter(session),

@@ -11,6 +11,7 @@ from picatpy.syntax.source import Place
 
 _COLOURS = {"error": "1;31", "warning": "1;35", "note": "1;36", "hint": "1;32", "caret": "1;32", "place": "1"}
 _WIDEST = 160  # of a source line; a longer one is cut around the caret
+_STANDARD_ERROR_HANDLE, _VIRTUAL_TERMINAL_PROCESSING = -12, 4  # Windows' own numbers
 
 
 class Report:
@@ -54,8 +55,26 @@ def _excerpt(place: Place) -> tuple[str, int]:
     return before + after + "..." * (len(line) > start + _WIDEST), width
 
 
+def obeys_escapes() -> bool:
+    """Whether standard error is a terminal that takes codes for colour and for erasing a line."""
+    if not sys.stderr.isatty() or os.environ.get("TERM") == "dumb":
+        return False
+    return sys.platform != "win32" or _enable_escapes()
+
+
+def _enable_escapes() -> bool:
+    """A Windows console shows them as text until it is asked not to, and an old one refuses."""
+    import ctypes
+
+    console, mode = ctypes.windll.kernel32, ctypes.c_ulong()  # type: ignore[attr-defined]
+    handle = console.GetStdHandle(_STANDARD_ERROR_HANDLE)
+    if not console.GetConsoleMode(handle, ctypes.byref(mode)):
+        return False
+    return bool(console.SetConsoleMode(handle, mode.value | _VIRTUAL_TERMINAL_PROCESSING))
+
+
 def uses_colour() -> bool:
-    return sys.stderr.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return not os.environ.get("NO_COLOR") and obeys_escapes()
 
 
 def show(report: Report) -> None:

@@ -1,4 +1,4 @@
-"""What the terminal shows of a solve: a live line, statistics, and conflicts."""
+"""What the user sees of a solve: a live line, statistics, and conflicts."""
 
 from __future__ import annotations
 
@@ -16,28 +16,30 @@ _QUIET_SECONDS = 2
 _ERASE_LINE = "\r\x1b[K"
 
 
-class TerminalObserver(Observer):
+class ReportingObserver(Observer):
+    """Writes statistics, warnings and conflicts on standard error. A subclass shows the live line."""
+
     def __init__(self, prints_statistics: bool) -> None:
         self._prints_statistics = prints_statistics
-        self._is_live = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self._line_is_shown = False
 
+    def show_line(self, text: str) -> None:
+        """In place of the last one. An empty text erases it."""
+        raise NotImplementedError
+
     def progress(self, monitor: Monitor) -> None:
-        if not self._is_live or monitor.elapsed < _QUIET_SECONDS:
+        if monitor.elapsed < _QUIET_SECONDS:
             return
-        parts = [f"solving {monitor.elapsed:.1f} s", _size(monitor), *_objective(monitor)]
-        if not monitor.clauses:  # SAT has not joined in this process
-            parts[1] = f"{monitor.backtracks:,} backtracks"
-        width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+        work = _size(monitor) if monitor.clauses else f"{monitor.backtracks:,} backtracks"
         if not self._line_is_shown:
             sys.stdout.flush()
         self._line_is_shown = True
-        print(_ERASE_LINE + ", ".join(parts)[: width - 1], end="", file=sys.stderr, flush=True)
+        self.show_line(", ".join([f"solving {monitor.elapsed:.1f} s", _cubes(monitor) or work, *_objective(monitor)]))
 
     def paused(self) -> None:
         if self._line_is_shown:
             self._line_is_shown = False
-            print(_ERASE_LINE, end="", file=sys.stderr, flush=True)
+            self.show_line("")
 
     def finished(self, monitor: Monitor) -> None:
         if not self._prints_statistics:
@@ -47,6 +49,7 @@ class TerminalObserver(Observer):
             "encodings": ", ".join(f"{name} {count:,}" for name, count in monitor.encodings.items()) or "none",
             "solver": monitor.solver,
             "search": f"{monitor.backtracks:,} backtracks" if monitor.backtracks else "",
+            "cluster": _cubes(monitor),
             "objective": ", ".join(_objective(monitor)),
             "time": ", ".join(f"{phase} {seconds:.3f} s" for phase, seconds in monitor.phases.items()),
         }
@@ -67,8 +70,24 @@ class TerminalObserver(Observer):
             show(report)
 
 
+class TerminalObserver(ReportingObserver):
+    def show_line(self, text: str) -> None:
+        from picatpy.reports.render import obeys_escapes
+
+        if obeys_escapes():
+            width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+            print(_ERASE_LINE + text[: width - 1], end="", file=sys.stderr, flush=True)
+
+
 def _size(monitor: Monitor) -> str:
     return f"{monitor.variables:,} variables, {monitor.clauses:,} clauses"
+
+
+def _cubes(monitor: Monitor) -> str:
+    if monitor.cubes is None:
+        return ""
+    done, closed_share, workers = monitor.cubes
+    return f"{done:,} cubes done, {closed_share:.1%} closed, {workers} worker{'s' * (workers != 1)}"
 
 
 def _objective(monitor: Monitor) -> list[str]:

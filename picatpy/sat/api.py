@@ -105,13 +105,14 @@ class Model:
     ) -> Solution | None:
         """A solution, or None if there is none. The assumptions hold for this call alone."""
         assumed, plan = self._assumptions(assume), self._strategy(strategy, start)
-        is_guided, is_first, self._was_solved = plan.branchings or plan.start, not self._was_solved, True
-        if not (is_guided or (is_first and self._options.lets_propagation_search)):
+        is_first, self._was_solved = not self._was_solved, True
+        starts_afresh = plan.branchings or plan.start or self._options.cluster is not None
+        if not (starts_afresh or (is_first and self._options.lets_propagation_search)):
             return self._solve_incrementally(assumed)
         search = self._search(list(self._variables), plan, assumed)
         if search is None:
             return None
-        answer = next(search.answers(), False) if is_guided else search.attempt()
+        answer = next(search.answers(), False) if starts_afresh else search.attempt()
         if answer is None:
             return self._solve_incrementally(assumed, search.monitor)
         return Solution(answer.solution) if isinstance(answer, Answer) else None

@@ -33,6 +33,19 @@ class Option:
         self.metavar = metavar or "|".join(choices)
         self._convert = convert
 
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    def parse_argument(self, text: str) -> object:
+        """For argparse, which names the flag itself."""
+        from argparse import ArgumentTypeError
+
+        try:
+            return self.parse(text)
+        except OptionError as problem:
+            raise ArgumentTypeError(str(problem).removeprefix(self.name).strip()) from None
+
     def parse(self, value: object) -> object:
         """The value as it is stored, given either that or its text."""
         if value is None:
@@ -70,6 +83,22 @@ def _command(text: str) -> str:
     return text
 
 
+class _ClusterOption(Option):
+    """Its value may be a Dask client too."""
+
+    def parse(self, value: object) -> object:
+        if value is None:
+            return None
+        from importlib.util import find_spec
+
+        if find_spec("distributed") is None:
+            raise OptionError("cluster needs Dask, which comes with `pip install 'picatpy[cluster]'`")
+        is_client = hasattr(value, "submit") and hasattr(value, "scheduler")
+        if not (is_client or (isinstance(value, str) and value.strip())):
+            raise OptionError(f"cluster must be a Dask scheduler's address, or local, not {value!r}")
+        return value
+
+
 OPTIONS = {
     option.name: option
     for option in (
@@ -94,8 +123,9 @@ OPTIONS = {
         Option("labeling", "let propagation search beside SAT, under the auto encoding", ("on", "off")),
         Option("solver", "the python-sat solver to use, in place of the portfolio", ("auto", *SOLVERS)),
         Option("solver_command", "a DIMACS solver to run; it is given a file's name", metavar="CMD", convert=_command),
-        Option("threads", "solvers to race on a long search (default: the cores)", metavar="N", convert=_count),
-        Option("start_method", "how the racing processes are started", ("auto", "fork", "spawn")),
+        Option("threads", "cores that a long search may use (default: all, up to 8)", metavar="N", convert=_count),
+        Option("start_method", "how worker processes are started", ("auto", "fork", "spawn")),
+        _ClusterOption("cluster", "send a hard search to this Dask scheduler; local starts one", metavar="ADDRESS"),
         Option("time_limit", "stop each solve after this long", metavar="SECONDS", convert=_seconds),
         Option("max_clauses", "refuse a model with more clauses", default=50_000_000, metavar="N", convert=_count),
     )
@@ -120,12 +150,17 @@ class Options:
     solver_command: str | None
     threads: int | None
     start_method: str
+    cluster: object
     time_limit: float | None
     max_clauses: int
 
     def __init__(self, **values: object) -> None:
         vars(self).update(_DEFAULTS)
         self._set(values)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A worker never turns to a cluster itself, and a client could not be sent to it."""
+        return vars(self) | {"cluster": None}
 
     @property
     def cores(self) -> int:

@@ -19,6 +19,8 @@ CLOSERS = {"LPAREN": "RPAREN", "LBRACKET": "RBRACKET", "LBRACE": "RBRACE"}
 BLOCKS_WITH_END = {"IF", "FOREACH", "WHILE"}
 _DIRECTIVES = {"module", "import", "include", "private", "table", "index"}
 _BLOCK_PARTS = {"then", "elseif", "else", "end"}
+_BLOCK_STARTS = {"if", "do", "foreach", "while"}
+KEYWORDS = {*_DIRECTIVES, *_BLOCK_STARTS, *_BLOCK_PARTS}  # where their context makes them so
 _OPERANDS = {"ATOM", "VARIABLE", "NUMBER", "STRING"}
 _OPERAND_ENDS = {*_OPERANDS, "RPAREN", "RBRACKET", "RBRACE", "END", "DOLLAR_END", "AT_END"}
 _PREFIXES = {"ADD", "TILDE", "NOT", "CONSTRAINT_NOT", "DOLLAR"}
@@ -146,7 +148,7 @@ class TokenStream:
             if word == "while" and self._innermost == "DO":
                 return "DO_WHILE"
             return str(word.upper()) if word in _BLOCK_PARTS else ""
-        if word in ("if", "do", "foreach", "while") and self._names_structure(token, following):
+        if word in _BLOCK_STARTS and self._names_structure(token, following):
             return "ATOM"
         if word in ("foreach", "while"):
             return str(word.upper()) if _plain_type(following) == "LPAREN" else ""

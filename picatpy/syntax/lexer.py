@@ -58,6 +58,9 @@ OPERATORS = {
     for symbol in symbols.split()
 }
 
+BLANKS = " \t\n\f\v\r\u00a0\u2007\u2009\u202f\u200b\u3000\ufeff\x1a"
+COMMENT = r"%.*|/\*[\s\S]*?\*/|\A\#!.*"
+
 _ESCAPE = re.compile(r"\\(?:u([0-9a-fA-F]{1,4})|x([0-9a-fA-F]{1,4})\\|(.))|''|\"\"", re.DOTALL)
 _ESCAPED = dict(zip("abfnrtv\\'\"`\n", [*"\a\b\f\n\r\t\v\\'\"`", ""], strict=True))
 _LOOKALIKES = {
@@ -98,7 +101,7 @@ class _Rules:
     """PLY tries these in the order in which they stand."""
 
     tokens = ("ATOM", "VARIABLE", "NUMBER", "STRING", "NAME", "SYMBOL", "STOP")
-    t_ignore = " \t\n\f\v\r\u00a0\u2007\u2009\u202f\u200b\u3000\ufeff\x1a"
+    t_ignore = BLANKS
 
     @_matches(r"[^\W\d]\w*")
     def t_NAME(self, token: Token) -> Token:
@@ -106,7 +109,7 @@ class _Rules:
             token.type = "VARIABLE"
         return token
 
-    @_matches(r"%.*|/\*[\s\S]*?\*/|\A\#!.*")
+    @_matches(COMMENT)
     def t_comment(self, token: Token) -> None:
         return None
 

@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Generator, Iterator
 from functools import partial
+from io import TextIOWrapper
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -223,9 +224,11 @@ class Request:
         command_file = self.posting.settings.dump_file
         path = as_name(self.given["dump"]) if command_file is None and "dump" in self.given else command_file
         if path is not None:
-            with open(path, "w", encoding="ascii") as file:
+            with open(path, "w", encoding="ascii", newline="\n") as file:
                 self.watched(lambda: self.search.write_dimacs(file))
         elif "dump" in self.flags:
+            if isinstance(sys.stdout, TextIOWrapper):
+                sys.stdout.reconfigure(newline="\n")  # some solvers refuse the CRLF that Windows would write
             self.watched(lambda: self.search.write_dimacs(sys.stdout))
         sizes = dict(zip(("nvars", "ncls"), self.watched(self.search.size), strict=True))
         self.posting.settings.observer.finished(self.monitor)

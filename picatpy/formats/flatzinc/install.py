@@ -43,10 +43,11 @@ def _executable() -> str:
 
 def _configuration(version: str) -> dict[str, object]:
     extra_flags = [
-        ["--" + option.name.replace("_", "-"), option.help, ":".join(["opt", *option.choices]), option.default]
+        [option.flag, option.help, ":".join(["opt", *option.choices]), option.default]
         for option in OPTIONS.values()
         if option.choices and option.name != "solver"  # MiniZinc has a `--solver` of its own
     ]
+    extra_flags.append(["--cluster", OPTIONS["cluster"].help, "string", ""])
     return {
         "id": "org.picatpy.picatpy",
         "name": "picatpy",

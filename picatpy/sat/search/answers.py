@@ -81,6 +81,10 @@ class Search:
     ) -> None:
         """Answers differ in `terms`, which are variables or integers. They have values for `others` too."""
         self.store, self.options, self.monitor = store, options, monitor or Monitor()
+        if options.cluster is not None:
+            from picatpy.sat.search.cubes.handover import check_solver
+
+            check_solver(options)
         self.monitor.time_limit = options.time_limit
         self.monitor.solver = "propagation"  # until a session takes over
         self.terms = [expression(term) for term in terms]

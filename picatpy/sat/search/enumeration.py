@@ -47,7 +47,10 @@ def _least(session: Decider, sign: int) -> Generator[None, None, tuple[Values, l
 
 
 def _lexicographic(session: Decider, sign: int) -> Generator[Values | None]:
-    """Finding the least solution takes many calls. So after it, exhaust ever shorter prefixes of it, and sort."""
+    """Finding the least solution takes many calls, so each one that is found is put to more use.
+
+    If it is 1, 2, 3, list and sort all that start with 1, 2, then all that start with 1, and so on.
+    """
     asked = session.problem.asked
     waiting: list[tuple[list[int], Values]] = []
     found = 0

@@ -7,6 +7,7 @@ order each of the two lists all that is left in that order, so whichever is ahea
 from __future__ import annotations
 
 from collections.abc import Generator
+from contextlib import closing
 from typing import TYPE_CHECKING
 
 from picatpy.sat.errors import SizeLimitError
@@ -14,6 +15,7 @@ from picatpy.sat.model import Values
 from picatpy.sat.propagate.tree import EXHAUSTED, Tree
 from picatpy.sat.search import frontier
 from picatpy.sat.search.heuristic import Branching
+from picatpy.sat.search.pace import BEFORE_CLUSTER
 from picatpy.sat.search.question import Question
 
 if TYPE_CHECKING:
@@ -47,12 +49,19 @@ class Listing:
         self._steps: Generator[Values | None] | None = None
         self._is_sat_behind = False  # propagation has given solutions that the session knows nothing of
         self._is_too_large_for_sat = False
+        self._has_tree_moved_past_answers = False
         self.is_complete = False
 
     def rows(self, with_sat: bool = True) -> Generator[list[Row]]:
         """After a list of one row the store may be left at that solution. It must be there, or further, to go on."""
+        monitor = self._question.monitor
+        has_cluster = with_sat and self._question.options.cluster is not None
+        handover = monitor.elapsed + BEFORE_CLUSTER if has_cluster else None
         try:
             while not self.is_complete:
+                if handover is not None and monitor.elapsed >= handover:
+                    yield from self._from_cluster()
+                    return
                 if self._tree is not None and self._credit >= min(self._pace.least_turn, self._pace.head_start):
                     rows = self._propagate(self._tree)
                 elif self._tree is not None and self._pace.may_dive_on(self._tree.backtracks, self._spent):
@@ -66,10 +75,28 @@ class Listing:
                 if rows:
                     yield rows
         finally:
-            self._recall_scout()
-            if self._steps is not None and self._session is not None:
-                self._steps.close()
-                self._session.close()
+            self._stop_sat()
+
+    def _stop_sat(self) -> None:
+        self._recall_scout()
+        if self._steps is not None and self._session is not None:
+            self._steps.close()
+            self._session.close()
+            self._steps = self._session = None
+
+    def _from_cluster(self) -> Generator[list[Row]]:
+        from picatpy.sat.search.cubes import handover
+
+        self._stop_sat()
+        if self._tree is not None:
+            self._tree.suspend()
+        searched = self._tree if self._has_tree_moved_past_answers else None
+        with closing(handover.solutions(self._question, self._order, searched, self._from_sat)) as batches:
+            for found in batches:
+                rows = [row[: len(self._cells)] for row in found]
+                for start in range(0, len(rows), self._batch):
+                    yield rows[start : start + self._batch]
+        self.is_complete = True
 
     def _propagate(self, tree: Tree) -> list[Row]:
         pace, monitor, work, backtracks = self._pace, self._question.monitor, tree.kernel.work, tree.backtracks
@@ -87,6 +114,7 @@ class Listing:
         if not rows:
             return rows
         self._stalled, self._may_change_tree, self._is_sat_behind = 0, False, True
+        self._has_tree_moved_past_answers = True
         self._recall_scout()
         if self._session is not None:
             self._session.rest()
@@ -120,10 +148,11 @@ class Listing:
         self._is_patient = False
         if self._tree is not None:
             self._tree.suspend()
-            if self._order is None:
-                self._from_sat.add(tuple(asked))
-            else:
-                self._tree.skip_past(asked, self._order == "up")
+        if self._tree is None or self._order is None:
+            self._from_sat.add(tuple(asked))
+        else:
+            self._tree.skip_past(asked, self._order == "up")
+            self._has_tree_moved_past_answers = True
         return [tuple([solution[cell.variable] for cell in self._cells])]
 
     def _scouted(self) -> Verdict:

@@ -5,10 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
+from typing import NamedTuple
 
 from picatpy.sat.errors import DeadlineError, TimeLimitError
 
 _PROGRESS_INTERVAL = 0.1  # seconds; nobody reads a line that changes faster
+
+
+class Cubes(NamedTuple):
+    """How far a cluster has come."""
+
+    done: int
+    closed_share: float
+    workers: int
 
 
 class Monitor:
@@ -22,6 +31,7 @@ class Monitor:
         self.best: int | None = None  # the objective of the best answer so far
         self.bound: int | None = None  # no answer is better than this
         self.backtracks = 0
+        self.cubes: Cubes | None = None
         self.effort = 0.0  # seconds of search as the work done would have them, which are the same on every run
         self.solver = ""  # what gave the last verdict
         self.encodings: dict[str, int] = {}

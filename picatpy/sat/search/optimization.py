@@ -11,12 +11,14 @@ from picatpy.sat.model.expression import survey
 from picatpy.sat.propagate.cell import Cell
 from picatpy.sat.search.board import Board
 from picatpy.sat.search.heuristic import Branching
-from picatpy.sat.search.pace import FOLLOWER_SHARE, seconds_of
+from picatpy.sat.search.pace import BEFORE_CLUSTER, FOLLOWER_SHARE, seconds_of
 from picatpy.sat.search.question import Question
 from picatpy.sat.search.strategies.guided import Guided
 
 if TYPE_CHECKING:
     from picatpy.sat.search.contest import Contest
+    from picatpy.sat.search.cubes.handover import Siege
+    from picatpy.sat.search.workshop import Workshop
 
 _GUIDE_SHARE = 0.1  # of a model's own search where it does not lead
 
@@ -44,17 +46,23 @@ class Optimization:
         self._guided: Guided | None = None
         self._apart: list[Var] = []  # from the cost, so that any solution's values will do for them
         self._lower = cell.lo  # as last reported
+        self._workshop: Workshop | None = None
+        self._is_on_cluster = False
+        self._last_gain = self._shared.upper, question.monitor.elapsed  # the best cost, and since when
         self.best: Values | None = None
         self.is_heuristics_own = True  # no other strategy's solution was reported
 
     def run(self) -> None:
-        contest = None
+        contest: Contest | Siege | None = None
         try:
             if self._question.options.lets_propagation_search:
                 self._try_alone()
             if not self._told.is_settled:
                 contest = self._contest()
             while contest is not None and not self._told.is_settled:
+                if self._is_due_for_cluster():
+                    contest.close()
+                    contest = self._siege()
                 contest.step()
                 self._share(self._keeps_sequence())
         except TimeLimitError:
@@ -100,7 +108,7 @@ class Optimization:
         self._apart = question.apart_from(self._cost)
         self._fix_what_is_apart()
         problem = question.problem_to_minimize(self._cost, self._cell, self._shared)
-        workshop = Workshop(problem, self._shared, question.options, question.monitor, is_worker=False)
+        workshop = self._workshop = Workshop(problem, self._shared, question.options, question.monitor, is_worker=False)
         leads, has_guide = guided is not None and question.leads, bool(guided and question.heuristic.branchings)
         contest = Contest(workshop, takes_turns=leads, can_do_without_sat=has_guide)
         if leads and question.options.cores > 1:
@@ -111,6 +119,23 @@ class Optimization:
             share = _GUIDE_SHARE if has_guide else FOLLOWER_SHARE
             contest.scheduler.add(guided, 1.0 if leads else share)
         return contest
+
+    def _is_due_for_cluster(self) -> bool:
+        """The strategies here are better at finding solutions, so they go on for as long as they do."""
+        if self._question.options.cluster is None or self._is_on_cluster:
+            return False
+        upper, now = self._shared.upper, self._question.monitor.elapsed
+        if upper < self._last_gain[0]:
+            self._last_gain = upper, now
+        return now - self._last_gain[1] >= BEFORE_CLUSTER
+
+    def _siege(self) -> Siege:
+        from picatpy.sat.search.cubes.handover import Siege
+
+        assert self._workshop is not None
+        self._leave_store()
+        self._guided, self._is_on_cluster = None, True
+        return Siege(self._workshop)
 
     def _keeps_sequence(self) -> bool:
         """In dictionary order the final answer is the same whoever finds it, so only reports could tell."""

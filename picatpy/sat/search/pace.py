@@ -28,6 +28,7 @@ _FEW_BACKTRACKS = 100  # see `may_dive_on`
 _STALL = 0.5  # a search that finds nothing for so long is stalled
 _PATIENCE = 6.0  # a heuristic keeps its order for so long: what takes Picat two seconds can take us three times that
 _POLLING = 0.02  # between looks at a scout
+BEFORE_CLUSTER = 2.0  # by the clock; reaching a cluster and encoding there take about as long
 
 FOLLOWER_SHARE = 0.03  # where SAT leads, propagation in a fixed order seldom wins a search that it lost at the start
 

@@ -27,6 +27,7 @@ _SLICE_PROPAGATIONS = 1_000_000
 _SLICE_VISITS = 20_000_000  # a propagation takes longer the more clauses a variable has
 _SLICE_CONFLICTS_TIMES_CLAUSES = 300_000_000  # for the solvers that cannot count propagations
 _FEWEST_CONFLICTS = 100  # with fewer, a slice would go on starting up
+_LARGEST_BUDGET = 2**31 - 1  # python-sat reads it as a C `long`, which has 32 bits on Windows
 
 # What a solve takes, in seconds. Both are slower in a large formula, and in one with many clauses for each variable.
 _PER_CONFLICT = 5e-6
@@ -116,7 +117,8 @@ class Library(Backend):
             self._call("cbudget", conflicts)
             variables = self._call("nof_vars")
             propagations = min(_SLICE_PROPAGATIONS, _SLICE_VISITS * variables // self._clauses)
-            self._call("pbudget", max(propagations, 3 * variables // 2))  # enough to assign them all
+            enough_to_assign_all = 3 * variables // 2
+            self._call("pbudget", min(max(propagations, enough_to_assign_all), _LARGEST_BUDGET))
         return self._call("solve_lim", assumptions, handle_interrupts, False)
 
     def _by_conflicts(self, conflicts: int | None, *arguments: object) -> bool | None:

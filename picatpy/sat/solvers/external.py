@@ -18,11 +18,20 @@ _UNSATISFIABLE_STATUSES = (20, 0)  # the competitions' own, and what a script gi
 _SIGNALLED = 128  # a status above this, less this, is the signal that killed the solver
 
 
+def split_command(command: str, is_windows: bool) -> list[str]:
+    """Quotes join words and are dropped. On Windows a backslash belongs to a path, and escapes nothing."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if is_windows:
+        lexer.escape, lexer.quotes = "", '"'
+    return list(lexer)
+
+
 class Command(Backend):
     def __init__(self, command: str) -> None:
         self.name = command
         try:
-            self._words = shlex.split(command, posix=os.name == "posix")
+            self._words = split_command(command, os.name == "nt")
         except ValueError as problem:
             raise SolverError(f"cannot read the solver command {command!r}: {problem}") from None
         if not shutil.which(self._words[0]):

@@ -1,0 +1,1 @@
+"""Dask. Nothing outside this folder imports it, and nothing imports this folder until a cluster is needed."""
