@@ -2,6 +2,7 @@
 
 import datetime
 import itertools
+import logging
 import os
 import re
 import signal
@@ -212,6 +213,8 @@ def test_a_dead_worker_costs_only_its_cubes(own, at_once):
 
 @pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "silent"])
 def test_a_lost_scheduler_is_an_error(own, at_once, monkeypatch, blow):
+    logged = []
+    monkeypatch.setattr(logging.getLogger("distributed.client"), "handle", logged.append)
     monkeypatch.setattr(link, "_SILENCE", 4)
     own.add_worker()
     client = own.connect()
@@ -223,6 +226,7 @@ def test_a_lost_scheduler_is_an_error(own, at_once, monkeypatch, blow):
     once_busy(client, strike)
     with pytest.raises(SolverError, match=f"lost the scheduler of the cluster {own.address}"):
         pigeons(cluster=own.address).solve()
+    assert [record.getMessage() for record in logged if "Failed to reconnect" in record.getMessage()] == []
 
 
 @pytest.mark.parametrize("address", ["tcp://127.0.0.1:{}", "pigeon://127.0.0.1:{}"])

@@ -59,9 +59,10 @@ class Link(Generic[_Ticket]):
     def _connect(self, options: Options) -> Any:
         if not isinstance(options.cluster, str):
             return options.cluster
-        logger = logging.getLogger("distributed")  # it would print tracebacks for what we report ourselves
-        self._cleanup.callback(logger.setLevel, logger.level)
-        logger.setLevel(logging.CRITICAL + 1)
+        for name in ("distributed", "distributed.client"):  # they would print tracebacks for what we report ourselves
+            logger = logging.getLogger(name)
+            self._cleanup.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL + 1)
         address = options.cluster
         if address == "local":
             self._local = LocalCluster()
