@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from pygments.lexers import get_lexer_by_name, get_lexer_for_filename
 from pygments.token import Comment, Error, Keyword, Name, Number, Operator, Punctuation, String, Whitespace
 
+from picatpy.interpreter.program.loader import STDLIB
 from picatpy.syntax.highlighting import PicatLexer
 
 ROOT = Path(__file__).parent.parent
@@ -41,9 +42,9 @@ def test_no_text_is_lost(text):
     assert all(text.startswith(part, start) for start, _, part in tokens)
 
 
-@pytest.mark.parametrize("folder", ["examples", "stdlib", "benchmarks"])
+@pytest.mark.parametrize("folder", [ROOT / "examples", ROOT / "benchmarks", Path(STDLIB)], ids=lambda path: path.name)
 def test_programs_have_no_error_token(folder):
-    texts = [path.read_text() for path in (ROOT / folder).rglob("*.pi")]
+    texts = [path.read_text() for path in folder.rglob("*.pi")]
     assert texts
     assert [part for text in texts for kind, part in pieces(text) if kind is Error] == []
 

@@ -90,7 +90,7 @@ def test_an_error_points_at_the_cells_own_line(kernel):
     status, shown = kernel("%%picat\nmain =>\n    println(before),\n    println(third([1])).")
     assert (status, shown["stdout"]) == ("error", "before\n")
     assert shown["error"].startswith("<cell third>:3:12: error: index 3 is outside 1..1")
-    assert "<cell>:4:" in shown["error"]
+    assert "in main at <cell>:4" in shown["error"]
     assert ".py" not in shown["error"]
 
 

@@ -62,7 +62,7 @@ _OPTIMIZING: list[Team] = [
     ],
     [Recipe(Descent, _GLUCOSE, "compact"), Recipe(CoreGuided, _GLUCOSE, "compact", share=0.1, delay=0.5)],
     [Recipe(Descent, _CADICAL)],
-    [Recipe(Improving, "minisat22", "compact"), Recipe(Repairing)],
+    [Recipe(Improving, "minisat22", "compact"), Recipe(Repairing), Recipe(Descent, "minisat22", "compact", share=0.1)],
     [Recipe(CoreGuided, _GLUCOSE), Recipe(Restarts)],
     [Recipe(Descent, _GLUCOSE, "order")],
     [Recipe(Descent, _CADICAL, "log")],
