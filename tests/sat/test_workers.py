@@ -192,7 +192,8 @@ def test_an_outside_solver_that_gives_no_verdict_is_an_error(command, message):
 
 
 @pytest.mark.parametrize("options", [{"threads": 1}, {"threads": 2}, {"solver": "glucose4"}, {"solver": "kissat404"}])
-def test_no_answer_in_time_is_an_error(options):
+def test_no_answer_in_time_is_an_error(options, monkeypatch):
+    monkeypatch.setattr("picatpy.sat.search.monitor._PROGRESS_INTERVAL", 0)  # or one pause could skip every report
     (xs, store), reports = pigeons(29), []
     search = Search(store, xs, Options(time_limit=0.6, **options), Monitor(progress=reports.append))
     with pytest.raises(TimeLimitError):
