@@ -92,11 +92,11 @@ class PicatMagics(Magics):  # type: ignore[misc]
             if self._kept.pop(args.delete, None) is None:
                 parser.error(f"no rules are kept under the name {args.delete!r}")
         else:
-            self._run(args, _source(parser, args, cell))
+            session = arguments.session_for(args)
+            self._run(session, args, _source(parser, session, args, cell))
 
-    def _run(self, args: argparse.Namespace, source: Source | None) -> None:
+    def _run(self, session: Session, args: argparse.Namespace, source: Source | None) -> None:
         """Each run starts afresh, as a program does: tables and global maps do not carry over."""
-        session = arguments.session_for(args)
         session.solving.observer = _CellObserver(args.stats)
         given = {_picat_name(name): self._input(name) for name in _names(args.inputs)}
         try:
@@ -150,14 +150,14 @@ class PicatMagics(Magics):  # type: ignore[misc]
         return values
 
 
-def _source(parser: _Parser, args: argparse.Namespace, cell: str | None) -> Source | None:
+def _source(parser: _Parser, session: Session, args: argparse.Namespace, cell: str | None) -> Source | None:
     if (args.inputs or args.outputs) and args.goal is None:
         parser.error('-i and -o name variables of a goal: add one, as in -g "plan(Jobs, Starts)"')
     if args.execute is not None:
         if cell is not None or args.new is not None:
             parser.error("-e runs a file alone: write `%picat -e FILE`, with one percent sign and no -n")
         try:
-            return Source.read(arguments.session_for(args).loader.locate(args.execute) or args.execute)
+            return Source.read(session.loader.locate(args.execute) or args.execute)
         except OSError as problem:
             parser.error(f"cannot read {args.execute}: {problem.strerror}")
     if cell is not None:

@@ -67,8 +67,8 @@ class Conqueror:
     def __call__(self, task: Task) -> Report:
         start = self._began = monotonic()
         self._rows, self._splitter.upper = [], None
-        self._hear()
-        pending, closed = [] if self._board.is_settled else task.cubes[::-1], 0
+        pending = [] if self._board.is_settled else task.cubes[::-1]
+        closed = 0
         while pending and not self._is_due(task):
             left = self._conquer(pending.pop(), task)
             closed += not left
