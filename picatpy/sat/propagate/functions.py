@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Final, final
 
+from picatpy.sat.propagate.bits import PIECE
 from picatpy.sat.propagate.cell import BOUNDS, DOMAIN, Cell
 from picatpy.sat.propagate.kernel import Propagator
 from picatpy.sat.propagate.sieve import FILTERED, Sieve, Walk
@@ -115,6 +116,13 @@ class Binary(Propagator):
 class Product(Binary):
     def apply(self, a: int, b: int) -> int:
         return a * b
+
+    def is_worth_filtering(self) -> bool:
+        """Inside a larger expression it gets holes only within a machine word. Longer sets cost more than they save."""
+        z = self.z
+        if z.variable is None and z.is_interval():
+            return z.size <= PIECE
+        return super().is_worth_filtering()
 
     def narrow(self) -> bool:
         x, y, z = self.x, self.y, self.z
