@@ -69,7 +69,7 @@ class Session:
                 python_settings(bounds.max_depth),
                 interrupting(deadlines) as raise_soon,
                 watching_memory(bounds.max_term_size, raise_soon),
-                sparing_the_collector(lambda: self.machine.on_solver_binding is not None),  # models do make cycles
+                sparing_the_collector(lambda: self.solving.has_searched),  # searches make cycles
             ):
                 return deadlines.run_for(bounds.time_limit if is_timed else None, work)
         except Exception as problem:

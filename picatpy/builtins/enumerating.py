@@ -152,15 +152,22 @@ class _Splits(Cursor):
 @basic.nondeterministic("append")
 def append(machine: Machine, front: Term, back: Term, whole: Term) -> Cursor | bool:
     """Whole is Front followed by Back; each way in turn if Front is not complete."""
+    trail = machine.trail
+    while type(front) is Cons and type(whole) is Cons:  # in step, so that a mismatch is found before anything is copied
+        if COMPILED:
+            poll()
+        if not trail.unify(front.head, whole.head):
+            return False
+        front, whole = deref(front.tail), deref(whole.tail)
     known, end = split_list(front)
     if type(end) is not Var:
-        return is_atom(end, NIL) and machine.unify(whole, make_list(known, back))
+        return is_atom(end, NIL) and trail.unify(whole, make_list(known, back))
     if known:
         rest = Var()
-        if not machine.unify(whole, make_list(known, rest)):
+        if not trail.unify(whole, make_list(known, rest)):
             return False
         return append(machine, deref(end), deref(back), deref(rest))
-    return _Splits(machine.trail, end, back, whole)
+    return _Splits(trail, end, deref(back), whole)
 
 
 @final

@@ -36,3 +36,4 @@ class SolverSettings:
         self.observer = Observer()
         self.interrupted: Monitor | None = None  # of the search that Ctrl-C stopped
         self.answers_of_last_solve = 0
+        self.has_searched = False

@@ -26,12 +26,11 @@ _OPERAND_ENDS = {*_OPERANDS, "RPAREN", "RBRACKET", "RBRACE", "END", "DOLLAR_END"
 _PREFIXES = {"ADD", "TILDE", "NOT", "CONSTRAINT_NOT", "DOLLAR"}
 _TERM_ENDS = {"COMMA", "BAR", "STOP", *CLOSERS.values()}
 _PUNCTUATION = {"SEMICOLON", "NECK", "HORN_NECK", "COLON", "DOT", "AT"}
-_INFIXES = {
-    *["POWER", "MULTIPLY", "ADD", "SHIFT", "BIT_AND", "BIT_XOR", "BIT_OR", "RANGE", "CONCAT", "EQUALS", "RELATION"],
-    *["CONSTRAINT_AND", "CONSTRAINT_XOR", "CONSTRAINT_OR", "IMPLIES", "EQUIVALENT"],
-}
+_ARITHMETIC = {"POWER", "MULTIPLY", "ADD", "SHIFT", "BIT_AND", "BIT_XOR", "BIT_OR"}
+_TIGHTER_THAN_NEGATION = {*_ARITHMETIC, "RANGE", "CONCAT", "EQUALS", "RELATION"}
+_INFIXES = {*_TIGHTER_THAN_NEGATION, "CONSTRAINT_AND", "CONSTRAINT_XOR", "CONSTRAINT_OR", "IMPLIES", "EQUIVALENT"}
 _SYNONYMS = {"&&": ",", "||": ";", "<=": "=<", "#<=": "#=<", "@<=": "@=<"}
-_PROLOG_SPELLINGS = {"\\=": "!=", "\\==": "!==", "#\\=": "#!=", "#\\": "#^"}
+_PROLOG_SPELLINGS = {"\\=": "!=", "\\==": "!==", "#\\=": "#!=", "#\\": "#^", "\\+": "not"}
 
 
 def _plain_type(token: Token | None) -> str:
@@ -189,9 +188,17 @@ class TokenStream:
         if kind in _PUNCTUATION or kind == "DOLLAR":
             return kind
         if kind in _PREFIXES:
+            if _plain_type(following) == "LPAREN" and self._cannot_be_prefix(kind):
+                return "ATOM"
             return kind if _starts_operand(following) else "ATOM"
         is_alone = not _starts_operand(following) or _plain_type(following) == "LPAREN"
         return "ATOM" if is_alone or token.type == "NAME" else kind
+
+    def _cannot_be_prefix(self, kind: str) -> bool:
+        """In a rule's head, and in `X #= #~(A) + B`, a prefix operator is the name of a structure."""
+        if self._in_heading and not self.open:
+            return True
+        return kind == "CONSTRAINT_NOT" and self.previous is not None and self.previous.type in _TIGHTER_THAN_NEGATION
 
     def _track(self, token: Token) -> None:
         kind = token.type

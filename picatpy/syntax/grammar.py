@@ -175,6 +175,8 @@ def p_infix(p: Production) -> None:
     has_step = p[2] == ".." and left.is_operation("..") and len(left.args) == 2
     if left.is_operation(":="):  # `X := A = B` assigns the whole of `A = B`
         p[0] = operation(":=", [left.args[0], operation(p[2], [left.args[1], p[3]], left.args[1].place)], left.place)
+    elif p[2] == "\\":  # Picat reads `A \ B` as `\((A, B))`
+        p[0] = operation(p[2], [_joined(",", [left, p[3]])], left.place)
     else:
         p[0] = operation(p[2], [*left.args, p[3]] if has_step else [left, p[3]], left.place)
 

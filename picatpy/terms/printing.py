@@ -94,6 +94,9 @@ class Printer:
     def atom(self, name: str) -> str:
         return name
 
+    def functor(self, name: str) -> str:
+        return name
+
     def string(self, items: list[Term]) -> str | None:
         return joined_chars(items)
 
@@ -161,7 +164,7 @@ class Printer:
         elif name == "," and len(args) == 2:
             self.enclosed("(", operands(term, ","), ")")
         elif (level := (self.infix if len(args) == 2 else _PREFIX if len(args) == 1 else {}).get(name)) is None:
-            self.enclosed(name + "(", args, ")")
+            self.enclosed(self.functor(name) + "(", args, ")")
         elif level < priority:
             self.pieces.append("(")
             self.operation(name, args, level)
@@ -175,9 +178,15 @@ class Printer:
             self.term(args[0], level + 1)
             return
         to_the_right = name in _RIGHT_ASSOCIATIVE
-        self.term(args[0], level + to_the_right)
+        self.operand(args[0], level + to_the_right)
         self.pieces.append(name if name == ";" else f" {name} ")
-        self.term(args[1], level + (not to_the_right))
+        self.operand(args[1], level + (not to_the_right))
+
+    def operand(self, term: Term, priority: int) -> None:
+        """Picat puts no brackets around a prefix operator's term here: it prints `a = not b`."""
+        term = deref(term)
+        has_prefix = type(term) is Struct and len(term.args) == 1 and term.name in _PREFIX
+        self.term(term, 0 if has_prefix else priority)
 
 
 class Writer(Printer):
@@ -198,6 +207,9 @@ class ColumnPrinter(Printer):
 
     def atom(self, name: str) -> str:
         return name if name in _PREFIX else quoted_atom(name)
+
+    def functor(self, name: str) -> str:
+        return quoted_atom(name)
 
 
 def _unquoted(term: Term, real: Callable[[float], str]) -> str:

@@ -42,6 +42,7 @@ class Request:
         self._arguments = options, labeled, is_ordered
         self.posting = posting = machine.service(Posting)
         self._start = posting.store.mark()
+        posting.settings.has_searched = True
         self.deadlines = machine.service(Deadlines)
         self.flags = [option for option in options if type(option) is str]
         self.given = {

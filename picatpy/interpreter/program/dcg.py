@@ -27,7 +27,7 @@ def translate_dcg(rule: Rule) -> Rule:
             )
         if node.is_operation(";"):
             return operation(";", [phrase(part, before, after) for part in node.args], node.place)
-        if node.is_operation("not", "\\+"):
+        if node.is_operation("not"):
             negation = operation("not", [phrase(node.args[0], before, state())], node.place)
             return operation(",", [negation, same(before, after)], node.place)
         if node.kind == "string" and not node.value:

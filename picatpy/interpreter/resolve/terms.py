@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from picatpy.interpreter.resolve.code import Code, constant, sequence
+from picatpy.interpreter.resolve.code import Code, constant, sequence, slot
 from picatpy.interpreter.resolve.resolver import Resolver
 from picatpy.interpreter.runtime.arithmetic import BINARY, UNARY
 from picatpy.syntax.source import SourceError
@@ -10,6 +10,7 @@ from picatpy.syntax.tree import Node, operation
 from picatpy.terms.types import ARRAY, NIL
 
 _STATEMENTS = {"if": "an `if`", "foreach": "a loop", "while": "a loop", "do": "a loop"}
+_GOAL_OPERATORS = {"=", "!=", "==", "!==", "=:=", "<", "=<", "<=", ">", ">=", ",", ";"}
 
 
 def is_constraint(name: str) -> bool:
@@ -42,7 +43,7 @@ def expression(r: Resolver, node: Node, quoted: bool = False) -> Code:
         case "comprehension":
             return _comprehension(r, node, quoted)
         case "call":
-            return _structure(r, node, quoted) if quoted else function_call(r, node, node.value, node.args)
+            return _structure(r, node, quoted) if quoted else _call(r, node)
         case "operation":
             return _operation(r, node, quoted)
         case "alias":
@@ -95,6 +96,14 @@ def _structure(r: Resolver, node: Node, quoted: bool) -> Code:
     return _nested(node.value, expressions(r, node.args, quoted)) if node.args else constant(node.value)
 
 
+def _call(r: Resolver, node: Node) -> Code:
+    """`<(2)` and `#!=(X)` need no `$`. They are terms, to which `call` can add the other argument."""
+    name = node.value
+    if (name in _GOAL_OPERATORS or name.startswith("#")) and r.names.callee((name, len(node.args), True)) is None:
+        return _structure(r, node, quoted=name.startswith("#"))
+    return function_call(r, node, name, node.args)
+
+
 def _operation(r: Resolver, node: Node, quoted: bool) -> Code:
     name = node.value
     if name == "..":
@@ -132,13 +141,19 @@ def function_call(r: Resolver, node: Node, name: str, args: list[Node]) -> Code:
             with r.scope.loop(), r.scope.enclosed(is_test=True):
                 return Code("findall", None, [r.with_own_cut(goal), expression(r, template, quoted=True)], r.site(node))
         case "count_all", [goal]:
-            inits, count = r.undone(lambda: Code("findall", None, [r.with_own_cut(goal)], r.site(node)))
-            return _after(inits, count)
+            return _count_all(r, node, goal)
         case "apply", [function, *extra]:
             return r.higher_order(node, function, extra, is_function=True)
     if name in (BINARY if len(args) == 2 else UNARY if len(args) == 1 else ()):
         return Code("arithmetic", name, [_number(r, arg) for arg in args], r.site(node))
     return r.call(node, name, args, is_function=True)
+
+
+def _count_all(r: Resolver, node: Node, goal: Node) -> Code:
+    """The goal leaves its last values in the slots of its new variables, so those are made afresh after it."""
+    inits, count = r.undone(lambda: Code("findall", None, [r.with_own_cut(goal)], r.site(node)))
+    kept = r.scope.new_slot()
+    return _after([Code("store", kept, [count]), *inits], slot(kept))
 
 
 def _number(r: Resolver, node: Node) -> Code:
