@@ -16,9 +16,9 @@ from picatpy.sat.propagate.cell import Cell
 from picatpy.sat.propagate.scope import assign_all
 from picatpy.sat.propagate.store import Store
 from picatpy.sat.search.heuristic import Heuristic
-from picatpy.sat.search.listing import Listing, Row
+from picatpy.sat.search.listing import Listing
 from picatpy.sat.search.monitor import Monitor
-from picatpy.sat.search.question import Question
+from picatpy.sat.search.question import Question, Row
 
 if TYPE_CHECKING:
     from picatpy.sat.encode.cnf import Clause

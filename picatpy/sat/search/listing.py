@@ -16,14 +16,12 @@ from picatpy.sat.propagate.tree import EXHAUSTED, Tree
 from picatpy.sat.search import frontier
 from picatpy.sat.search.heuristic import Branching
 from picatpy.sat.search.pace import BEFORE_CLUSTER
-from picatpy.sat.search.question import Question
+from picatpy.sat.search.question import Question, Row
 
 if TYPE_CHECKING:
     from picatpy.sat.search.deciding import Decider
     from picatpy.sat.search.engine import Verdict
     from picatpy.sat.search.scouts import Scout
-
-Row = tuple[int, ...]
 
 
 class Listing:

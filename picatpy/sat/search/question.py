@@ -23,6 +23,8 @@ from picatpy.sat.search.pace import Pace
 if TYPE_CHECKING:
     from picatpy.sat.flatten.problem import Problem
 
+Row = tuple[int, ...]  # a solution: a value for each variable, first those that were asked for
+
 
 class Question:
     """Its problems and `tree` need the store as it was when this was made: suspend any tree first."""

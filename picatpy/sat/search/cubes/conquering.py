@@ -18,12 +18,12 @@ from picatpy.sat.model.logic import AtMost, Member
 from picatpy.sat.options import Options
 from picatpy.sat.propagate.tree import EXHAUSTED, FOUND, Tree
 from picatpy.sat.search.board import Board
-from picatpy.sat.search.cubes.cube import Cube, Notice, Report, Row, Task, unsearched
+from picatpy.sat.search.cubes.cube import Cube, Notice, Report, Task, unsearched
 from picatpy.sat.search.cubes.splitting import Splitter
 from picatpy.sat.search.heuristic import Branching, Heuristic
 from picatpy.sat.search.monitor import Monitor
 from picatpy.sat.search.pace import TURN, work_of
-from picatpy.sat.search.question import Question
+from picatpy.sat.search.question import Question, Row
 from picatpy.sat.search.root import Root
 from picatpy.sat.search.session import SatSession
 

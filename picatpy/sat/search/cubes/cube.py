@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from picatpy.sat.model import Domain, Var
 from picatpy.sat.propagate.tree import Tree
-
-Row = tuple[int, ...]  # a value for each variable; those that were asked for come first
+from picatpy.sat.search.question import Row
 
 
 class Cube(NamedTuple):

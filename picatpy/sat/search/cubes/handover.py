@@ -9,9 +9,9 @@ from picatpy.sat.errors import OptionError
 from picatpy.sat.model import Values
 from picatpy.sat.options import Options
 from picatpy.sat.propagate.tree import Tree
-from picatpy.sat.search.cubes.cube import Cube, Row, unsearched
+from picatpy.sat.search.cubes.cube import Cube, unsearched
 from picatpy.sat.search.cubes.ledger import Ledger
-from picatpy.sat.search.question import Question
+from picatpy.sat.search.question import Question, Row
 from picatpy.sat.search.workshop import Workshop
 from picatpy.sat.solvers.backends import is_resumable
 

@@ -13,8 +13,9 @@ from math import ceil
 from picatpy.sat.flatten.problem import Problem
 from picatpy.sat.options import Options
 from picatpy.sat.search.cubes.conquering import Conqueror
-from picatpy.sat.search.cubes.cube import Cube, Notice, Report, Row, Task
+from picatpy.sat.search.cubes.cube import Cube, Notice, Report, Task
 from picatpy.sat.search.monitor import Cubes, Monitor
+from picatpy.sat.search.question import Row
 
 _FIRST_PARTS = 64  # and at least `_PARTS` for each worker, since cubes differ widely in hardness
 _PARTS = 4  # for a cube that outlasts its budget

@@ -7,7 +7,8 @@ from time import monotonic
 
 from picatpy.sat.model import Domain, Var
 from picatpy.sat.propagate.cell import Cell
-from picatpy.sat.search.cubes.cube import Cube, Row
+from picatpy.sat.search.cubes.cube import Cube
+from picatpy.sat.search.question import Row
 from picatpy.sat.search.root import Root
 
 _CANDIDATES = 32  # variables tried for one cut; each costs two propagations
