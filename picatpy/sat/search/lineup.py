@@ -41,8 +41,8 @@ class Guest(NamedTuple):
 
 _CADICAL, _KISSAT, _GLUCOSE = "cadical195", "kissat404", "glucose4"
 
-# No one strategy wins: docs/benchmarks.md has the trial by which the first two teams were chosen. The later ones are
-# only meant to differ. A small share is enough for a strategy that is favoured while it improves.
+# No one strategy wins: docs/benchmarks.md compares the solvers of the first two teams. The later teams are only
+# meant to differ. A small share is enough for a strategy that is favoured while it improves.
 _DECIDING: list[Team] = [
     [Recipe(Descent, is_rich=False), Recipe(Restarts, share=0.2, delay=0.1)],
     [Recipe(Descent, _KISSAT)],
