@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 import picatpy
 from picatpy.builtins import LIBRARY
+from picatpy.interpreter.runtime import faults
 from picatpy.interpreter.runtime.signatures import signature_of, signatures_in
 from picatpy.terms.limits import COMPILED
 from tests.conftest import ROOT
@@ -231,3 +232,10 @@ def test_text_from_a_file_acts_as_any_string_does(run, tmp_path, goal):
     ]
     assert outcomes[0].status == 0
     assert outcomes[1:] == [outcomes[0]] * 2
+
+
+@pytest.mark.parametrize(("is_short", "message"), [(True, "out of memory"), (False, "internal error")])
+def test_a_silent_failure_near_the_memory_limit_is_a_lack_of_memory(monkeypatch, is_short, message):
+    monkeypatch.setattr(faults, "is_short_of_memory", lambda: is_short)
+    problem = faults.located(SystemError("error return without exception set"), None, [])
+    assert message in problem.message

@@ -28,7 +28,7 @@ def is_short_of_memory() -> bool:
             used = int(file.read().split()[0]) * resource.getpagesize()
     except OSError:
         return False
-    return used > limit - min(_MEMORY_KEPT_CLEAR, limit // 8)
+    return used > limit - min(_MEMORY_KEPT_CLEAR, limit // 3)
 
 
 def let_python_run() -> None:

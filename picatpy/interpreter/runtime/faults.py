@@ -5,6 +5,7 @@ from __future__ import annotations
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.syntax.source import SourceError
 from picatpy.terms.errors import Failure, OutgrownError, PicatError, error
+from picatpy.terms.host import is_short_of_memory
 from picatpy.terms.limits import out_of_memory, too_big, too_deep
 
 
@@ -23,6 +24,8 @@ def _as_picat_error(problem: Exception) -> PicatError:
     if isinstance(problem, OutgrownError):
         return too_big()
     if isinstance(problem, MemoryError):
+        return out_of_memory()
+    if isinstance(problem, SystemError) and is_short_of_memory():  # an allocation failed, and set no exception
         return out_of_memory()
     if isinstance(problem, OverflowError):
         return error("overflow", "number", "a number is too large for this")
