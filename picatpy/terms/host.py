@@ -12,6 +12,7 @@ from typing import Any
 
 _hub: ContextVar[Any] = ContextVar("hub", default=None)
 _MEMORY_KEPT_CLEAR = 256 * 2**20  # bytes, for what is made between two checks, and for the report
+_PARTS_OF_SMALL_LIMIT = 3  # one is kept clear; an eighth of 600 MB left no room for a map that doubles
 
 
 def is_short_of_memory() -> bool:
@@ -28,7 +29,7 @@ def is_short_of_memory() -> bool:
             used = int(file.read().split()[0]) * resource.getpagesize()
     except OSError:
         return False
-    return used > limit - min(_MEMORY_KEPT_CLEAR, limit // 3)
+    return used > limit - min(_MEMORY_KEPT_CLEAR, limit // _PARTS_OF_SMALL_LIMIT)
 
 
 def let_python_run() -> None:
