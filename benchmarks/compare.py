@@ -1,6 +1,6 @@
 """Time several systems on the same instances, one process at a time, and check each answer.
 
-    python benchmarks/compare.py benchmarks/models.tsv picatpy=picatpy picat=picat cp-sat='python cpsat.py'
+    python benchmarks/compare.py benchmarks/models.tsv picatpy=picatpy picat=picat cp-sat='python models/cpsat.py'
 
 Commands run in the folder of the list. Times are whole-process wall seconds. The score is their shifted geometric
 mean; a time-out, a crash or a wrong answer counts as the limit. The exit status is 1 if any answer was wrong.

@@ -11,9 +11,9 @@ from pathlib import Path
 
 from instances import HERE, add_data_option, instances
 
+from picatpy.sat.engines.cp.store import Store
 from picatpy.sat.model import Domain, Var
 from picatpy.sat.options import Options
-from picatpy.sat.propagate.store import Store
 from picatpy.sat.search import Search
 
 # For each instance, the published variables and clauses of Picat, Sugar and Azucar.

@@ -17,7 +17,7 @@ from picatpy.reports.errors import report_of
 from picatpy.reports.failures import failure_report
 from picatpy.reports.render import Report, plain, render, show
 from picatpy.reports.solving import ReportingObserver
-from picatpy.sat.solvers.external import split_command
+from picatpy.sat.engines.sat.solvers.external import split_command
 from picatpy.session import Session
 from picatpy.syntax.parser import parse_query
 from picatpy.syntax.source import Source, SourceError, with_plain_newlines

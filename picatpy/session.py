@@ -21,9 +21,9 @@ from picatpy.interpreter.runtime.interruptions import interrupting
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.memory import watching_memory
 from picatpy.interpreter.runtime.procedure import Procedure
+from picatpy.interpreter.runtime.python_settings import python_settings
 from picatpy.interpreter.runtime.stack import with_room
 from picatpy.interpreter.runtime.states import OUTERMOST, ChoicePoint, Step
-from picatpy.python_settings import python_settings
 from picatpy.syntax.context import DEFAULT_MAX_NESTING
 from picatpy.syntax.parser import max_nesting
 from picatpy.syntax.source import NOWHERE, Place, Source, SourceError

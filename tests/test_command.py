@@ -5,7 +5,7 @@ import subprocess
 import pytest
 
 import picatpy
-from tests.models import MOST_PIGEONS, PIGEONS
+from tests.support.programs import MOST_PIGEONS, PIGEONS
 
 MODEL = "import sat.\nmain => [X, Y] :: 1..9, X * Y #= 35, X #< Y, solve({}[X, Y]), println([X, Y])."
 

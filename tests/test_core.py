@@ -17,7 +17,7 @@ from picatpy.builtins import LIBRARY
 from picatpy.interpreter.runtime import faults
 from picatpy.interpreter.runtime.signatures import signature_of, signatures_in
 from picatpy.terms.limits import COMPILED
-from tests.conftest import ROOT
+from tests.support import ROOT
 
 
 def test_the_version_says_which_build_this_is(command):

@@ -3,14 +3,13 @@
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 import picatpy
 from picatpy import arguments, catalogue
+from tests.support import ROOT
 
-ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMPILERS_PAGES = {"encodings.md", "options.md", "python-models.md"}  # tests/sat runs their Python
 

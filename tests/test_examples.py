@@ -2,11 +2,12 @@
 
 import re
 from itertools import combinations, pairwise
-from pathlib import Path
 
 import pytest
 
-EXAMPLES = Path(__file__).parent.parent / "examples"
+from tests.support import ROOT
+
+EXAMPLES = ROOT / "examples"
 
 
 @pytest.fixture

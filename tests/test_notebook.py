@@ -1,14 +1,14 @@
 """`%%picat`, in a real kernel."""
 
 import re
-from pathlib import Path
 
 import nbformat
 import pytest
 from jupyter_client.manager import start_new_kernel
 from nbclient import NotebookClient
 
-ROOT = Path(__file__).parent.parent
+from tests.support import ROOT
+
 EXAMPLE = ROOT / "examples" / "schedule.ipynb"
 PIGEONS = """import sat.
 main => X = new_list(15), X :: 1..14, foreach (I in 1..15, J in 1..I-1) abs(X[I] - X[J]) #> 0 end, solve(X)."""

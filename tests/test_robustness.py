@@ -2,14 +2,14 @@
 
 import random
 import re
-from pathlib import Path
 
 import pytest
 
 from picatpy.builtins import LIBRARY
 from picatpy.interpreter.program.loader import Loader
+from tests.support import ROOT
 
-EXAMPLES = sorted((Path(__file__).parent.parent / "examples").glob("*.pi"))
+EXAMPLES = sorted((ROOT / "examples").glob("*.pi"))
 TOKEN = re.compile(r'"[^"\n]*"|\w+|[^\w\s]+?|\s+')
 INSERTIONS = [*"()[]{},.;|$'\"@_0", "end", "if", ":=", "=>", "..", "-1", "not", "[]", "!", "foreach", "2.5"]
 LIMITS = ["--max-depth", 2_000, "--max-term-size", 50_000, "--threads", 1]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from picatpy.interpreter.runtime.machine import Machine
     from picatpy.interpreter.runtime.sites import Frame, Site
-    from picatpy.sat.search import Monitor
+    from picatpy.sat.monitor import Monitor
 
 
 class Observer:

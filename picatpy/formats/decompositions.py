@@ -3,38 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from itertools import combinations, pairwise
-from math import prod
+from itertools import combinations
 
 from picatpy.formats import limits
 from picatpy.formats.arithmetic import bounds
-from picatpy.sat import globals as g
 from picatpy.sat import model as m
-from picatpy.sat.globals.automata import Regular
-from picatpy.sat.globals.base import same_length
-from picatpy.sat.globals.different import AllDifferent
-from picatpy.sat.model import BOOLEAN, Constraint, Domain, Expr, Term, Var
+from picatpy.sat.model import Constraint, Domain, Expr, Term
+from picatpy.sat.model import globals as g
 from picatpy.sat.model.expression import expressions
+from picatpy.sat.model.globals.automata import Regular
+from picatpy.sat.model.globals.base import same_length
+from picatpy.sat.model.globals.counting import bin_load
+from picatpy.sat.model.globals.different import AllDifferent
 
 Terms = Sequence[Term]
-
-
-def domain_of(term: Term) -> Domain:
-    """It holds every value that the term can take."""
-    return term.domain if isinstance(term, Var) else Domain.span(*bounds(term))
-
-
-def values_of(terms: Iterable[Term]) -> Domain:
-    return Domain.union([span for term in terms for span in domain_of(term).spans()])
 
 
 def listed(domain: Domain) -> list[int]:
     limits.check_length(domain.size)
     return list(domain)
-
-
-def all_equal(terms: Terms) -> Constraint:
-    return m.conjunction([m.eq(x, y) for x, y in pairwise(terms)])
 
 
 def all_different_except(terms: Terms, free: Domain) -> Constraint:
@@ -63,35 +50,19 @@ def inverse(images: Terms, base: int, inverses: Terms, inverse_base: int) -> Con
 
 
 def precedence(chain: Sequence[int], terms: Terms) -> Constraint:
-    """Each value of the chain first occurs after the one before it has. It has new variables: do not negate it."""
+    """`value_precede_chain`, if it is not too large."""
     limits.check_length(len(chain) * len(terms))
-    rules = []
-    for earlier, later in pairwise(chain):
-        has_occurred: Term = 0
-        for term in terms:
-            domain = domain_of(term)
-            if later in domain:
-                rules.append(m.implies(m.eq(term, later), has_occurred))
-            if earlier in domain:
-                before, has_occurred = has_occurred, Var(BOOLEAN)
-                rules.append(m.iff(has_occurred, m.disjunction([before, m.eq(term, earlier)])))
-    return m.conjunction(rules)
-
-
-def load(bins: Terms, sizes: Sequence[int], number: int) -> Expr:
-    """The total size of the items in one bin."""
-    same_length("bin packing", bins, sizes)
-    return m.linear([(size, m.eq(x, number)) for x, size in zip(bins, sizes, strict=True) if number in domain_of(x)])
+    return g.value_precede_chain(chain, terms)
 
 
 def bin_capacities(capacities: Terms, bins: Terms, sizes: Sequence[int], base: int) -> Constraint:
     rules = [m.member(x, range(base, base + len(capacities))) for x in bins]
-    return m.conjunction(rules + [m.le(load(bins, sizes, i), most) for i, most in enumerate(capacities, base)])
+    return m.conjunction(rules + [m.le(bin_load(bins, sizes, i), most) for i, most in enumerate(capacities, base)])
 
 
 def bin_loads(loads: Terms, bins: Terms, sizes: Sequence[int], base: int) -> Constraint:
     rules = [m.member(x, range(base, base + len(loads))) for x in bins]
-    rules += [m.eq(load(bins, sizes, i), total) for i, total in enumerate(loads, base)]
+    rules += [m.eq(bin_load(bins, sizes, i), total) for i, total in enumerate(loads, base)]
     return m.conjunction([*rules, m.eq(m.total(loads), sum(sizes))])
 
 
@@ -104,28 +75,13 @@ def no_overlap(origins: Sequence[Terms], sizes: Sequence[Terms], ignores_empty: 
     if boxes and len(origins[0]) == 1 and (shortest > 0 or (shortest == 0 and ignores_empty)):
         return g.serialized([start for [start] in origins], [length for [length] in sizes])
     if shortest > 0 or not ignores_empty:
-        apart = g.diffn([[*origin, *sides] for origin, sides in boxes])
-        return m.conjunction([apart, _has_room(origins, sizes)]) if boxes and shortest > 0 else apart
+        return g.diffn([[*origin, *sides] for origin, sides in boxes])
     rules = []
     for (origin, sides), (other_origin, other_sides) in combinations(boxes, 2):
         ways = [m.eq(side, 0) for side in (*sides, *other_sides)]
         for x, width, y, other_width in zip(origin, sides, other_origin, other_sides, strict=True):
             ways += m.le(m.add(x, width), y), m.le(m.add(y, other_width), x)
         rules.append(m.disjunction(ways))
-    return m.conjunction(rules)
-
-
-def _has_room(origins: Sequence[Terms], sizes: Sequence[Terms]) -> Constraint:
-    """Implied: in each dimension, some box reaches as far as their volume needs. Clauses are slow to count that."""
-    volume = sum(prod(bounds(side)[0] for side in sides) for sides in sizes)
-    starts = list(zip(*origins, strict=True))
-    ends = [list(map(m.add, xs, sides)) for xs, sides in zip(starts, zip(*sizes, strict=True), strict=True)]
-    lows = [values_of(xs).lo for xs in starts]
-    extents = [values_of(xs).hi - low for xs, low in zip(ends, lows, strict=True)]
-    rules = []
-    for xs, low, extent in zip(ends, lows, extents, strict=True):
-        section = prod(extents) // extent
-        rules.append(m.disjunction([m.ge(m.times(section, m.subtract(end, low)), volume) for end in xs]))
     return m.conjunction(rules)
 
 

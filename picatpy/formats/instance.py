@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from picatpy.formats import limits
+from picatpy.sat.engines.cp.store import Store
 from picatpy.sat.model import ALWAYS, NEVER, Constraint, Domain, Term, Var
-from picatpy.sat.propagate.store import Store
-from picatpy.sat.search import Branching
+from picatpy.sat.model.branching import Branching
 
 
 class Instance:

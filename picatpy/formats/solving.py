@@ -14,8 +14,10 @@ from picatpy.formats.instance import Instance
 from picatpy.formats.stopping import Stopped, Stopper
 from picatpy.sat.errors import DeadlineError, TimeLimitError
 from picatpy.sat.model import Values
+from picatpy.sat.model.branching import Heuristic
+from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
-from picatpy.sat.search import Answer, Heuristic, Monitor, Search
+from picatpy.sat.search import Answer, Search
 
 _LEAST_TIME = 0.001  # a time limit must be positive
 

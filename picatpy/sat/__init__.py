@@ -3,105 +3,35 @@
 Each is imported when it is first used, so that a Picat program pays only for the parts that it needs.
 """
 
+# ruff: noqa: F403, F405
+
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from picatpy.sat.api import Model, Solution
-    from picatpy.sat.errors import (
-        InternalError,
-        ModelError,
-        OptionError,
-        SatError,
-        SizeLimitError,
-        SolverError,
-        TimeLimitError,
-    )
-    from picatpy.sat.globals import (
-        acyclic,
-        acyclic_d,
-        all_different,
-        all_different_except_0,
-        all_distinct,
-        assignment,
-        at_least,
-        at_most,
-        bv_add,
-        bv_and,
-        bv_div,
-        bv_eq,
-        bv_ge,
-        bv_gt,
-        bv_mod,
-        bv_mul,
-        bv_neq,
-        bv_or,
-        bv_pow,
-        bv_sum,
-        bv_xor,
-        circuit,
-        cumulative,
-        decreasing,
-        decreasing_strict,
-        diffn,
-        disjunctive_tasks,
-        element,
-        exactly,
-        global_cardinality,
-        hcp,
-        hcp_grid,
-        increasing,
-        increasing_strict,
-        lex_le,
-        lex_lt,
-        matrix_element,
-        nvalue,
-        path,
-        path_d,
-        regular,
-        scalar_product,
-        scc,
-        scc_d,
-        scc_grid,
-        serialized,
-        subcircuit,
-        table_in,
-        table_notin,
-        tree,
-    )
-    from picatpy.sat.model import (
-        Constraint,
-        Expr,
-        Var,
-        cond,
-        conjunction,
-        count,
-        disjunction,
-        implies,
-        maximum,
-        member,
-        minimum,
-        product,
-    )
-    from picatpy.sat.search.heuristic import Branching
+    from picatpy.sat.errors import *
+    from picatpy.sat.model import *
+    from picatpy.sat.model.branching import Branching
+    from picatpy.sat.model.globals import *
 else:
 
     def __getattr__(name: str) -> Any:
-        for home in ("errors", "model", "globals", "api") if name in __all__ else ():
+        for home in ("errors", "model", "model.globals", "api") if name in __all__ else ():
             if found := getattr(import_module(f"{__name__}.{home}"), name, None):
                 return found
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 __all__ = [
-    "Branching",
-    "Constraint", "Expr", "InternalError", "Model", "ModelError", "OptionError", "SatError", "SizeLimitError",
-    "Solution", "SolverError", "TimeLimitError", "Var", "acyclic", "acyclic_d", "all_different",
-    "all_different_except_0", "all_distinct", "assignment", "at_least", "at_most", "bv_add", "bv_and", "bv_div",
-    "bv_eq", "bv_ge",
-    "bv_gt", "bv_mod", "bv_mul", "bv_neq", "bv_or", "bv_pow", "bv_sum", "bv_xor", "circuit", "cond", "conjunction",
-    "count", "cumulative", "decreasing", "decreasing_strict", "diffn", "disjunction", "disjunctive_tasks", "element",
-    "exactly", "global_cardinality", "hcp", "hcp_grid", "implies", "increasing", "increasing_strict", "lex_le",
-    "lex_lt", "matrix_element", "maximum", "member", "minimum", "nvalue", "path", "path_d", "product", "regular",
-    "scalar_product", "scc", "scc_d", "scc_grid", "serialized", "subcircuit", "table_in", "table_notin", "tree",
+    "Branching", "Constraint", "Expr", "InternalError", "Model", "ModelError", "OptionError", "SatError",
+    "SizeLimitError", "Solution", "SolverError", "TimeLimitError", "Var", "acyclic", "acyclic_d", "all_different",
+    "all_different_except_0", "all_distinct", "all_equal", "argmax", "assignment", "at_least", "at_most", "bin_packing",
+    "bv_add", "bv_and", "bv_div", "bv_eq", "bv_ge", "bv_gt", "bv_mod", "bv_mul", "bv_neq", "bv_or", "bv_pow", "bv_sum",
+    "bv_xor", "circuit", "cond", "conjunction", "count", "cumulative", "decreasing", "decreasing_strict", "diffn",
+    "disjunction", "disjunctive_tasks", "element", "exactly", "global_cardinality", "hcp", "hcp_grid", "implies",
+    "increasing", "increasing_strict", "lex_le", "lex_lt", "matrix_element", "maximum", "member", "minimum", "nvalue",
+    "path", "path_d", "product", "regular", "scalar_product", "scc", "scc_d", "scc_grid", "seq_precede_chain",
+    "serialized", "sliding_sum", "subcircuit", "table_in", "table_notin", "tree", "value_precede",
+    "value_precede_chain",
 ]  # fmt: skip

@@ -6,17 +6,19 @@ import builtins
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from picatpy.sat.engines.cp.store import Store
 from picatpy.sat.errors import ModelError
 from picatpy.sat.model import BOOLEAN, Constraint, Domain, Expr, Term, Values, Var, eq
+from picatpy.sat.model.branching import Branching, Heuristic
 from picatpy.sat.model.depth import make_shallow, with_definitions
 from picatpy.sat.model.expression import expression, expressions, integer, is_constant, listed, survey
 from picatpy.sat.model.logic import as_domain, completed, condition
+from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
-from picatpy.sat.propagate.store import Store
-from picatpy.sat.search import Answer, Branching, Heuristic, Monitor, Search
+from picatpy.sat.search import Answer, Search
 
 if TYPE_CHECKING:
-    from picatpy.sat.search.deciding import Decider
+    from picatpy.sat.search.incremental import IncrementalSolver
 
 Branchings: TypeAlias = Branching | Iterable[Branching]
 Start: TypeAlias = "Solution | Mapping[Var, int] | None"
@@ -58,8 +60,8 @@ class Model:
         self._variables: dict[Var, None] = {}
         self._posts: list[tuple[Constraint, object]] = []
         self._committed: builtins.int | None = None  # how many posts there were at the last commit
-        self._session: Decider | None = None
-        self._encoded = 0  # how many posts the session holds for good
+        self._solver: IncrementalSolver | None = None
+        self._encoded = 0  # how many posts the solver holds for good
         self._was_solved = False
 
     def int(self, lo: builtins.int | Iterable[builtins.int], hi: builtins.int | None = None, *, name: str = "") -> Var:
@@ -98,7 +100,7 @@ class Model:
         """Drop the constraints that were added since the last commit, or all if there was none."""
         del self._posts[self._committed or 0 :]
         if self._encoded > len(self._posts):
-            self._session = None
+            self._solver = None
 
     def solve(
         self, assume: Term | Iterable[Term] = (), *, strategy: Branchings = (), start: Start = None
@@ -107,7 +109,7 @@ class Model:
         assumed, plan = self._assumptions(assume), self._strategy(strategy, start)
         is_first, self._was_solved = not self._was_solved, True
         starts_afresh = plan.branchings or plan.start or self._options.cluster is not None
-        if not (starts_afresh or (is_first and self._options.lets_propagation_search)):
+        if not (starts_afresh or (is_first and self._options.allows("cp"))):
             return self._solve_incrementally(assumed)
         search = self._search(list(self._variables), plan, assumed)
         if search is None:
@@ -120,36 +122,37 @@ class Model:
     def _solve_incrementally(self, assumed: list[Constraint], begun: Monitor | None = None) -> Solution | None:
         lasting = len(self._posts) if self._committed is None else self._committed
         assumed = [constraint for constraint, _ in self._posts[lasting:]] + assumed
-        session, self._session = self._session, None  # one that is interrupted is not used again
-        monitor = self._monitor = session.monitor if session else Monitor()
+        solver, self._solver = self._solver, None  # one that is interrupted is not used again
+        monitor = self._monitor = solver.monitor if solver else Monitor()
         monitor.phases, monitor.time_limit = begun.phases if begun else {}, self._options.time_limit
         with monitor.phase("solving"):
-            if session is None:
-                session = self._compile(lasting)
-                if session is None:
+            if solver is None:
+                solver = self._compile(lasting)
+                if solver is None:
                     return None
-            session.declare(self._variables)
+            solver.declare(self._variables)
             for constraint, _ in self._posts[self._encoded : lasting]:
-                session.require(constraint)
+                solver.require(constraint)
             self._encoded = lasting
-            found = session.solve(assumed)
-        self._session = session
+            found = solver.solve(assumed)
+        self._solver = solver
         if found is None:
             return None
-        return Solution(session.problem.verified(found, [constraint for constraint, _ in self._posts] + assumed))
+        return Solution(solver.problem.verified(found, [constraint for constraint, _ in self._posts] + assumed))
 
     def _assumptions(self, assume: Term | Iterable[Term]) -> list[Constraint]:
         return [self._checked(term) for term in (assume if isinstance(assume, Iterable) else [assume])]
 
-    def _compile(self, count: builtins.int) -> Decider | None:
-        from picatpy.sat.search.deciding import Decider
+    def _compile(self, count: builtins.int) -> IncrementalSolver | None:
+        from picatpy.sat.search.incremental import IncrementalSolver
 
         store = Store()
         if not all(store.post(constraint) for constraint, _ in self._posts[:count]):
             return None
-        problem = Search(store, [], self._options, self._monitor, self._variables).question().problem
+        # Presolve keeps the variables that a search names, so later constraints may have any of them.
+        problem = Search(store, [], self._options, self._monitor, self._variables).query().problem
         self._encoded = count
-        return Decider(problem, self._options, self._monitor)
+        return IncrementalSolver(problem, self._options, self._monitor)
 
     def _search(self, asked: list[Var], strategy: Heuristic, more: Iterable[Constraint] = ()) -> Search | None:
         """A search on a store of its own, or None if posting fails."""
@@ -209,7 +212,7 @@ class Model:
 
     def explain(self, assume: Term | Iterable[Term] = ()) -> list[Any]:
         """Constraints that cannot all hold, though any fewer can; an empty list if there is a solution."""
-        from picatpy.sat.search.explanation import minimal_conflict
+        from picatpy.sat.search.mus import minimal_conflict
 
         self._monitor = Monitor()
         assumed = [(constraint, constraint) for constraint in self._assumptions(assume)]

@@ -102,6 +102,7 @@ class _ClusterOption(Option):
 OPTIONS = {
     option.name: option
     for option in (
+        Option("engine", "use this engine alone: clauses, or propagation", ("auto", "sat", "cp")),
         Option(
             "encoding",
             "how integers become Booleans; log is PicatSAT as published",
@@ -135,6 +136,7 @@ OPTIONS = {
 class Options:
     """A value for each of `OPTIONS`. It is not changed once made: see `replace`."""
 
+    engine: str
     encoding: str
     adder: str
     multiplier: str
@@ -169,9 +171,16 @@ class Options:
         return self.threads or available or 1
 
     @property
-    def lets_propagation_search(self) -> bool:
-        """Whoever names an encoding or a solver wants that to do the work."""
-        return self.labeling == "on" and self.encoding == self.solver == "auto" and not self.solver_command
+    def main_engine(self) -> str:
+        """The one that answers a series of questions."""
+        return "sat" if self.engine == "auto" else self.engine
+
+    def allows(self, engine: str) -> bool:
+        """Whether that engine may search. Whoever names an encoding or a solver wants SAT to do the work."""
+        if self.engine != "auto":
+            return engine == self.engine
+        leaves_choice = self.labeling == "on" and self.encoding == self.solver == "auto" and not self.solver_command
+        return engine == "sat" or leaves_choice
 
     def replace(self, **values: object) -> Options:
         """A copy with these values changed."""

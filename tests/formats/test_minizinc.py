@@ -13,6 +13,7 @@ import pytest
 import picatpy
 from picatpy.formats.flatzinc.constraints import ROWS
 from picatpy.formats.flatzinc.install import LIBRARY
+from tests.support import ROOT
 
 needs_minizinc = pytest.mark.skipif(shutil.which("minizinc") is None, reason="MiniZinc is not installed")
 
@@ -122,7 +123,7 @@ def test_minizinc_passes_the_standard_flags_and_ours(minizinc):
 
 @needs_minizinc
 def test_the_example(minizinc):
-    model = (Path(__file__).parents[2] / "examples" / "workshop.mzn").read_text()
+    model = (ROOT / "examples" / "workshop.mzn").read_text()
     assert minizinc(model, "--solver", "picatpy").endswith("finish = 14\n----------\n==========\n")
 
 

@@ -6,14 +6,14 @@ import signal
 import subprocess
 import sys
 from itertools import combinations
-from pathlib import Path
 
 import pytest
 
 from picatpy import arguments
+from tests.support import ROOT
 
 PAIR = "var 1..3: x :: output_var;\nvar 1..3: y :: output_var;\nconstraint int_ne(x, y);\n"
-KNAPSACK = (Path(__file__).parents[2] / "examples" / "knapsack.xml").read_text()
+KNAPSACK = (ROOT / "examples" / "knapsack.xml").read_text()
 
 
 def pairs(said):

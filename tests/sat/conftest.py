@@ -1,7 +1,7 @@
 import pytest
 
-from picatpy.sat.encode import budget, linear, log_domain, tables, techniques, unary_sums
-from picatpy.sat.flatten import functions
+from picatpy.sat.engines.sat.encode import budget, linear, log_domain, tables, techniques, unary_sums
+from picatpy.sat.engines.sat.flatten import functions
 
 
 @pytest.fixture(params=[(10**6, 100, 2, 0), (10**6, 3, 3, 60), (10**6, 2, 8, 200)], ids=str)

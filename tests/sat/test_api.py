@@ -7,8 +7,8 @@ import pytest
 
 from picatpy import sat
 from picatpy.sat import Model, ModelError, OptionError, SizeLimitError, all_different
-from tests.sat.brute import assignments
-from tests.sat.test_arithmetic import Formulas, satisfies
+from tests.support.brute import assignments
+from tests.support.formulas import Formulas, satisfies
 
 ENCODINGS = ["auto", "log", "order"]
 
@@ -32,12 +32,12 @@ def test_a_second_solve_encodes_only_what_was_added():
     xs = [m.int(1, 20) for _ in range(20)]
     m.add(all_different(xs))
     m.solve()
-    before, solver = m.statistics()["clauses"], m._session.engine.backend
+    before, solver = m.statistics()["clauses"], m._solver.engine.backend
     m.add(xs[0] != 7)
     assert m.solve()[xs[0]] != 7
     assert before > 1000
     assert 0 < m.statistics()["clauses"] - before <= 2
-    assert m._session.engine.backend is solver
+    assert m._solver.engine.backend is solver
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
@@ -183,7 +183,7 @@ assert m.solve()
 heavy = {"dataclasses", "inspect", "multiprocessing", "pyeda", "pysolvers", "subprocess"} & set(sys.modules)
 own = "sat", "version", "core__mypyc"
 others = {name for name in sys.modules if name.startswith("picatpy.") and name.split(".")[1] not in own}
-encoders = {name for name in sys.modules if name.startswith(("picatpy.sat.encode", "picatpy.sat.flatten"))}
+encoders = {name for name in sys.modules if name.startswith(("picatpy.sat.engines.sat", "picatpy.sat.presolve"))}
 print(*heavy, *others, *encoders, end="")
 """
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout == ""
@@ -256,7 +256,7 @@ def test_too_many_pairs_are_refused_before_any_is_encoded():
 
 def test_encoding_in_two_threads_leaves_the_collector_on(monkeypatch):
     """The second thread looks at the collector while the first has it off, and goes on after the first is done."""
-    from picatpy.sat.search.engine import _collector_off
+    from picatpy.sat.engines.sat.engine import _collector_off
 
     first, second, is_enabled = _collector_off(), _collector_off(), gc.isenabled
     first.__enter__()

@@ -9,8 +9,7 @@ import pytest
 
 import picatpy.sat
 from picatpy.sat.options import OPTIONS
-
-ROOT = Path(__file__).parents[2]
+from tests.support import ROOT
 
 
 @pytest.fixture
@@ -56,7 +55,11 @@ def test_manual_lists_every_public_name_and_option():
         assert [choice for choice in option.choices if f"`{choice}`" not in row] == []
 
 
-def test_manual_names_files_that_exist():
-    files = re.findall(r"`((?:\w+/)?\w+\.py)`", (ROOT / "docs" / "encodings.md").read_text())
+@pytest.mark.parametrize("page", ["encodings.md", "search.md", "cluster.md"])
+def test_manual_names_files_that_exist(page):
+    files = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs" / page).read_text())
+    sources = [
+        path.as_posix() for path in [*Path(picatpy.sat.__file__).parent.rglob("*.py"), *ROOT.glob("tests/**/*.py")]
+    ]
     assert files
-    assert [name for name in files if not (Path(picatpy.sat.__file__).parent / name).exists()] == []
+    assert [name for name in files if not any(source.endswith(f"/{name}") for source in sources)] == []

@@ -6,15 +6,16 @@ from collections.abc import Callable
 from typing import Any
 
 from picatpy.builtins.constraints.binding import bind_fixed
+from picatpy.builtins.constraints.watching import Watcher
 from picatpy.builtins.solver_settings import SolverSettings
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.interpreter.runtime.conversions import Conversion
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
+from picatpy.sat.engines.cp.cell import Cell
+from picatpy.sat.engines.cp.store import Store
 from picatpy.sat.errors import InternalError, ModelError, OptionError, SatError, SizeLimitError, TimeLimitError
 from picatpy.sat.options import Options
-from picatpy.sat.propagate.cell import Cell
-from picatpy.sat.propagate.store import Store
 from picatpy.terms.errors import PicatError, error
 from picatpy.terms.lists import make_string
 from picatpy.terms.types import Var, deref, struct
@@ -163,7 +164,10 @@ class Posting:
         origin = self.machine.origin
         if origin is None or origin[0] in self._explained:
             return
-        from picatpy.builtins.constraints.searching import conflicting_origins
+        from picatpy.sat.search.mus import minimal_conflict
 
         self._explained.add(origin[0])
-        self.settings.observer.conflict(origin, conflicting_origins(self))
+        watcher, store = Watcher(self.machine, self.options), self.store
+        posts: list[tuple[m.Constraint, Any]] = [(post.constraint, post.origin) for post in store.posts]
+        origins = watcher.run(lambda: minimal_conflict(posts, store.declared, watcher.options, watcher.monitor))
+        self.settings.observer.conflict(origin, [each for each in origins if each is not None])

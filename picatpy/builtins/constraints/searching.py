@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-import time
 from collections.abc import Callable, Generator, Iterator
 from functools import partial
 from io import TextIOWrapper
@@ -13,16 +12,16 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from picatpy.builtins.constraints.expressions import expression, vector
 from picatpy.builtins.constraints.heuristics import LabelingOptions
 from picatpy.builtins.constraints.posting import Posting
+from picatpy.builtins.constraints.watching import Watcher
 from picatpy.interpreter.runtime.conversions import as_count, as_name
 from picatpy.interpreter.runtime.cursors import Alternatives
-from picatpy.interpreter.runtime.deadlines import Deadlines, Expired
+from picatpy.interpreter.runtime.deadlines import Deadlines
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
-from picatpy.sat.errors import DeadlineError, TimeLimitError
 from picatpy.sat.model.expression import expression as expression_of
 from picatpy.sat.model.expression import survey
 from picatpy.sat.options import OPTIONS
-from picatpy.sat.search import Answer, Monitor, Search
+from picatpy.sat.search import Answer, Search
 from picatpy.terms.copying import copy_term, copy_with, variables
 from picatpy.terms.errors import Halt, error
 from picatpy.terms.limits import check_size
@@ -42,7 +41,6 @@ class Request:
         self._arguments = options, labeled, is_ordered
         self.posting = posting = machine.service(Posting)
         self._start = posting.store.mark()
-        posting.settings.has_searched = True
         self.deadlines = machine.service(Deadlines)
         self.flags = [option for option in options if type(option) is str]
         self.given = {
@@ -65,11 +63,8 @@ class Request:
         for flag in self.flags:
             if flag == "seq" or (flag == "split" and not is_ordered):  # under `cp`, `split` is a value order
                 chosen["search"] = flag
-        self.options = posting.options.replace(**chosen) if chosen else posting.options
-        if self.deadlines.of_run is not None:
-            left = max(self.deadlines.of_run - time.monotonic(), 1e-6)
-            self.options = self.options.replace(time_limit=min(left, self.options.time_limit or left))
-        self.monitor = Monitor(progress=posting.settings.observer.progress)
+        watcher = Watcher(machine, posting.options.replace(**chosen) if chosen else posting.options)
+        self.options, self.monitor, self.watched = watcher.options, watcher.monitor, watcher.run
         terms = [posting.variable(var) for var in self.free]
         self.search = Search(posting.store, terms, self.options, self.monitor, heuristic=heuristic)
         self.labeling: Labeling | None = None
@@ -77,7 +72,6 @@ class Request:
             from picatpy.builtins.constraints import labeling
 
             self.labeling = labeling.Labeling(posting, self.search, heuristic, self.given["label"], self._start)
-        self._backtracks = 0  # those that the machine has been told of
 
     def alternatives(self) -> Alternatives:
         if self.only_compiles():
@@ -121,29 +115,6 @@ class Request:
             return False
         status = "optimal" if answer.optimal else "feasible"
         return "status" not in self.given or self.machine.unify(self.given["status"], status)
-
-    def watched(self, work: Callable[[], _Result]) -> _Result:
-        """Run the solver, which keeps the deadlines itself."""
-        settings = self.posting.settings
-        self.monitor.deadline = self.deadlines.earliest_of_goals()
-        try:
-            if self.monitor.deadline is None and self.deadlines.of_run is None:
-                return work()
-            with self.deadlines.kept_by_solver():
-                return work()
-        except DeadlineError:
-            raise Expired from None
-        except TimeLimitError:
-            if self.deadlines.run_is_over():
-                raise Expired from None
-            raise
-        except KeyboardInterrupt:
-            settings.interrupted = self.monitor
-            raise
-        finally:
-            self.machine.backtracks += self.monitor.backtracks - self._backtracks
-            self._backtracks = self.monitor.backtracks
-            settings.observer.paused()
 
     def _bind_best(self, objective: m.Term) -> bool:
         """The solver knows nothing of frozen goals, which may post more constraints or reject an answer."""
@@ -294,12 +265,3 @@ def _instantiation(request: Request, labeled: Term) -> Callable[[tuple[int, ...]
         return lambda row: make_list(list(pick(row)))
     fixed: dict[Var, Term] = {var: each.domain.lo for var, each in held.items() if var not in opened}
     return lambda row: copy_with(labeled, fixed | {var: row[place] for var, place in opened.items()})
-
-
-def conflicting_origins(posting: Posting) -> list[Any]:
-    """The origins of a minimal set of the posted constraints that has no solution."""
-    from picatpy.sat.search.explanation import conflict
-
-    request = Request(posting.machine, [], 0, is_ordered=False)
-    origins = request.watched(lambda: conflict(posting.store, request.options, request.monitor))
-    return [origin for origin in origins if origin is not None]

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from picatpy.formats.flatzinc.presolve import variables_in
-from picatpy.formats.flatzinc.program import Call, Value, Variable
+from picatpy.formats.flatzinc.program import Call, Value, Variable, variables_in
 from picatpy.formats.instance import Instance
 from picatpy.sat.model import Domain, Var
-from picatpy.sat.search import Branching
+from picatpy.sat.model.branching import Branching
 
 _VARIABLE_CHOICES = {
     "first_fail": "ff",

@@ -16,11 +16,11 @@ from picatpy.formats import arithmetic, decompositions
 from picatpy.formats.decompositions import Terms
 from picatpy.formats.errors import InputError
 from picatpy.formats.flatzinc import sets
-from picatpy.sat import globals as g
 from picatpy.sat import model as m
-from picatpy.sat.globals.base import same_length
-from picatpy.sat.globals.tables import Rows
 from picatpy.sat.model import Constraint, Domain, Expr, Term
+from picatpy.sat.model import globals as g
+from picatpy.sat.model.globals.base import same_length
+from picatpy.sat.model.globals.tables import Rows
 from picatpy.sat.model.logic import AtMost
 from picatpy.sat.model.sums import Linear
 
@@ -145,11 +145,6 @@ def _bounded_cardinality(
     return m.conjunction(rules)
 
 
-def _bin_packing(capacity: int, bins: Terms, sizes: Sequence[int]) -> Constraint:
-    numbers = decompositions.listed(decompositions.values_of(bins))
-    return m.conjunction([m.le(decompositions.load(bins, sizes, number), capacity) for number in numbers])
-
-
 _COMPARISONS = {"eq": m.eq, "ne": m.ne, "le": m.le, "lt": m.lt, "ge": m.ge, "gt": m.gt}
 _COUNTS = {"eq": m.eq, "neq": m.ne, "leq": m.le, "lt": m.lt, "geq": m.ge, "gt": m.gt}
 
@@ -218,7 +213,7 @@ GLOBALS: Table = {
     "fzn_all_different_int": ("I", g.all_different),
     "fzn_alldifferent_except_0": ("I", g.all_different_except_0),
     "fzn_alldifferent_except": ("Id", decompositions.all_different_except),
-    "fzn_all_equal_int": ("I", decompositions.all_equal),
+    "fzn_all_equal_int": ("I", g.all_equal),
     "picatpy_inverse": ("IcIc", decompositions.inverse),
     "picatpy_circuit": ("Ic", _circuit),
     "picatpy_subcircuit": ("Ic", g.subcircuit),
@@ -247,7 +242,7 @@ GLOBALS: Table = {
     "fzn_strictly_increasing_int": ("I", g.increasing_strict),
     "fzn_value_precede_int": ("ccI", lambda first, second, terms: decompositions.precedence([first, second], terms)),
     "fzn_value_precede_chain_int": ("CI", decompositions.precedence),
-    "fzn_bin_packing": ("cIC", _bin_packing),
+    "fzn_bin_packing": ("cIC", g.bin_packing),
     "picatpy_bin_packing_capa": ("CICc", decompositions.bin_capacities),
     "picatpy_bin_packing_load": ("IICc", decompositions.bin_loads),
 }

@@ -8,15 +8,13 @@ from typing import Any
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
 from picatpy.formats.flatzinc import sets
 from picatpy.formats.flatzinc.annotations import Guidance
-from picatpy.formats.flatzinc.constraints import ROWS, Link, weighted_sum
-from picatpy.formats.flatzinc.presolve import Presolved, variables_in
-from picatpy.formats.flatzinc.program import ALL_INTEGERS, Call, Program, Value, Variable
+from picatpy.formats.flatzinc.constraints import ROWS, Link
+from picatpy.formats.flatzinc.program import ALL_INTEGERS, Call, Program, Value, Variable, variables_in
 from picatpy.formats.instance import Instance
 from picatpy.sat import model as m
 from picatpy.sat.errors import ModelError
 from picatpy.sat.model import BOOLEAN, Constraint, Domain, Term, Var
 
-_DEEPEST_FORMULA = 8  # a chain of definitions can be as long as the model, and the compiler recurses into a formula
 _TYPE_NAMES = {"i": "integer", "b": "Boolean", "s": "set", "c": "constant integer", "d": "constant set"}
 
 
@@ -32,8 +30,7 @@ class Posting:
         self._program = program
         self._terms: dict[Variable, Term] = {}
         self._sets: dict[Variable, sets.Flags] = {}
-        self._waiting: list[Call] = []  # definitions that turned out to need a variable after all
-        self._depth = 0
+        self._casts: dict[Variable, Variable] = {}  # an integer, and the Boolean that `bool2int` makes it of
         self._converters: dict[str, Callable[[Value], Any]] = {
             "i": self.term,
             "b": self._flag,
@@ -45,14 +42,16 @@ class Posting:
             "S": _array_of(self.members),
             "C": _constants,
         }
-        search = program.search
-        guided, shown = variables_in(search), variables_in([output.value for output in program.outputs])
-        self._presolved = Presolved(program.constraints, [*guided, *shown, *variables_in([program.objective])])
+        constraints = [call for call in program.constraints if not self._note_cast(call)]
+        if not all(variable.domain for variable in program.numbers):
+            self.instance.post(m.NEVER)
         if program.method != "satisfy":
-            self._set_objective(program.objective, program.method == "maximize", guided)
-        self._post_all()
+            self._set_objective(program.objective, program.method == "maximize")
+        for call in constraints:
+            self.instance.post(self._constraint(call))
+        shown = variables_in([output.value for output in program.outputs])
         self.instance.shown = [x for variable in shown for x in self._unknowns(variable)]
-        Guidance(self.instance, self._unknowns).follow(search)
+        Guidance(self.instance, self._unknowns).follow(program.search)
 
     def term(self, value: Value) -> Term:
         if type(value) is Variable and value.kind != "set":
@@ -85,73 +84,37 @@ class Posting:
         term = self.term(variable)
         return [term] if isinstance(term, Var) else []
 
+    def _note_cast(self, call: Call) -> bool:
+        """A Boolean is an integer here already, so `bool2int` only gives it a second name."""
+        if call.name != "bool2int" or [type(arg) is Variable and arg.kind for arg in call.args] != ["bool", "int"]:
+            return False
+        flag, number = call.args
+        if number in self._casts:
+            return False
+        self._casts[number] = flag
+        flag.domain &= number.domain
+        return True
+
     def _new_term(self, variable: Variable) -> Term:
-        original = self._presolved.original(variable)
-        term = self._terms.get(original)
-        if term is None:
-            definition = self._presolved.definitions.pop(original, None)
-            if definition is not None and self._depth < _DEEPEST_FORMULA:
-                self._depth += 1
-                term = self._constraint(definition, with_link=False)
-                self._depth -= 1
-            else:
-                term = self._new_variable(original)
-                if definition is not None:
-                    self._waiting.append(definition)
-        self._terms[variable] = self._terms[original] = term
+        domain = variable.domain
+        if variable in self._casts:
+            term = self.term(self._casts[variable])
+        else:
+            term = domain.lo if domain.lo == domain.hi else self.instance.variable(domain)
+        self._terms[variable] = term
         return term
 
-    def _new_variable(self, variable: Variable) -> Term:
-        domain = variable.domain
-        return domain.lo if domain.lo == domain.hi else self.instance.variable(domain)
-
-    def _set_objective(self, objective: Value, maximize: bool, guided: list[Variable]) -> None:
-        if type(objective) is Variable:
-            objective = self._presolved.original(objective)
-            if objective.domain is ALL_INTEGERS:
-                self.instance.endless_at = ALL_INTEGERS.hi if maximize else ALL_INTEGERS.lo
-            if objective not in map(self._presolved.original, guided):
-                self._unfold(objective)
+    def _set_objective(self, objective: Value, maximize: bool) -> None:
+        if type(objective) is Variable and objective.domain is ALL_INTEGERS:
+            self.instance.endless_at = ALL_INTEGERS.hi if maximize else ALL_INTEGERS.lo
         self.instance.objective, self.instance.maximize = self.term(objective), maximize
 
-    def _unfold(self, objective: Variable) -> None:
-        """The search makes more of a sum than of a variable that equals it."""
-        presolved = self._presolved
-        equation = presolved.take_sum(objective)
-        if equation is None:
-            return
-        self._terms[objective] = 0
-        try:
-            weights, terms, constant = self._arguments(equation, "CIi")
-            rest = m.subtract(constant, weighted_sum(weights, terms))
-        except (InputError, ModelError) as problem:
-            raise self._placed(problem, equation) from None
-        pairs = zip(weights, equation.args[1], strict=True)
-        [sign] = [weight for weight, x in pairs if type(x) is Variable and presolved.original(x) is objective]
-        total = m.linear([(sign, rest)])
-        self._terms = {x: term for x, term in self._terms.items() if presolved.original(x) is not objective}
-        self._terms[objective] = total
-        self.instance.post(m.member(total, objective.domain))
-
-    def _post_all(self) -> None:
-        post, definitions, waiting = self.instance.post, self._presolved.definitions, self._waiting
-        if not all(variable.domain for variable in self._program.numbers):
-            post(m.NEVER)
-        for call in self._presolved.constraints:
-            post(self._constraint(call, with_link=True))
-        while waiting or definitions:
-            if not waiting:  # those that are left define each other
-                flag, definition = definitions.popitem()
-                self._terms[flag] = self._new_variable(flag)
-                waiting.append(definition)
-            post(self._constraint(waiting.pop(), with_link=True))
-
-    def _constraint(self, call: Call, with_link: bool) -> Constraint:
+    def _constraint(self, call: Call) -> Constraint:
         try:
             row = ROWS.get((call.name, len(call.args)))
             if row is None:
                 raise _unknown(call)
-            if row.link is Link.NONE or not with_link:
+            if row.link is Link.NONE:
                 return row.build(*self._arguments(call, row.signature))
             *args, flag = self._arguments(call, row.signature + "b")
             constraint = row.build(*args)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeAlias
 
 from picatpy.formats import limits
@@ -89,6 +89,19 @@ class Program:
         if method != "satisfy" and not is_integer:
             raise InputError("the objective must be an integer")
         self.method, self.objective = method, objective
+
+
+def variables_in(values: Iterable[Value]) -> list[Variable]:
+    """Each as often as it occurs, in lists and annotations too."""
+    found: list[Variable] = []
+    for value in values:
+        if type(value) is Variable:
+            found.append(value)
+        elif type(value) is list:
+            found += variables_in(value)
+        elif type(value) is Call:
+            found += variables_in(value.args)
+    return found
 
 
 def _default_domain(name: str, kind: str, value: Value) -> Domain:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from picatpy.formats.decompositions import domain_of, listed
-from picatpy.sat import globals as g
+from picatpy.formats.decompositions import listed
 from picatpy.sat import model as m
 from picatpy.sat.model import Constraint, Domain, Term
+from picatpy.sat.model import globals as g
+from picatpy.sat.model.globals.base import domain_of
 
 Flags = dict[int, Term]
 Set = Flags | Domain  # a variable or a constant

@@ -10,10 +10,10 @@ from picatpy.formats.errors import InputError
 from picatpy.formats.xcsp3 import words
 from picatpy.formats.xcsp3.document import Node
 from picatpy.formats.xcsp3.reading import Reading
-from picatpy.sat import globals as g
 from picatpy.sat import model as m
-from picatpy.sat.globals.base import same_length
 from picatpy.sat.model import Constraint, Domain, Expr, Term
+from picatpy.sat.model import globals as g
+from picatpy.sat.model.globals.base import domain_of, same_length, values_of
 
 Extremum = Callable[[Terms], Expr]
 
@@ -84,7 +84,7 @@ def _rank(node: Node) -> str:
 
 def _named(read: Reading, term: Expr) -> Term:
     """A variable for an expression that is about to be used many times."""
-    variable = read.instance.variable(decompositions.domain_of(term))
+    variable = read.instance.variable(domain_of(term))
     read.instance.post(m.eq(variable, term))
     return variable
 
@@ -114,7 +114,7 @@ def _looked_up(read: Reading, node: Node, entries: Terms) -> Term:
     operator, operand = read.comparison(node.child("condition"))
     if operator == "eq" and not isinstance(operand, Domain):
         return operand
-    variable = read.instance.variable(decompositions.values_of(entries))
+    variable = read.instance.variable(values_of(entries))
     read.instance.post(read.test(node.child("condition"))(variable))
     return variable
 

@@ -10,9 +10,9 @@ from typing import Any
 from picatpy.formats import arithmetic, decompositions, limits
 from picatpy.formats.arithmetic import Partial
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
-from picatpy.sat import globals as g
 from picatpy.sat import model as m
 from picatpy.sat.model import ALWAYS, Constraint, Domain, Term
+from picatpy.sat.model import globals as g
 from picatpy.sat.model.functions import Abs
 
 _TOKEN = re.compile(r"[^(),]+\(?|.")
@@ -30,7 +30,7 @@ def truth(term: Term) -> Constraint:
 def _equal(*terms: Term) -> Constraint:
     if all(isinstance(term, Constraint) for term in terms):
         return _agree(*terms)
-    return decompositions.all_equal(terms)
+    return g.all_equal(terms)
 
 
 def _agree(first: Term, *others: Term) -> Constraint:

@@ -9,10 +9,11 @@ from picatpy.formats.xcsp3 import words
 from picatpy.formats.xcsp3.counting import weighted
 from picatpy.formats.xcsp3.document import Node
 from picatpy.formats.xcsp3.reading import Reading
-from picatpy.sat import globals as g
 from picatpy.sat import model as m
-from picatpy.sat.globals.base import same_length
 from picatpy.sat.model import Constraint, Domain, Term
+from picatpy.sat.model import globals as g
+from picatpy.sat.model.globals.base import same_length, values_of
+from picatpy.sat.model.globals.counting import bin_load
 
 
 def no_overlap(read: Reading, node: Node) -> Constraint:
@@ -51,12 +52,12 @@ def bin_packing(read: Reading, node: Node) -> Constraint:
     if conditions := node.find("conditions"):
         tests, base = read.tests(conditions), read.start_index(conditions)
         rules += [m.member(x, range(base, base + len(tests))) for x in bins]
-        rules += [test(decompositions.load(bins, sizes, number)) for number, test in enumerate(tests, base)]
+        rules += [test(bin_load(bins, sizes, number)) for number, test in enumerate(tests, base)]
         return m.conjunction(rules)
     test = read.test(node.child("condition"))
     spares_empty = test(0) is not m.ALWAYS  # the one condition is about the bins that are used
-    for number in decompositions.listed(decompositions.values_of(bins)):
-        fits = test(decompositions.load(bins, sizes, number))
+    for number in decompositions.listed(values_of(bins)):
+        fits = test(bin_load(bins, sizes, number))
         rules.append(m.implies(m.disjunction([m.eq(x, number) for x in bins]), fits) if spares_empty else fits)
     return m.conjunction(rules)
 

@@ -12,11 +12,11 @@ from picatpy.formats.errors import InputError, UnsupportedError, quoted
 from picatpy.formats.xcsp3 import expressions, words
 from picatpy.formats.xcsp3.document import Node
 from picatpy.formats.xcsp3.reading import RELATIONS, Reading
-from picatpy.sat import globals as g
 from picatpy.sat import model as m
-from picatpy.sat.globals.base import same_length
-from picatpy.sat.globals.tables import Rows
 from picatpy.sat.model import Constraint, Domain
+from picatpy.sat.model import globals as g
+from picatpy.sat.model.globals.base import same_length, values_of
+from picatpy.sat.model.globals.tables import Rows
 
 Transition = tuple[Hashable, int, Hashable]
 
@@ -154,8 +154,8 @@ def _different_lists(lists: list[list[m.Term]], free: list[list[int]]) -> Iterat
 def all_equal(read: Reading, node: Node) -> Constraint:
     terms, free = read.terms(node.body("list")), read.value_set(node.find("except"))
     if not free or not terms:
-        return decompositions.all_equal(terms)
-    common = read.instance.variable(decompositions.values_of(terms))
+        return g.all_equal(terms)
+    common = read.instance.variable(values_of(terms))
     return m.conjunction([m.disjunction([m.member(term, free), m.eq(term, common)]) for term in terms])
 
 
@@ -188,7 +188,7 @@ def lex(read: Reading, node: Node) -> Constraint:
 def precedence(read: Reading, node: Node) -> Constraint:
     terms, values = read.terms(node.body("list")), node.find("values")
     if values is None:
-        return decompositions.precedence(decompositions.listed(decompositions.values_of(terms)), terms)
+        return decompositions.precedence(decompositions.listed(values_of(terms)), terms)
     chain = read.values(values)
     rules = [decompositions.precedence(chain, terms)]
     if values.choice("covered", "false", "true") == "true" and chain:

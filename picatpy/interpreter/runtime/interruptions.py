@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from picatpy.interpreter.runtime.deadlines import Deadlines, Expired
-from picatpy.python_settings import rescue
+from picatpy.interpreter.runtime.python_settings import rescue
 from picatpy.terms.errors import OutgrownError
 
 _MOMENT = 0.01  # seconds, for the callback or finalizer to end

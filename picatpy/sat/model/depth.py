@@ -6,10 +6,10 @@ nodes are changed in place.
 
 from __future__ import annotations
 
-from picatpy.sat.model.domain import Domain
+from picatpy.sat.model.domain import BOOLEAN, Domain
 from picatpy.sat.model.expression import Constraint, Expr, Values, Var
 from picatpy.sat.model.functions import Function
-from picatpy.sat.model.logic import ONE, AtMost, Iff, Junction, Member, eq
+from picatpy.sat.model.logic import ONE, AtMost, Iff, Junction, Member, eq, iff
 
 _DEEPEST = 40  # a level takes a walk up to six of the thousand frames that Python allows by default
 
@@ -35,10 +35,20 @@ def make_shallow(root: Expr) -> None:
 
 
 def _stand_in(node: Expr) -> Expr:
+    if isinstance(node, Constraint):
+        return named_condition(node)
     lo, hi = node.bounds({})
     variable = Var(Domain.span(lo, max(hi, lo + 1)))  # with one value it would pass for a constant
     variable.definition = node, eq(variable, node)
-    return Member(variable, ONE) if isinstance(node, Constraint) else variable
+    return variable
+
+
+def named_condition(constraint: Constraint) -> Constraint:
+    """The same condition as a test of a new Boolean, so that a formula can have it without growing deeper."""
+    variable = Var(BOOLEAN)
+    is_true = Member(variable, ONE)
+    variable.definition = constraint, iff(is_true, constraint)
+    return is_true
 
 
 def with_definitions(values: Values, variables: list[Var]) -> Values:

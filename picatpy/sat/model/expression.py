@@ -1,6 +1,6 @@
 """What every expression and constraint can do, and the variables at their leaves.
 
-A node is plain data with a meaning: it evaluates itself (`value`), and says what it can be (`bounds`).
+A node carries its own meaning: it evaluates itself (`value`), and says what it can be (`bounds`).
 """
 
 from __future__ import annotations
@@ -35,6 +35,14 @@ class Expr:
     def normal(self) -> Expr:
         """The finished form of a chain of operators, which is what other nodes hold."""
         return self
+
+    def with_args(self, args: list[Expr]) -> Expr:
+        """A node like this one, with other arguments."""
+        from copy import copy
+
+        node = copy(self)
+        node.args = tuple(args)  # type: ignore[misc]  # each class that has arguments has the slot
+        return node
 
     __hash__ = object.__hash__
 

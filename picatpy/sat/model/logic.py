@@ -36,6 +36,9 @@ class AtMost(Constraint):
     def negated(self) -> Constraint:
         return AtMost(negative(self.expr), -self.bound - 1)
 
+    def with_args(self, args: list[Expr]) -> Expr:
+        return AtMost(args[0], self.bound)
+
 
 class Member(Constraint):
     """`expr` lies inside a domain, or outside it. An equation is a domain of one value."""
@@ -51,6 +54,12 @@ class Member(Constraint):
 
     def negated(self) -> Constraint:
         return type(self)(self.expr, self.domain, not self.inside)
+
+    def with_args(self, args: list[Expr]) -> Expr:
+        [expr] = args
+        if isinstance(expr, Constraint) and self.domain == ONE:
+            return expr if self.inside else expr.negated()
+        return Member(expr, self.domain, self.inside)
 
 
 class Flag(Member):
@@ -76,6 +85,9 @@ class Junction(Constraint):
             if part.value(values) == decisive:
                 return decisive
         return not decisive
+
+    def with_args(self, args: list[Expr]) -> Expr:
+        return _junction(type(self), args)
 
 
 class And(Junction):
@@ -112,6 +124,9 @@ class Iff(Constraint):
 
     def negated(self) -> Constraint:
         return Iff(*self.args, not self.same)
+
+    def with_args(self, args: list[Expr]) -> Expr:
+        return Iff(condition(args[0]), condition(args[1]), self.same)
 
 
 class Chain(Constraint):

@@ -34,6 +34,11 @@ class Linear(Expr):
             high += coefficient * hi
         return low, high
 
+    def with_args(self, args: list[Expr]) -> Expr:
+        return linear(
+            [(coefficient, arg) for (_, coefficient), arg in zip(self.terms, args, strict=True)], self.constant
+        )
+
 
 class Sum(Expr):
     """`left + sign * right`, left unexpanded so that a long chain of additions takes linear time."""

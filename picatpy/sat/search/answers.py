@@ -7,21 +7,23 @@ from contextlib import closing
 from typing import TYPE_CHECKING, TextIO
 
 from picatpy.sat import model as m
+from picatpy.sat.engines.base import Setup
+from picatpy.sat.engines.cp.cell import Cell
+from picatpy.sat.engines.cp.scope import assign_all
+from picatpy.sat.engines.cp.store import Store
 from picatpy.sat.errors import InternalError, TimeLimitError
 from picatpy.sat.model import Expr, Term, Values, Var
+from picatpy.sat.model.branching import Heuristic
 from picatpy.sat.model.expression import expression, survey
 from picatpy.sat.model.sums import Linear, collect
+from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
-from picatpy.sat.propagate.cell import Cell
-from picatpy.sat.propagate.scope import assign_all
-from picatpy.sat.propagate.store import Store
-from picatpy.sat.search.heuristic import Heuristic
-from picatpy.sat.search.listing import Listing
-from picatpy.sat.search.monitor import Monitor
-from picatpy.sat.search.question import Question, Row
+from picatpy.sat.search.enumeration import schedule
+from picatpy.sat.search.enumeration.by_tree import Listing
+from picatpy.sat.search.query import Query, Row
 
 if TYPE_CHECKING:
-    from picatpy.sat.encode.cnf import Clause
+    from picatpy.sat.engines.sat.encode.cnf import Clause
 
 _BATCH = 1024  # rows that are found before any is handed over, where all are wanted
 
@@ -82,11 +84,11 @@ class Search:
         """Answers differ in `terms`, which are variables or integers. They have values for `others` too."""
         self.store, self.options, self.monitor = store, options, monitor or Monitor()
         if options.cluster is not None:
-            from picatpy.sat.search.cubes.handover import check_solver
+            from picatpy.sat.search.parallel.cubes.handover import check_solver
 
             check_solver(options)
         self.monitor.time_limit = options.time_limit
-        self.monitor.solver = "propagation"  # until a session takes over
+        self.monitor.solver = "propagation"  # until an engine takes over
         self.terms = [expression(term) for term in terms]
         variables = [term for term in self.terms if isinstance(term, Var)]
         self.cells = [cell for cell in dict.fromkeys(map(store.cell, variables)) if cell.size > 1]
@@ -94,8 +96,8 @@ class Search:
         self._others = [*variables, *others]
         self._heuristic = heuristic or Heuristic()
 
-    def question(self, others: Iterable[Var] = ()) -> Question:
-        return Question(self.store, self.asked, [*others, *self._others], self._heuristic, self.options, self.monitor)
+    def query(self, others: Iterable[Var] = ()) -> Query:
+        return Query(self.store, self.asked, [*others, *self._others], self._heuristic, self.options, self.monitor)
 
     def answer(self, solution: Values, goal: Expr | None = None) -> Answer:
         variables = list(dict.fromkeys([*self.asked, *solution]))
@@ -107,10 +109,10 @@ class Search:
         The search may leave the store at an answer's values. The caller may change it further, but to have the next
         answer must not undo it past there. After the last answer or an error, the store is as it was at the start.
         """
-        question = self.question()
-        variables = [cell.variable for cell in question.scope.cells]
-        opened = [cell for cell in question.scope.cells if cell.size > 1]
-        with closing(self._timed(Listing(question, order, len(variables), 1).rows())) as batches:
+        query = self.query()
+        variables = [cell.variable for cell in query.scope.cells]
+        opened = [cell for cell in query.scope.cells if cell.size > 1]
+        with closing(self._timed(schedule.rows(Listing(query, order, len(variables), 1)))) as batches:
             for [row] in batches:
                 answer = Answer(self, variables, row)
                 answer.cells = opened
@@ -118,14 +120,14 @@ class Search:
 
     def rows(self, order: str | None = None) -> Generator[list[Row]]:
         """Like `answers`, but quicker: the values of `asked` alone, many at a time. Leave the store alone meanwhile."""
-        return self._timed(Listing(self.question(), order, len(self.asked), _BATCH).rows())
+        return self._timed(schedule.rows(Listing(self.query(), order, len(self.asked), _BATCH)))
 
     def attempt(self) -> Answer | bool | None:
         """What propagation finds in its head start: an answer, False if there is none, or None if it cannot tell."""
-        question, mark = self.question(), self.store.mark()
-        variables = [cell.variable for cell in question.scope.cells]
-        listing = Listing(question, None, len(variables), 1)
-        with closing(self._timed(listing.rows(with_sat=False))) as batches:
+        query, mark = self.query(), self.store.mark()
+        variables = [cell.variable for cell in query.scope.cells]
+        listing = Listing(query, None, len(variables), 1)
+        with closing(self._timed(schedule.rows(listing, with_engine=False))) as batches:
             rows = next(batches, None)
         self.store.undo(mark)
         if rows is None:
@@ -197,8 +199,8 @@ class Search:
         cell = store.measure(cost) if all(map(store.post, requirements)) else None
         if cell is None:
             return None
-        question = self.question(variables)
-        root, optimization = store.mark(), Optimization(question, cost, cell, order, improved, is_watched)
+        query = self.query(variables)
+        root, optimization = store.mark(), Optimization(query, cost, cell, order, improved, is_watched)
         optimization.run()
         store.undo(root)
         if order is None or optimization.best is None or optimization.is_heuristics_own:
@@ -211,11 +213,11 @@ class Search:
         raise InternalError("the best solution cannot be found again")
 
     def _clauses(self) -> tuple[int, list[Clause]]:
-        from picatpy.sat.search.engine import Engine
-        from picatpy.sat.solvers.dimacs import Recorder
+        from picatpy.sat.engines.sat.engine import SatEngine
+        from picatpy.sat.engines.sat.solvers.dimacs import Recorder
 
         recorder, options = Recorder(), self.options.replace(connectivity="eager")
-        engine = Engine(self.question().problem, options, self.monitor, recorder, rich=True)
+        engine = SatEngine(Setup(self.query().problem, options, self.monitor), recorder)
         return engine.cnf.variables - 1, recorder.clauses
 
     def size(self) -> tuple[int, int]:
@@ -225,6 +227,6 @@ class Search:
 
     def write_dimacs(self, file: TextIO) -> None:
         """Write the clauses, with nothing left to lazy cuts."""
-        from picatpy.sat.solvers import dimacs
+        from picatpy.sat.engines.sat.solvers import dimacs
 
         dimacs.write(file, *self._clauses())

@@ -5,20 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
+from picatpy.sat.engines.base import Setup
+from picatpy.sat.engines.cp.cell import Cell
 from picatpy.sat.errors import InternalError, TimeLimitError
 from picatpy.sat.model import Domain, Expr, Values, Var
+from picatpy.sat.model.branching import Branching
 from picatpy.sat.model.expression import survey
-from picatpy.sat.propagate.cell import Cell
-from picatpy.sat.search.board import Board
-from picatpy.sat.search.heuristic import Branching
-from picatpy.sat.search.pace import BEFORE_CLUSTER, FOLLOWER_SHARE, seconds_of
-from picatpy.sat.search.question import Question
-from picatpy.sat.search.strategies.guided import Guided
+from picatpy.sat.model.problem import Problem
+from picatpy.sat.search.pace import BEFORE_CLUSTER, FOLLOWER_SHARE
+from picatpy.sat.search.portfolio.shared_bounds import SharedBounds
+from picatpy.sat.search.query import Query
+from picatpy.sat.search.strategies.guided import GuidedSearch
 
 if TYPE_CHECKING:
-    from picatpy.sat.search.contest import Contest
-    from picatpy.sat.search.cubes.handover import Siege
-    from picatpy.sat.search.workshop import Workshop
+    from picatpy.sat.search.parallel.cubes.handover import ClusterOptimization
+    from picatpy.sat.search.parallel.portfolio import Portfolio
+    from picatpy.sat.search.portfolio.context import Context
 
 _GUIDE_SHARE = 0.1  # of a model's own search where it does not lead
 
@@ -31,115 +33,129 @@ class Optimization:
 
     def __init__(
         self,
-        question: Question,
+        query: Query,
         cost: Expr,
         cell: Cell,
         order: str | None,
         improved: Callable[[Values | None, int], None],
         is_watched: bool,
     ) -> None:
-        self._question, self._pace, self._cost, self._cell = question, question.pace, cost, cell
+        self._query, self._pace, self._cost, self._cell = query, query.pace, cost, cell
         self._order, self._improved, self._is_watched = order, improved, is_watched
         # What the program is told. A heuristic that leads keeps its own sequence for a while, whatever the others find.
-        self._told = Board(cell.lo, cell.hi + 1)
-        self._shared = Board(cell.lo, cell.hi + 1)
-        self._guided: Guided | None = None
+        self._told = SharedBounds(cell.lo, cell.hi + 1)
+        self._shared = SharedBounds(cell.lo, cell.hi + 1)
+        self._guided: GuidedSearch | None = None
         self._apart: list[Var] = []  # from the cost, so that any solution's values will do for them
         self._lower = cell.lo  # as last reported
-        self._workshop: Workshop | None = None
+        self._context: Context | None = None
         self._is_on_cluster = False
-        self._last_gain = self._shared.upper, question.monitor.elapsed  # the best cost, and since when
+        self._last_gain = self._shared.upper, query.monitor.elapsed  # the best cost, and since when
         self.best: Values | None = None
         self.is_heuristics_own = True  # no other strategy's solution was reported
 
     def run(self) -> None:
-        contest: Contest | Siege | None = None
+        portfolio: Portfolio | ClusterOptimization | None = None
         try:
-            if self._question.options.lets_propagation_search:
+            if self._query.options.allows("cp"):
                 self._try_alone()
             if not self._told.is_settled:
-                contest = self._contest()
-            while contest is not None and not self._told.is_settled:
+                portfolio = self._portfolio()
+            while portfolio is not None and not self._told.is_settled:
                 if self._is_due_for_cluster():
-                    contest.close()
-                    contest = self._siege()
-                contest.step()
+                    portfolio.close()
+                    portfolio = self._hand_over()
+                portfolio.step()
                 self._share(self._keeps_sequence())
         except TimeLimitError:
-            self._question.monitor.time_limit = None
+            self._query.monitor.time_limit = None
             self._share(keeps_sequence=False)
             raise
         finally:
-            if contest is not None:
-                contest.close()
+            if portfolio is not None:
+                portfolio.close()
 
     def _try_alone(self) -> None:
         """Where the order is free, the second try is the model's own, or else earliest start, for a schedule."""
-        question = self._question
-        variables = [cell.variable for cell in question.scope.cells]
+        query = self._query
+        variables = [cell.variable for cell in query.scope.cells]
         counted = survey(self._cost)[0]
-        last = [self._cell, *map(question.store.cell, counted)]
+        last = [self._cell, *map(query.store.cell, counted)]
         tries: list[Sequence[Branching]] = []
-        if not question.leads:
-            tries.append([Branching(question.asked or variables, values=self._order or "up")])
-        if question.heuristic.branchings:
-            tries.append(question.heuristic.branchings)
+        if not query.heuristic.leads:
+            tries.append([Branching(query.asked or variables, values=self._order or "up")])
+        if query.heuristic.branchings:
+            tries.append(query.heuristic.branchings)
         elif self._order is None:
             late = set(counted)
             tries.append([Branching([x for x in variables if x not in late], "min"), Branching(counted, "min")])
         for branchings in tries:
             self._leave_store()
-            guided = self._guided = Guided(self._told, question, question.tree(branchings, last), self._cost)
+            guided = self._guided = GuidedSearch(self._told, query, query.tree(branchings, last), self._cost)
             guided.tree.cost = self._cell
             while not self._told.is_settled:
-                work = self._pace.head_start - guided.spent
+                seconds = self._pace.head_start - guided.spent
                 is_diving = self.best is None and self._pace.may_dive_on(guided.tree.backtracks, guided.spent)
-                if work <= 0 and not is_diving:
+                if seconds <= 0 and not is_diving:
                     break
-                guided.search(work if work > 0 else self._pace.turn)
+                guided.search(seconds if seconds > 0 else self._pace.turn)
                 self._share(keeps_sequence=True)
 
-    def _contest(self) -> Contest:
-        from picatpy.sat.search.contest import Contest
-        from picatpy.sat.search.workshop import Workshop
+    def _portfolio(self) -> Portfolio:
+        from picatpy.sat.search.parallel.portfolio import Portfolio
+        from picatpy.sat.search.portfolio.context import Context
 
-        question, guided, pace = self._question, self._guided, self._pace
+        query, guided, pace = self._query, self._guided, self._pace
         self._leave_store()
-        self._apart = question.apart_from(self._cost)
+        self._apart = query.apart_from(self._cost)
         self._fix_what_is_apart()
-        problem = question.problem_to_minimize(self._cost, self._cell, self._shared)
-        workshop = self._workshop = Workshop(problem, self._shared, question.options, question.monitor, is_worker=False)
-        leads, has_guide = guided is not None and question.leads, bool(guided and question.heuristic.branchings)
-        contest = Contest(workshop, takes_turns=leads, can_do_without_sat=has_guide)
-        if leads and question.options.cores > 1:
-            contest.start_elsewhere(seconds_of(pace.patience - pace.head_start))
+        self._context = Context(Setup(self._problem(), query.options, query.monitor), self._shared)
+        leads, has_guide = guided is not None and query.heuristic.leads, bool(guided and query.heuristic.branchings)
+        portfolio = Portfolio(self._context, may_keep_core=not leads, may_drop=has_guide)
+        if leads and query.options.cores > 1:
+            portfolio.start_elsewhere(pace.patience - pace.head_start)
         else:
-            contest.start(pace.encoding)
-        if guided is not None:
+            portfolio.start(pace.encoding)
+        if guided is not None and leads:
+            portfolio.scheduler.add(guided, 1.0)
+        elif guided is not None:  # it has just had a try, and must earn its next turn
             share = _GUIDE_SHARE if has_guide else FOLLOWER_SHARE
-            contest.scheduler.add(guided, 1.0 if leads else share)
-        return contest
+            portfolio.scheduler.add(guided, share, pace.turn / share)
+        return portfolio
+
+    def _problem(self) -> Problem:
+        """What propagation leaves within the shared domains and the best cost."""
+        store, shared, mark = self._query.store, self._shared, self._query.store.mark()
+        try:
+            is_consistent = all(store.cell(variable).restrict(domain) for variable, domain in shared.domains.items())
+            if not (is_consistent and self._cell.at_most(shared.upper) and store.kernel.propagate()):
+                raise InternalError("propagation rejects the best solution")
+            return self._query.snapshot(self._cost)
+        finally:
+            store.undo(mark)
 
     def _is_due_for_cluster(self) -> bool:
         """The strategies here are better at finding solutions, so they go on for as long as they do."""
-        if self._question.options.cluster is None or self._is_on_cluster:
+        if self._query.options.cluster is None or self._is_on_cluster:
             return False
-        upper, now = self._shared.upper, self._question.monitor.elapsed
+        upper, now = self._shared.upper, self._query.monitor.elapsed
         if upper < self._last_gain[0]:
             self._last_gain = upper, now
         return now - self._last_gain[1] >= BEFORE_CLUSTER
 
-    def _siege(self) -> Siege:
-        from picatpy.sat.search.cubes.handover import Siege
+    def _hand_over(self) -> ClusterOptimization:
+        from picatpy.sat.search.parallel.cubes.handover import ClusterOptimization
 
-        assert self._workshop is not None
+        assert self._context is not None
         self._leave_store()
         self._guided, self._is_on_cluster = None, True
-        return Siege(self._workshop)
+        return ClusterOptimization(self._context)
 
     def _keeps_sequence(self) -> bool:
         """In dictionary order the final answer is the same whoever finds it, so only reports could tell."""
-        is_patient = self._guided is not None and self._question.leads and self._guided.spent < self._pace.patience
+        is_patient = (
+            self._guided is not None and self._query.heuristic.leads and self._guided.spent < self._pace.patience
+        )
         return is_patient and (self._order is None or self._is_watched)
 
     def _share(self, keeps_sequence: bool) -> None:

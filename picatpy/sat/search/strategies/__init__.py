@@ -1,1 +1,1 @@
-"""The ways to look for a solution or a bound. `scheduler.py` shares the time among them."""
+"""The ways to look for a solution or a bound. `configurations.py` says which run where."""

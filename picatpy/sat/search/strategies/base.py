@@ -3,67 +3,50 @@
 from __future__ import annotations
 
 from collections.abc import Generator
-from typing import TYPE_CHECKING
 
-from picatpy.sat.search.board import Board
-from picatpy.sat.search.pace import POSTING_PER_MENTION
-
-if TYPE_CHECKING:  # a search that propagation ends alone imports no encoder
-    from picatpy.sat.search.encoded import Encoded
-    from picatpy.sat.search.workshop import Workshop
+from picatpy.sat.model.problem import Problem
+from picatpy.sat.search.portfolio.context import Context, SharedEngine
+from picatpy.sat.search.portfolio.scheduler import Subsolver
+from picatpy.sat.search.portfolio.shared_bounds import SharedBounds
 
 
-class Strategy:
-    """Looks for better solutions or bounds than the board has, and writes them there. To add one:
+class Strategy(Subsolver):
+    """Looks for a better solution or bound than the shared ones."""
 
-    - `steps` pauses about every tenth of a second, and ends if it can do no more. The board changes in the pauses.
-    - It adds the work that it does to the monitor's `effort`, by which the time is shared.
-    - A recipe in `lineup.py` says when it plays.
-    """
-
-    def __init__(self, board: Board) -> None:
-        self.board = board
-
-    @property
-    def name(self) -> str:
-        return "propagation"
-
-    @property
-    def setup(self) -> float:
-        """About how many seconds it needs before it can search. It must earn them at its share before it joins."""
-        return 0.0
+    def __init__(self, bounds: SharedBounds) -> None:
+        self.bounds = bounds
+        self._steps = self.steps()
 
     def steps(self) -> Generator[None]:
+        """Yields after each turn, and ends if it can do no more. The bounds change in the pauses."""
         raise NotImplementedError
 
+    def take_turn(self) -> bool:
+        return next(self._steps, False) is None
 
-class SatStrategy(Strategy):
-    """One that asks questions of a SAT solver, which it may share with others."""
+    def is_ready(self) -> bool:
+        return not self.bounds.is_settled
 
-    method = ""
+    def progress(self) -> object:
+        return self.bounds.lower, self.bounds.upper
 
-    def __init__(self, workshop: Workshop, encoded: Encoded) -> None:
-        super().__init__(workshop.board)
-        self.workshop, self.encoded = workshop, encoded
-
-    @property
-    def name(self) -> str:
-        return f"{self.method} on {self.encoded.name}" if self.method else self.encoded.name
+    def close(self) -> None:
+        self._steps.close()
 
 
-class PropagationStrategy(Strategy):
-    """One that searches on the workshop's own store."""
+class EngineStrategy(Strategy):
+    """One that asks questions of any engine, which other strategies may use too."""
 
-    method = ""
+    method = ""  # for the statistics
+    needs_many_calls = True  # so it is of no use with a solver that starts afresh at each
 
-    def __init__(self, workshop: Workshop) -> None:
-        super().__init__(workshop.board)
-        self.workshop = workshop
+    def __init__(self, context: Context, engine: SharedEngine) -> None:
+        super().__init__(context.bounds)
+        self.context, self.engine = context, engine
 
-    @property
-    def name(self) -> str:
-        return self.method
+    @classmethod
+    def suits(cls, problem: Problem) -> bool:
+        return True
 
-    @property
-    def setup(self) -> float:
-        return POSTING_PER_MENTION * sum(map(len, self.workshop.problem.scopes))
+    def label(self) -> str:
+        return f"{self.method} on {self.engine.name}" if self.method else self.engine.name

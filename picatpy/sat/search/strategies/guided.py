@@ -4,50 +4,46 @@ from __future__ import annotations
 
 from collections.abc import Generator
 
+from picatpy.sat.engines.cp.tree import EXHAUSTED, FOUND, Tree
+from picatpy.sat.engines.cp.work import run_counted
 from picatpy.sat.model import Expr
-from picatpy.sat.propagate.tree import EXHAUSTED, FOUND, Tree
-from picatpy.sat.search.board import Board
-from picatpy.sat.search.pace import READING_PER_VARIABLE, READING_SOLUTION, seconds_of, work_of
-from picatpy.sat.search.question import Question
+from picatpy.sat.search.portfolio.shared_bounds import SharedBounds
+from picatpy.sat.search.query import Query
 from picatpy.sat.search.strategies.base import Strategy
 
+_READING_SOLUTION = 7e-6  # the seconds that handing one on takes in Python, and for each variable:
+_READING_PER_VARIABLE = 0.25e-6
 
-class Guided(Strategy):
+
+class GuidedSearch(Strategy):
     """It pauses after each solution, so that each can be reported."""
 
-    def __init__(self, board: Board, question: Question, tree: Tree, cost: Expr) -> None:
-        super().__init__(board)
-        self.tree, self._question, self._cost = tree, question, cost
-        self.spent = 0  # its work so far
+    def __init__(self, bounds: SharedBounds, query: Query, tree: Tree, cost: Expr) -> None:
+        super().__init__(bounds)
+        self.tree, self._query, self._cost = tree, query, cost
+        self.spent = 0.0  # its effort so far
         # As in Picat, a heuristic starts again after each solution, since the new bound changes its choices.
-        heuristic = question.heuristic
+        heuristic = query.heuristic
         self._restarts = heuristic.leads and any(branching.order is None for branching in heuristic.branchings)
 
-    @property
-    def setup(self) -> float:
-        """One that does not lead has just had a try, and must be put back on the store."""
-        return 0.0 if self._question.leads else seconds_of(self._question.pace.turn)
+    def label(self) -> str:
+        return "propagation"
 
     def steps(self) -> Generator[None]:
         while True:
-            self.search(self._question.pace.turn)
+            self.search(self._query.pace.turn)
             yield
 
-    def search(self, work: int) -> None:
-        tree, board, monitor = self.tree, self.board, self._question.monitor
-        before, backtracks, tree.ceiling = tree.kernel.work, tree.backtracks, board.upper - 1
-        try:
-            outcome = tree.run(work)
-        finally:
-            monitor.backtracks += tree.backtracks - backtracks
-        spent = tree.kernel.work - before
+    def search(self, seconds: float) -> None:
+        tree, monitor = self.tree, self._query.monitor
+        effort, tree.ceiling = monitor.effort, self.bounds.upper - 1
+        outcome = run_counted(tree, seconds, monitor)
         if outcome == EXHAUSTED:
-            board.settle()
+            self.bounds.settle()
         elif outcome == FOUND:
-            solution = self._question.checker.solution()
-            spent += work_of(READING_SOLUTION + READING_PER_VARIABLE * len(solution))
-            board.offer(solution, self._cost.value(solution))
+            solution = self._query.checker.solution()
+            monitor.effort += _READING_SOLUTION + _READING_PER_VARIABLE * len(solution)
+            self.bounds.offer(solution, self._cost.value(solution))
             if self._restarts:
                 tree.restart()
-        self.spent += spent
-        monitor.effort += seconds_of(spent)
+        self.spent += monitor.effort - effort

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from random import Random
 
-from picatpy.sat.flatten.problem import Problem
+from picatpy.sat.engines.base import TURN, Result
 from picatpy.sat.model import Values, Var
-from picatpy.sat.search.pace import TURN
 
 _FIRST_SHARE = 0.15  # of the variables
 _STEP = 1.15  # by which the share grows after a neighbourhood that was exhausted, and shrinks after one that was not
@@ -19,11 +18,11 @@ _BRANCHES = 3  # constraints that a walk follows from each variable; with more i
 class Picker:
     """The ways to pick so many variables."""
 
-    def __init__(self, problem: Problem, decisions: Sequence[Var], random: Random) -> None:
+    def __init__(self, scopes: list[list[Var]], decisions: Sequence[Var], random: Random) -> None:
         self._decisions, self._random = decisions, random
         self._is_decision = set(decisions)
         self._scopes: dict[Var, list[list[Var]]] = {}
-        for scope in problem.scopes:
+        for scope in scopes:
             if len(scope) <= max(_WIDEST_SCOPE * len(decisions), _SMALL_SCOPE):
                 for variable in scope:
                     self._scopes.setdefault(variable, []).append(scope)
@@ -67,17 +66,17 @@ class Picker:
 class Neighbourhood:
     """One way to pick, and one way to hold the other variables. It learns what size is worth searching."""
 
-    def __init__(self, pick: Callable[[int, Values], set[Var]], hold: str) -> None:
-        self.pick, self.hold = pick, hold
+    def __init__(self, pick: Callable[[int, Values], set[Var]], kind: str) -> None:
+        self.pick, self.kind = pick, kind
         self.share = _FIRST_SHARE
         self.gains = 1.0  # how many better solutions it has found, and one so that each gets tried
         self.effort = TURN
 
-    def note(self, verdict: bool | None, effort: float) -> None:
+    def note(self, result: Result, effort: float) -> None:
         self.effort += effort
-        if verdict:
+        if result.solution is not None:
             self.gains += 1
-        elif verdict is None:
+        elif result.core is None:
             self.share /= _STEP
         else:
             self.share = min(self.share * _STEP, 1.0)
@@ -86,11 +85,11 @@ class Neighbourhood:
 class Neighbourhoods:
     """Chooses among them by the solutions that each has found for its effort."""
 
-    def __init__(self, problem: Problem, decisions: Sequence[Var], holds: Sequence[str], seed: int) -> None:
+    def __init__(self, scopes: list[list[Var]], decisions: Sequence[Var], kinds: Sequence[str], seed: int) -> None:
         self._random, self._count = Random(seed), len(decisions)
-        picker = Picker(problem, decisions, self._random)
+        picker = Picker(scopes, decisions, self._random)
         picks = picker.at_random, picker.in_a_row, picker.of_like_value, picker.linked
-        self._all = [Neighbourhood(pick, hold) for pick in picks for hold in holds]
+        self._all = [Neighbourhood(pick, kind) for pick in picks for kind in kinds]
 
     def choose(self, best: Values) -> tuple[Neighbourhood, set[Var]]:
         """A neighbourhood, and the variables that it frees."""

@@ -1,0 +1,1 @@
+"""The ways of reasoning. `base.py` is their one interface, and no engine imports another."""

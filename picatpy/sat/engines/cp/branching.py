@@ -1,0 +1,61 @@
+"""From the model's branchings to a depth-first search."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from picatpy.sat.engines.cp import selectors
+from picatpy.sat.engines.cp.cell import Cell
+from picatpy.sat.engines.cp.selectors import Ranked, ValueSelector, VariableSelector
+from picatpy.sat.engines.cp.store import Store
+from picatpy.sat.engines.cp.tree import Phase
+from picatpy.sat.model.branching import Branching, Heuristic, Random
+
+VARIABLE_SELECTORS: dict[str, Callable[[Random], VariableSelector]] = {
+    "first": lambda random: VariableSelector(),
+    "ff": lambda random: Ranked(size_first=True, by_lo=False, by_hi=False),
+    "min": lambda random: Ranked(size_first=False, by_lo=True, by_hi=False),
+    "max": lambda random: Ranked(size_first=False, by_lo=False, by_hi=True),
+    "ff_min": lambda random: Ranked(size_first=True, by_lo=True, by_hi=False),
+    "ff_max": lambda random: Ranked(size_first=True, by_lo=False, by_hi=True),
+    "random": selectors.AnyVariable,
+    "dom_w_deg": lambda random: selectors.MostFailed(),
+}
+
+
+VALUE_SELECTORS: dict[str, Callable[[Random], ValueSelector]] = {
+    "up": lambda random: selectors.InOrder(is_upward=True),
+    "down": lambda random: selectors.InOrder(is_upward=False),
+    "split": lambda random: selectors.Halves(is_upward=True),
+    "reverse_split": lambda random: selectors.Halves(is_upward=False),
+    "updown": lambda random: selectors.FromMiddle(),
+    "random": selectors.AnyValue,
+}
+
+
+def phases(
+    store: Store,
+    cells: list[Cell],
+    asked: int,
+    heuristic: Heuristic,
+    branchings: Sequence[Branching],
+    last: Sequence[Cell] = (),
+) -> tuple[list[Phase], list[Phase]]:
+    """For the first `asked` cells and for the others: the branchings, then the cells left over, then the `last`."""
+
+    def phase(members: list[Cell], select: str, values: str) -> Phase:
+        return Phase(members, VARIABLE_SELECTORS[select](heuristic.random), VALUE_SELECTORS[values](heuristic.random))
+
+    shown, postponed = set(cells[:asked]), set(last)
+    left = dict.fromkeys(cell for cell in cells if cell.size > 1)
+    asked_phases, hidden_phases = [], []
+    for branching in branchings:
+        members = [cell for cell in dict.fromkeys(map(store.cell, branching.variables)) if cell in left]
+        asked_phases.append(phase([c for c in members if c in shown], branching.select, branching.values))
+        hidden_phases.append(phase([c for c in members if c not in shown], branching.select, branching.values))
+        for cell in members:
+            del left[cell]
+    asked_phases.append(phase([cell for cell in left if cell in shown], "first", "up"))
+    hidden = [cell for cell in left if cell not in shown and cell not in postponed]
+    hidden_phases.append(phase([*hidden, *last], "first", "split"))
+    return asked_phases, hidden_phases

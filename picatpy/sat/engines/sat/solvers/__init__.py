@@ -1,0 +1,1 @@
+"""What runs the clauses: the solvers of python-sat, and outside commands."""

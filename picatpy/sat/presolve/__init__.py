@@ -1,0 +1,20 @@
+"""From a problem to a smaller one with the same solutions. Every front end's model comes through here.
+
+A pass changes the problem in place. It keeps the globals whole and each constraint's source, and eliminates no
+variable that is asked for.
+"""
+
+from picatpy.sat.model.problem import Problem
+from picatpy.sat.presolve.aliases import merge_aliases
+from picatpy.sat.presolve.conditions import inline_conditions
+from picatpy.sat.presolve.implied import add_implied
+from picatpy.sat.presolve.objective import unfold_objective
+from picatpy.sat.presolve.simplification import simplify
+
+PASSES = simplify, merge_aliases, inline_conditions, unfold_objective, add_implied
+
+
+def presolve(problem: Problem) -> Problem:
+    for each in PASSES:
+        each(problem)
+    return problem

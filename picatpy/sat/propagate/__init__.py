@@ -1,1 +1,0 @@
-"""The store, its propagators, and depth-first search. docs/search.md explains them."""

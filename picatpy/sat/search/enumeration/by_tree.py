@@ -1,0 +1,80 @@
+"""Solutions from a depth-first search on the program's own store."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from picatpy.sat.engines.cp.tree import EXHAUSTED
+from picatpy.sat.engines.cp.work import run_counted
+from picatpy.sat.model import Values
+from picatpy.sat.model.branching import Branching
+from picatpy.sat.search.portfolio.scheduler import Subsolver
+from picatpy.sat.search.query import Query, Row
+
+_FOLLOWER_TURN = 0.003  # seconds; at its share, that comes about once for each turn of the engine
+
+
+class Listing:
+    """What the two subsolvers share. A row has the values of the scope's first `width` cells."""
+
+    def __init__(self, query: Query, order: str | None, width: int, batch: int) -> None:
+        self.query, self.order, self.cells = query, order, query.scope.cells[:width]
+        self.found: list[Row] = []  # they have yet to be handed on, and are at most `batch`
+        self.batch = batch
+        self.from_engine: set[Row] = set()  # answers that the tree will come to, and must skip
+        self.is_complete = False
+
+    def row(self, solution: Values) -> Row:
+        return tuple([solution[cell.variable] for cell in self.cells])
+
+
+class TreeListing(Subsolver):
+    """It searches alone while it has credit. Each solution earns some: where it leads, its whole head start."""
+
+    def __init__(self, listing: Listing) -> None:
+        self._listing, self._query, self._pace = listing, listing.query, listing.query.pace
+        heuristic, pace = self._query.heuristic, self._pace
+        self.tree = self._query.tree(
+            heuristic.branchings or [Branching(self._query.asked, values=listing.order or "up")]
+        )
+        self._may_change_tree = not (heuristic.branchings or listing.order or heuristic.start)
+        self._reward = pace.head_start if heuristic.leads else pace.sat_answer
+        self._turn = pace.turn if heuristic.leads else max(_FOLLOWER_TURN, pace.least_turn)
+        self.credit = pace.head_start
+        self._spent = 0.0
+        self.since_solution = 0.0  # its effort since then
+        self.has_passed_answers = False
+        self.on_solution: Callable[[], None] | None = None
+
+    @property
+    def is_stalled(self) -> bool:
+        return self.credit < min(self._pace.least_turn, self._pace.head_start)
+
+    def take_turn(self) -> bool:
+        listing, monitor, pace = self._listing, self._query.monitor, self._pace
+        effort, rows = monitor.effort, list[Row]()
+        collect = partial(self.tree.collect, cells=listing.cells, rows=rows, most=listing.batch)
+        outcome = run_counted(self.tree, self._turn if self.is_stalled else self.credit, monitor, collect)
+        listing.is_complete, spent = outcome == EXHAUSTED, monitor.effort - effort
+        self.credit = min(max(self.credit - spent, 0) + self._reward * len(rows), pace.head_start)
+        self._spent += spent
+        self.since_solution += spent
+        if rows or listing.is_complete:
+            monitor.solver = "propagation"
+        if rows:
+            self._give(rows)
+        if self.is_stalled and pace.may_dive_on(self.tree.backtracks, self._spent):
+            self.credit = pace.head_start
+        elif self.is_stalled and self._may_change_tree:
+            self.tree.suspend()  # the order is free, so try first-fail from the other end
+            self.tree = self._query.tree([Branching(self._query.asked, "ff", "down")])
+            self.credit, self._may_change_tree = pace.head_start, False
+        return True
+
+    def _give(self, rows: list[Row]) -> None:
+        listing, asked = self._listing, len(self._query.asked)
+        self.since_solution, self._may_change_tree, self.has_passed_answers = 0.0, False, True
+        listing.found = [row for row in rows if row[:asked] not in listing.from_engine] if listing.from_engine else rows
+        if self.on_solution is not None:
+            self.on_solution()

@@ -1,0 +1,123 @@
+"""Questions to one lasting engine, which gets help from the portfolio while a question proves hard."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable, Sequence
+from typing import TYPE_CHECKING, cast
+
+from picatpy.sat.engines.base import Setup
+from picatpy.sat.engines.registry import engine_class
+from picatpy.sat.model import Constraint, Values, Var
+from picatpy.sat.model.problem import Problem
+from picatpy.sat.monitor import Monitor
+from picatpy.sat.options import Options
+from picatpy.sat.search.portfolio.shared_bounds import SharedBounds
+from picatpy.sat.search.strategies.base import Strategy
+
+if TYPE_CHECKING:
+    from picatpy.sat.search.parallel.portfolio import Portfolio
+
+Solving = Generator[None, None, Values | None]
+
+
+class IncrementalSolver:
+    def __init__(
+        self, problem: Problem, options: Options, monitor: Monitor, may_keep_core: bool = True, is_worker: bool = False
+    ) -> None:
+        """Unless it `may_keep_core`, the caller has a search of its own, and no turn may last for ever."""
+        self.problem, self.monitor, self._may_keep_core = problem.extended(), monitor, may_keep_core
+        self._setup = Setup(self.problem, options, monitor, starts_lean=True, is_worker=is_worker)
+        self.engine = engine_class(options.main_engine)(self._setup)
+        self._forbidden: list[Sequence[int]] = []
+        self._portfolio: Portfolio | None = None
+        self.core: Sequence[Constraint] = ()  # after a solve that failed, assumptions that are enough to fail
+        monitor.solver = self.engine.name
+
+    def declare(self, variables: Iterable[Var]) -> None:
+        self.engine.declare(self.problem.declare(variables))
+
+    def require(self, constraint: Constraint) -> None:
+        self.engine.declare(self.problem.add(constraint))
+        self.engine.require(constraint)
+
+    def forbid(self, values: Sequence[int]) -> None:
+        """Rule out these values of the variables that were asked for."""
+        self._forbidden.append(values)
+        self.engine.forbid(values)
+
+    def solve(self, assumed: Sequence[Constraint] = ()) -> Values | None:
+        """A solution in which the assumptions hold too. It has not been verified."""
+        steps = self.solving(assumed)
+        try:
+            while True:
+                next(steps)
+        except StopIteration as end:
+            return cast(Values | None, end.value)
+
+    def solving(self, assumed: Sequence[Constraint] = ()) -> Solving:
+        """Like `solve`, with a pause after each turn that brings no verdict."""
+        result = self.engine.solve(assumed)
+        self.core = assumed if result.core is None else result.core
+        if not result.is_decided:
+            return (yield from self._with_help(assumed))
+        self.monitor.solver = self.engine.name
+        return result.solution
+
+    def _with_help(self, assumed: Sequence[Constraint]) -> Solving:
+        from picatpy.sat.model.globals.tables import table_notin
+        from picatpy.sat.search.parallel.portfolio import Portfolio
+        from picatpy.sat.search.portfolio.context import Context
+
+        bounds = SharedBounds()
+        try:
+            while not bounds.is_settled:
+                if self._portfolio is None:
+                    problem = self.problem.extended([*assumed, table_notin(self.problem.asked, self._forbidden)])
+                    context = Context(self._setup._replace(problem=problem), bounds)
+                    self._portfolio = Portfolio(context, self._may_keep_core)
+                    self._portfolio.start_beside(_StalledQuestion(bounds, self, assumed))
+                self._portfolio.step()
+                if not bounds.is_settled:
+                    yield
+        finally:
+            self.rest()
+        return bounds.best
+
+    def review(self) -> None:
+        """After a stall: let the engine give way to a better one."""
+        if better := self.engine.rebuilt(self.problem, lambda: self.problem.domains):
+            self.engine.close()
+            self.engine = better
+            for values in self._forbidden:
+                better.forbid(values)
+
+    def rest(self) -> None:
+        """Stop the portfolio. It starts again if the question that it was on is taken further."""
+        if self._portfolio is not None:
+            self._portfolio.close()
+            self._portfolio = None
+
+    def close(self) -> None:
+        self.rest()
+        self.engine.close()
+
+
+class _StalledQuestion(Strategy):
+    """The lasting engine goes on with its question. It will be asked others, so it takes in nothing that is shared."""
+
+    def __init__(self, bounds: SharedBounds, solver: IncrementalSolver, assumed: Sequence[Constraint]) -> None:
+        super().__init__(bounds)
+        self._solver, self._assumed = solver, assumed
+
+    def label(self) -> str:
+        return self._solver.engine.name
+
+    def steps(self) -> Generator[None]:
+        while self._solver.engine.is_resumable:
+            self._solver.review()
+            result = self._solver.engine.solve(self._assumed)
+            if result.solution is not None:
+                self.bounds.offer(result.solution, 0)
+            elif result.core is not None:
+                self.bounds.settle()
+            yield

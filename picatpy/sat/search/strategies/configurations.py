@@ -1,0 +1,128 @@
+"""Which strategies run on which engine, on which core, and with what share of it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from picatpy.sat.engines.sat.solvers.backends import is_resumable
+from picatpy.sat.model.problem import Problem
+from picatpy.sat.monitor import Monitor
+from picatpy.sat.options import Options
+from picatpy.sat.search.portfolio.context import Context
+from picatpy.sat.search.portfolio.scheduler import Scheduler
+from picatpy.sat.search.strategies.base import EngineStrategy
+from picatpy.sat.search.strategies.core_guided import CoreGuidedSearch
+from picatpy.sat.search.strategies.lns import LargeNeighbourhoodSearch
+from picatpy.sat.search.strategies.objective_search import BinarySearch, LinearSearch
+
+
+class Configuration(NamedTuple):
+    """A strategy that joins after `delay` seconds. An `auto` solver is the one that is quickest to start."""
+
+    strategy: type[EngineStrategy]
+    engine: str = "sat"
+    solver: str = "auto"
+    encoding: str = "auto"
+    share: float = 1.0
+    delay: float = 0.0
+    starts_lean: bool = False
+
+
+Group = list[Configuration]  # those that share a core
+
+_CADICAL, _KISSAT, _GLUCOSE, _MINISAT = "cadical195", "kissat404", "glucose4", "minisat22"
+
+# No one strategy wins: docs/benchmarks.md compares the solvers of the first two groups. The later groups are only
+# meant to differ. A small share is enough for a strategy that is favoured while it improves.
+DECIDING: list[Group] = [
+    [Configuration(LinearSearch, starts_lean=True), Configuration(LinearSearch, "cp", share=0.2, delay=0.1)],
+    [Configuration(LinearSearch, "sat", _KISSAT)],
+    [Configuration(LinearSearch, "sat", _CADICAL)],
+    [Configuration(LinearSearch, "sat", _GLUCOSE, "compact")],
+    [Configuration(LinearSearch, "sat", _KISSAT, "log")],
+    [Configuration(LinearSearch, "cp")],
+    [Configuration(LinearSearch, "sat", _GLUCOSE, "order")],
+    [Configuration(LinearSearch, "sat", _KISSAT, "compact")],
+]
+OPTIMIZING: list[Group] = [
+    [
+        Configuration(BinarySearch, starts_lean=True),
+        Configuration(LinearSearch, "cp", share=0.25, delay=0.1),
+        Configuration(LargeNeighbourhoodSearch, share=0.1, delay=0.2),
+        Configuration(LargeNeighbourhoodSearch, "cp", share=0.2, delay=0.1),
+    ],
+    [
+        Configuration(BinarySearch, "sat", _GLUCOSE, "compact"),
+        Configuration(CoreGuidedSearch, "sat", _GLUCOSE, "compact", share=0.1, delay=0.5),
+    ],
+    [Configuration(BinarySearch, "sat", _CADICAL)],
+    [
+        Configuration(LargeNeighbourhoodSearch, "sat", _MINISAT, "compact"),
+        Configuration(LargeNeighbourhoodSearch, "cp"),
+        Configuration(BinarySearch, "sat", _MINISAT, "compact", share=0.1),
+    ],
+    [Configuration(CoreGuidedSearch, "sat", _GLUCOSE), Configuration(LinearSearch, "cp")],
+    [Configuration(BinarySearch, "sat", _GLUCOSE, "order")],
+    [Configuration(BinarySearch, "sat", _CADICAL, "log")],
+    [Configuration(BinarySearch, "sat", _KISSAT)],
+]
+_SECOND_GROUP_DELAY = 0.5  # seconds; most searches end sooner, and it must first encode the problem for itself
+_TAKEOVER = 8.0  # seconds after which Kissat, which cannot be paused, is the likeliest to finish
+
+
+def groups(problem: Problem, options: Options) -> list[Group]:
+    """One for each core that can be used, within what the options leave open. The first is the main process's."""
+    if options.solver_command and options.allows("sat"):
+        return [[Configuration(BinarySearch, "sat", options.solver, options.encoding)]]
+    result: list[Group] = []
+    table = DECIDING if problem.objective is None else OPTIMIZING
+    suited = {strategy for strategy in {each.strategy for group in table for each in group} if strategy.suits(problem)}
+    for group in table:
+        allowed = [_within(each, options) for each in group if _is_allowed(each, options) and each.strategy in suited]
+        taken = {each[:4] for earlier in result for each in earlier}
+        if any(each[:4] not in taken for each in allowed):
+            result.append(allowed)
+    return result
+
+
+def groups_in_turns(
+    planned: list[Group], problem: Problem, options: Options, may_keep_core: bool
+) -> list[tuple[Group, float]]:
+    """With only one core: the groups that take turns with the first, each with its delay."""
+    if options.solver != "auto" or options.solver_command or not options.allows("sat"):
+        return []
+    if problem.objective is not None:
+        return [(group, _SECOND_GROUP_DELAY) for group in planned[1:2]]
+    result = [([_within(Configuration(LinearSearch, "sat", _CADICAL), options)], _SECOND_GROUP_DELAY)]
+    if may_keep_core:  # Kissat's first turn lasts to the end
+        result.append(([_within(Configuration(LinearSearch, "sat", _KISSAT), options)], _TAKEOVER))
+    return result
+
+
+def needs_a_worker(options: Options, monitor: Monitor) -> bool:
+    """Whether the solver that the options name cannot be paused in the main process."""
+    return options.allows("sat") and not options.solver_command and not is_resumable(options.solver, monitor.is_timed)
+
+
+def _is_allowed(configuration: Configuration, options: Options) -> bool:
+    if configuration.engine == "sat" and configuration.strategy.needs_many_calls:
+        return options.allows("sat") and is_resumable(options.solver, timed=True)
+    return options.allows(configuration.engine)
+
+
+def _within(configuration: Configuration, options: Options) -> Configuration:
+    if configuration.engine != "sat":
+        return configuration
+    if options.solver != "auto":
+        configuration = configuration._replace(solver=options.solver)
+    elif options.cardinality == "native" and configuration.solver != "auto":
+        configuration = configuration._replace(solver="gluecard4")
+    return configuration if options.encoding == "auto" else configuration._replace(encoding=options.encoding)
+
+
+def schedule(group: Group, context: Context, scheduler: Scheduler, delay: float = 0.0) -> None:
+    """A strategy must earn its engine's loading time, at its share, before it joins."""
+    for each in group:
+        engine = context.engine(each.engine, each.solver, each.encoding, each.starts_lean)
+        loading = engine.kind.loading_per_mention * sum(map(len, context.scopes))
+        scheduler.add(each.strategy(context, engine), each.share, delay + each.delay + loading / each.share)

@@ -1,0 +1,64 @@
+"""A complete search: for any solution, and then for ever better ones."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+
+from picatpy.sat.search.strategies.base import EngineStrategy
+
+_FIRST_CLIMB = 1000  # the first step up from a relaxation's bound is this fraction of the range
+
+
+class LinearSearch(EngineStrategy):
+    """It asks only to beat the best."""
+
+    needs_many_calls = False
+
+    def steps(self) -> Generator[None]:
+        while engine := self.engine.current():
+            target = self._target()
+            assumptions = [] if target == self.bounds.upper - 1 else [self.engine.cost_at_most(target)]
+            result = self.engine.shared(engine.solve(assumptions))
+            if result.core is not None:
+                self.bounds.raise_lower(target + 1)
+            if not (result.is_decided or engine.is_resumable):
+                return
+            if result.is_decided or engine.is_incremental:  # any other engine would lose its work with a new target
+                self._adapt(result.is_decided)
+            yield
+            if not result.is_decided:
+                self.engine.review()
+
+    def _target(self) -> int:
+        """The cost to ask for next."""
+        return self.bounds.upper - 1
+
+    def _adapt(self, was_decided: bool) -> None:
+        pass
+
+
+class BinarySearch(LinearSearch):
+    """It halves the range, but aims nearer to the best after each turn that brings no verdict.
+
+    A relaxation's bound is often close to the optimum, and prunes most there: so with one, it first climbs from that.
+    """
+
+    _stride = 0  # down from the best; it is 0 until there is a solution
+    _climb = 0  # up from the lower bound
+
+    def _target(self) -> int:
+        bounds = self.bounds
+        if bounds.best is None or self.context.options.search == "seq":
+            return bounds.upper - 1
+        if not self._stride:
+            self._stride = self._climb = bounds.upper - bounds.lower
+            if self.engine.kind.wants_cuts and self.context.relaxation:
+                self._climb //= _FIRST_CLIMB
+        self._stride = max(min(self._stride, (bounds.upper - bounds.lower + 1) // 2), 1)
+        return min(bounds.upper - self._stride, bounds.lower + self._climb)
+
+    def _adapt(self, was_decided: bool) -> None:
+        if self._stride and was_decided:
+            self._stride, self._climb = 2 * self._stride, 2 * self._climb + 1
+        elif self._stride:
+            self._stride, self._climb = max(self._stride // 2, 1), self.bounds.upper - self.bounds.lower

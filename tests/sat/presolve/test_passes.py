@@ -1,0 +1,126 @@
+"""Each pass alone, and all of them against brute force."""
+
+import itertools
+import random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from picatpy.sat import model as m
+from picatpy.sat.model import Domain, Var
+from picatpy.sat.model import globals as g
+from picatpy.sat.model.globals.base import Global
+from picatpy.sat.model.problem import Problem
+from picatpy.sat.presolve import PASSES, presolve
+from picatpy.sat.presolve.aliases import merge_aliases
+from picatpy.sat.presolve.conditions import inline_conditions
+from picatpy.sat.presolve.implied import add_implied
+from picatpy.sat.presolve.objective import unfold_objective
+from picatpy.sat.presolve.simplification import simplify
+from tests.support.brute import assignments, small_domain
+from tests.support.formulas import Formulas
+from tests.support.models import span
+
+
+def problem_with(variables, constraints, asked=(), objective=None):
+    posts = [(m.logic.completed(constraint)[0], place) for place, constraint in enumerate(constraints)]
+    problem = Problem({x: x.domain for x in variables}, posts)
+    problem.asked, problem.objective = list(asked), objective
+    return problem
+
+
+def origins(problem):
+    return [problem.origin(tagged) for tagged in problem.constraints]
+
+
+@pytest.fixture
+def xs():
+    return [span(0, 5) for _ in range(3)]
+
+
+def test_simplify_leaves_what_the_domains_leave_open(xs):
+    x, y, z = xs
+    problem = problem_with(xs, [x < y, m.disjunction([x > y, z == y]), m.disjunction([x == 4, y > 2, z == x])])
+    problem.domains |= {x: Domain.span(0, 1), y: Domain.span(3, 5)}
+    simplify(problem)
+    assert origins(problem) == [1] and set(problem.scopes()[0]) == {y, z}
+
+
+def test_aliases_become_one_variable_and_globals_stay_whole(xs):
+    copy = span(2, 9)
+    problem = problem_with([*xs, copy], [copy == xs[0], g.lex_lt([copy, xs[1]], xs[1:])], asked=xs)
+    merge_aliases(problem)
+    [left] = problem.constraints
+    assert isinstance(left.constraint, Global) and origins(problem) == [1]
+    assert copy not in problem.domains and problem.domains[xs[0]] == Domain.span(2, 5)
+    assert problem.verified(m.Values(zip(xs, (2, 3, 0), strict=True)))[copy] == 2
+
+
+def test_a_variable_that_is_asked_for_is_not_eliminated(xs):
+    problem = problem_with(xs, [xs[0] == xs[1]], asked=xs)
+    merge_aliases(problem)
+    assert not problem.eliminated
+
+
+@pytest.mark.parametrize(("uses", "is_inlined"), [(1, True), (2, False)])
+def test_a_condition_takes_the_place_of_a_name_that_is_used_once(xs, uses, is_inlined):
+    flag = span(0, 1)
+    users = [m.disjunction([flag, xs[2] == value]) for value in range(uses)]
+    problem = problem_with([*xs, flag], [m.iff(flag, xs[0] < xs[1]), *users], asked=xs)
+    inline_conditions(problem)
+    assert (flag not in problem.domains, 0 not in origins(problem)) == (is_inlined, is_inlined)
+
+
+def test_an_objective_that_names_a_sum_becomes_the_sum_within_its_bounds(xs):
+    cost = span(4, 9)
+    problem = problem_with([*xs, cost], [cost == sum(xs)], objective=cost)
+    unfold_objective(problem)
+    assert set(problem.objective.args) == set(xs)
+    allowed = {
+        sum(row) for row, values in assignments(xs) if all(t.constraint.value(values) for t in problem.constraints)
+    }
+    assert allowed == set(range(4, 10))
+
+
+def test_boxes_imply_their_volume():
+    corners = [span(0, 1) for _ in range(6)]
+    problem = problem_with(corners, [g.diffn([[*corners[i : i + 2], 2, 2] for i in (0, 2, 4)])])
+    add_implied(problem)
+    assert set(origins(problem)) == {0} and any(tagged.constraint is m.NEVER for tagged in problem.constraints)
+
+
+def flattened_model(rng):
+    """Formulas over copies and named conditions, as MiniZinc writes them."""
+    xs = [Var(Domain.of([*small_domain(rng), 0, 1])) for _ in range(2)]
+    copy, flags, cost = span(-1, 3), [span(0, 1), span(0, 1)], Var(Domain.of(rng.sample(range(-3, 6), 6)))
+    formulas = Formulas(rng, [*xs, copy])
+    constraints = [
+        copy == rng.choice(xs),
+        m.iff(flags[0], formulas.formula(1)[0]),
+        m.iff(flags[1], m.disjunction([rng.choice(flags), formulas.formula(0)[0]])),
+        m.disjunction([rng.choice([flags[1], ~flags[1]]), formulas.formula(1)[0]]),
+        cost == copy - xs[1] + rng.choice([0, *flags]),
+    ]
+    variables = [*xs, copy, *flags, cost]
+    return problem_with(variables, rng.sample(constraints, 5), rng.sample(variables, rng.randint(0, 2)), cost)
+
+
+@pytest.mark.parametrize("each", [*PASSES, presolve])
+@settings(max_examples=40)
+@given(st.integers(0, 2**32))
+def test_the_solutions_and_their_costs_stay_the_same(each, seed):
+    problem = flattened_model(random.Random(seed))
+    variables = list(problem.domains)
+
+    def solutions():
+        for row in itertools.product(*problem.domains.values()):
+            values = m.Values(zip(problem.domains, row, strict=True))
+            if all(tagged.constraint.value(values) for tagged in problem.constraints):
+                whole = problem.verified(values)
+                yield [whole[x] for x in variables], problem.objective.value(values)
+
+    before = sorted(solutions())
+    each(problem)
+    assert sorted(solutions()) == before
+    assert set(problem.asked) <= set(problem.domains)
