@@ -6,6 +6,7 @@ import random
 import pytest
 
 from picatpy.sat import model as m
+from picatpy.sat.engines import registry
 from picatpy.sat.engines.base import Setup
 from picatpy.sat.engines.cp import engine as cp_engine
 from picatpy.sat.errors import SolverError
@@ -36,16 +37,20 @@ def context_for(xs, constraints, cost, bounds):
 def turns_of(group, context):
     scheduler = Scheduler(context.monitor, may_drop=False)
     configurations.schedule(group, context, scheduler)
-    while not context.bounds.is_settled:
+    for _ in range(20_000):
+        if context.bounds.is_settled:
+            return
         scheduler.step()
         yield
+    raise AssertionError("the strategies make no progress")
 
 
 STRATEGIES = LinearSearch, BinarySearch, CoreGuidedSearch, LargeNeighbourhoodSearch
-ENGINES = [("sat", "minisat22", "auto"), ("sat", "glucose4", "compact"), ("sat", "cadical195", "log"), ("cp",)]
+ENGINES = [("sat", "minisat22", "auto"), ("sat", "glucose4", "compact"), ("sat", "cadical195", "log")]
+ENGINES += [(name,) for name in registry.ENGINES if name != "sat"]
 GROUPS = {
     **{f"{kind.__name__}-{engine[-1]}": [Configuration(kind, *engine)] for kind in STRATEGIES for engine in ENGINES},
-    "all": [Configuration(kind, *engine) for kind in STRATEGIES for engine in ENGINES[1::2]],
+    "all": [Configuration(kind, *engine) for kind in STRATEGIES for engine in ENGINES[2:]],
 }
 GROUPS["LargeNeighbourhoodSearch-cp"].append(Configuration(BinarySearch, share=0.1))  # alone it proves nothing
 
