@@ -32,7 +32,7 @@ def parser() -> argparse.ArgumentParser:
     made.add_argument("--version", "-v", action="version", version=version)
     add_settings(made)
     made.add_argument("--check", action="store_true", help="run nothing; report errors and likely slips")
-    made.add_argument("--dump", metavar="FILE", help="write the first solve's clauses as DIMACS, and stop")
+    made.add_argument("--dump", metavar="FILE", help="write the first solve as DIMACS, .lp or .mps, and stop")
     # Picat's own flags for its log and its memory areas, so that existing scripts run.
     made.add_argument("-log", action="store_true", help=argparse.SUPPRESS)
     for flag in ("-s", "-p", "-b"):

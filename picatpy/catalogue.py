@@ -77,8 +77,13 @@ def _usage(name: str, parameters: list[str], is_function: bool) -> str:
 
 def reference_page() -> str:
     known = standard_entries()
-    shared = {entry[1:] for entry in known if entry.module == "mip"}
-    titles = {"mip": "sat, cp, mip and smt", "sat": "sat only", "cp": "cp, where it differs"}
+    shared = {entry[1:] for entry in known if entry.module == "smt"}
+    titles = {
+        "smt": "sat, cp, mip and smt",
+        "sat": "sat only",
+        "cp": "cp, where it differs",
+        "mip": "mip, where it differs",
+    }
     lines = [
         "# Builtins",
         "",
@@ -86,8 +91,8 @@ def reference_page() -> str:
         "`import`, and nor does `bp`, whose predicates are called as `bp.name(...)`. The operators are in",
         "[language.md](language.md).",
     ]
-    for module in [*[name for name in LIBRARY if name not in (*titles, "smt")], *titles]:
-        own = [entry for entry in known if entry.module == module and (module == "mip" or entry[1:] not in shared)]
+    for module in [*[name for name in LIBRARY if name not in titles], *titles]:
+        own = [entry for entry in known if entry.module == module and (module == "smt" or entry[1:] not in shared)]
         lines += ["", f"## {titles.get(module, module)}", "", "| Call | Meaning |", "|---|---|"]
         for description, alike in groupby(sorted(own, key=lambda entry: entry.name), lambda entry: entry.description):
             usages = "<br>".join(f"`{entry.usage}`" for entry in alike)

@@ -78,3 +78,8 @@ def test_no_timetable(command):
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.pi")), ids=lambda path: path.stem)
 def test_check_finds_nothing(command, example):
     assert command("--check", example) == (0, "", "")
+
+
+def test_blend(lines):
+    *parts, cost = [float(re.search(r"[\d.]+", line)[0]) for line in lines("blend")]
+    assert sum(parts) == pytest.approx(100, abs=0.2) and cost == 238.57

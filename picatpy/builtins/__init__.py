@@ -31,7 +31,8 @@ _FILES = {
 def _builtins_of(module: str) -> dict[Key, Builtin]:
     """A solver module has the family `constraints`, and may replace some of that with a family of its own name."""
     shared = "constraints" if module in SOLVER_MODULES else module
-    files = [import_module(f"{__name__}.{file}") for file in _FILES[shared].split()]
+    names = _FILES[shared].split() + (["constraints.mip"] if module == "mip" else [])
+    files = [import_module(f"{__name__}.{file}") for file in names]
     families = [value for file in files for value in vars(file).values() if isinstance(value, Family)]
     members: dict[Key, Builtin] = {}
     for name in dict.fromkeys([shared, module]):

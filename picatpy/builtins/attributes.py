@@ -20,7 +20,7 @@ def attr_var(term: Term) -> bool:
 @basic.predicate("dvar")
 def dvar(term: Term) -> bool:
     """Term is a domain variable."""
-    return type(term) is Var and term.solver_variable is not None
+    return type(term) is Var and term.solver_variable is not None and not term.solver_variable.is_real
 
 
 @basic.predicate("bool_dvar")

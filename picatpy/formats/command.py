@@ -28,7 +28,7 @@ def main(name: str, version: str, argv: list[str]) -> int:
             Run(request, form).solve()
         else:
             with open(args.dump, "w", encoding="ascii", newline="\n") as file:
-                Run(request, form).dump(file)
+                Run(request, form).dump(file, args.dump)
     except InputError as problem:
         if isinstance(problem, UnsupportedError):
             form.refuse()
@@ -107,7 +107,7 @@ def _parser(name: str, version: str) -> argparse.ArgumentParser:
     add("-s", "--stats", action="store_true", help="print statistics")
     add("-t", type=_natural, metavar="MS", help="stop after so many milliseconds")
     add("-v", action="store_true", help="log progress on standard error")
-    add("--dump", metavar="FILE", help="write the clauses as DIMACS, and stop")
+    add("--dump", metavar="FILE", help="write the model as DIMACS, or by the name as .lp or .mps, and stop")
     solving = parser.add_argument_group("solving")
     for option in OPTIONS.values():
         solving.add_argument(option.flag, type=option.parse_argument, metavar=option.metavar, help=option.help)

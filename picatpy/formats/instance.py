@@ -2,10 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from picatpy.formats import limits
 from picatpy.sat.engines.cp.store import Store
-from picatpy.sat.model import ALWAYS, NEVER, Constraint, Domain, Term, Var
-from picatpy.sat.model.branching import Branching
+from picatpy.sat.errors import RealError
+from picatpy.sat.model import (
+    ALWAYS,
+    BOOLEAN,
+    NEVER,
+    And,
+    Constraint,
+    Domain,
+    Expr,
+    Operand,
+    Var,
+    conjunction,
+    iff,
+    xor,
+)
+from picatpy.sat.model.branching import Branching, Heuristic
+from picatpy.sat.model.expression import finished, has_reals
+from picatpy.sat.monitor import Monitor
+from picatpy.sat.options import Options
+from picatpy.sat.search.answers import Search
 
 
 class Instance:
@@ -16,7 +36,9 @@ class Instance:
         self.is_consistent = True  # False once posting alone has shown that there is no solution
         self.variable_count = self.constraint_count = 0
         self.shown: list[Var] = []  # solutions that agree on these count as one
-        self.objective: Term | None = None
+        self.reals: list[Expr] = []  # the real variables that are shown
+        self.real_constraints: list[Constraint] = []
+        self.objective: Operand | None = None
         self.maximize = False
         self.endless_at: int | None = None  # an optimum of this value is only the limit of the integers
         self.branchings: list[Branching] = []
@@ -34,4 +56,31 @@ class Instance:
         """After a failure the reader goes on, so that a mistake further down is still reported."""
         self.constraint_count += 1
         if self.is_consistent and constraint is not ALWAYS:
-            self.is_consistent = self.store.post(constraint)
+            try:
+                self.is_consistent = self.store.post(constraint)
+            except RealError:
+                self._post_with_reals(constraint)
+
+    def _post_with_reals(self, constraint: Constraint) -> None:
+        if isinstance(constraint, And):
+            for part in constraint.args:
+                self.post(part)
+        else:
+            self.real_constraints.append(constraint)
+
+    def without_solution(self) -> Instance:
+        """One that stands for this once posting has failed, since the store is then of no use."""
+        instance, a, b = Instance(), Var(BOOLEAN), Var(BOOLEAN)
+        instance.post(conjunction([xor(a, b), iff(a, b)]))
+        instance.real_constraints = [NEVER] if self.reals or self.real_constraints else []
+        return instance
+
+    def search(self, asked: Iterable[Var], options: Options, monitor: Monitor, heuristic: Heuristic | None) -> Search:
+        """Its answers differ in the asked variables, and have values for those that are shown."""
+        goal = [] if self.objective is None else [finished(self.objective)]
+        if not (self.reals or self.real_constraints or any(map(has_reals, goal))):
+            return Search(self.store, asked, options, monitor, self.shown if goal else (), heuristic)
+        from picatpy.sat.search.mixed import MixedSearch
+
+        others = [*self.shown, *self.reals, *goal]
+        return MixedSearch(self.store, asked, options, monitor, self.real_constraints, others, heuristic)

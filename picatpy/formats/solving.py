@@ -12,12 +12,12 @@ from typing import NamedTuple, Protocol, TextIO
 
 from picatpy.formats.instance import Instance
 from picatpy.formats.stopping import Stopped, Stopper
-from picatpy.sat.errors import DeadlineError, TimeLimitError
+from picatpy.sat.errors import DeadlineError, TimeLimitError, UnboundedError
 from picatpy.sat.model import Values
 from picatpy.sat.model.branching import Heuristic
 from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
-from picatpy.sat.search import Answer, Search
+from picatpy.sat.search import Answer
 
 _LEAST_TIME = 0.001  # a time limit must be positive
 
@@ -25,7 +25,7 @@ _LEAST_TIME = 0.001  # a time limit must be positive
 class Verdict(Enum):
     COMPLETE = auto()  # every solution was given, or the last is the best, or there is none
     INCOMPLETE = auto()
-    UNBOUNDED = auto()  # the objective has reached the end of the 64-bit integers
+    UNBOUNDED = auto()  # or the objective has reached the end of the 64-bit integers
 
 
 class Request(NamedTuple):
@@ -79,19 +79,21 @@ class Run:
                     self._search(instance)
             except (Stopped, KeyboardInterrupt, TimeLimitError, DeadlineError):
                 self._log("stopped")
+            except UnboundedError:
+                self._verdict = Verdict.UNBOUNDED
             except Exception:
                 if instance is not None:
                     self._finish()
                 raise
             self._finish()
 
-    def dump(self, file: TextIO) -> None:
-        """Write the clauses in place of solving them."""
+    def dump(self, file: TextIO, name: str) -> None:
+        """Write the model in place of solving it."""
         instance = self._read()
-        if instance.is_consistent:
-            Search(instance.store, instance.shown, self._request.options, self._monitor).write_dimacs(file)
-        else:
-            file.write("p cnf 0 1\n0\n")
+        if not instance.is_consistent:
+            instance = instance.without_solution()
+        search = instance.search(instance.shown, self._request.options, self._monitor, None)
+        search.dump(file, name, instance.objective, instance.maximize)
 
     def _read(self) -> Instance:
         collecting = gc.isenabled()  # reading makes no garbage, and the collector would walk the model over and over
@@ -123,7 +125,7 @@ class Run:
         if instance.objective is None:
             self._list(instance, options, heuristic)
             return
-        search = Search(instance.store, [], options, self._monitor, instance.shown, heuristic)
+        search = instance.search([], options, self._monitor, heuristic)
         best = search.optimize(instance.objective, instance.maximize, None, self._report)
         if best is None:
             self._verdict = Verdict.COMPLETE
@@ -135,7 +137,7 @@ class Run:
         asked = dict.fromkeys([x for branching in instance.branchings for x in branching.variables] + instance.shown)
         may_repeat = len(asked) > len(set(instance.shown))
         given: set[tuple[int, ...]] = set()
-        with closing(Search(instance.store, asked, options, self._monitor, (), heuristic).answers()) as answers:
+        with closing(instance.search(asked, options, self._monitor, heuristic).answers()) as answers:
             for answer in answers:
                 if may_repeat:
                     row = tuple([answer.solution[x] for x in instance.shown])
@@ -145,7 +147,8 @@ class Run:
                 self._report(answer)
                 if self._count == self._request.solutions:
                     return
-        self._verdict = Verdict.COMPLETE
+        if not (instance.reals and self._count):  # a real has no next value, so there may be more
+            self._verdict = Verdict.COMPLETE
 
     def _report(self, answer: Answer) -> None:
         with self._stopper.allowed(False):

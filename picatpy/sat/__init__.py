@@ -25,13 +25,13 @@ else:
 
 __all__ = [
     "Branching", "Constraint", "Expr", "InternalError", "Model", "ModelError", "OptionError", "SatError",
-    "SizeLimitError", "Solution", "SolverError", "TimeLimitError", "Var", "acyclic", "acyclic_d", "all_different",
-    "all_different_except_0", "all_distinct", "all_equal", "argmax", "assignment", "at_least", "at_most", "bin_packing",
-    "bv_add", "bv_and", "bv_div", "bv_eq", "bv_ge", "bv_gt", "bv_mod", "bv_mul", "bv_neq", "bv_or", "bv_pow", "bv_sum",
-    "bv_xor", "circuit", "cond", "conjunction", "count", "cumulative", "decreasing", "decreasing_strict", "diffn",
-    "disjunction", "disjunctive_tasks", "element", "exactly", "global_cardinality", "hcp", "hcp_grid", "implies",
-    "increasing", "increasing_strict", "lex_le", "lex_lt", "matrix_element", "maximum", "member", "minimum", "nvalue",
-    "path", "path_d", "product", "regular", "scalar_product", "scc", "scc_d", "scc_grid", "seq_precede_chain",
-    "serialized", "sliding_sum", "subcircuit", "table_in", "table_notin", "tree", "value_precede",
-    "value_precede_chain",
+    "SizeLimitError", "Solution", "SolverError", "TimeLimitError", "UnboundedError", "Var", "acyclic", "acyclic_d",
+    "all_different", "all_different_except_0", "all_distinct", "all_equal", "argmax", "assignment", "at_least",
+    "at_most", "bin_packing", "bv_add", "bv_and", "bv_div", "bv_eq", "bv_ge", "bv_gt", "bv_mod", "bv_mul", "bv_neq",
+    "bv_or", "bv_pow", "bv_sum", "bv_xor", "circuit", "cond", "conjunction", "count", "cumulative", "decreasing",
+    "decreasing_strict", "diffn", "disjunction", "disjunctive_tasks", "element", "exactly", "global_cardinality",
+    "hcp", "hcp_grid", "implies", "increasing", "increasing_strict", "lex_le", "lex_lt", "matrix_element", "maximum",
+    "member", "minimum", "nvalue", "path", "path_d", "product", "regular", "scalar_product", "scc", "scc_d",
+    "scc_grid", "seq_precede_chain", "serialized", "sliding_sum", "subcircuit", "table_in", "table_notin", "tree",
+    "value_precede", "value_precede_chain",
 ]  # fmt: skip

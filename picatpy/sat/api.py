@@ -4,15 +4,25 @@ from __future__ import annotations
 
 import builtins
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from math import inf
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
+from picatpy.sat import model as m
 from picatpy.sat.engines.cp.store import Store
 from picatpy.sat.errors import ModelError
-from picatpy.sat.model import BOOLEAN, Constraint, Domain, Expr, Term, Values, Var, eq
+from picatpy.sat.model import BOOLEAN, Constraint, Domain, Expr, Operand, Term, Values, Var, eq
 from picatpy.sat.model.branching import Branching, Heuristic
 from picatpy.sat.model.depth import make_shallow, with_definitions
-from picatpy.sat.model.expression import expression, expressions, integer, is_constant, listed, survey
-from picatpy.sat.model.logic import as_domain, completed, condition
+from picatpy.sat.model.expression import (
+    expressions,
+    finished,
+    has_reals,
+    integer,
+    is_constant,
+    listed,
+    survey,
+)
+from picatpy.sat.model.logic import as_domain, condition
 from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
 from picatpy.sat.search import Answer, Search
@@ -25,7 +35,10 @@ Start: TypeAlias = "Solution | Mapping[Var, int] | None"
 OnBetter: TypeAlias = "Callable[[Solution], object] | None"
 
 
-def _shallow(node: Expr) -> Expr:
+_Node = TypeVar("_Node", bound=Expr)
+
+
+def _shallow(node: _Node) -> _Node:
     make_shallow(node)
     return node
 
@@ -33,7 +46,7 @@ def _shallow(node: Expr) -> Expr:
 class Solution:
     """`solution[x]` is the value of a variable or an expression, or the values of a list of them."""
 
-    def __init__(self, values: Values, objective: int | None = None, optimal: bool = False) -> None:
+    def __init__(self, values: Values, objective: Any = None, optimal: bool = False) -> None:
         self._values = values
         self.objective = objective
         self.optimal = optimal
@@ -41,11 +54,15 @@ class Solution:
     def __getitem__(self, term: Any) -> Any:
         if isinstance(term, list | tuple):
             return [self[part] for part in term]
-        node = _shallow(expression(term))
-        variables = survey(node)[0]
-        if not all(x in self._values or is_constant(x) or x.definition for x in variables):
+        node, real_nodes = _shallow(finished(term)), list[Any]()
+        variables = survey(node, real_nodes)[0]
+        reals = [x for x in real_nodes if type(x) is m.reals.RealVar]
+        known = [x in self._values or is_constant(x) or x.definition for x in variables]
+        if not (all(known) and all(x in self._values for x in reals)):
             raise ModelError(f"{node!r} has a variable that was not in the model when it was solved")
-        return int(node.value(with_definitions(self._values, variables)))
+        values: Any = with_definitions(self._values, variables)
+        values.update({x: x.value(self._values) for x in reals})
+        return m.reals.tidied(node.value(values)) if node.is_real else int(node.value(values))
 
     def __repr__(self) -> str:
         return f"Solution({', '.join(f'{x!r}={value}' for x, value in self._values.items() if x.owner)})"
@@ -58,6 +75,8 @@ class Model:
         self._options = Options(**options)
         self._monitor = Monitor()
         self._variables: dict[Var, None] = {}
+        self._reals: dict[Expr, None] = {}
+        self._has_real_constraint = False
         self._posts: list[tuple[Constraint, object]] = []
         self._committed: builtins.int | None = None  # how many posts there were at the last commit
         self._solver: IncrementalSolver | None = None
@@ -82,15 +101,26 @@ class Model:
         """A new variable that is 0 or 1. It can stand for a constraint as well as for a number."""
         return self.int(BOOLEAN, name=name)
 
+    def real(self, lo: float = -inf, hi: float = inf, *, name: str = "") -> Expr:
+        """A new real variable from lo to hi. It can stand wherever the model stays linear."""
+        lo, hi = lo if lo == -inf else m.reals.number(lo), hi if hi == inf else m.reals.number(hi)
+        if lo > hi:
+            raise ModelError("a variable needs at least one value")
+        variable = m.reals.RealVar(lo, hi, name or f"r{len(self._reals) + 1}")
+        self._reals[variable] = None
+        return variable
+
     def add(self, *constraints: Term | Iterable[Term], label: object = None) -> None:
         """Add constraints, or lists of them. `explain` gives the label in their place."""
         terms = [term for each in constraints for term in (each if isinstance(each, Iterable) else [each])]
         self._posts += [(self._checked(term), term if label is None else label) for term in terms]
 
     def _checked(self, term: Term) -> Constraint:
-        constraint, variables = completed(_shallow(condition(term)))
+        constraint, reals = _shallow(condition(term)), list[Expr]()
+        variables, requirements = survey(constraint, reals)
+        self._has_real_constraint |= bool(reals)
         self._variables.update((variable, None) for variable in variables if not is_constant(variable))
-        return constraint
+        return m.And([*requirements, constraint]) if requirements else constraint
 
     def commit(self) -> None:
         """Keep the constraints so far: `rollback` returns to here."""
@@ -108,7 +138,7 @@ class Model:
         """A solution, or None if there is none. The assumptions hold for this call alone."""
         assumed, plan = self._assumptions(assume), self._strategy(strategy, start)
         is_first, self._was_solved = not self._was_solved, True
-        starts_afresh = plan.branchings or plan.start or self._options.cluster is not None
+        starts_afresh = plan.branchings or plan.start or self._options.cluster is not None or self._is_mixed
         if not (starts_afresh or (is_first and self._options.allows("cp"))):
             return self._solve_incrementally(assumed)
         search = self._search(list(self._variables), plan, assumed)
@@ -140,6 +170,10 @@ class Model:
             return None
         return Solution(solver.problem.verified(found, [constraint for constraint, _ in self._posts] + assumed))
 
+    @property
+    def _is_mixed(self) -> builtins.bool:
+        return self._has_real_constraint or builtins.bool(self._reals)
+
     def _assumptions(self, assume: Term | Iterable[Term]) -> list[Constraint]:
         return [self._checked(term) for term in (assume if isinstance(assume, Iterable) else [assume])]
 
@@ -154,20 +188,31 @@ class Model:
         self._encoded = count
         return IncrementalSolver(problem, self._options, self._monitor)
 
-    def _search(self, asked: list[Var], strategy: Heuristic, more: Iterable[Constraint] = ()) -> Search | None:
+    def _search(
+        self, asked: list[Var], strategy: Heuristic, more: Iterable[Constraint] = (), goal: Expr = m.ALWAYS
+    ) -> Search | None:
         """A search on a store of its own, or None if posting fails."""
         self._monitor, store = Monitor(), Store()
-        if not all(map(store.post, [*[constraint for constraint, _ in self._posts], *more])):
+        constraints = [*[constraint for constraint, _ in self._posts], *more]
+        with_reals = dict.fromkeys(filter(has_reals, constraints) if self._has_real_constraint else ())
+        if not all(store.post(constraint) for constraint in constraints if constraint not in with_reals):
             self._monitor.solver = "propagation"
             return None
-        return Search(store, asked, self._options, self._monitor, self._variables, strategy)
+        if not (self._is_mixed or has_reals(goal)):
+            return Search(store, asked, self._options, self._monitor, self._variables, strategy)
+        from picatpy.sat.search.mixed import MixedSearch
+
+        others = [*self._variables, *self._reals, goal]
+        return MixedSearch(store, asked, self._options, self._monitor, with_reals, others, strategy)
 
     def _strategy(self, strategy: Branchings, start: Start) -> Heuristic:
         branchings = [strategy] if isinstance(strategy, Branching) else listed(strategy)
         for branching in branchings:
             if not isinstance(branching, Branching):
                 raise ModelError(f"a strategy is a Branching or a list of them, not {branching!r}")
-        given = start._values if isinstance(start, Solution) else start
+        given = start
+        if isinstance(start, Solution):
+            given = {variable: value for variable, value in start._values.items() if not variable.is_real}
         if given is None:
             return Heuristic(branchings)
         if not isinstance(given, Mapping) or not all(isinstance(variable, Var) for variable in given):
@@ -183,19 +228,19 @@ class Model:
         return iter(()) if search is None else (Solution(answer.solution) for answer in search.answers())
 
     def minimize(
-        self, objective: Term, *, strategy: Branchings = (), start: Start = None, on_better: OnBetter = None
+        self, objective: Operand, *, strategy: Branchings = (), start: Start = None, on_better: OnBetter = None
     ) -> Solution | None:
         """The solution with the least objective. If the time limit cuts the search short, it is not `optimal`."""
         return self._optimize(objective, False, self._strategy(strategy, start), on_better)
 
     def maximize(
-        self, objective: Term, *, strategy: Branchings = (), start: Start = None, on_better: OnBetter = None
+        self, objective: Operand, *, strategy: Branchings = (), start: Start = None, on_better: OnBetter = None
     ) -> Solution | None:
         """The solution with the greatest objective. If the time limit cuts the search short, it is not `optimal`."""
         return self._optimize(objective, True, self._strategy(strategy, start), on_better)
 
     def _optimize(
-        self, objective: Term, maximize: builtins.bool, strategy: Heuristic, on_better: OnBetter
+        self, objective: Operand, maximize: builtins.bool, strategy: Heuristic, on_better: OnBetter
     ) -> Solution | None:
         def report(better: Answer) -> None:
             if on_better is not None:
@@ -203,8 +248,8 @@ class Model:
 
         if on_better is not None and not callable(on_better):
             raise ModelError(f"on_better is a function of one solution, not {on_better!r}")
-        objective = _shallow(expression(objective))
-        search = self._search([], strategy)
+        objective = _shallow(finished(objective))
+        search = self._search([], strategy, goal=objective)
         if search is None:
             return None
         answer = search.optimize(objective, maximize, None, None if on_better is None else report)

@@ -9,6 +9,21 @@ class ModelError(SatError, ValueError):
     """A variable, an expression or a constraint was given arguments that make no sense."""
 
 
+class RealError(ModelError):
+    """A real stands where only an integer can. A builder that can take reals catches it."""
+
+
+class NotLinearError(ModelError):
+    """A constraint cannot be stated as linear rows, or not exactly."""
+
+
+class UnboundedError(SatError):
+    """There are solutions, but none is the best."""
+
+    def __str__(self) -> str:
+        return "the objective is unbounded: there are solutions, and each has a better one"
+
+
 class OptionError(SatError, ValueError):
     """An option's name or value is unknown."""
 

@@ -28,8 +28,8 @@ class Monitor:
         self.progress = progress
         self.time_limit: float | None = None
         self.variables = self.clauses = 0
-        self.best: int | None = None  # the objective of the best answer so far
-        self.bound: int | None = None  # no answer is better than this
+        self.best: float | None = None  # the objective of the best answer so far
+        self.bound: float | None = None  # no answer is better than this
         self.backtracks = 0
         self.cubes: Cubes | None = None
         self.effort = 0.0  # seconds of search as the work done would have them, which are the same on every run

@@ -102,7 +102,7 @@ class _ClusterOption(Option):
 OPTIONS = {
     option.name: option
     for option in (
-        Option("engine", "use this engine alone: clauses, or propagation", ("auto", "sat", "cp")),
+        Option("engine", "use this engine alone: clauses, propagation, or HiGHS", ("auto", "sat", "cp", "mip")),
         Option(
             "encoding",
             "how integers become Booleans; log is PicatSAT as published",

@@ -71,7 +71,7 @@ def quoted_atom(name: str) -> str:
 
 def domain_text(var: Var) -> str:
     """Such as `1,3..5`; empty for a variable with no domain."""
-    spans = [] if var.solver_variable is None else var.solver_variable.domain.spans()
+    spans = [] if var.solver_variable is None or var.solver_variable.is_real else var.solver_variable.domain.spans()
     return ",".join([str(lo) if lo == hi else f"{lo}..{hi}" for lo, hi in spans])
 
 

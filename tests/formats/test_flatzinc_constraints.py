@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
-from picatpy.formats.flatzinc.constraints import GATES, GLOBALS, REIFIABLE, ROWS, Link
+from picatpy.formats.flatzinc.constraints import FLOATS, GATES, GLOBALS, REIFIABLE, ROWS, Link
 
 MOST_ASSIGNMENTS = 1500
 RELATIONS = {name: getattr(operator, name) for name in ("eq", "ne", "le", "lt", "ge", "gt")}
@@ -96,7 +96,7 @@ MEANINGS = {
         f"fzn_count_{name}": lambda terms, value, times, relation=relation: relation(times, terms.count(value))
         for name, relation in COUNTS.items()
     },
-    **{name: picks for name in REIFIABLE if "_element" in name},
+    **{name: picks for name in REIFIABLE if "_element" in name and name not in FLOATS},
     "array_bool_and": all,
     "array_bool_or": any,
     "array_bool_xor": lambda flags: sum(flags) % 2 == 1,
@@ -271,7 +271,7 @@ quickly = settings(suppress_health_check=list(HealthCheck))
 
 
 def test_each_row_has_a_meaning_here():
-    assert set(MEANINGS) == {*GATES, *REIFIABLE, *GLOBALS}
+    assert set(MEANINGS) == {*GATES, *REIFIABLE, *GLOBALS} - set(FLOATS)
 
 
 @pytest.mark.parametrize("family", MEANINGS)

@@ -76,7 +76,7 @@ def test_mistakes_are_explained(run, body, line, said):
         ("X :: 1..3, println(X + 1)", "has no value until `solve`"),
         ("X :: 1..3, X #= 1 #\\/ X == 2", "write `#=` for `==`"),
         ("X :: 1..3, X #= len([1])", "functions are not called inside a constraint"),
-        ("X :: 1..3, X #= 2.5", "outside picatpy's subset"),
+        ("X :: 1..3, X #= 2.5", "with `import mip`"),
         ("X :: 1..3, println(sum([X]))", "has no value until `solve`"),
         ("X :: 1..3, L = [4, 5, 6], println(L[X])", "write `element(Index, List, Value)`"),
         ("solve([_])", "has no domain"),

@@ -131,7 +131,7 @@ def test_long_chains_of_operators_need_no_recursion():
         lambda m, x: 1 if x == 2 else 0,
         lambda m, x: 1 < x < 3,
         lambda m, x: max(x, 2),
-        lambda m, x: x + 0.5,
+        lambda m, x: x % 0.5,
         lambda m, x: x == "two",
         lambda m, x: m.add(2),
         lambda m, x: m.add(None),

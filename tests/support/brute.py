@@ -15,11 +15,12 @@ def _variants():
     for encoding in OPTIONS["encoding"].choices:
         found[encoding] = {"encoding": encoding, "labeling": "off"}
     for option in OPTIONS.values():
-        if option.name not in ("encoding", "labeling", "start_method"):
+        if option.name not in ("encoding", "labeling", "start_method", "engine"):
             compact = ["compact"] if option.name in ("table", "cardinality") else []  # these may ask for bits
             for value in option.choices[1:]:
                 for encoding in ("auto",) if option.name == "solver" else ("auto", "log", *compact):
                     found[f"{encoding}-{option.name}-{value}"] = found[encoding] | {option.name: value}
+    found["engine-cp"] = {"engine": "cp"}  # the engine mip refuses wide numbers, and has tests of its own
     return {name: Options(threads=1, **values) for name, values in found.items()}
 
 

@@ -38,6 +38,8 @@ def restrict(machine: Machine, variables: Term, allowed: Domain) -> bool:
         if type(item) is Var and item.attributes is None and allowed:
             posting.variable(item, allowed)
             holds = allowed.lo != allowed.hi or machine.unify(item, allowed.lo)
+        elif type(item) is Var and item.solver_variable is not None and item.solver_variable.is_real:
+            holds = posting.change(posting.store.restrict, posting.reals.make_integer(item), allowed, machine.origin)
         elif type(operand := expression(posting, leaf)) is m.Var:
             holds = posting.change(posting.store.restrict, operand, allowed, machine.origin)
         else:

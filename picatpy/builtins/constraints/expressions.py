@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from picatpy.builtins.attributes import dvar
 from picatpy.builtins.constraints.items import is_sequence, items_of, raw_items, raw_leaves
 from picatpy.builtins.constraints.posting import Posting
 from picatpy.interpreter.runtime.machine import Machine
@@ -48,7 +49,7 @@ _AS_CONSTRAINT |= {",": "#/\\", ";": "#\\/", "not": "#~", "->": "#=>"}
 def expression(posting: Posting, term: Term) -> m.Term:
     while type(term) is Var:
         # For --explain a bound variable stays one, so that the constraint that bound it can be named.
-        if term.ref is None or (posting.machine.notes_origins and term.solver_variable is not None):
+        if term.ref is None or (posting.machine.notes_origins and dvar(term)):
             return posting.variable(term)
         term = term.ref if type(term.ref) is Var else deref(term)
     if type(term) is int:
@@ -72,7 +73,7 @@ def _compound(posting: Posting, term: Struct) -> m.Term:
             equal = m.conjunction([expression(posting, struct("#=", *pair)) for pair in pairs])
             return equal if name == "#=" else m.negation(equal)
         if name in _CONNECTIVES:
-            return _CONNECTIVES[name]([expression(posting, part) for part in _chained(term)])
+            return _CONNECTIVES[name]([expression(posting, part) for part in chained(term)])
         if name in ("::", "in", "notin"):
             members = [m.member(item, domain(args[1])) for item in collection(posting, args[0])]
             return m.conjunction(members if name != "notin" else [m.negation(member) for member in members])
@@ -114,7 +115,7 @@ def _sum(posting: Posting, term: Term) -> m.Term:
     return m.linear(terms, constant) if terms else constant
 
 
-def _chained(term: Struct) -> list[Term]:
+def chained(term: Struct) -> list[Term]:
     parts, pending = [], [term]
     while pending:
         part = pending.pop()
@@ -172,8 +173,8 @@ def _bound(term: Term) -> int:
 
 
 def _not_integer(term: float) -> PicatError:
-    message = "{} is a real, and real-valued domains and constraints are outside picatpy's subset of Picat"
-    hint = "scale the model to integers; and note that `/` gives a real, while `div` gives an integer"
+    message = "{} is a real, and only an integer can stand here"
+    hint = "with `import mip`, ranges, sums and comparisons may have reals; `/` gives a real, and `div` an integer"
     return error(struct("integer_expected", term), "sat", message, term, hint=hint)
 
 

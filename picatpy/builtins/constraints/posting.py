@@ -14,13 +14,22 @@ from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
 from picatpy.sat.engines.cp.cell import Cell
 from picatpy.sat.engines.cp.store import Store
-from picatpy.sat.errors import InternalError, ModelError, OptionError, SatError, SizeLimitError, TimeLimitError
+from picatpy.sat.errors import (
+    InternalError,
+    ModelError,
+    OptionError,
+    SatError,
+    SizeLimitError,
+    TimeLimitError,
+    UnboundedError,
+)
 from picatpy.sat.options import Options
 from picatpy.terms.errors import PicatError, error
 from picatpy.terms.lists import make_string
 from picatpy.terms.types import Var, deref, struct
 
 _ERRORS = [
+    (UnboundedError, "unbounded_objective", "a variable may lack a bound, or a constraint may be missing"),
     (ModelError, "invalid_argument", ""),
     (OptionError, "invalid_option", ""),
     (TimeLimitError, "time_limit_exceeded", "the model may still have a solution: allow it more time"),
@@ -47,6 +56,7 @@ class DomainVariable:
     """What a Picat variable holds of the solver's."""
 
     __slots__ = ("_posting", "listeners", "serial", "variable")
+    is_real = False
 
     def __init__(self, posting: Posting, variable: m.Var, serial: int) -> None:
         self._posting, self.variable, self.serial = posting, variable, serial
@@ -71,6 +81,7 @@ class Posting:
         self._owed: int | None = None  # a mark to which the store has yet to be undone
         self._variables_made = 0
         self.has_listeners = False
+        self.reals: Any = None  # the `Reals` of `reals.py`, once the program has had one
         self.settings = machine.service(SolverSettings)
         self.options = Options(**self.settings.options)
         self._explained: set[object] = set()
@@ -85,12 +96,13 @@ class Posting:
 
     def variable(self, var: Var, domain: m.Domain = m.DEFAULT) -> m.Var:
         """The solver's variable for a free one; if it has none yet, it is made with this domain."""
-        held: DomainVariable | None = var.solver_variable
+        held: Any = var.solver_variable
         if held is None:
             self._variables_made += 1
             held = DomainVariable(self, m.Var(domain, var), self._variables_made)
             self.trail.assign(self.trail.attributes_of(var), "solver_variable", held)
-        return held.variable
+        variable: m.Var = held.as_integer(var) if held.is_real else held.variable
+        return variable
 
     def watch(self, var: Var, listener: Listener) -> None:
         """Call the listener whenever a free variable's domain has changed, until backtracking takes this back.
@@ -114,7 +126,7 @@ class Posting:
         if not operation(*args):
             self.explain()
             return False
-        return self.follow(mark)
+        return self.follow(mark) and (self.reals is None or bool(self.reals.settle()))
 
     def undo_later(self, mark: int) -> None:
         """Backtracking has left an answer. If the search is asked for another, `resume` keeps its place."""
@@ -144,6 +156,8 @@ class Posting:
     def bound(self, var: Var) -> bool:
         """The program has unified a domain variable with something."""
         held, value, store = var.solver_variable, deref(var), self.store
+        if held.is_real:
+            return bool(held.bound(value))
         if type(value) is int:
             if not self.machine.notes_origins:
                 return self.change(store.confine, held.variable, value, value, True)
@@ -157,6 +171,10 @@ class Posting:
         if attributes.solver_variable is None:
             self.trail.assign(attributes, "solver_variable", held)
             return True
+        if attributes.solver_variable.is_real:
+            real = attributes.solver_variable
+            self.trail.assign(attributes, "solver_variable", held)
+            return bool(real.bound(value))
         return self.change(store.unify, held.variable, attributes.solver_variable.variable, self.machine.origin)
 
     def explain(self) -> None:
@@ -169,5 +187,7 @@ class Posting:
         self._explained.add(origin[0])
         watcher, store = Watcher(self.machine, self.options), self.store
         posts: list[tuple[m.Constraint, Any]] = [(post.constraint, post.origin) for post in store.posts]
+        if self.reals is not None and self.reals.history:  # a post with no origin only follows from those
+            posts = [post for post in posts if post[1] is not None] + self.reals.history
         origins = watcher.run(lambda: minimal_conflict(posts, store.declared, watcher.options, watcher.monitor))
         self.settings.observer.conflict(origin, [each for each in origins if each is not None])

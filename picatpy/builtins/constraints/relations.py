@@ -25,7 +25,7 @@ _RANGES: dict[str, tuple[int | None, int | None, bool]] = {
 }
 
 
-def _post(machine: Machine, name: str, operands: list[Raw]) -> bool:
+def post_relation(machine: Machine, name: str, operands: list[Raw]) -> bool:
     """Programs that do their own search compare a variable with a number over and over, so that is made quick."""
     posting = machine.service(Posting)
     if name not in _RANGES or machine.notes_origins or is_sequence(operands[0]):
@@ -49,31 +49,35 @@ def equal(machine: Machine, left: Raw, right: Raw) -> bool:
         posting = machine.service(Posting)
         posting.variable(deref(left))
         return machine.unify(left, right)
-    return _post(machine, "#=", [left, right])
+    return post_relation(machine, "#=", [left, right])
 
 
 @constraints.predicate("#~")
 def negation(machine: Machine, constraint: Raw) -> bool:
     """The constraint does not hold."""
-    return _post(machine, "#~", [constraint])
+    return post_relation(machine, "#~", [constraint])
 
 
 def _declare(name: str, description: str) -> None:
     def binary(machine: Machine, left: Raw, right: Raw) -> bool:
-        return _post(machine, name, [left, right])
+        return post_relation(machine, name, [left, right])
 
     binary.__doc__ = description
     constraints.predicate(name)(binary)
 
 
-_declare("#!=", "The two expressions differ.")
-_declare("#<", "Left is less than Right.")
-_declare("#=<", "Left is at most Right.")
-_declare("#<=", "Left is at most Right.")
-_declare("#>", "Left is greater than Right.")
-_declare("#>=", "Left is at least Right.")
-_declare("#/\\", "Both constraints hold.")
-_declare("#\\/", "At least one of the constraints holds.")
-_declare("#^", "Exactly one of the constraints holds.")
-_declare("#=>", "If Left holds, so does Right.")
-_declare("#<=>", "Both constraints hold, or neither.")
+DESCRIPTIONS = {
+    "#!=": "The two expressions differ.",
+    "#<": "Left is less than Right.",
+    "#=<": "Left is at most Right.",
+    "#<=": "Left is at most Right.",
+    "#>": "Left is greater than Right.",
+    "#>=": "Left is at least Right.",
+    "#/\\": "Both constraints hold.",
+    "#\\/": "At least one of the constraints holds.",
+    "#^": "Exactly one of the constraints holds.",
+    "#=>": "If Left holds, so does Right.",
+    "#<=>": "Both constraints hold, or neither.",
+}
+for _name, _description in DESCRIPTIONS.items():
+    _declare(_name, _description)

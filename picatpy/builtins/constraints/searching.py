@@ -18,8 +18,9 @@ from picatpy.interpreter.runtime.cursors import Alternatives
 from picatpy.interpreter.runtime.deadlines import Deadlines
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
+from picatpy.sat.model.branching import Heuristic
 from picatpy.sat.model.expression import expression as expression_of
-from picatpy.sat.model.expression import survey
+from picatpy.sat.model.expression import has_reals, survey
 from picatpy.sat.options import OPTIONS
 from picatpy.sat.search import Answer, Search
 from picatpy.terms.copying import copy_term, copy_with, variables
@@ -36,9 +37,9 @@ _Result = TypeVar("_Result")
 
 
 class Request:
-    def __init__(self, machine: Machine, options: list[Term], labeled: Term, is_ordered: bool) -> None:
+    def __init__(self, machine: Machine, options: list[Term], labeled: Term, module: str) -> None:
         self.machine = machine
-        self._arguments = options, labeled, is_ordered
+        self._arguments = options, labeled, module
         self.posting = posting = machine.service(Posting)
         self._start = posting.store.mark()
         self.deadlines = machine.service(Deadlines)
@@ -46,18 +47,23 @@ class Request:
         self.given = {
             option.name: deref(option.args[0]) for option in options if type(option) is Struct and len(option.args) == 1
         }
-        self.free = variables(labeled)
+        self.free, is_ordered = variables(labeled), module == "cp"
         for var in self.free:
-            if var.solver_variable is None:
+            if var.solver_variable is None and module == "mip":
+                from picatpy.builtins.constraints.mip import reals_of
+
+                reals_of(machine).holder(var)
+            elif var.solver_variable is None:
                 message = "a variable that is passed to `solve` has no domain, and is in no constraint"
                 raise error(struct("dvar_expected", var), "solve", message, hint="give it one with `::`")
-        self.order, heuristic = None, None
+        goal = self.given.get("min", self.given.get("max"))
+        self.objective = None if goal is None else _objective(posting, goal, module)
+        self.limit = as_count(self.given["limit"]) if "limit" in self.given else None
+        real_constraints, real_terms = self._real_part()
+        self.order, heuristic = None, Heuristic(prefers_lp=True) if module == "mip" else None
         if is_ordered:
             asked = LabelingOptions(posting, self.flags, self.free)
             self.free, self.order, heuristic = asked.free, asked.order, asked.heuristic()
-        goal = self.given.get("min", self.given.get("max"))
-        self.objective = None if goal is None else _objective(posting, goal)
-        self.limit = as_count(self.given["limit"]) if "limit" in self.given else None
 
         chosen: dict[str, Any] = {name: print_text(value) for name, value in self.given.items() if name in OPTIONS}
         for flag in self.flags:
@@ -66,12 +72,35 @@ class Request:
         watcher = Watcher(machine, posting.options.replace(**chosen) if chosen else posting.options)
         self.options, self.monitor, self.watched = watcher.options, watcher.monitor, watcher.run
         terms = [posting.variable(var) for var in self.free]
-        self.search = Search(posting.store, terms, self.options, self.monitor, heuristic=heuristic)
+        self.is_mixed = bool(real_constraints or real_terms)
+        if self.is_mixed:
+            from picatpy.sat.search.mixed import MixedSearch
+
+            arguments = self.options, self.monitor, real_constraints, real_terms, heuristic
+            self.search: Search = MixedSearch(posting.store, terms, *arguments)
+        else:
+            self.search = Search(posting.store, terms, self.options, self.monitor, heuristic=heuristic)
         self.labeling: Labeling | None = None
-        if heuristic is not None and "label" in self.given:
+        if is_ordered and heuristic is not None and "label" in self.given:
             from picatpy.builtins.constraints import labeling
 
             self.labeling = labeling.Labeling(posting, self.search, heuristic, self.given["label"], self._start)
+
+    def _real_part(self) -> tuple[list[m.Constraint], list[m.Expr]]:
+        """The constraints that have reals, and the reals that are asked for, which leave `free`."""
+        reals, constraints = self.posting.reals, list[m.Constraint]()
+        if reals is not None:
+            constraints = reals.open_constraints() if reals.settle() else [m.NEVER]
+        if reals is not None and isinstance(self.objective, m.Expr):
+            self.objective = reals.current(self.objective)
+        self.free = [var for var in self.free if type(deref(var)) is Var]
+        terms = [var.solver_variable.variable for var in self.free if var.solver_variable.is_real]
+        if terms:  # as in Picat, there is then one answer, for a real has no next value
+            self.free = [var for var in self.free if not var.solver_variable.is_real]
+            self.limit = 0 if self.limit == 0 else 1
+        if isinstance(self.objective, m.Expr) and (constraints or terms or has_reals(self.objective)):
+            terms.append(self.objective)
+        return constraints, terms
 
     def alternatives(self) -> Alternatives:
         if self.only_compiles():
@@ -111,6 +140,8 @@ class Request:
         posting = self.posting
         posting.trail.on_undo(posting.undo_later, self._start)
         answer.bind()
+        if self.is_mixed and posting.reals is not None and not posting.reals.bind(answer.solution):
+            return False
         if not posting.follow(self._start, answer.cells):
             return False
         status = "optimal" if answer.optimal else "feasible"
@@ -197,25 +228,31 @@ class Request:
         path = as_name(self.given["dump"]) if command_file is None and "dump" in self.given else command_file
         if path is not None:
             with open(path, "w", encoding="ascii", newline="\n") as file:
-                self.watched(lambda: self.search.write_dimacs(file))
+                self.watched(lambda: self.search.dump(file, path, self.objective, "min" not in self.given))
         elif "dump" in self.flags:
             if isinstance(sys.stdout, TextIOWrapper):
                 sys.stdout.reconfigure(newline="\n")  # some solvers refuse the CRLF that Windows would write
-            self.watched(lambda: self.search.write_dimacs(sys.stdout))
-        sizes = dict(zip(("nvars", "ncls"), self.watched(self.search.size), strict=True))
+            self.watched(lambda: self.search.dump(sys.stdout, "", self.objective, "min" not in self.given))
+        sizes = {}
+        if "nvars" in self.given or "ncls" in self.given:
+            sizes = dict(zip(("nvars", "ncls"), self.watched(self.search.size), strict=True))
         self.posting.settings.observer.finished(self.monitor)
         if command_file is not None:
             raise Halt
         return all(self.machine.unify(self.given[name], size) for name, size in sizes.items() if name in self.given)
 
 
-def _objective(posting: Posting, goal: Term) -> m.Term:
+def _objective(posting: Posting, goal: Term, module: str) -> m.Term:
     if is_array(goal):  # a bit vector
         return m.linear([(2**position, bit) for position, bit in enumerate(vector(posting, goal))])
+    if module == "mip":
+        from picatpy.builtins.constraints.mip import Reader
+
+        return Reader(posting.machine).sum([(1, goal)])
     return expression(posting, goal)
 
 
-def all_solutions(machine: Machine, options: list[Term], labeled: Term, is_ordered: bool) -> list[Term]:
+def all_solutions(machine: Machine, options: list[Term], labeled: Term, module: str) -> list[Term]:
     found: list[Term] = []
     trail = machine.trail
 
@@ -224,7 +261,7 @@ def all_solutions(machine: Machine, options: list[Term], labeled: Term, is_order
             found.append(copy_term(labeled))
 
     def collect(_: None) -> None:
-        request = Request(machine, options, labeled, is_ordered)
+        request = Request(machine, options, labeled, module)
         if request.objective is not None or request.only_compiles():
             try:
                 next(request.alternatives())
@@ -234,7 +271,7 @@ def all_solutions(machine: Machine, options: list[Term], labeled: Term, is_order
         is_heard = request.posting.has_listeners or any(
             var.attributes and var.attributes.frozen for var in request.free
         )
-        if is_heard or request.limit is not None or request.labeling is not None:
+        if is_heard or request.is_mixed or request.limit is not None or request.labeling is not None:
             for answer in request.answers():
                 trail.attempt(lambda each: keep(request.bind(each)), answer)
                 request.posting.resume()

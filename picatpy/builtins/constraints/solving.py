@@ -11,18 +11,18 @@ from picatpy.interpreter.runtime.machine import Machine
 from picatpy.terms.lists import make_list
 from picatpy.terms.types import Term, Var, deref
 
-constraints, cp = constraint_family(), constraint_family("cp")
+constraints, cp, mip = constraint_family(), constraint_family("cp"), constraint_family("mip")
 
 
-def _declare(family: Family, is_ordered: bool, order: str) -> None:
+def _declare(family: Family, module: str, order: str) -> None:
     def solve_with(machine: Machine, options: List, variables: Term) -> Alternatives:
-        return (yield from Request(machine, options, variables, is_ordered).alternatives())
+        return (yield from Request(machine, options, variables, module).alternatives())
 
     def solve(machine: Machine, variables: Term) -> Alternatives:
         return solve_with(machine, [], variables)
 
     def solve_all_with(machine: Machine, options: List, variables: Term) -> Term:
-        return make_list(all_solutions(machine, options, variables, is_ordered))
+        return make_list(all_solutions(machine, options, variables, module))
 
     def solve_all(machine: Machine, variables: Term) -> Term:
         return solve_all_with(machine, [], variables)
@@ -35,26 +35,27 @@ def _declare(family: Family, is_ordered: bool, order: str) -> None:
         family.function("solve_all")(function)
 
 
-_declare(constraints, is_ordered=False, order="")
-_declare(cp, is_ordered=True, order=", in dictionary order or as the options say")
+_declare(constraints, "sat", order="")
+_declare(mip, "mip", order="")
+_declare(cp, "cp", order=", in dictionary order or as the options say")
 
 
 @constraints.nondeterministic("indomain")
 def indomain(machine: Machine, variable: Term) -> Alternatives:
     """Each value of the variable that a solution has, from the least."""
-    return (yield from Request(machine, [], variable, is_ordered=True).alternatives())
+    return (yield from Request(machine, [], variable, "cp").alternatives())
 
 
 @constraints.nondeterministic("indomain_down")
 def indomain_down(machine: Machine, variable: Term) -> Alternatives:
     """Each value of the variable that a solution has, from the greatest."""
-    return (yield from Request(machine, ["down"], variable, is_ordered=True).alternatives())
+    return (yield from Request(machine, ["down"], variable, "cp").alternatives())
 
 
 @constraints.predicate("solve_suspended")
 def solve_suspended(machine: Machine, options: List | None = None) -> bool:
     """The constraints that are still waiting have a solution."""
-    return bool(all_solutions(machine, [], "[]", is_ordered=False))
+    return bool(all_solutions(machine, [], "[]", "sat"))
 
 
 @cp.nondeterministic("solve_suspended")
@@ -63,4 +64,4 @@ def label_suspended(machine: Machine, options: List | None = None) -> Alternativ
     store = machine.service(Posting).store
     waiting = {cell.variable.owner: None for post in store.posts for cell in post.cells if cell.degree()}
     free = [var for var in waiting if type(deref(var)) is Var]
-    return (yield from Request(machine, options or [], make_list(free), is_ordered=True).alternatives())
+    return (yield from Request(machine, options or [], make_list(free), "cp").alternatives())

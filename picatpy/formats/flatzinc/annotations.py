@@ -62,7 +62,7 @@ class Guidance:
 
     def _start(self, variables: list[Value], values: list[Value]) -> None:
         for variable, value in zip(variables, values, strict=False):
-            if type(variable) is not Variable:
+            if type(variable) is not Variable or variable.kind == "float":
                 continue
             if variable.kind != "set" and type(value) in (int, bool):
                 self._instance.start.update(dict.fromkeys(self._unknowns(variable), int(value)))

@@ -1,8 +1,8 @@
 """Every FlatZinc constraint that we solve, as a row: its arguments' types, and what it posts.
 
-In a signature `i` is an integer, `b` a Boolean and `s` a set, each a variable or not; `c` is a constant integer and
-`d` a constant set. A capital is an array of those. The names that start with `picatpy_` come from `mznlib/`, which
-passes them the index sets that FlatZinc's arrays lose.
+In a signature `i` is an integer, `b` a Boolean, `f` a float and `s` a set, each a variable or not; `c` is a constant
+integer and `d` a constant set. A capital is an array of those. The names that start with `picatpy_` come from
+`mznlib/`, which passes them the index sets that FlatZinc's arrays lose.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from picatpy.formats.decompositions import Terms
 from picatpy.formats.errors import InputError
 from picatpy.formats.flatzinc import sets
 from picatpy.sat import model as m
-from picatpy.sat.model import Constraint, Domain, Expr, Term
+from picatpy.sat.model import Constraint, Domain, Expr, Operand, Term
 from picatpy.sat.model import globals as g
 from picatpy.sat.model.globals.base import same_length
 from picatpy.sat.model.globals.tables import Rows
@@ -145,6 +145,24 @@ def _bounded_cardinality(
     return m.conjunction(rules)
 
 
+def _float_linear(relation: Build) -> Build:
+    def build(weights: list[Operand], terms: list[Operand], result: Operand) -> Constraint:
+        same_length("a linear constraint", weights, terms)
+        return relation(m.total(map(m.times, weights, terms)), result)
+
+    return build
+
+
+def _float_element(index: Term, entries: list[Operand], result: Operand) -> Constraint:
+    """With constant entries it is an equation, which defines the result."""
+    picks = [m.eq(index, place) for place in range(1, len(entries) + 1)]
+    is_inside = m.member(index, Domain.span(1, len(entries)))
+    if any(isinstance(entry, Expr) for entry in entries):
+        cases = [m.implies(pick, m.eq(result, entry)) for pick, entry in zip(picks, entries, strict=True)]
+        return m.conjunction([is_inside, *cases])
+    return m.conjunction([is_inside, m.eq(result, m.total(map(m.times, entries, picks)))])
+
+
 _COMPARISONS = {"eq": m.eq, "ne": m.ne, "le": m.le, "lt": m.lt, "ge": m.ge, "gt": m.gt}
 _COUNTS = {"eq": m.eq, "neq": m.ne, "leq": m.le, "lt": m.lt, "geq": m.ge, "gt": m.gt}
 
@@ -157,6 +175,23 @@ GATES: Table = {
     "bool_or": ("bb", lambda a, b: m.disjunction([a, b])),
     "bool_xor": ("bb", m.xor),
     "bool_not": ("b", m.negation),
+}
+
+FLOATS: Table = {
+    **{f"float_{name}": ("ff", relation) for name, relation in _COMPARISONS.items()},
+    **{f"float_lin_{name}": ("FFf", _float_linear(relation)) for name, relation in _COMPARISONS.items()},
+    "float_in": ("fff", lambda x, lo, hi: m.conjunction([m.le(lo, x), m.le(x, hi)])),
+    "float_abs": ("ff", _function(m.absolute)),
+    "float_plus": ("fff", _function(m.add)),
+    "float_times": ("fff", _function(m.times)),
+    "float_div": ("fff", _function(lambda x, y: m.reals.divide(x, y))),
+    "float_min": ("fff", _function(lambda x, y: m.minimum([x, y]))),
+    "float_max": ("fff", _function(lambda x, y: m.maximum([x, y]))),
+    "array_float_minimum": ("fF", lambda result, terms: m.eq(result, m.minimum(terms))),
+    "array_float_maximum": ("fF", lambda result, terms: m.eq(result, m.maximum(terms))),
+    "array_float_element": ("iFf", _float_element),
+    "array_var_float_element": ("iFf", _float_element),
+    "int2float": ("if", m.eq),
 }
 
 # Each of these, and each gate, also comes with `_reif` and with `_imp`.
@@ -181,6 +216,7 @@ REIFIABLE: Table = {
     "array_var_bool_element": ("iBb", g.element),
     "array_var_int_element_nonshifted": ("iIi", g.element),
     "array_var_bool_element_nonshifted": ("iBb", g.element),
+    **FLOATS,
     "bool2int": ("bi", m.eq),
     "bool_eq": ("bb", m.iff),
     "bool_ne": ("bb", m.xor),

@@ -51,11 +51,11 @@ def _configuration(version: str) -> dict[str, object]:
     return {
         "id": "org.picatpy.picatpy",
         "name": "picatpy",
-        "description": "The Picat-SAT compiler, with propagation beside it",
+        "description": "The Picat-SAT compiler, with propagation and HiGHS beside it",
         "version": version,
         "executable": _executable(),
         "mznlib": str(LIBRARY),
-        "tags": ["cp", "sat", "int"],
+        "tags": ["cp", "sat", "int", "float"],
         "stdFlags": _STANDARD_FLAGS,
         "extraFlags": extra_flags,
         "supportsFzn": True,

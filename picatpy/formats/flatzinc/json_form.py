@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from picatpy.formats import files, limits
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
-from picatpy.formats.flatzinc.program import Call, Program, Value
+from picatpy.formats.flatzinc.program import Call, Interval, Program, Value
 from picatpy.sat.model import Domain
 
 Shape = TypeVar("Shape")
@@ -57,8 +57,17 @@ def _domain(ranges: list[Any]) -> Domain:
         if type(each) is not list or len(each) != 2 or not {type(end) for end in each} <= {int, float}:
             raise InputError("a set must be a list of pairs of numbers")
         if float in map(type, each):
-            raise UnsupportedError("floats are not supported")
+            raise UnsupportedError("sets of floats are not supported")
     return Domain.union([(lo, hi) for lo, hi in ranges])
+
+
+def _interval(ranges: list[Any]) -> Interval:
+    if len(ranges) != 1:
+        raise UnsupportedError("a float's domain must be one range")
+    [ends] = ranges
+    if type(ends) is not list or len(ends) != 2 or not {type(end) for end in ends} <= {int, float}:
+        raise InputError("a set must be a list of pairs of numbers")
+    return Interval(*ends)
 
 
 class _Reader:
@@ -93,9 +102,11 @@ class _Reader:
             kind = _KINDS.get(_field(fields, "type", str))
             if kind is None:
                 raise UnsupportedError(f"the type {quoted(fields['type'])} is not supported")
-            domain = None
+            domain: Domain | Interval | None = None
             if "domain" in fields and kind in ("int", "set"):
                 domain = _domain(_field(fields, "domain", list))
+            elif "domain" in fields and kind == "float":
+                domain = _interval(_field(fields, "domain", list))
             self._names[name] = self._program.variable(name, kind, domain, None, _DECLARATION)
         for name, fields in variables.items():
             if "rhs" in fields:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from math import ceil, floor
 from typing import Any
 
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
@@ -12,10 +13,11 @@ from picatpy.formats.flatzinc.constraints import ROWS, Link
 from picatpy.formats.flatzinc.program import ALL_INTEGERS, Call, Program, Value, Variable, variables_in
 from picatpy.formats.instance import Instance
 from picatpy.sat import model as m
-from picatpy.sat.errors import ModelError
-from picatpy.sat.model import BOOLEAN, Constraint, Domain, Term, Var
+from picatpy.sat.errors import ModelError, NotLinearError
+from picatpy.sat.model import BOOLEAN, Constraint, Domain, Expr, Operand, Term, Var
 
-_TYPE_NAMES = {"i": "integer", "b": "Boolean", "s": "set", "c": "constant integer", "d": "constant set"}
+_TYPE_NAMES = {"i": "integer", "b": "Boolean", "s": "set", "c": "constant integer", "d": "constant set", "f": "float"}
+_CASTS = {"bool2int": ["bool", "int"], "int2float": ["int", "float"]}
 
 
 class _WrongTypeError(Exception):
@@ -29,21 +31,24 @@ class Posting:
         self.instance = Instance()
         self._program = program
         self._terms: dict[Variable, Term] = {}
+        self._reals: dict[Variable, Operand] = {}
         self._sets: dict[Variable, sets.Flags] = {}
-        self._casts: dict[Variable, Variable] = {}  # an integer, and the Boolean that `bool2int` makes it of
+        self._casts: dict[Variable, Variable] = {}  # each result of one, and its source
         self._converters: dict[str, Callable[[Value], Any]] = {
             "i": self.term,
             "b": self._flag,
             "s": self.members,
             "c": _constant,
             "d": _constant_set,
+            "f": self.real,
+            "F": _array_of(self.real),
             "I": _array_of(self.term),
             "B": _array_of(self._flag),
             "S": _array_of(self.members),
             "C": _constants,
         }
         constraints = [call for call in program.constraints if not self._note_cast(call)]
-        if not all(variable.domain for variable in program.numbers):
+        if any(variable.domain.lo > variable.domain.hi for variable in program.numbers):
             self.instance.post(m.NEVER)
         if program.method != "satisfy":
             self._set_objective(program.objective, program.method == "maximize")
@@ -51,13 +56,24 @@ class Posting:
             self.instance.post(self._constraint(call))
         shown = variables_in([output.value for output in program.outputs])
         self.instance.shown = [x for variable in shown for x in self._unknowns(variable)]
+        self.instance.reals += [x for x in map(self.real, _floats(shown)) if isinstance(x, Expr) and x.is_real]
         Guidance(self.instance, self._unknowns).follow(program.search)
 
     def term(self, value: Value) -> Term:
-        if type(value) is Variable and value.kind != "set":
+        if type(value) is Variable and value.kind in ("int", "bool"):
             term = self._terms.get(value)
             return self._new_term(value) if term is None else term
         return _constant(value)
+
+    def real(self, value: Value) -> Operand:
+        if type(value) is float or type(value) is int:
+            return value
+        if type(value) is not Variable or value.kind != "float":
+            raise _WrongTypeError
+        if value not in self._reals:
+            source = self._casts.get(value)
+            self._reals[value] = self.term(source) if source else m.reals.RealVar(value.domain.lo, max(value.domain))
+        return self._reals[value]
 
     def members(self, value: Value) -> sets.Set:
         if type(value) is not Variable or value.kind != "set":
@@ -78,6 +94,8 @@ class Posting:
 
     def _unknowns(self, variable: Variable) -> list[Var]:
         """The compiler's variables that it is made of."""
+        if variable.kind == "float":
+            return self._unknowns(self._casts[variable]) if variable in self._casts else []
         if variable.kind == "set":
             self.members(variable)
             return [flag for flag in self._sets[variable].values() if isinstance(flag, Var)]
@@ -85,20 +103,27 @@ class Posting:
         return [term] if isinstance(term, Var) else []
 
     def _note_cast(self, call: Call) -> bool:
-        """A Boolean is an integer here already, so `bool2int` only gives it a second name."""
-        if call.name != "bool2int" or [type(arg) is Variable and arg.kind for arg in call.args] != ["bool", "int"]:
+        """A Boolean is an integer here already, and an integer a number, so a cast only gives it a second name."""
+        kinds = _CASTS.get(call.name)
+        if kinds is None or [type(arg) is Variable and arg.kind for arg in call.args] != kinds:
             return False
-        flag, number = call.args
-        if number in self._casts:
+        source, result = call.args
+        if result in self._casts:
             return False
-        self._casts[number] = flag
-        flag.domain &= number.domain
+        self._casts[result] = source
+        if result.kind == "int":
+            source.domain &= result.domain
+        else:
+            lo, hi = max(result.domain.lo, source.domain.lo), min(result.domain.hi, source.domain.hi)
+            source.domain = source.domain.clip(ceil(lo), floor(hi))
         return True
 
     def _new_term(self, variable: Variable) -> Term:
         domain = variable.domain
         if variable in self._casts:
             term = self.term(self._casts[variable])
+            if self._casts[variable].domain - domain:
+                self.instance.post(m.member(term, domain))
         else:
             term = domain.lo if domain.lo == domain.hi else self.instance.variable(domain)
         self._terms[variable] = term
@@ -107,7 +132,9 @@ class Posting:
     def _set_objective(self, objective: Value, maximize: bool) -> None:
         if type(objective) is Variable and objective.domain is ALL_INTEGERS:
             self.instance.endless_at = ALL_INTEGERS.hi if maximize else ALL_INTEGERS.lo
-        self.instance.objective, self.instance.maximize = self.term(objective), maximize
+        is_real = type(objective) is float or bool(_floats([objective]))
+        self.instance.objective = self.real(objective) if is_real else self.term(objective)
+        self.instance.maximize = maximize
 
     def _constraint(self, call: Call) -> Constraint:
         try:
@@ -118,6 +145,10 @@ class Posting:
                 return row.build(*self._arguments(call, row.signature))
             *args, flag = self._arguments(call, row.signature + "b")
             constraint = row.build(*args)
+        except NotLinearError as problem:
+            raise self._placed(
+                UnsupportedError(f"{quoted(call.name)} is not supported here: {problem}"), call
+            ) from None
         except (InputError, ModelError) as problem:
             raise self._placed(problem, call) from None
         if row.link is Link.IMPLIES:
@@ -142,10 +173,11 @@ class Posting:
         return args
 
 
+def _floats(values: list[Value]) -> list[Variable]:
+    return [value for value in values if type(value) is Variable and value.kind == "float"]
+
+
 def _mistyped(call: Call, index: int, code: str) -> InputError:
-    value = call.args[index]
-    if float in map(type, value if type(value) is list else [value]):
-        return UnsupportedError(f"floats are not supported, and {quoted(call.name)} is given one")
     wanted = f"one {_TYPE_NAMES[code]}" if code.islower() else f"an array of {_TYPE_NAMES[code.lower()]}s"
     return InputError(f"argument {index + 1} of {quoted(call.name)} must be {wanted}")
 
@@ -183,4 +215,6 @@ def _unknown(call: Call) -> InputError:
     counts = sorted(count for name, count in ROWS if name == call.name)
     if counts:
         return InputError(f"{quoted(call.name)} takes {' or '.join(map(str, counts))} arguments, not {len(call.args)}")
+    if "float" in call.name:
+        return UnsupportedError(f"the constraint {quoted(call.name)} is not supported: floats must be linear")
     return UnsupportedError(f"the constraint {quoted(call.name)} is not supported")

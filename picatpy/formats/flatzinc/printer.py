@@ -10,7 +10,7 @@ from picatpy.formats.flatzinc.posting import Posting
 from picatpy.formats.flatzinc.program import Output, Value, Variable
 from picatpy.formats.instance import Instance
 from picatpy.formats.solving import Request, Statistics, Verdict
-from picatpy.sat.model import Domain, Term, Values
+from picatpy.sat.model import Domain, Expr, Term, Values
 
 
 class FlatZinc:
@@ -72,6 +72,9 @@ class FlatZinc:
                 members = self._posting.members(value)
                 assert not isinstance(members, Domain)
                 return _set(Domain.of([member for member, flag in members.items() if _number(flag, solution)]))
+            if value.kind == "float":
+                real = self._posting.real(value)
+                return repr(float(real.value(solution) if isinstance(real, Expr) else real))
             number = _number(self._posting.term(value), solution)
             value = bool(number) if value.kind == "bool" else number
         return _set(value) if type(value) is Domain else str(value).lower()

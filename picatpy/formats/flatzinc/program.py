@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from math import inf
 from typing import Any, NamedTuple, TypeAlias
 
 from picatpy.formats import limits
@@ -15,12 +16,19 @@ ALL_INTEGERS = Domain.span(-limits.MAX_INTEGER, limits.MAX_INTEGER)  # what a va
 Value: TypeAlias = Any
 
 
+class Interval(NamedTuple):
+    """The domain of a float."""
+
+    lo: float
+    hi: float
+
+
 class Variable:
-    """`kind` is "bool", "int" or "set". A set's domain is what it may hold."""
+    """`kind` is "bool", "int", "float" or "set". A set's domain is what it may hold."""
 
     __slots__ = ("domain", "kind")
 
-    def __init__(self, kind: str, domain: Domain) -> None:
+    def __init__(self, kind: str, domain: Any) -> None:
         self.kind, self.domain = kind, domain
 
 
@@ -50,15 +58,13 @@ class Program:
         self.search: list[Value] = []  # the annotations of the solve item
         self._size = 0  # a set counts once for each value that it may hold
 
-    def variable(self, name: str, kind: str, domain: Domain | None, value: Value, position: int) -> Variable:
+    def variable(self, name: str, kind: str, domain: Domain | Interval | None, value: Value, position: int) -> Variable:
         """A new variable, which equals the value unless that is None."""
-        if kind == "float":
-            raise UnsupportedError(f"float variables are not supported, and {quoted(name)} is one")
         if domain is None:
             domain = _default_domain(name, kind, value)
         variable = Variable(kind, domain)
         if kind == "set":
-            self._size += max(domain.size, 1)
+            self._size += max(variable.domain.size, 1)
         else:
             self._size += 1
             self.numbers.append(variable)
@@ -74,20 +80,16 @@ class Program:
             if type(annotation) is Call and annotation.name == "output_array" and type(value) is list:
                 index_sets = _index_sets(annotation, len(value))
         for element in value if type(value) is list else [value]:
-            if type(element) is float:
-                raise UnsupportedError(f"floats are not supported, and {quoted(name)} has one")
-            if type(element) not in (Variable, int, bool, Domain):
-                raise InputError(f"{quoted(name)} cannot be printed: it is not made of integers, Booleans or sets")
+            if type(element) not in (Variable, int, float, bool, Domain):
+                raise InputError(f"{quoted(name)} cannot be printed: it is not made of numbers, Booleans or sets")
             if type(element) is Domain and len(element.edges) > 2:
                 limits.check_length(element.size)
         self.outputs.append(Output(name, value, index_sets))
 
     def set_goal(self, method: str, objective: Value) -> None:
-        if type(objective) is float:
-            raise UnsupportedError("a float objective is not supported")
-        is_integer = type(objective) is int or (type(objective) is Variable and objective.kind != "set")
-        if method != "satisfy" and not is_integer:
-            raise InputError("the objective must be an integer")
+        is_number = type(objective) in (int, float) or (type(objective) is Variable and objective.kind != "set")
+        if method != "satisfy" and not is_number:
+            raise InputError("the objective must be a number")
         self.method, self.objective = method, objective
 
 
@@ -104,7 +106,9 @@ def variables_in(values: Iterable[Value]) -> list[Variable]:
     return found
 
 
-def _default_domain(name: str, kind: str, value: Value) -> Domain:
+def _default_domain(name: str, kind: str, value: Value) -> Domain | Interval:
+    if kind == "float":
+        return Interval(-inf, inf)
     if kind == "bool":
         return BOOLEAN
     if kind == "int":
@@ -112,7 +116,8 @@ def _default_domain(name: str, kind: str, value: Value) -> Domain:
     if type(value) is Domain:
         return value
     if type(value) is Variable:
-        return value.domain
+        domain: Domain = value.domain
+        return domain
     raise UnsupportedError(f"a set variable without bounds is not supported, and {quoted(name)} is one")
 
 

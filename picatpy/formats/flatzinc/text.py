@@ -9,10 +9,11 @@ from __future__ import annotations
 import re
 import sys
 from functools import partial
+from math import isfinite
 
 from picatpy.formats import files, limits
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
-from picatpy.formats.flatzinc.program import Call, Program, Value, Variable
+from picatpy.formats.flatzinc.program import Call, Interval, Program, Value, Variable
 from picatpy.sat.model import Domain
 
 _TOKEN = re.compile(
@@ -141,6 +142,14 @@ class _Parser:
         self._advance()
         return value
 
+    def _float(self) -> float:
+        if self._kind == "int":
+            return float(self._integer())
+        if not isfinite(value := float(self._word)):
+            raise InputError(f"{quoted(self._word)} is too large for a float")
+        self._advance()
+        return value
+
     def _item(self) -> None:
         """Each item is left at its semicolon, since the patterns go on from the end of the next token."""
         if self._kind == "end":
@@ -207,19 +216,23 @@ class _Parser:
         self._expect("]", "of")
         return length
 
-    def _array(self, name: str, length: int, kind: str, domain: Domain | None, value: Value, position: int) -> Value:
+    def _array(
+        self, name: str, length: int, kind: str, domain: Domain | Interval | None, value: Value, position: int
+    ) -> Value:
         program = self._program
         if value is None:
             limits.check_variables(length)
             return [program.variable(name, kind, domain, None, position) for _ in range(length)]
         if type(value) is not list or len(value) != length:
             raise InputError(f"{quoted(name)} needs a list of {length} elements")
-        if domain is not None:
+        if isinstance(domain, Interval):
+            program.constraints += [Call("float_in", [element, *domain], position) for element in value]
+        elif domain is not None:
             within = "set_subset" if kind == "set" else "set_in"
             program.constraints += [Call(within, [element, domain], position) for element in value]
         return value
 
-    def _type(self) -> tuple[str, Domain | None]:
+    def _type(self) -> tuple[str, Domain | Interval | None]:
         if self._word in ("bool", "int", "float"):
             return self._advance(), None
         kind = "int"
@@ -233,8 +246,10 @@ class _Parser:
         if self._kind not in ("int", "float") and self._word != "{":
             raise self._unexpected("a declaration, a constraint or `solve`" if kind == "int" else "a set")
         domain = self._value(0, False)
-        if type(domain) is float:
-            return "float", None
+        if type(domain) is Interval and kind == "int":
+            return "float", domain
+        if type(domain) is Interval:
+            raise UnsupportedError("sets of floats are not supported")
         if type(domain) is not Domain:
             raise self._unexpected("`..`")
         return kind, domain
@@ -256,16 +271,15 @@ class _Parser:
         return values
 
     def _value(self, depth: int, in_annotation: bool) -> Value:
-        """A range or a set of floats is read as one float, since nothing but its kind is ever used."""
         if self._kind == "int":
             lo = self._integer()
             return Domain.span(lo, self._integer()) if self._accept("..") else lo
         if self._kind == "float":
-            number = float(self._advance())
+            number = self._float()
             if self._accept(".."):
                 if self._kind not in ("int", "float"):
                     raise self._unexpected("a number")
-                self._advance()
+                return Interval(number, self._float())
             return number
         if self._kind == "string":
             return self._advance()
@@ -280,7 +294,7 @@ class _Parser:
     def _set(self, members: list[Value]) -> Value:
         kinds = set(map(type, members))
         if float in kinds:
-            return 0.0
+            raise UnsupportedError("sets of floats are not supported")
         if kinds - {int}:
             raise InputError("a set may hold only integers")
         return Domain.of(members)

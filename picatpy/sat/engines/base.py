@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from picatpy.sat import model as m
 from picatpy.sat.model import Constraint, Domain, Expr, Values, Var
+from picatpy.sat.model.expression import Domains
 from picatpy.sat.model.problem import Problem
 from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
@@ -80,9 +81,13 @@ class Engine:
         """Comparisons of two variables that it can assume at no cost, each with its variables."""
         return []
 
-    def propagated_domains(self) -> dict[Var, Domain] | None:
-        """What is left of the problem's domains without a search, or None if there is no solution."""
-        return self.setup.problem.domains
+    def propagate(self) -> Result:
+        """What it can tell without a search. If it has neither a bound nor a core, it needs another turn."""
+        return Result(bound=self.least_cost())
+
+    def least_cost(self) -> int:
+        """By the domains alone."""
+        return 0 if self.problem.objective is None else self.problem.objective.bounds(self.problem.domains)[0]
 
     def search_around(self, holds: Sequence[Constraint]) -> Result:
         """A short search in which most of these hold. A core only says that the neighbourhood is exhausted.
@@ -97,7 +102,7 @@ class Engine:
             holds = [hold for hold in holds if hold not in failed]
         return result
 
-    def rebuilt(self, problem: Problem, tighten: Callable[[], dict[Var, Domain] | None]) -> Engine | None:
+    def rebuilt(self, problem: Problem, tighten: Callable[[], Domains | None]) -> Engine | None:
         """After a stall: a new engine that should do better, which has been told nothing beyond this problem.
 
         `tighten` gives narrower domains for it, or None if nothing has changed since it was last called.

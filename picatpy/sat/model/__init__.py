@@ -1,7 +1,10 @@
 """Domains, expressions and constraints: what a model is made of."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from picatpy.sat.model.domain import BOOLEAN, DEFAULT, Domain
-from picatpy.sat.model.expression import Constraint, Expr, Term, Values, Var
+from picatpy.sat.model.expression import Constraint, Expr, Operand, Term, Values, Var
 from picatpy.sat.model.functions import (
     Times,
     absolute,
@@ -41,9 +44,21 @@ from picatpy.sat.model.logic import (
 )
 from picatpy.sat.model.sums import add, linear, negative, subtract, total
 
+if TYPE_CHECKING:
+    from picatpy.sat.model import reals as reals
+else:
+
+    def __getattr__(name: str) -> Any:
+        """A model without reals never imports their module."""
+        if name != "reals":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return import_module(f"{__name__}.reals")
+
+
 __all__ = [
-    "ALWAYS", "BOOLEAN", "DEFAULT", "NEVER", "RELATIONS", "And", "Chain", "Constraint", "Domain", "Expr", "Or", "Term",
-    "Times", "Values", "Var", "absolute", "add", "cond", "condition", "conjunction", "count", "disjunction", "eq",
-    "floor_div", "ge", "gt", "iff", "implies", "le", "linear", "lt", "maximum", "member", "minimum", "modulo", "ne",
-    "negation", "negative", "power", "product", "remainder", "subtract", "times", "total", "trunc_div", "xor",
+    "ALWAYS", "BOOLEAN", "DEFAULT", "NEVER", "RELATIONS", "And", "Chain", "Constraint", "Domain", "Expr", "Operand",
+    "Or", "Term", "Times", "Values", "Var", "absolute", "add", "cond", "condition", "conjunction", "count",
+    "disjunction", "eq", "floor_div", "ge", "gt", "iff", "implies", "le", "linear", "lt", "maximum", "member",
+    "minimum", "modulo", "ne", "negation", "negative", "power", "product", "remainder", "subtract", "times", "total",
+    "trunc_div", "xor",
 ]  # fmt: skip

@@ -37,7 +37,7 @@ class Branching:
 class Heuristic:
     """With branchings, propagation follows each in turn, and leads unless the order `is_free`.
 
-    The values of `start` are tried first.
+    The values of `start` are tried first. A model that `prefers_lp` was written for a linear solver.
     """
 
     def __init__(
@@ -46,8 +46,9 @@ class Heuristic:
         start: Mapping[Var, int] | None = None,
         random: Random | None = None,
         is_free: bool = False,
+        prefers_lp: bool = False,
     ) -> None:
-        self.branchings = branchings
+        self.branchings, self.prefers_lp = branchings, prefers_lp
         self.leads = bool(branchings) and not is_free
         self.start = start or {}
         self.random = random or self._seeded

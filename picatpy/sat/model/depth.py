@@ -7,7 +7,7 @@ nodes are changed in place.
 from __future__ import annotations
 
 from picatpy.sat.model.domain import BOOLEAN, Domain
-from picatpy.sat.model.expression import Constraint, Expr, Values, Var
+from picatpy.sat.model.expression import Constraint, Expr, Values, Var, has_reals
 from picatpy.sat.model.functions import Function
 from picatpy.sat.model.logic import ONE, AtMost, Iff, Junction, Member, eq, iff
 
@@ -25,7 +25,7 @@ def make_shallow(root: Expr) -> None:
             pending += unseen
             continue
         pending.pop()
-        deep = [arg for arg in node.args if depths.get(arg, 0) >= _DEEPEST]
+        deep = [arg for arg in node.args if depths.get(arg, 0) >= _DEEPEST and not has_reals(arg)]
         if deep and isinstance(node, Function | Junction | Iff | AtMost | Member):
             stand_ins.update({arg: _stand_in(arg) for arg in deep if arg not in stand_ins})
             node.args = tuple([stand_ins.get(arg, arg) for arg in node.args])

@@ -11,7 +11,7 @@ from operator import index
 from typing import Any, NoReturn, TypeAlias
 
 from picatpy.sat import model
-from picatpy.sat.errors import ModelError
+from picatpy.sat.errors import ModelError, RealError
 from picatpy.sat.model.domain import DEFAULT, Domain
 
 
@@ -20,6 +20,7 @@ class Expr:
 
     __slots__ = ()
     args: tuple[Expr, ...]
+    is_real = False  # see `reals.py`
 
     def value(self, values: Values) -> int:
         raise NotImplementedError
@@ -50,20 +51,20 @@ class Expr:
         from picatpy.sat.model.depth import make_shallow
         from picatpy.sat.model.text import text
 
-        node = self.normal()
+        node = finished(self)
         make_shallow(node)
         return text(node)
 
-    def __add__(self, other: Term) -> Expr:
+    def __add__(self, other: Operand) -> Expr:
         return model.add(self, other)
 
-    def __radd__(self, other: Term) -> Expr:
+    def __radd__(self, other: Operand) -> Expr:
         return model.add(other, self)
 
-    def __sub__(self, other: Term) -> Expr:
+    def __sub__(self, other: Operand) -> Expr:
         return model.subtract(self, other)
 
-    def __rsub__(self, other: Term) -> Expr:
+    def __rsub__(self, other: Operand) -> Expr:
         return model.subtract(other, self)
 
     def __neg__(self) -> Expr:
@@ -72,10 +73,13 @@ class Expr:
     def __abs__(self) -> Expr:
         return model.absolute(self)
 
-    def __mul__(self, other: Term) -> Expr:
+    def __mul__(self, other: Operand) -> Expr:
         return model.times(self, other)
 
     __rmul__ = __mul__
+
+    def __truediv__(self, other: Operand) -> Expr:
+        return model.reals.divide(self, other)
 
     def __floordiv__(self, other: Term) -> Expr:
         return model.floor_div(self, other)
@@ -95,22 +99,22 @@ class Expr:
     def __rpow__(self, other: Term) -> Expr:
         return model.power(other, self)
 
-    def __eq__(self, other: Term) -> Constraint:  # type: ignore[override]
+    def __eq__(self, other: Operand) -> Constraint:  # type: ignore[override]
         return model.eq(self, other)
 
-    def __ne__(self, other: Term) -> Constraint:  # type: ignore[override]
+    def __ne__(self, other: Operand) -> Constraint:  # type: ignore[override]
         return model.ne(self, other)
 
-    def __le__(self, other: Term) -> Constraint:
+    def __le__(self, other: Operand) -> Constraint:
         return model.le(self, other)
 
-    def __lt__(self, other: Term) -> Constraint:
+    def __lt__(self, other: Operand) -> Constraint:
         return model.lt(self, other)
 
-    def __ge__(self, other: Term) -> Constraint:
+    def __ge__(self, other: Operand) -> Constraint:
         return model.ge(self, other)
 
-    def __gt__(self, other: Term) -> Constraint:
+    def __gt__(self, other: Operand) -> Constraint:
         return model.gt(self, other)
 
     def __and__(self, other: Term) -> Constraint:
@@ -140,6 +144,7 @@ class Expr:
 
 
 Term: TypeAlias = Expr | int
+Operand: TypeAlias = Expr | float  # a term that may be real
 Domains: TypeAlias = Mapping["Var", Domain]
 
 
@@ -188,11 +193,20 @@ def integer(value: object, what: str = "an integer or an integer expression") ->
     try:
         return index(value)  # type: ignore[arg-type]
     except TypeError:
-        raise ModelError(f"expected {what}, not {value!r}") from None
+        kind = RealError if hasattr(value, "as_integer_ratio") else ModelError
+        raise kind(f"expected {what}, not {value!r}") from None
 
 
-def expression(term: Term) -> Expr:
-    """A term as a node. An integer is a variable that was declared with one value."""
+def finished(operand: Operand) -> Expr:
+    """Like `expression`, for what may be real."""
+    try:
+        return expression(operand)
+    except RealError:
+        return model.reals.node_of(operand)
+
+
+def expression(term: Operand) -> Expr:
+    """A term as a node. An integer is a variable that was declared with one value. A real is an error."""
     if isinstance(term, Expr):
         return term.normal()
     return _constant(term if type(term) is int else integer(term))
@@ -209,7 +223,7 @@ def listed(items: Iterable[Any]) -> list[Any]:
     return list(items)
 
 
-def expressions(terms: Iterable[Term]) -> tuple[Expr, ...]:
+def expressions(terms: Iterable[Operand]) -> tuple[Expr, ...]:
     return tuple(map(expression, listed(terms)))
 
 
@@ -217,8 +231,17 @@ def is_constant(node: Expr) -> bool:
     return type(node) is Var and node.domain.lo == node.domain.hi
 
 
-def survey(root: Expr) -> tuple[list[Var], list[Constraint]]:
-    """The variables below a node, and what its partial functions and defined variables require."""
+def has_reals(root: Expr) -> bool:
+    reals: list[Expr] = []
+    survey(root, reals)
+    return bool(reals)
+
+
+def survey(root: Expr, reals: list[Expr] | None = None) -> tuple[list[Var], list[Constraint]]:
+    """The variables below a node, and what its partial functions and defined variables require.
+
+    Its real nodes are added to `reals`. Without that list, one is an error.
+    """
     variables: dict[Var, None] = {}
     requirements: list[Constraint] = []
     nodes, seen = [root], set()
@@ -231,6 +254,10 @@ def survey(root: Expr) -> tuple[list[Var], list[Constraint]]:
         elif node not in seen:
             seen.add(node)
             nodes += node.args
+            if node.is_real:
+                if reals is None:
+                    raise RealError("a real cannot stand here")
+                reals.append(node)
             requirement = node.requirement()
             if requirement is not None:
                 requirements.append(requirement)

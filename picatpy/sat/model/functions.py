@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from picatpy.sat.errors import ModelError
+from picatpy.sat import model
+from picatpy.sat.errors import ModelError, RealError
 from picatpy.sat.model.domain import Domain
 from picatpy.sat.model.expression import (
     Constraint,
     Domains,
     Expr,
+    Operand,
     Term,
     Values,
     expression,
     expressions,
     is_constant,
+    listed,
 )
 from picatpy.sat.model.logic import And, Member, condition, ge, ne
 from picatpy.sat.model.sums import linear, subtract
@@ -199,12 +202,15 @@ def _fold(function: Function) -> Expr:
     return function
 
 
-def times(left: Term, right: Term) -> Expr:
+def times(left: Operand, right: Operand) -> Expr:
     if type(left) is int:
         return linear([(left, right)])
     if type(right) is int:
         return linear([(right, left)])
-    x, y = expression(left), expression(right)
+    try:
+        x, y = expression(left), expression(right)
+    except RealError:
+        return model.reals.times(left, right)
     for factor, other in (x, y), (y, x):
         if is_constant(factor):
             return linear([(factor.value(Values()), other)])
@@ -219,30 +225,42 @@ def product(terms: Iterable[Term]) -> Expr:
     return times(product(factors[: len(factors) // 2]), product(factors[len(factors) // 2 :]))
 
 
-def absolute(term: Term) -> Expr:
-    return _fold(Abs(expression(term)))
+def absolute(term: Operand) -> Expr:
+    try:
+        return _fold(Abs(expression(term)))
+    except RealError:
+        return model.reals.maximum([term, linear([(-1, term)])])
 
 
-def _extremum(kind: type[Extremum], terms: Iterable[Term]) -> Expr:
-    args = [arg for node in expressions(terms) for arg in (node.args if type(node) is kind else (node,))]
+def _extremum(kind: type[Extremum], terms: Iterable[Operand]) -> Expr:
+    terms = listed(terms)
+    try:
+        nodes = expressions(terms)
+    except RealError:
+        return model.reals.maximum(terms) if kind is Max else model.reals.minimum(terms)
+    args = [arg for node in nodes for arg in (node.args if type(node) is kind else (node,))]
     if not args:
         raise ModelError(f"the {kind.__name__.lower()}imum of an empty list has no value")
     return args[0] if len(args) == 1 else _fold(kind(*args))
 
 
-def minimum(terms: Iterable[Term]) -> Expr:
+def minimum(terms: Iterable[Operand]) -> Expr:
     """The least of the terms."""
     return _extremum(Min, terms)
 
 
-def maximum(terms: Iterable[Term]) -> Expr:
+def maximum(terms: Iterable[Operand]) -> Expr:
     """The greatest of the terms."""
     return _extremum(Max, terms)
 
 
-def cond(test: Term, then: Term, otherwise: Term) -> Expr:
+def cond(test: Term, then: Operand, otherwise: Operand) -> Expr:
     """`then` if the constraint holds, and `otherwise` if not."""
-    return Cond(condition(test), expression(then), expression(otherwise))
+    holds = condition(test)
+    try:
+        return Cond(holds, expression(then), expression(otherwise))
+    except RealError:
+        return model.reals.cond(holds, then, otherwise)
 
 
 def floor_div(dividend: Term, divisor: Term) -> Expr:

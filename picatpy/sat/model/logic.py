@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
-from picatpy.sat.errors import ModelError
+from picatpy.sat import model
+from picatpy.sat.errors import ModelError, RealError
 from picatpy.sat.model.domain import BOOLEAN, Domain
 from picatpy.sat.model.expression import (
     Constraint,
     Expr,
+    Operand,
     Term,
     Values,
     Var,
@@ -157,7 +159,7 @@ def _junction(kind: type[Junction], terms: Iterable[Term]) -> Constraint:
     return kind(parts) if len(parts) > 1 else parts[0] if parts else ALWAYS if kind is And else NEVER
 
 
-def condition(term: Term) -> Constraint:
+def condition(term: Operand) -> Constraint:
     """A term as a constraint: an integer variable or expression is true when it is 1."""
     if not isinstance(term, Expr):
         value = integer(term, "a constraint")
@@ -226,47 +228,60 @@ def as_domain(values: Domain | Iterable[int]) -> Domain:
     return Domain.of([integer(value, "an integer") for value in listed(values)])
 
 
-def _at_most(left: Term, right: Term, gap: int) -> Constraint:
-    coefficients, constant = collect(((1, left), (-1, right)), gap)
+def _at_most(left: Operand, right: Operand, gap: int) -> Constraint:
+    try:
+        coefficients, constant = collect(((1, left), (-1, right)), gap)
+    except RealError:
+        return model.reals.compare(left, "<" if gap else "<=", right)
     if not coefficients:
         return ALWAYS if constant <= 0 else NEVER
     return AtMost(from_coefficients(coefficients, 0), -constant)
 
 
-def _equation(left: Term, right: Term, inside: bool) -> Constraint:
+def _equation(left: Operand, right: Operand, inside: bool) -> Constraint:
     if type(left) is Var and type(right) is int:
         return Member(left, Domain((right, right + 1)), inside)
-    coefficients, constant = collect(((1, left), (-1, right)), 0)
+    try:
+        coefficients, constant = collect(((1, left), (-1, right)), 0)
+    except RealError:
+        return model.reals.compare(left, "=" if inside else "!=", right)
     if not coefficients:
         return ALWAYS if (constant == 0) == inside else NEVER
     return Member(from_coefficients(coefficients, 0), Domain((-constant, 1 - constant)), inside)
 
 
-def eq(left: Term, right: Term) -> Constraint:
+def eq(left: Operand, right: Operand) -> Constraint:
     return _equation(left, right, True)
 
 
-def ne(left: Term, right: Term) -> Constraint:
+def ne(left: Operand, right: Operand) -> Constraint:
     return _equation(left, right, False)
 
 
-def le(left: Term, right: Term) -> Constraint:
+def le(left: Operand, right: Operand) -> Constraint:
     return _at_most(left, right, 0)
 
 
-def lt(left: Term, right: Term) -> Constraint:
+def lt(left: Operand, right: Operand) -> Constraint:
     return _at_most(left, right, 1)
 
 
-def ge(left: Term, right: Term) -> Constraint:
+def ge(left: Operand, right: Operand) -> Constraint:
     return _at_most(right, left, 0)
 
 
-def gt(left: Term, right: Term) -> Constraint:
+def gt(left: Operand, right: Operand) -> Constraint:
     return _at_most(right, left, 1)
 
 
-RELATIONS: dict[str, Callable[[Term, Term], Constraint]] = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
+RELATIONS: dict[str, Callable[[Operand, Operand], Constraint]] = {
+    "=": eq,
+    "!=": ne,
+    "<": lt,
+    "<=": le,
+    ">": gt,
+    ">=": ge,
+}
 
 
 def count(value: Term, terms: Iterable[Term]) -> Expr:

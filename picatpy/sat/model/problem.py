@@ -61,6 +61,7 @@ class Problem:
         self.objective: Expr | None = None  # to be minimised
         self.asked: list[Var] = []  # the variables that tell one answer from another
         self.decisions: list[Var] = []  # those that the model searches on, or else shows
+        self.prefers_lp = False  # its author wrote it for a linear solver
         self.eliminated: list[tuple[Var, Domain, Expr]] = []  # each equals its expression, which may have later ones
 
     def origin(self, tagged: Tagged) -> object:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from picatpy.sat import model
-from picatpy.sat.model.expression import Domains, Expr, Term, Values, Var, expression, integer, listed
+from picatpy.sat.errors import RealError
+from picatpy.sat.model.expression import Domains, Expr, Operand, Values, Var, expression, integer, listed
 
 
 class Linear(Expr):
@@ -45,49 +46,53 @@ class Sum(Expr):
 
     __slots__ = ("allowance", "leaves", "parts")
 
-    def __init__(self, left: Term, sign: int, right: Term) -> None:
+    def __init__(self, left: Operand, sign: int, right: Operand) -> None:
         self.parts = [(1, left), (sign, right)]
         self.leaves = self.allowance = 0
         for part in left, right:
             if isinstance(part, Sum):
                 leaves, allowance = part.leaves, part.allowance
             else:
-                leaves = len(part.terms) if isinstance(part, Linear) else 1
+                leaves = len(part.args) if isinstance(part, Expr) and hasattr(part, "terms") else 1
                 allowance = 2 * leaves + 16
-                if not isinstance(part, Expr):
+                if not isinstance(part, Expr) and not hasattr(part, "as_integer_ratio"):
                     integer(part)
             self.leaves += leaves
             self.allowance = max(self.allowance, allowance)
 
     def normal(self) -> Expr:
-        return linear(self.parts)
+        return from_coefficients(*collect(self.parts, 0))
 
 
-def _chain(left: Term, sign: int, right: Term) -> Expr:
+def _chain(left: Operand, sign: int, right: Operand) -> Expr:
     # Expanding whenever the size has doubled keeps `e = e + e` from growing exponentially.
     result = Sum(left, sign, right)
-    return result.normal() if result.leaves > result.allowance else result
+    return linear(result.parts) if result.leaves > result.allowance else result
 
 
-def add(left: Term, right: Term) -> Expr:
+def add(left: Operand, right: Operand) -> Expr:
     return _chain(left, 1, right)
 
 
-def subtract(left: Term, right: Term) -> Expr:
+def subtract(left: Operand, right: Operand) -> Expr:
     return _chain(left, -1, right)
 
 
-def negative(term: Term) -> Expr:
+def negative(term: Operand) -> Expr:
     return linear([(-1, term)])
 
 
-def total(terms: Iterable[Term]) -> Expr:
+def total(terms: Iterable[Operand]) -> Expr:
     return linear([(1, term) for term in listed(terms)])
 
 
-def linear(terms: Iterable[tuple[int, Term]], constant: int = 0) -> Expr:
+def linear(terms: Iterable[tuple[int, Operand]], constant: int = 0) -> Expr:
     """The constant plus each coefficient times its term."""
-    return from_coefficients(*collect(terms, constant))
+    terms = list(terms)
+    try:
+        return from_coefficients(*collect(terms, constant))
+    except RealError:
+        return model.reals.linear(terms, constant)
 
 
 def from_coefficients(coefficients: dict[Expr, int], constant: int) -> Expr:
@@ -100,7 +105,7 @@ def from_coefficients(coefficients: dict[Expr, int], constant: int) -> Expr:
     return Linear(coefficients, constant)
 
 
-def collect(terms: Iterable[tuple[int, Term]], constant: int) -> tuple[dict[Expr, int], int]:
+def collect(terms: Iterable[tuple[int, Operand]], constant: int) -> tuple[dict[Expr, int], int]:
     """Expand nested sums and gather like terms, in the order that they were written."""
     coefficients: dict[Expr, int] = {}
     pending = list(terms)

@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 
-from picatpy.sat.model.expression import Expr, Var, is_constant
+from picatpy.sat.model.expression import Expr, Var, finished, is_constant
 from picatpy.sat.model.functions import FloorDiv, Mod, Power, Square, Times
 from picatpy.sat.model.logic import And, AtMost, Iff, Member, Or
-from picatpy.sat.model.sums import Linear, collect
+from picatpy.sat.model.reals import Comparison, RealLinear, RealVar, collect
+from picatpy.sat.model.sums import Linear
 
 _OPERATORS: dict[type[Expr], str] = {And: "&", Or: "|", Times: "*", FloorDiv: "//", Mod: "%", Power: "**", Square: "**"}
 
 
 def text(expr: Expr) -> str:
-    node = expr.normal()
+    node = finished(expr)
+    if isinstance(node, RealVar):
+        return node.owner if isinstance(node.owner, str) else f"Real({node.lo}, {node.hi})"
+    if isinstance(node, RealLinear):
+        return _sum(node.terms, node.constant)
+    if isinstance(node, Comparison):
+        return _comparison(node.expr, "==" if node.relation == "=" else node.relation, 0)
     if isinstance(node, Var):
         named = isinstance(node.owner, str)
         return node.owner if named else str(node.domain.lo) if is_constant(node) else f"Var({node.domain})"
@@ -28,15 +36,17 @@ def text(expr: Expr) -> str:
     operator = ("==" if node.same else "!=") if isinstance(node, Iff) else _OPERATORS.get(type(node))
     if operator:
         return f" {operator} ".join(map(_operand, node.args)) or str(operator == "&")
-    return f"{re.sub('(?<=.)(?=[A-Z])', '_', type(node).__name__).lower()}({', '.join(map(text, node.args))})"
+    name = re.sub("(?<=.)(?=[A-Z])", "_", type(node).__name__.removeprefix("Real")).lower()
+    return f"{name}({', '.join(map(text, node.args))})"
 
 
 def _operand(node: Expr) -> str:
-    return text(node) if isinstance(node, Var) else f"({text(node)})"
+    return text(node) if isinstance(node, Var | RealVar) else f"({text(node)})"
 
 
-def _sum(terms: dict[Expr, int], constant: int) -> str:
-    parts = [{1: "", -1: "-"}.get(factor, f"{factor}*") + _operand(node) for node, factor in terms.items()]
+def _sum(terms: Mapping[Expr, float], constant: float) -> str:
+    signs: dict[float, str] = {1: "", -1: "-"}
+    parts = [signs.get(factor, f"{factor}*") + _operand(node) for node, factor in terms.items()]
     return " + ".join([*parts, str(constant)] if constant or not parts else parts).replace("+ -", "- ")
 
 

@@ -1,7 +1,7 @@
 """From a problem to a smaller one with the same solutions. Every front end's model comes through here.
 
 A pass changes the problem in place. It keeps the globals whole and each constraint's source, and eliminates no
-variable that is asked for.
+variable that tells one answer from another.
 """
 
 from picatpy.sat.model.problem import Problem

@@ -17,7 +17,7 @@ def unfold_objective(problem: Problem) -> None:
     if objective is None or len(terms := collect([(1, objective)], 0)[0]) != 1:
         return
     [variable] = terms
-    if type(variable) is not Var or variable in set(problem.asked):
+    if type(variable) is not Var:
         return
     users = [tagged for tagged in problem.constraints if variable in set(tagged.outline.variables)]
     if len(users) != 1 or variable not in set(definable(users[0].constraint, problem.domains)):
@@ -28,6 +28,7 @@ def unfold_objective(problem: Problem) -> None:
         return
     least, most = objective.bounds(problem.domains)
     eliminate(problem, {variable: total}, [equation])
+    problem.asked = [x for x in problem.asked if x is not variable]  # an optimum is one answer, and is told from none
     assert problem.objective is not None
     limits = [m.ge(problem.objective, least), AtMost(problem.objective, most)]
     if domain.holes():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from picatpy.sat.model import ALWAYS, NEVER, And, Constraint, Domain, Expr, Values, Var
+from picatpy.sat.model.expression import Domains
 from picatpy.sat.model.logic import AtMost, Iff, Junction, Member
 from picatpy.sat.model.problem import Problem, Tagged
 from picatpy.sat.model.sums import Linear
@@ -16,7 +17,7 @@ def simplify(problem: Problem) -> None:
 
 
 class Simplifier:
-    def __init__(self, domains: dict[Var, Domain]) -> None:
+    def __init__(self, domains: Domains) -> None:
         self._domains = domains
         self._known: dict[Constraint, Constraint] = {}
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from picatpy.sat import model as m
 from picatpy.sat.engines.base import Setup
@@ -12,9 +12,9 @@ from picatpy.sat.engines.cp.cell import Cell
 from picatpy.sat.engines.cp.scope import assign_all
 from picatpy.sat.engines.cp.store import Store
 from picatpy.sat.errors import InternalError, TimeLimitError
-from picatpy.sat.model import Expr, Term, Values, Var
+from picatpy.sat.model import Expr, Operand, Term, Values, Var
 from picatpy.sat.model.branching import Heuristic
-from picatpy.sat.model.expression import expression, survey
+from picatpy.sat.model.expression import expression, finished, has_reals, survey
 from picatpy.sat.model.sums import Linear, collect
 from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
@@ -23,6 +23,7 @@ from picatpy.sat.search.enumeration.by_tree import Listing
 from picatpy.sat.search.query import Query, Row
 
 if TYPE_CHECKING:
+    from picatpy.sat.engines.mip.program import LinearProgram
     from picatpy.sat.engines.sat.encode.cnf import Clause
 
 _BATCH = 1024  # rows that are found before any is handed over, where all are wanted
@@ -37,7 +38,7 @@ class Answer:
         """The variables that were asked for come first."""
         self._search, self._variables, self._row, self._goal = search, variables, row, goal
         self._solution: Values | None = None
-        self.objective = None if goal is None else self[goal]
+        self.objective: Any = None if goal is None else self[goal]  # a float if the goal is real
         self.optimal = False
         self.cells: list[Cell] | None = None  # if it is known, those that `bind` may fix
 
@@ -51,8 +52,9 @@ class Answer:
     def values(self) -> tuple[int, ...]:
         return tuple([term.value(self.solution) for term in self._search.terms])
 
-    def __getitem__(self, term: Term) -> int:
-        return int(expression(term).value(self.solution))
+    def __getitem__(self, term: Operand) -> Any:
+        node = finished(term)
+        return m.reals.tidied(node.value(self.solution)) if node.is_real else int(node.value(self.solution))
 
     def for_search(self, search: Search) -> Answer:
         """The same solution, as an answer of a search that has asked for more of its variables."""
@@ -64,7 +66,9 @@ class Answer:
         """Give the variables that were asked for these values in the store, and fix all that follows."""
         store = self._search.store
         consistent = assign_all(self._search.cells, self._row) and store.kernel.propagate()
-        if not (consistent and (self._goal is None or store.post(m.eq(self._goal, self[self._goal])))):
+        if consistent and self._goal is not None and not has_reals(self._goal):
+            consistent = store.post(m.eq(self._goal, self.objective))
+        if not consistent:
             raise InternalError("propagation rejects the solver's answer")
         store.known_satisfiable()
 
@@ -153,7 +157,7 @@ class Search:
 
     def optimize(
         self,
-        objective: Term,
+        objective: Operand,
         maximize: bool = False,
         order: str | None = None,
         on_better: Callable[[Answer], object] | None = None,
@@ -211,6 +215,26 @@ class Search:
                 for first in answers:
                     return first.solution
         raise InternalError("the best solution cannot be found again")
+
+    def linear_program(self, cost: Expr | None) -> LinearProgram:
+        """The whole model as rows, or else an error."""
+        from picatpy.sat.engines.mip.linearization import Linearization
+
+        variables, requirements = survey(m.ALWAYS if cost is None else cost)
+        problem = self.query(variables).snapshot(cost)
+        constraints = [*[tagged.constraint for tagged in problem.constraints], *requirements]
+        return Linearization(problem.domains, constraints, problem.objective, self.monitor.check).exact_program()
+
+    def dump(self, file: TextIO, name: str, objective: Operand | None, maximize: bool) -> None:
+        """Write the model in the LP or the MPS format if the file's name ends so, and otherwise as clauses."""
+        if not name.lower().endswith((".lp", ".mps")):
+            self.write_dimacs(file)
+            return
+        from picatpy.sat.engines.mip import writing
+
+        cost = None if objective is None else m.linear([(-1 if maximize else 1, objective)])
+        write = writing.write_mps if name.lower().endswith(".mps") else writing.write_lp
+        write(file, self.linear_program(cost), maximize and objective is not None)
 
     def _clauses(self) -> tuple[int, list[Clause]]:
         from picatpy.sat.engines.sat.engine import SatEngine

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from typing import TypeVar
 
 from picatpy.sat import model as m
+from picatpy.sat.engines.cp.store import Store
+from picatpy.sat.errors import NotLinearError
 from picatpy.sat.model import BOOLEAN, Constraint, Domain, Var
+from picatpy.sat.model.expression import has_reals
 from picatpy.sat.model.logic import ONE, Member
 from picatpy.sat.model.problem import Problem
 from picatpy.sat.monitor import Monitor
@@ -15,34 +18,76 @@ from picatpy.sat.options import Options
 from picatpy.sat.search.incremental import IncrementalSolver
 
 Origin = TypeVar("Origin")
+Refute = Callable[[list[Constraint]], Sequence[Constraint] | None]  # gives a core, or None if they have a solution
 
 
 def minimal_conflict(
     posts: Sequence[tuple[Constraint, Origin]], declared: Callable[[Var], Domain], options: Options, monitor: Monitor
 ) -> list[Origin]:
     """The origins of constraints that cannot all hold in the declared domains, though any fewer can."""
-    origins: dict[Constraint, Origin] = {}  # by the selector that turns their constraint on
-    guarded: list[tuple[Constraint, object]] = []
-    for constraint, origin in reversed(dict(reversed(posts)).items()):
-        selector = Member(Var(BOOLEAN), ONE)
-        origins[selector] = origin
-        guarded.append((m.Or([selector.negated(), constraint]), origin))
-    problem = Problem({}, guarded)
-    problem.domains = {x: declared(x) for tagged in problem.constraints for x in tagged.outline.variables}
+    origins = dict(reversed(dict(reversed(posts)).items()))
     monitor.time_limit = options.time_limit
-    with monitor.phase("explaining"), closing(IncrementalSolver(problem, options, monitor)) as solver:
-        if solver.solve(list(origins)) is not None:
-            return []
-        suspects, needed, stride = list(solver.core), list[Constraint](), 1
+    refuter = _linear_refuter if any(map(has_reals, origins)) else _incremental_refuter
+    with monitor.phase("explaining"), refuter(list(origins), declared, options, monitor) as refute:
+        suspects, needed, stride = list(refute(list(origins)) or ()), list[Constraint](), 1
         while suspects:  # drop what the rest fail without, more at a time while that succeeds
-            rest = needed + suspects[stride:]
-            solution = solver.solve(rest)
-            if solution is None:
-                failing = set(solver.core)
-                suspects, stride = [selector for selector in suspects[stride:] if selector in failing], 2 * stride
+            core = refute(needed + suspects[stride:])
+            if core is not None:
+                failing = set(core)
+                suspects, stride = [constraint for constraint in suspects[stride:] if constraint in failing], 2 * stride
             elif stride > 1:
-                stride = 1
+                stride //= 2
             else:
-                problem.verified(solution, rest)
                 needed.append(suspects.pop(0))
-    return [origins[selector] for selector in needed]
+    return [origins[constraint] for constraint in needed]
+
+
+@contextmanager
+def _incremental_refuter(
+    constraints: list[Constraint], declared: Callable[[Var], Domain], options: Options, monitor: Monitor
+) -> Iterator[Refute]:
+    """One engine has them all, each behind a Boolean that turns it on."""
+    selectors = {constraint: Member(Var(BOOLEAN), ONE) for constraint in constraints}
+    problem = Problem(
+        {}, [(m.Or([selector.negated(), constraint]), None) for constraint, selector in selectors.items()]
+    )
+    problem.domains = {x: declared(x) for tagged in problem.constraints for x in tagged.outline.variables}
+
+    def refute(subset: list[Constraint]) -> list[Constraint] | None:
+        assumed = [selectors[constraint] for constraint in subset]
+        if (solution := solver.solve(assumed)) is not None:
+            problem.verified(solution, assumed)
+            return None
+        core = set(solver.core)
+        return [constraint for constraint in subset if selectors[constraint] in core]
+
+    with closing(IncrementalSolver(problem, options, monitor)) as solver:
+        yield refute
+
+
+@contextmanager
+def _linear_refuter(
+    constraints: list[Constraint], declared: Callable[[Var], Domain], options: Options, monitor: Monitor
+) -> Iterator[Refute]:
+    """With reals, each subset is solved afresh. One that lacks the bounds to be linear is taken to have a solution."""
+    from picatpy.sat.search.mixed import MixedSearch
+
+    def refute(subset: list[Constraint]) -> list[Constraint] | None:
+        store, with_reals = Store(), []
+        for constraint in subset:
+            if not all(store.cell(x).restrict(declared(x)) for x in m.reals.variables_of(constraint)[0]):
+                return subset
+            if not store.kernel.propagate():
+                return subset
+            if has_reals(constraint):
+                with_reals.append(constraint)
+            elif not store.post(constraint):
+                return subset
+        with (
+            suppress(NotLinearError),
+            closing(MixedSearch(store, [], options, monitor, with_reals, []).answers()) as answers,
+        ):
+            return subset if next(answers, None) is None else None
+        return None
+
+    yield refute

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from picatpy.sat.engines.base import TURN
 from picatpy.sat.engines.cp.scope import Scope
+from picatpy.sat.model.branching import Heuristic
 
 # What things take, in seconds.
 _LOADING = 0.015  # importing the encoder and a solver
@@ -26,14 +27,16 @@ FOLLOWER_SHARE = 0.03  # where SAT leads, propagation in a fixed order seldom wi
 class Pace:
     """Seconds of effort for propagation, in one search that it leads or does not."""
 
-    def __init__(self, scope: Scope, leads: bool, time_limit: float | None) -> None:
+    def __init__(self, scope: Scope, heuristic: Heuristic, time_limit: float | None) -> None:
         mentions, values = scope.extent(_WIDEST)
         self.encoding = min(_LOADING + _PER_MENTION * mentions + _PER_VALUE * values, _LONGEST_ESTIMATE)
         self.sat_answer = _SAT_ANSWER + _SAT_ANSWER_PER_MENTION * mentions
         self.least_turn = _REPLAY_PER_MENTION * mentions  # a shorter one would go on putting the search back
         self.turn = max(TURN, self.least_turn)
-        if leads:
+        if heuristic.leads:
             self.head_start, self.patience, self._dive = _STALL + self.encoding, _PATIENCE + self.encoding, 0.0
+        elif heuristic.prefers_lp:  # an LP solver is quicker to load than SAT, and seldom needs a first solution
+            self.head_start, self.patience, self._dive = min(self.encoding / 2, _LONGEST_TRY / 2), 0.0, 0.0
         else:  # the head start is for each of two tries
             self.head_start, self.patience, self._dive = min(self.encoding / 2, _LONGEST_TRY), 0.0, self.encoding
         if time_limit is not None:  # the other engines must have most of it

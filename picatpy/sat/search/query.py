@@ -39,7 +39,7 @@ class Query:
         seeds = [store.cell(variable) for variable in (*asked, *others)]
         self.scope = Scope(store.kernel, [cell for cell in seeds if cell.variable is not None])  # asked ones first
         self.checker = Checker(self.scope)
-        self.pace = Pace(self.scope, heuristic.leads, options.time_limit)
+        self.pace = Pace(self.scope, heuristic, options.time_limit)
 
     def tree(self, branchings: Sequence[Branching], last: Sequence[Cell] = ()) -> Tree:
         """A search by these branchings, then over the other asked variables, the hidden ones, and the `last` cells."""
@@ -59,7 +59,7 @@ class Query:
         from picatpy.sat.presolve import presolve
 
         problem = Problem(self.scope.domains(), [(post.constraint, post.origin) for post in self.scope.posts])
-        problem.objective, problem.asked = objective, self.asked
+        problem.objective, problem.asked, problem.prefers_lp = objective, self.asked, self.heuristic.prefers_lp
         problem.decisions = [x for branching in self.heuristic.branchings for x in branching.variables] or self._named
         with self.monitor.phase("encoding"):
             return presolve(problem)

@@ -26,6 +26,7 @@ from picatpy.sat.search.strategies.configurations import Configuration
 from picatpy.sat.search.strategies.core_guided import CoreGuidedSearch
 from picatpy.sat.search.strategies.lns import LargeNeighbourhoodSearch
 from picatpy.sat.search.strategies.objective_search import BinarySearch, LinearSearch
+from picatpy.sat.search.strategies.relaxation_bounds import RelaxationBounds
 from tests.support.models import posted, problem_of, random_problem, span
 
 
@@ -51,6 +52,7 @@ ENGINES += [(name,) for name in registry.ENGINES if name != "sat"]
 GROUPS = {
     **{f"{kind.__name__}-{engine[-1]}": [Configuration(kind, *engine)] for kind in STRATEGIES for engine in ENGINES},
     "all": [Configuration(kind, *engine) for kind in STRATEGIES for engine in ENGINES[2:]],
+    "relaxation": [Configuration(RelaxationBounds, "mip"), Configuration(LinearSearch)],
 }
 GROUPS["LargeNeighbourhoodSearch-cp"].append(Configuration(BinarySearch, share=0.1))  # alone it proves nothing
 
@@ -59,7 +61,7 @@ GROUPS["LargeNeighbourhoodSearch-cp"].append(Configuration(BinarySearch, share=0
 def test_each_finds_the_optimum_and_claims_nothing_false(monkeypatch, name):
     monkeypatch.setattr(cp_engine, "_FIRST_RUN", 1)
     monkeypatch.setattr(cp_engine, "_LOOK", 0)
-    for seed in range(60):
+    for seed in range(12 if name.endswith("mip") or name == "all" else 60):  # each call of HiGHS takes a while
         xs, constraints, cost, solutions = random_problem(random.Random(seed))
         lo, hi = cost.bounds({})
         bounds = SharedBounds(lo, hi + 1)

@@ -55,9 +55,12 @@ class CpEngine(Engine):
         asked_phases, hidden_phases = phases(self.store, cells, len(asked), Heuristic(), [branching])
         return Tree(self.store.kernel, asked_phases, hidden_phases, None, self.monitor.check)
 
-    def propagated_domains(self) -> dict[Var, Domain] | None:
+    def propagate(self) -> Result:
         self._return_to_root()
-        return {x: self.store.domain(x) for x in self.setup.problem.domains} if self.is_consistent else None
+        if not self.is_consistent:
+            return Result(core=())
+        domains = {x: self.store.domain(x) for x in self.setup.problem.domains}
+        return Result(bound=0 if self.cost is None else self.cost.lo, domains=domains)
 
     def require(self, constraint: Constraint) -> None:
         self._return_to_root()

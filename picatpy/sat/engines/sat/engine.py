@@ -17,8 +17,8 @@ from picatpy.sat.engines.sat.passes import compile_problem, new_compiler
 from picatpy.sat.engines.sat.solvers import backends
 from picatpy.sat.engines.sat.solvers.backends import Backend
 from picatpy.sat.errors import SizeLimitError
-from picatpy.sat.model import Constraint, Domain, Expr, Values, Var
-from picatpy.sat.model.expression import survey
+from picatpy.sat.model import Constraint, Expr, Values, Var
+from picatpy.sat.model.expression import Domains, survey
 from picatpy.sat.model.logic import AtMost, Member
 from picatpy.sat.model.problem import Problem
 from picatpy.sat.options import Options
@@ -191,7 +191,7 @@ class SatEngine(Engine):
             found = self._search(list(dict.fromkeys(literals)), _FOLLOWING_CONFLICTS)
             self.backend.prefer(found.model if isinstance(found, Reading) else literals)
 
-    def rebuilt(self, problem: Problem, tighten: Callable[[], dict[Var, Domain] | None]) -> Engine | None:
+    def rebuilt(self, problem: Problem, tighten: Callable[[], Domains | None]) -> Engine | None:
         """With the rich encoding, if the budget refused something that it could now allow, and it is not too large."""
         budget = self.budget
         has_earned_it = self._searched >= _SEARCH_BEFORE_REENCODING * (1 + budget.spent / _USUAL_CLAUSES)
@@ -208,7 +208,7 @@ class SatEngine(Engine):
             return None
 
 
-def _values_in(domains: dict[Var, Domain]) -> int:
+def _values_in(domains: Domains) -> int:
     return sum(domain.size for domain in domains.values())
 
 

@@ -10,7 +10,7 @@ from typing import TypeVar
 from picatpy.sat import model as m
 from picatpy.sat.errors import ModelError
 from picatpy.sat.model import Constraint, Domain, Expr, Term
-from picatpy.sat.model.expression import expression, expressions, integer
+from picatpy.sat.model.expression import expression, expressions, integer, listed
 from picatpy.sat.model.globals.base import Global, domain_of, means, records, same_length, values_of
 
 _Item = TypeVar("_Item")
@@ -107,7 +107,7 @@ def nvalue(distinct: Term, terms: Iterable[Term]) -> Constraint:
 @means(lambda weights, terms, relation, result: _TESTS[relation](sum(map(operator.mul, weights, terms)), result))
 def scalar_product(weights: Iterable[Term], terms: Iterable[Term], relation: str, result: Term) -> Constraint:
     """The sum of each weight times its term is =, !=, <, <=, > or >= the result."""
-    factors, xs = expressions(weights), expressions(terms)
+    factors, xs = listed(weights), listed(terms)
     same_length("scalar_product", factors, xs)
     if not isinstance(relation, str) or relation not in m.RELATIONS:
         raise ModelError(f"expected one of {', '.join(m.RELATIONS)}, not {relation!r}")

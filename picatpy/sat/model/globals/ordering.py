@@ -8,13 +8,13 @@ from itertools import pairwise
 from picatpy.sat import model as m
 from picatpy.sat.model import Constraint, Expr, Term
 from picatpy.sat.model.depth import named_condition
-from picatpy.sat.model.expression import expression, expressions
+from picatpy.sat.model.expression import expression, expressions, finished, listed
 from picatpy.sat.model.functions import Max
 from picatpy.sat.model.globals.base import Global, domain_of, means
 
 
 def _chained(relation: Callable[[Term, Term], Constraint], terms: Iterable[Term]) -> Constraint:
-    return m.conjunction([relation(x, y) for x, y in pairwise(expressions(terms))])
+    return m.conjunction([relation(x, y) for x, y in pairwise(map(finished, listed(terms)))])
 
 
 @means(lambda terms: terms == sorted(terms))

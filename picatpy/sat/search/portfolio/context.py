@@ -8,7 +8,8 @@ from picatpy.sat import model as m
 from picatpy.sat.engines.base import Engine, Result, Setup
 from picatpy.sat.engines.registry import engine_class
 from picatpy.sat.errors import InternalError
-from picatpy.sat.model import Constraint, Domain, Values, Var
+from picatpy.sat.model import Constraint, Values, Var
+from picatpy.sat.model.expression import Domains
 from picatpy.sat.model.logic import AtMost, Member
 from picatpy.sat.search.portfolio.relaxation import Relaxation, relax
 from picatpy.sat.search.portfolio.shared_bounds import SharedBounds
@@ -130,7 +131,7 @@ class SharedEngine:
             self._engine.close()
             self._engine, self._followed, self._read = better, None, 0
 
-    def _tightened(self) -> dict[Var, Domain] | None:
+    def _tightened(self) -> Domains | None:
         """What propagation makes of the best cost, once for each."""
         context, bounds = self._context, self._bounds
         if self._reviewed_at == bounds.upper:
@@ -139,7 +140,7 @@ class SharedEngine:
         if bounds.best is None:
             return context.problem.domains
         propagation = context.engine("cp").current()
-        domains = propagation.propagated_domains() if propagation else None
+        domains = propagation.propagate().domains if propagation else None
         if domains is None:
             bounds.settle()
         return domains

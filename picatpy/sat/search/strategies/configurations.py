@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from picatpy.sat.engines.sat.solvers.backends import is_resumable
+from picatpy.sat.model.linearity import linear_share
 from picatpy.sat.model.problem import Problem
 from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
@@ -14,6 +15,7 @@ from picatpy.sat.search.strategies.base import EngineStrategy
 from picatpy.sat.search.strategies.core_guided import CoreGuidedSearch
 from picatpy.sat.search.strategies.lns import LargeNeighbourhoodSearch
 from picatpy.sat.search.strategies.objective_search import BinarySearch, LinearSearch
+from picatpy.sat.search.strategies.relaxation_bounds import RelaxationBounds
 
 
 class Configuration(NamedTuple):
@@ -26,16 +28,24 @@ class Configuration(NamedTuple):
     share: float = 1.0
     delay: float = 0.0
     starts_lean: bool = False
+    least_linear: float = 0.0  # unless its engine is named, it runs only on a model with such a `linear_share`
 
 
 Group = list[Configuration]  # those that share a core
 
 _CADICAL, _KISSAT, _GLUCOSE, _MINISAT = "cadical195", "kissat404", "glucose4", "minisat22"
 
+_MOSTLY_LINEAR = 0.75  # below it, HiGHS's search is slower than SAT's on nearly every model in docs/benchmarks.md
+_PARTLY_LINEAR = 0.3  # below it, the LP's bound is seldom above that of the domains
+
 # No one strategy wins: docs/benchmarks.md compares the solvers of the first two groups. The later groups are only
 # meant to differ. A small share is enough for a strategy that is favoured while it improves.
 DECIDING: list[Group] = [
-    [Configuration(LinearSearch, starts_lean=True), Configuration(LinearSearch, "cp", share=0.2, delay=0.1)],
+    [
+        Configuration(LinearSearch, starts_lean=True),
+        Configuration(LinearSearch, "cp", share=0.2, delay=0.1),
+        Configuration(LinearSearch, "mip", share=0.3, delay=0.3, least_linear=_MOSTLY_LINEAR),
+    ],
     [Configuration(LinearSearch, "sat", _KISSAT)],
     [Configuration(LinearSearch, "sat", _CADICAL)],
     [Configuration(LinearSearch, "sat", _GLUCOSE, "compact")],
@@ -50,6 +60,8 @@ OPTIMIZING: list[Group] = [
         Configuration(LinearSearch, "cp", share=0.25, delay=0.1),
         Configuration(LargeNeighbourhoodSearch, share=0.1, delay=0.2),
         Configuration(LargeNeighbourhoodSearch, "cp", share=0.2, delay=0.1),
+        Configuration(RelaxationBounds, "mip", share=0.5, delay=0.3, least_linear=_PARTLY_LINEAR),
+        Configuration(LinearSearch, "mip", share=0.5, delay=0.3, least_linear=_MOSTLY_LINEAR),
     ],
     [
         Configuration(BinarySearch, "sat", _GLUCOSE, "compact"),
@@ -66,6 +78,12 @@ OPTIMIZING: list[Group] = [
     [Configuration(BinarySearch, "sat", _CADICAL, "log")],
     [Configuration(BinarySearch, "sat", _KISSAT)],
 ]
+# It goes before them all where the model was written for a linear solver.
+LINEAR_FIRST: Group = [
+    Configuration(RelaxationBounds, "mip"),
+    Configuration(LinearSearch, "mip"),
+    Configuration(LinearSearch, "cp", share=0.05, delay=1.0),
+]
 _SECOND_GROUP_DELAY = 0.5  # seconds; most searches end sooner, and it must first encode the problem for itself
 _TAKEOVER = 8.0  # seconds after which Kissat, which cannot be paused, is the likeliest to finish
 
@@ -75,7 +93,7 @@ def groups(problem: Problem, options: Options) -> list[Group]:
     if options.solver_command and options.allows("sat"):
         return [[Configuration(BinarySearch, "sat", options.solver, options.encoding)]]
     result: list[Group] = []
-    table = DECIDING if problem.objective is None else OPTIMIZING
+    table = _table(problem, options)
     suited = {strategy for strategy in {each.strategy for group in table for each in group} if strategy.suits(problem)}
     for group in table:
         allowed = [_within(each, options) for each in group if _is_allowed(each, options) and each.strategy in suited]
@@ -83,6 +101,19 @@ def groups(problem: Problem, options: Options) -> list[Group]:
         if any(each[:4] not in taken for each in allowed):
             result.append(allowed)
     return result
+
+
+def _table(problem: Problem, options: Options) -> list[Group]:
+    table = DECIDING if problem.objective is None else OPTIMIZING
+    if options.engine != "auto" or not options.allows("mip"):
+        return table
+    if not problem.prefers_lp:
+        share = linear_share(problem)
+        return [[each for each in group if share >= each.least_linear] for group in table]
+    first, *others = [[each for each in group if each.engine != "mip"] for group in table]
+    if problem.objective is None:
+        return [[*first, Configuration(LinearSearch, "mip")], *others]
+    return [LINEAR_FIRST, first, *others]
 
 
 def groups_in_turns(

@@ -1,0 +1,1 @@
+"""The engine `mip`: the model as linear rows, for HiGHS."""
