@@ -40,6 +40,10 @@ class SizeLimitError(SatError):
     """The model needs more clauses than the `max_clauses` option allows."""
 
 
+class TooWideError(SizeLimitError):
+    """The model's numbers do not fit the machine integers of the engine `lcg`."""
+
+
 class SolverError(SatError):
     """The SAT solver could not be run, or gave no verdict."""
 

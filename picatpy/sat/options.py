@@ -102,7 +102,9 @@ class _ClusterOption(Option):
 OPTIONS = {
     option.name: option
     for option in (
-        Option("engine", "use this engine alone: clauses, propagation, or HiGHS", ("auto", "sat", "cp", "mip")),
+        Option(
+            "engine", "use one engine alone: SAT, propagation, learning or HiGHS", ("auto", "sat", "cp", "lcg", "mip")
+        ),
         Option(
             "encoding",
             "how integers become Booleans; log is PicatSAT as published",

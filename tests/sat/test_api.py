@@ -256,9 +256,9 @@ def test_too_many_pairs_are_refused_before_any_is_encoded():
 
 def test_encoding_in_two_threads_leaves_the_collector_on(monkeypatch):
     """The second thread looks at the collector while the first has it off, and goes on after the first is done."""
-    from picatpy.sat.engines.sat.engine import _collector_off
+    from picatpy.sat.engines.collector import collector_off
 
-    first, second, is_enabled = _collector_off(), _collector_off(), gc.isenabled
+    first, second, is_enabled = collector_off(), collector_off(), gc.isenabled
     first.__enter__()
     monkeypatch.setattr(gc, "isenabled", lambda: (is_enabled(), first.__exit__(None, None, None))[0])
     with second:

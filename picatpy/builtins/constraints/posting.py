@@ -21,6 +21,7 @@ from picatpy.sat.errors import (
     SatError,
     SizeLimitError,
     TimeLimitError,
+    TooWideError,
     UnboundedError,
 )
 from picatpy.sat.options import Options
@@ -33,6 +34,7 @@ _ERRORS = [
     (ModelError, "invalid_argument", ""),
     (OptionError, "invalid_option", ""),
     (TimeLimitError, "time_limit_exceeded", "the model may still have a solution: allow it more time"),
+    (TooWideError, "solver_error", ""),
     (SizeLimitError, "out_of_memory", "tighten the domains, try `--encoding log`, or raise --max-clauses"),
     (InternalError, "internal_error", "this is a fault in picatpy, not in your program"),
     (SatError, "solver_error", ""),

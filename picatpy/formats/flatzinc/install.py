@@ -55,7 +55,7 @@ def _configuration(version: str) -> dict[str, object]:
         "version": version,
         "executable": _executable(),
         "mznlib": str(LIBRARY),
-        "tags": ["cp", "sat", "int", "float"],
+        "tags": ["cp", "lcg", "sat", "int", "float"],
         "stdFlags": _STANDARD_FLAGS,
         "extraFlags": extra_flags,
         "supportsFzn": True,

@@ -6,7 +6,12 @@ from importlib import import_module
 
 from picatpy.sat.engines.base import Engine
 
-ENGINES = {"sat": "SatEngine", "cp": "CpEngine", "mip": "MipEngine"}  # each is in `engine.py` of its folder
+ENGINES = {
+    "sat": "SatEngine",
+    "cp": "CpEngine",
+    "lcg": "LcgEngine",
+    "mip": "MipEngine",
+}  # each is in `engine.py` of its folder
 
 
 def engine_class(name: str) -> type[Engine]:

@@ -14,12 +14,13 @@ from picatpy.sat.model.expression import (
     Operand,
     Term,
     Values,
+    Var,
     expression,
     expressions,
     is_constant,
     listed,
 )
-from picatpy.sat.model.logic import And, Member, condition, ge, ne
+from picatpy.sat.model.logic import ALWAYS, And, Member, condition, ge, implies, lt, ne
 from picatpy.sat.model.sums import linear, subtract
 
 Bounds = tuple[int, int]
@@ -120,11 +121,33 @@ class Division(Function):
     def requirement(self) -> Constraint:
         return ne(self.args[1], 0)
 
+    def by_product(self, domains: Domains) -> tuple[Expr, Constraint]:
+        """Its value in terms of a new quotient, and the rule that the remainder is small and has the right sign."""
+        dividend, divisor = self.args
+        truncates = isinstance(self, TruncDiv)
+        quotient = Var(Domain.span(*(self if truncates else FloorDiv(dividend, divisor)).bounds(domains)))
+        rest, rules = subtract(dividend, times(quotient, divisor)).normal(), []
+        for sign in 1, -1:
+            signed, size = times(sign, rest), times(sign, divisor)
+            if truncates:
+                rules.append(_if_positive(size, And([lt(signed, size), lt(times(-1, signed), size)]), domains))
+                rules.append(_if_positive(linear([(sign, dividend)], 1), ge(signed, 0), domains))
+            else:
+                rules.append(_if_positive(size, And([ge(signed, 0), lt(signed, size)]), domains))
+        return rest if isinstance(self, Mod) else quotient, And(rules)
+
     def hull(self, *boxes: Bounds) -> Bounds:
         dividends, (lo, hi) = boxes
         divisors = [divisor for divisor in (lo, hi, -1, 1) if divisor and lo <= divisor <= hi]
         corners = [self.apply(dividend, divisor) for dividend in dividends for divisor in divisors] or [0]
         return min(corners), max(corners)
+
+
+def _if_positive(node: Expr, rule: Constraint, domains: Domains) -> Constraint:
+    lo, hi = node.bounds(domains)
+    if hi <= 0:
+        return ALWAYS
+    return rule if lo > 0 else implies(ge(node, 1), rule)
 
 
 class FloorDiv(Division):

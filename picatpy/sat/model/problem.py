@@ -8,6 +8,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from picatpy.sat.errors import InternalError
+from picatpy.sat.model.branching import Branching
 from picatpy.sat.model.definitions import definable, solved_for
 from picatpy.sat.model.domain import Domain
 from picatpy.sat.model.expression import Constraint, Expr, Values, Var
@@ -61,6 +62,7 @@ class Problem:
         self.objective: Expr | None = None  # to be minimised
         self.asked: list[Var] = []  # the variables that tell one answer from another
         self.decisions: list[Var] = []  # those that the model searches on, or else shows
+        self.branchings: Sequence[Branching] = ()  # the model's own search
         self.prefers_lp = False  # its author wrote it for a linear solver
         self.eliminated: list[tuple[Var, Domain, Expr]] = []  # each equals its expression, which may have later ones
 

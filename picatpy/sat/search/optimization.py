@@ -86,7 +86,7 @@ class Optimization:
             tries.append([Branching(query.asked or variables, values=self._order or "up")])
         if query.heuristic.branchings:
             tries.append(query.heuristic.branchings)
-        elif self._order is None:
+        elif self._order is None and not query.heuristic.prefers_lp:
             late = set(counted)
             tries.append([Branching([x for x in variables if x not in late], "min"), Branching(counted, "min")])
         for branchings in tries:

@@ -60,6 +60,7 @@ class Query:
 
         problem = Problem(self.scope.domains(), [(post.constraint, post.origin) for post in self.scope.posts])
         problem.objective, problem.asked, problem.prefers_lp = objective, self.asked, self.heuristic.prefers_lp
+        problem.branchings = self.heuristic.branchings
         problem.decisions = [x for branching in self.heuristic.branchings for x in branching.variables] or self._named
         with self.monitor.phase("encoding"):
             return presolve(problem)

@@ -75,7 +75,7 @@ def test_the_optimum_is_right_whoever_finds_it(monkeypatch, sat_stalls):
         assert best.optimal and best.values in {None: optima, "up": optima[:1], "down": optima[-1:]}[order], seed
         assert costs == sorted(set(costs), reverse=True) and costs[-1] == least
         finishers.add(monitor.solver)
-    assert finishers >= {"propagation", "minisat22", "propagation with restarts"}
+    assert finishers >= {"propagation", "clause learning"}
 
 
 def thrashing():

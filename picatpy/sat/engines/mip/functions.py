@@ -6,27 +6,21 @@ from functools import reduce
 from itertools import product
 from math import inf, prod
 
-from picatpy.sat import model as m
 from picatpy.sat.engines.mip.linearizer import Linearizer, big_m
 from picatpy.sat.engines.mip.program import FALSE, TRUE, Form, combined, difference, total
 from picatpy.sat.errors import NotLinearError
-from picatpy.sat.model import Domain, Var
+from picatpy.sat.model import Domain
 from picatpy.sat.model.expression import expression
 from picatpy.sat.model.functions import (
     Abs,
     Cond,
     Division,
     Extremum,
-    FloorDiv,
     Function,
     Max,
-    Mod,
     Power,
     Times,
-    TruncDiv,
 )
-from picatpy.sat.model.problem import Tagged
-from picatpy.sat.presolve.simplification import Simplifier
 
 _MOST_CASES = 1000  # combinations of arguments, for a function that has no better form
 _HIGHEST_EXPONENT = 30  # of a power that is multiplied out; beyond it no base has a small enough big-M
@@ -46,7 +40,9 @@ def function_form(linearizer: Linearizer, node: Function, slack: int) -> Form:
     if isinstance(node, Times):
         return _product(linearizer, node)
     if isinstance(node, Division):
-        return _division(linearizer, node)
+        result, rule = node.by_product(linearizer.domains)
+        linearizer.post(rule)
+        return linearizer.form(result)
     base, exponent = node.args
     lo, hi = exponent.bounds(linearizer.domains)
     if isinstance(node, Power) and node.limit is None and lo == hi <= _HIGHEST_EXPONENT:
@@ -97,26 +93,6 @@ def _product(linearizer: Linearizer, node: Times) -> Form:
     return combined(
         [(lo, other), *[(2**place, _switched(linearizer, bit, other, node)) for place, bit in enumerate(bits)]]
     )
-
-
-def _division(linearizer: Linearizer, node: Division) -> Form:
-    """A new quotient leaves a remainder that is smaller than the divisor, and has the right sign."""
-    dividend, divisor = node.args
-    hull = (node if isinstance(node, TruncDiv) else FloorDiv(dividend, divisor)).bounds(linearizer.domains)
-    quotient = Var(Domain.span(*hull))
-    rest = m.subtract(dividend, m.times(quotient, divisor)).normal()
-    if isinstance(node, TruncDiv):
-        size = m.absolute(divisor)
-        signs = m.implies(m.ge(dividend, 0), m.ge(rest, 0)), m.implies(m.lt(dividend, 0), m.le(rest, 0))
-        rule = m.conjunction([m.lt(rest, size), m.gt(rest, m.negative(size)), *signs])
-    else:
-        upwards = m.implies(m.gt(divisor, 0), m.conjunction([m.ge(rest, 0), m.lt(rest, divisor)]))
-        rule = m.conjunction(
-            [upwards, m.implies(m.lt(divisor, 0), m.conjunction([m.le(rest, 0), m.gt(rest, divisor)]))]
-        )
-    for part in Simplifier(linearizer.domains).parts(Tagged(rule)):
-        linearizer.post(part.constraint)
-    return linearizer.form(rest if isinstance(node, Mod) else quotient)
 
 
 def _by_cases(linearizer: Linearizer, node: Function) -> Form:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import gc
-from _thread import allocate_lock
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
 
 from picatpy.sat.engines.base import Engine, Result, Setup
+from picatpy.sat.engines.collector import collector_off
 from picatpy.sat.engines.sat.encode.budget import Budget
 from picatpy.sat.engines.sat.encode.cnf import TRUE, Assignment, Clause, Cnf
 from picatpy.sat.engines.sat.flatten.form import Form
@@ -31,24 +30,6 @@ _SHRUNK = 0.6  # it pays once the domains have come down to this share of their 
 _FOLLOWING_CONFLICTS = 100  # with every variable given, only auxiliaries are left to find
 
 
-_collector_lock = allocate_lock()
-
-
-@contextmanager
-def _collector_off() -> Iterator[None]:
-    """Clauses make no cycles, and the collector would walk them over and over. Whoever turns it off turns it on."""
-    was_on = False
-    try:
-        with _collector_lock:
-            if gc.isenabled():
-                was_on = True
-                gc.disable()
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
 class Reading(Values):
     """A solver's model as values, each decoded when it is first asked for."""
 
@@ -64,6 +45,7 @@ class Reading(Values):
 class SatEngine(Engine):
     GLOBALS = ENCODERS
     wants_cuts = True
+    loading_per_mention = 10e-6
 
     def __init__(self, setup: Setup, backend: Backend | None = None) -> None:
         super().__init__(setup)
@@ -85,7 +67,7 @@ class SatEngine(Engine):
 
     @contextmanager
     def _encoding(self) -> Iterator[None]:
-        with _collector_off(), self.monitor.phase("encoding"):
+        with collector_off(), self.monitor.phase("encoding"):
             yield
             self.cnf.flush()
         self.monitor.encodings = self.cnf.chosen

@@ -10,6 +10,7 @@ from picatpy.sat.search.strategies.base import Strategy
 from picatpy.sat.search.strategies.configurations import Group
 
 _EASY = 0.04  # seconds of effort; a search that ends sooner is spared the few hundredths that workers cost
+_EASY_FOR_LP = 0.2  # half of it goes on importing HiGHS
 
 
 class Portfolio:
@@ -22,7 +23,10 @@ class Portfolio:
         self._waiting_until = 0.0
 
     def start(self, loading_seconds: float) -> None:
-        self._waiting_until = _EASY - loading_seconds
+        if self._groups[0][0].engine == "mip":  # the poor solutions of a worker would only take time to check
+            self._waiting_until = _EASY_FOR_LP + loading_seconds
+        else:
+            self._waiting_until = _EASY - loading_seconds
         self._place(self._groups[0])
 
     def start_beside(self, strategy: Strategy) -> None:

@@ -80,6 +80,7 @@ class SharedEngine:
     def __init__(self, context: Context, kind: type[Engine], setup: Setup) -> None:
         self._context, self._bounds, self.kind, self._setup = context, context.bounds, kind, setup
         self._engine: Engine | None = None
+        self.has_refused = False
         self._followed: Values | None = None  # the solution that it prefers, and must beat
         self._read = 0  # of the narrowings
         self._reviewed_at: int | None = None  # the best cost when building it again was last considered

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Generator
 
+from picatpy.sat.errors import TooWideError
 from picatpy.sat.model.problem import Problem
 from picatpy.sat.search.portfolio.context import Context, SharedEngine
 from picatpy.sat.search.portfolio.scheduler import Subsolver
@@ -47,6 +48,16 @@ class EngineStrategy(Strategy):
     @classmethod
     def suits(cls, problem: Problem) -> bool:
         return True
+
+    def take_turn(self) -> bool:
+        """An engine that cannot hold the model's numbers leaves it to the others, if there are any."""
+        try:
+            return not self.engine.has_refused and super().take_turn()
+        except TooWideError:
+            if self.context.options.engine != "auto":
+                raise
+            self.engine.has_refused = True
+            return False
 
     def label(self) -> str:
         return f"{self.method} on {self.engine.name}" if self.method else self.engine.name

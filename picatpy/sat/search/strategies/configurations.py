@@ -43,7 +43,8 @@ _PARTLY_LINEAR = 0.3  # below it, the LP's bound is seldom above that of the dom
 DECIDING: list[Group] = [
     [
         Configuration(LinearSearch, starts_lean=True),
-        Configuration(LinearSearch, "cp", share=0.2, delay=0.1),
+        Configuration(LinearSearch, "lcg", share=0.7),
+        Configuration(LinearSearch, "cp", share=0.15, delay=0.1),
         Configuration(LinearSearch, "mip", share=0.3, delay=0.3, least_linear=_MOSTLY_LINEAR),
     ],
     [Configuration(LinearSearch, "sat", _KISSAT)],
@@ -56,10 +57,12 @@ DECIDING: list[Group] = [
 ]
 OPTIMIZING: list[Group] = [
     [
-        Configuration(BinarySearch, starts_lean=True),
-        Configuration(LinearSearch, "cp", share=0.25, delay=0.1),
-        Configuration(LargeNeighbourhoodSearch, share=0.1, delay=0.2),
-        Configuration(LargeNeighbourhoodSearch, "cp", share=0.2, delay=0.1),
+        Configuration(BinarySearch, "lcg"),
+        Configuration(BinarySearch, share=0.5, delay=0.1, starts_lean=True),
+        Configuration(LinearSearch, "cp", share=0.1, delay=0.2),
+        Configuration(LargeNeighbourhoodSearch, "lcg", share=0.1, delay=0.3),
+        Configuration(LargeNeighbourhoodSearch, share=0.05, delay=0.5),
+        Configuration(LargeNeighbourhoodSearch, "cp", share=0.1, delay=0.2),
         Configuration(RelaxationBounds, "mip", share=0.5, delay=0.3, least_linear=_PARTLY_LINEAR),
         Configuration(LinearSearch, "mip", share=0.5, delay=0.3, least_linear=_MOSTLY_LINEAR),
     ],
@@ -73,7 +76,7 @@ OPTIMIZING: list[Group] = [
         Configuration(LargeNeighbourhoodSearch, "cp"),
         Configuration(BinarySearch, "sat", _MINISAT, "compact", share=0.1),
     ],
-    [Configuration(CoreGuidedSearch, "sat", _GLUCOSE), Configuration(LinearSearch, "cp")],
+    [Configuration(CoreGuidedSearch, "lcg"), Configuration(LinearSearch, "cp")],
     [Configuration(BinarySearch, "sat", _GLUCOSE, "order")],
     [Configuration(BinarySearch, "sat", _CADICAL, "log")],
     [Configuration(BinarySearch, "sat", _KISSAT)],
@@ -82,7 +85,7 @@ OPTIMIZING: list[Group] = [
 LINEAR_FIRST: Group = [
     Configuration(RelaxationBounds, "mip"),
     Configuration(LinearSearch, "mip"),
-    Configuration(LinearSearch, "cp", share=0.05, delay=1.0),
+    Configuration(BinarySearch, "lcg", share=0.1, delay=1.0),
 ]
 _SECOND_GROUP_DELAY = 0.5  # seconds; most searches end sooner, and it must first encode the problem for itself
 _TAKEOVER = 8.0  # seconds after which Kissat, which cannot be paused, is the likeliest to finish

@@ -1,0 +1,127 @@
+"""The non-linear functions, by their propagators."""
+
+from __future__ import annotations
+
+from itertools import product
+
+from picatpy.sat import model as m
+from picatpy.sat.engines.lcg.integers import Form, combined, difference, form_of, too_wide
+from picatpy.sat.engines.lcg.literals import FALSE, LARGEST_SUM, TRUE, negated
+from picatpy.sat.engines.lcg.lowering import Lowering
+from picatpy.sat.engines.lcg.propagators.element import AtMostPicked
+from picatpy.sat.engines.lcg.propagators.maximum import AtMostMaximum
+from picatpy.sat.engines.lcg.propagators.product import Product
+from picatpy.sat.model import Domain
+from picatpy.sat.model.functions import Abs, Cond, Division, Extremum, Function, Max, Power, Times
+
+_MOST_CASES = 10_000  # combinations of a power's base and exponent
+_HIGHEST_EXPONENT = 38  # of a power that is multiplied out; beyond it no base but 0, 1 and -1 fits
+
+
+def function_form(lowering: Lowering, node: Function, allowed: Domain) -> Form:
+    """Its value is known to be `allowed`, so a variable for it need be no wider."""
+    if isinstance(node, Division):
+        result, rule = node.by_product(lowering.domains)
+        lowering.post(rule)
+        return lowering.form(result)
+    if isinstance(node, Power):
+        return _power(lowering, node, allowed)
+    if isinstance(node, Cond):
+        return _cases(lowering, lowering.literal(m.condition(node.args[0])), *map(lowering.form, node.args[1:]))
+    forms = [lowering.form(arg) for arg in node.args]
+    if isinstance(node, Abs):
+        return _absolute(lowering, forms[0])
+    if isinstance(node, Extremum):
+        sign = 1 if isinstance(node, Max) else -1
+        return combined([(sign, _maximum(lowering, [combined([(sign, form)]) for form in forms]))])
+    assert isinstance(node, Times)
+    return _product(lowering, forms[0], forms[1], allowed)
+
+
+def _maximum(lowering: Lowering, forms: list[Form], least: int | None = None) -> Form:
+    lows, highs = zip(*map(lowering.bounds, forms), strict=True)
+    result = lowering.new_view(Domain.span(max(lows) if least is None else least, max(highs)))
+    views, offsets = zip(*map(lowering.shifted, forms), strict=True)
+    for view, offset in zip(views, offsets, strict=True):
+        lowering.at_most(difference(form_of(view, offset), form_of(result)), 0)
+    lowering.solver.add_propagator(AtMostMaximum(lowering.trail, result, list(views), list(offsets)))
+    return form_of(result)
+
+
+def _absolute(lowering: Lowering, form: Form) -> Form:
+    lo, hi = lowering.bounds(form)
+    if lo >= 0 or hi <= 0:
+        return combined([(1 if lo >= 0 else -1, form)])
+    form = lowering.single(form)
+    return _maximum(lowering, [form, combined([(-1, form)])], least=0)
+
+
+def _cases(lowering: Lowering, test: int, then: Form, otherwise: Form) -> Form:
+    if not (then.terms or otherwise.terms):
+        return combined([(then.constant - otherwise.constant, lowering.boolean(test))], otherwise.constant)
+    result = lowering.new(lowering.values(then) | lowering.values(otherwise))
+    lowering.equate(result, then, test)
+    lowering.equate(result, otherwise, negated(test))
+    bound_by_picks(lowering, result, [test, negated(test)], [then, otherwise])
+    return result
+
+
+def bound_by_picks(lowering: Lowering, result: Form, picks: list[int], entries: list[Form]) -> None:
+    """The result lies within the bounds of the entries that can still be picked."""
+    own, own_offset = lowering.shifted(result)
+    shifted = [lowering.shifted(entry) for entry in entries]
+    for side, sign in (0, 1), (1, -1):
+        views, offsets = [view ^ side for view, _ in shifted], [sign * (offset - own_offset) for _, offset in shifted]
+        lowering.solver.add_propagator(AtMostPicked(lowering.trail, own ^ side, picks, views, offsets))
+
+
+def _product(lowering: Lowering, x: Form, y: Form, allowed: Domain) -> Form:
+    x, y = lowering.single(x), lowering.single(y)
+    for factor, other in (x, y), (y, x):
+        values = lowering.values(factor)
+        if values.size == 1:
+            return combined([(values.lo, other)])
+        if values.size == 2:
+            is_low = lowering.is_at_most(factor, values.lo)
+            return _cases(lowering, is_low, combined([(values.lo, other)]), combined([(values.hi, other)]))
+    sizes = [lowering.view(_absolute(lowering, factor)) for factor in (x, y)]
+    (least, most), (other_least, other_most) = [lowering.bounds(form_of(size)) for size in sizes]
+    if (most + 1) * (other_most + 1) > LARGEST_SUM:
+        raise too_wide()
+    size = lowering.new_view(Domain.span(0, min(most * other_most, max(allowed.hi, -allowed.lo, 0))))
+    lowering.at_least(form_of(size), least * other_least)
+    lowering.solver.add_propagator(Product(lowering.trail, sizes[0], sizes[1], size))
+    signs = [lowering.is_at_least(factor, 0 if lowering.bounds(factor)[1] > 0 else 1) for factor in (x, y)]
+    return _signed(lowering, form_of(size), *signs)
+
+
+def _signed(lowering: Lowering, size: Form, first_sign: int, second_sign: int) -> Form:
+    """The size if the two literals agree, and its negation if not."""
+    if {first_sign, second_sign} <= {TRUE, FALSE}:
+        return combined([(1 if first_sign == second_sign else -1, size)])
+    agree = lowering.new_literal()
+    for first, second in (first_sign, second_sign), (negated(first_sign), negated(second_sign)):
+        lowering.clause([negated(first), negated(second), agree])
+        lowering.clause([negated(first), second, negated(agree)])
+    return _cases(lowering, agree, size, combined([(-1, size)]))
+
+
+def _power(lowering: Lowering, node: Power, allowed: Domain) -> Form:
+    base, exponent = map(lowering.single_form, node.args)
+    bases, exponents = lowering.values(base), lowering.values(exponent)
+    if node.limit is not None:
+        allowed = allowed.clip(-node.limit, node.limit)
+    if bases.size * exponents.size <= _MOST_CASES:
+        cases = {case: node.apply(*case) for case in product(bases, exponents)}
+        result = lowering.new(Domain.of(cases.values()) & allowed)
+        for (own, times), value in cases.items():
+            differs = negated(lowering.is_equal(base, own)), negated(lowering.is_equal(exponent, times))
+            lowering.clause([*differs, lowering.is_equal(result, value)])
+        return result
+    if exponents.size > 1 or not 0 <= exponents.lo <= _HIGHEST_EXPONENT:
+        raise too_wide()
+    result = Form({}, 1)
+    factor = base if exponents.lo % 2 else _absolute(lowering, base)
+    for _ in range(exponents.lo):
+        result = _product(lowering, result, factor, allowed | Domain.span(-1, 1))
+    return result
