@@ -25,7 +25,7 @@ from picatpy.sat.search.strategies.base import Strategy
 from picatpy.sat.search.strategies.configurations import Configuration
 from picatpy.sat.search.strategies.core_guided import CoreGuidedSearch
 from picatpy.sat.search.strategies.lns import LargeNeighbourhoodSearch
-from picatpy.sat.search.strategies.objective_search import BinarySearch, LinearSearch
+from picatpy.sat.search.strategies.objective_search import BinarySearch, LinearSearch, ProbingSearch
 from picatpy.sat.search.strategies.relaxation_bounds import RelaxationBounds
 from tests.support.models import posted, problem_of, random_problem, span
 
@@ -46,7 +46,7 @@ def turns_of(group, context):
     raise AssertionError("the strategies make no progress")
 
 
-STRATEGIES = LinearSearch, BinarySearch, CoreGuidedSearch, LargeNeighbourhoodSearch
+STRATEGIES = LinearSearch, BinarySearch, ProbingSearch, CoreGuidedSearch, LargeNeighbourhoodSearch
 ENGINES = [("sat", "minisat22", "auto"), ("sat", "glucose4", "compact"), ("sat", "cadical195", "log")]
 ENGINES += [(name,) for name in registry.ENGINES if name != "sat"]
 GROUPS = {

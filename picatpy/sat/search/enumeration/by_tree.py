@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 
 from picatpy.sat.engines.cp.tree import EXHAUSTED
 from picatpy.sat.engines.cp.work import run_counted
@@ -41,7 +40,7 @@ class TreeListing(Subsolver):
         self._may_change_tree = not (heuristic.branchings or listing.order or heuristic.start)
         self._reward = pace.head_start if heuristic.leads else pace.sat_answer
         self._turn = pace.turn if heuristic.leads else max(_FOLLOWER_TURN, pace.least_turn)
-        self.credit = pace.head_start
+        self.credit, self._least_credit = pace.head_start, min(pace.least_turn, pace.head_start)
         self._spent = 0.0
         self.since_solution = 0.0  # its effort since then
         self.has_passed_answers = False
@@ -49,32 +48,43 @@ class TreeListing(Subsolver):
 
     @property
     def is_stalled(self) -> bool:
-        return self.credit < min(self._pace.least_turn, self._pace.head_start)
+        return self.credit < self._least_credit
 
     def take_turn(self) -> bool:
         listing, monitor, pace = self._listing, self._query.monitor, self._pace
-        effort, rows = monitor.effort, list[Row]()
-        collect = partial(self.tree.collect, cells=listing.cells, rows=rows, most=listing.batch)
-        outcome = run_counted(self.tree, self._turn if self.is_stalled else self.credit, monitor, collect)
-        listing.is_complete, spent = outcome == EXHAUSTED, monitor.effort - effort
-        self.credit = min(max(self.credit - spent, 0) + self._reward * len(rows), pace.head_start)
+        effort, credit = monitor.effort, self.credit
+        rows: list[Row] = []
+        seconds = self._turn if credit < self._least_credit else credit
+        listing.is_complete = (
+            run_counted(self.tree, seconds, monitor, (listing.cells, rows, listing.batch)) == EXHAUSTED
+        )
+        spent = monitor.effort - effort
+        credit = (credit - spent if credit > spent else 0) + self._reward * len(rows)
+        self.credit = credit if credit < pace.head_start else pace.head_start
         self._spent += spent
-        self.since_solution += spent
         if rows or listing.is_complete:
             monitor.solver = "propagation"
         if rows:
             self._give(rows)
-        if self.is_stalled and pace.may_dive_on(self.tree.backtracks, self._spent):
-            self.credit = pace.head_start
-        elif self.is_stalled and self._may_change_tree:
-            self.tree.suspend()  # the order is free, so try first-fail from the other end
-            self.tree = self._query.tree([Branching(self._query.asked, "ff", "down")])
-            self.credit, self._may_change_tree = pace.head_start, False
+        else:
+            self.since_solution += spent
+        if credit < self._least_credit:
+            self._try_more()
         return True
 
+    def _try_more(self) -> None:
+        if self._pace.may_dive_on(self.tree.backtracks, self._spent):
+            self.credit = self._pace.head_start
+        elif self._may_change_tree:
+            self.tree.suspend()  # the order is free, so try first-fail from the other end
+            self.tree = self._query.tree([Branching(self._query.asked, "ff", "down")])
+            self.credit, self._may_change_tree = self._pace.head_start, False
+
     def _give(self, rows: list[Row]) -> None:
-        listing, asked = self._listing, len(self._query.asked)
+        listing = self._listing
         self.since_solution, self._may_change_tree, self.has_passed_answers = 0.0, False, True
-        listing.found = [row for row in rows if row[:asked] not in listing.from_engine] if listing.from_engine else rows
+        if listing.from_engine:
+            rows = [row for row in rows if row[: len(self._query.asked)] not in listing.from_engine]
+        listing.found = rows
         if self.on_solution is not None:
             self.on_solution()

@@ -20,8 +20,6 @@ def rows(listing: Listing, with_engine: bool = True) -> Generator[list[Row]]:
     query, monitor = listing.query, listing.query.monitor
     by_tree = TreeListing(listing) if query.options.allows("cp") else None
     scheduler = Scheduler(monitor, may_drop=by_tree is not None and bool(query.heuristic.branchings))
-    if by_tree is not None:
-        scheduler.add(by_tree, 1.0 if query.heuristic.leads else FOLLOWER_SHARE)
     has_cluster = with_engine and query.options.cluster is not None
     handover_at, has_engine = monitor.elapsed + BEFORE_CLUSTER if has_cluster else None, False
     with closing(scheduler):
@@ -30,14 +28,19 @@ def rows(listing: Listing, with_engine: bool = True) -> Generator[list[Row]]:
                 scheduler.close()
                 yield from _from_cluster(listing, by_tree)
                 return
-            if not has_engine and (by_tree is None or by_tree.is_stalled):
-                if not with_engine:
-                    return
+            if by_tree is not None and not by_tree.is_stalled:
+                by_tree.take_turn()  # there is no choice to make, and this is the way of each answer of a long listing
+            elif not with_engine:
+                return
+            elif not has_engine:
                 from picatpy.sat.search.enumeration.by_engine import EngineListing
 
                 has_engine = True
                 scheduler.add(EngineListing(listing, by_tree), 1.0)
-            scheduler.step()
+                if by_tree is not None:
+                    scheduler.add(by_tree, 1.0 if query.heuristic.leads else FOLLOWER_SHARE)
+            else:
+                scheduler.step()
             if listing.found:
                 found, listing.found = listing.found, []
                 yield found

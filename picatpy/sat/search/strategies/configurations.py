@@ -14,7 +14,7 @@ from picatpy.sat.search.portfolio.scheduler import Scheduler
 from picatpy.sat.search.strategies.base import EngineStrategy
 from picatpy.sat.search.strategies.core_guided import CoreGuidedSearch
 from picatpy.sat.search.strategies.lns import LargeNeighbourhoodSearch
-from picatpy.sat.search.strategies.objective_search import BinarySearch, LinearSearch
+from picatpy.sat.search.strategies.objective_search import BinarySearch, LinearSearch, ProbingSearch
 from picatpy.sat.search.strategies.relaxation_bounds import RelaxationBounds
 
 
@@ -43,7 +43,7 @@ _PARTLY_LINEAR = 0.3  # below it, the LP's bound is seldom above that of the dom
 DECIDING: list[Group] = [
     [
         Configuration(LinearSearch, starts_lean=True),
-        Configuration(LinearSearch, "lcg", share=0.7),
+        Configuration(LinearSearch, "lcg", share=0.4),
         Configuration(LinearSearch, "cp", share=0.15, delay=0.1),
         Configuration(LinearSearch, "mip", share=0.3, delay=0.3, least_linear=_MOSTLY_LINEAR),
     ],
@@ -57,8 +57,8 @@ DECIDING: list[Group] = [
 ]
 OPTIMIZING: list[Group] = [
     [
-        Configuration(BinarySearch, "lcg"),
-        Configuration(BinarySearch, share=0.5, delay=0.1, starts_lean=True),
+        Configuration(ProbingSearch, "lcg"),
+        Configuration(BinarySearch, delay=0.05, starts_lean=True),
         Configuration(LinearSearch, "cp", share=0.1, delay=0.2),
         Configuration(LargeNeighbourhoodSearch, "lcg", share=0.1, delay=0.3),
         Configuration(LargeNeighbourhoodSearch, share=0.05, delay=0.5),
@@ -85,7 +85,7 @@ OPTIMIZING: list[Group] = [
 LINEAR_FIRST: Group = [
     Configuration(RelaxationBounds, "mip"),
     Configuration(LinearSearch, "mip"),
-    Configuration(BinarySearch, "lcg", share=0.1, delay=1.0),
+    Configuration(ProbingSearch, "lcg", share=0.1, delay=1.0),
 ]
 _SECOND_GROUP_DELAY = 0.5  # seconds; most searches end sooner, and it must first encode the problem for itself
 _TAKEOVER = 8.0  # seconds after which Kissat, which cannot be paused, is the likeliest to finish

@@ -7,7 +7,7 @@ a task that is run again, here or elsewhere, misses nothing.
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from math import exp
 from time import monotonic
 
@@ -137,8 +137,7 @@ class CubeSolver:
         assert tree is not None
         if self._is_listing:
             effort, count = monitor.effort, len(self._rows)
-            collect = partial(tree.collect, cells=splitter.cells, rows=self._rows, most=_MOST_ROWS)
-            outcome = run_counted(tree, TURN, monitor, collect)
+            outcome = run_counted(tree, TURN, monitor, (splitter.cells, self._rows, _MOST_ROWS))
             if len(self._rows) > count:
                 monitor.effort, self._has_listed = effort, True
         else:
