@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from picatpy.formats import limits
 from picatpy.sat.engines.cp.store import Store
@@ -43,6 +43,11 @@ class Instance:
         self.endless_at: int | None = None  # an optimum of this value is only the limit of the integers
         self.branchings: list[Branching] = []
         self.start: dict[Var, int] = {}
+        self.run_length: Callable[[int], float] | None = None  # see `Heuristic`
+        self.warnings: dict[str, None] = {}
+
+    def warn(self, message: str) -> None:
+        self.warnings[message] = None
 
     def variable(self, domain: Domain) -> Var:
         self.variable_count += 1

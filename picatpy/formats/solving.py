@@ -10,6 +10,7 @@ from enum import Enum, auto
 from time import monotonic
 from typing import NamedTuple, Protocol, TextIO
 
+from picatpy.formats.errors import printable
 from picatpy.formats.instance import Instance
 from picatpy.formats.stopping import Stopped, Stopper
 from picatpy.sat.errors import DeadlineError, TimeLimitError, UnboundedError
@@ -119,9 +120,10 @@ class Run:
         options = self._request.options
         if options.time_limit is not None:
             options = options.replace(time_limit=max(options.time_limit - self._elapsed(), _LEAST_TIME))
-        heuristic = Heuristic(
-            instance.branchings, instance.start, random.Random(self._request.seed).randrange, self._request.is_free
-        )
+        draw, is_free = random.Random(self._request.seed).randrange, self._request.is_free
+        heuristic = Heuristic(instance.branchings, instance.start, draw, is_free, run_length=instance.run_length)
+        for warning in () if is_free else instance.warnings:
+            print(printable(f"{self._request.path}: warning: {warning}"), file=sys.stderr)
         if instance.objective is None:
             self._list(instance, options, heuristic)
             return
@@ -163,7 +165,10 @@ class Run:
         if monitor.best is not None and monitor.bound is not None:
             self._statistics |= {"objective": monitor.best, "objectiveBound": monitor.bound}
         self._statistics |= {
+            "nodes": monitor.nodes,
             "failures": monitor.backtracks,
+            "propagations": monitor.propagations,
+            "restarts": monitor.restarts,
             "satVariables": monitor.variables,
             "satClauses": monitor.clauses,
             "decidedBy": monitor.solver or "propagation",

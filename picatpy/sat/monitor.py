@@ -31,6 +31,7 @@ class Monitor:
         self.best: float | None = None  # the objective of the best answer so far
         self.bound: float | None = None  # no answer is better than this
         self.backtracks = 0
+        self.nodes = self.propagations = self.restarts = 0  # of the engines in this process
         self.cubes: Cubes | None = None
         self.effort = 0.0  # seconds of search as the work done would have them, which are the same on every run
         self.solver = ""  # what gave the last verdict
@@ -47,6 +48,11 @@ class Monitor:
     @property
     def is_timed(self) -> bool:
         return self.time_limit is not None or self.deadline is not None
+
+    def count(self, nodes: int, propagations: int, restarts: int) -> None:
+        self.nodes += nodes
+        self.propagations += propagations
+        self.restarts += restarts
 
     def switch(self, phase: str | None) -> str | None:
         """Count the time from now on towards this phase, and return the one that ends."""

@@ -34,10 +34,28 @@ class Branching:
         return _DIRECTIONS.get(self.values) if self.select == "first" else None
 
 
+class Annotation(Branching):
+    """One of MiniZinc's searches, by its own words. It is followed exactly if it leads, and else as `nearest` says.
+
+    Unlike Picat's, it picks a variable afresh after each decision. Each of the `sets` has a Boolean for each member.
+    """
+
+    def __init__(
+        self,
+        variables: Iterable[Term],
+        words: tuple[str, str],
+        nearest: tuple[str, str],
+        sets: Sequence[dict[int, Var]] = (),
+    ) -> None:
+        super().__init__(variables, *nearest)
+        (self.variable_choice, self.value_choice), self.sets = words, sets
+
+
 class Heuristic:
     """With branchings, propagation follows each in turn, and leads unless the order `is_free`.
 
     The values of `start` are tried first. A model that `prefers_lp` was written for a linear solver.
+    A search that leads starts again after `run_length(n)` backtracks in its n-th run, counting from 1.
     """
 
     def __init__(
@@ -47,10 +65,11 @@ class Heuristic:
         random: Random | None = None,
         is_free: bool = False,
         prefers_lp: bool = False,
+        run_length: Callable[[int], float] | None = None,
     ) -> None:
         self.branchings, self.prefers_lp = branchings, prefers_lp
         self.leads = bool(branchings) and not is_free
-        self.start = start or {}
+        self.start, self.run_length = start or {}, run_length
         self.random = random or self._seeded
         self._generator: Random | None = None
 

@@ -7,11 +7,12 @@ variable that tells one answer from another.
 from picatpy.sat.model.problem import Problem
 from picatpy.sat.presolve.aliases import merge_aliases
 from picatpy.sat.presolve.conditions import inline_conditions
+from picatpy.sat.presolve.congruences import merge_congruences
 from picatpy.sat.presolve.implied import add_implied
 from picatpy.sat.presolve.objective import unfold_objective
 from picatpy.sat.presolve.simplification import simplify
 
-PASSES = simplify, merge_aliases, inline_conditions, unfold_objective, add_implied
+PASSES = simplify, merge_aliases, inline_conditions, unfold_objective, merge_congruences, add_implied
 
 
 def presolve(problem: Problem) -> Problem:

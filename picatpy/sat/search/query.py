@@ -46,6 +46,8 @@ class Query:
         cells, start = self.scope.cells, self.heuristic.start
         asked_phases, hidden_phases = phases(self.store, cells, len(self.asked), self.heuristic, branchings, last)
         tree = Tree(self.store.kernel, asked_phases, hidden_phases, self.checker, self.monitor.check)
+        if self.heuristic.leads and self.heuristic.run_length is not None:
+            tree.restart_after(self.heuristic.run_length)
         if start:
             tree.hints.update({cell: start[cell.variable] for cell in cells if cell.variable in start})
         return tree

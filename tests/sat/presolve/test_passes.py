@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from math import prod
 
 import pytest
 from hypothesis import given, settings
@@ -10,17 +11,21 @@ from hypothesis import strategies as st
 from picatpy.sat import model as m
 from picatpy.sat.model import Domain, Var
 from picatpy.sat.model import globals as g
+from picatpy.sat.model.definitions import solved_for
 from picatpy.sat.model.globals.base import Global
 from picatpy.sat.model.problem import Problem
+from picatpy.sat.options import Options
 from picatpy.sat.presolve import PASSES, presolve
 from picatpy.sat.presolve.aliases import merge_aliases
 from picatpy.sat.presolve.conditions import inline_conditions
+from picatpy.sat.presolve.congruences import merge_congruences
 from picatpy.sat.presolve.implied import add_implied
 from picatpy.sat.presolve.objective import unfold_objective
 from picatpy.sat.presolve.simplification import simplify
+from picatpy.sat.search.answers import Search
 from tests.support.brute import assignments, small_domain
 from tests.support.formulas import Formulas
-from tests.support.models import span
+from tests.support.models import posted, span
 
 
 def problem_with(variables, constraints, asked=(), objective=None):
@@ -124,3 +129,36 @@ def test_the_solutions_and_their_costs_stay_the_same(each, seed):
     each(problem)
     assert sorted(solutions()) == before
     assert set(problem.asked) <= set(problem.domains)
+
+
+@settings(max_examples=100)
+@given(st.integers(0, 2**32))
+def test_merged_remainders_allow_just_the_values_that_each_does(seed):
+    rng, x, y, k = random.Random(seed), span(-(10**4), 10**4), span(-(10**5), 10**5), span(-(10**5), 10**5)
+    a, b, c = rng.sample(range(2, 13), 3)
+    shifts = [rng.randint(-9, 9) for _ in range(3)]
+    sides = rng.choice([(y, x + shifts[0]), (x, y - shifts[0])])
+    problem = problem_with([x, y, k], [m.eq(*sides), y % a == 1, (x + shifts[1]) % -b == 0, c * k + shifts[2] == x])
+    simplify(problem)
+    merge_congruences(problem)
+    [rule] = problem.constraints[4:]
+    expected = [
+        v
+        for v in range(-(10**4), 10**4 + 1)
+        if (v + shifts[0]) % a == 1 and (v + shifts[1]) % b == (v - shifts[2]) % c == 0
+    ]
+    if rule.constraint is m.NEVER:
+        assert not expected
+    else:
+        root, quotient = rule.outline.variables
+        allowed = [solved_for(rule.constraint, root).value(m.Values({quotient: q})) for q in quotient.domain]
+        assert [v for each in allowed if abs(v := each - (shifts[0] if root is y else 0)) <= 10**4] == expected
+
+
+def test_six_cycles_line_up_far_away():
+    t, cycles = span(0, 10**15), [(19, 0), (41, 9), (523, 19), (17, 36), (29, 48), (853, 50)]
+    best = Search(posted(*[(t + offset) % period == 0 for period, offset in cycles]), [t], Options(threads=1)).optimize(
+        t
+    )
+    assert all((best.objective + offset) % period == 0 for period, offset in cycles)
+    assert best.objective < prod(period for period, _ in cycles)

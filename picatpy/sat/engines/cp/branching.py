@@ -9,7 +9,7 @@ from picatpy.sat.engines.cp.cell import Cell
 from picatpy.sat.engines.cp.selectors import Ranked, ValueSelector, VariableSelector
 from picatpy.sat.engines.cp.store import Store
 from picatpy.sat.engines.cp.tree import Phase
-from picatpy.sat.model.branching import Branching, Heuristic, Random
+from picatpy.sat.model.branching import Annotation, Branching, Heuristic, Random
 
 VARIABLE_SELECTORS: dict[str, Callable[[Random], VariableSelector]] = {
     "first": lambda random: VariableSelector(),
@@ -33,6 +33,28 @@ VALUE_SELECTORS: dict[str, Callable[[Random], ValueSelector]] = {
 }
 
 
+def _annotated(store: Store, members: list[Cell], annotation: Annotation, random: Random) -> Phase:
+    from picatpy.sat.engines.cp import annotations
+
+    choice, (side, _, name) = annotation.variable_choice, annotation.value_choice.partition("_")
+    variables, values = VARIABLE_SELECTORS[annotation.select](random), VALUE_SELECTORS[annotation.values](random)
+    if annotation.sets:
+        sets = [{member: store.cell(flag) for member, flag in each.items()} for each in annotation.sets]
+        return Phase(members, annotations.MemberOfSet(sets, choice, name, random), values)
+    if choice in annotations.MEASURES:
+        variables = annotations.Least(annotations.MEASURES[choice])
+    is_in_order = choice == "input_order" and name in ("min", "max")  # then one decision can go through all the values
+    if side == "outdomain":
+        values = annotations.NamedValueLast(name, random)
+    elif name in ("min", "max", "middle", "median") and not is_in_order:
+        values = annotations.NamedValue(name, random)
+    elif name == "interval":
+        values = annotations.FirstInterval()
+    elif name == "split_random":
+        values = annotations.RandomHalf(random)
+    return Phase(members, variables, values, repicks=annotation.value_choice not in ("indomain", "indomain_random"))
+
+
 def phases(
     store: Store,
     cells: list[Cell],
@@ -48,11 +70,15 @@ def phases(
 
     shown, postponed = set(cells[:asked]), set(last)
     left = dict.fromkeys(cell for cell in cells if cell.size > 1)
-    asked_phases, hidden_phases = [], []
+    asked_phases, hidden_phases = list[Phase](), list[Phase]()
     for branching in branchings:
         members = [cell for cell in dict.fromkeys(map(store.cell, branching.variables)) if cell in left]
-        asked_phases.append(phase([c for c in members if c in shown], branching.select, branching.values))
-        hidden_phases.append(phase([c for c in members if c not in shown], branching.select, branching.values))
+        for group, is_shown in (asked_phases, True), (hidden_phases, False):
+            own = [cell for cell in members if (cell in shown) == is_shown]
+            if heuristic.leads and isinstance(branching, Annotation):
+                group.append(_annotated(store, own, branching, heuristic.random))
+            else:
+                group.append(phase(own, branching.select, branching.values))
         for cell in members:
             del left[cell]
     asked_phases.append(phase([cell for cell in left if cell in shown], "first", "up"))

@@ -97,6 +97,7 @@ class CpEngine(Engine):
                 if not assumptions:
                     learnt |= self._exclude_refuted(tree)
                 self._run_length *= _GROWTH
+                self.monitor.restarts += 1
                 self._restart()
             if self.monitor.effort >= pause_at or tree.backtracks >= limit:
                 return Result(bound=self._least_cost, domains=learnt)

@@ -141,6 +141,7 @@ class Kernel:
     def __init__(self, poll: Callable[[], object]) -> None:
         self.poll = poll
         self.work = 0
+        self.propagations = 0
         self.entries: Final[list[Entry]] = []
         self.height = 0  # how many of the entries are in use
         self.epoch = 0  # changes at each mark, after which everything must be saved afresh
@@ -254,6 +255,7 @@ class Kernel:
                 self._enqueue(propagator)
             else:
                 propagator.queued_in = -1
+            self.propagations += 1
             self.charge(_RUN_WORK)
             if self.work > creep_limit:
                 self.is_creeping = True

@@ -6,9 +6,11 @@ from typing import Final, final
 
 from picatpy.sat.engines.cp.cell import Cell
 from picatpy.sat.model.branching import Random
+from picatpy.sat.model.domain import Domain
 
 _MANY_VALUES: Final = 1 << 40  # a larger size would not convert to a real quickly, and perhaps not at all
 _MOST_BLAMED: Final = 64  # the failure of a larger constraint says little about any one of its variables
+_FEW_VALUES: Final = 64  # from more, a random value is reached by random halves, which propagation can refute whole
 _RECENCY: Final = 0.01  # what each failure adds to the weight of the next
 
 
@@ -107,6 +109,16 @@ class Decision:
         self.done_lo = 1
         self.done_hi = 0
         self.went_down = False
+        self.postponed: int | None = None  # a value that the present branch leaves out, for the next one
+
+    def done(self) -> Domain:
+        """A branch of one value may lie among those that are done with, if it was postponed."""
+        done = Domain.span(self.done_lo, self.done_hi)
+        return done.without(self.lo) if self.lo == self.hi else done
+
+    def current(self) -> Domain:
+        current = Domain.span(self.lo, self.hi) - self.done()
+        return current if self.postponed is None else current.without(self.postponed)
 
     def branch(self, lo: int, hi: int) -> bool:
         self.lo = lo
@@ -191,7 +203,7 @@ class FromMiddle(ValueSelector):
 
 
 class OneThenRest(ValueSelector):
-    """Two branches: one value, and all the others."""
+    """Two branches: one value or one range, and all the other values."""
 
     def next(self, decision: Decision) -> bool:
         cell = decision.cell
@@ -215,8 +227,9 @@ class AnyValue(OneThenRest):
     def first(self, decision: Decision) -> bool:
         cell = decision.cell
         cell.kernel.work += 100
-        if cell.bits:
-            value = cell.values()[self.random(cell.size)]
-        else:
-            value = cell.above(cell.lo + self.random(cell.hi - cell.lo + 1) - 1)
+        if cell.size > _FEW_VALUES:
+            middle = (cell.lo + cell.hi) >> 1
+            is_lower = self.random(cell.size) < cell.domain().clip(cell.lo, middle).size
+            return decision.branch(cell.lo, middle) if is_lower else decision.branch(middle + 1, cell.hi)
+        value = cell.values()[self.random(cell.size)]
         return decision.branch(value, value)

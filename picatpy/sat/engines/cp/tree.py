@@ -20,7 +20,12 @@ _STEPPED: Final = 64  # in a larger interval, the values that are done with are 
 
 @final
 class Phase:
-    def __init__(self, cells: list[Cell], variables: VariableSelector, values: ValueSelector) -> None:
+    """A cell that has been picked is kept until it is fixed, unless the phase `repicks` after each decision."""
+
+    def __init__(
+        self, cells: list[Cell], variables: VariableSelector, values: ValueSelector, repicks: bool = False
+    ) -> None:
+        self.repicks: Final = repicks
         self.cells: Final = cells
         self.variables: Final = variables
         self.values: Final = values
@@ -45,7 +50,11 @@ class Tree:
         self.kernel: Final = kernel
         self.root = kernel.mark()
         self.path: Final[list[Decision]] = []
+        self.nodes = 0
         self.backtracks = 0
+        self.restarts = 0
+        self._run_length: Callable[[int], float] | None = None
+        self._restart_at = 0.0
         self.hints: Final[dict[Cell, int]] = {}  # a value to try first
         self.cost: Cell | None = None
         self.ceiling = 0  # on the cost
@@ -60,6 +69,14 @@ class Tree:
         self._asked_count: Final = sum([len(phase.cells) for phase in asked])
         self._is_on_store = False
         self._is_at_dead_end = False  # the last decision's branch is done with
+
+    def restart_after(self, run_length: Callable[[int], float]) -> None:
+        """Start again after so many backtracks in each run, given its number from 1."""
+        self._run_length, self._restart_at = run_length, self.backtracks + run_length(1)
+
+    def _start_run(self, run_length: Callable[[int], float]) -> None:
+        self.restarts += 1
+        self._restart_at = self.backtracks + run_length(self.restarts + 1)
 
     def run(self, work: int) -> int:
         """Search for about so much work. At FOUND every cell is fixed, and the checker has passed the solution."""
@@ -94,11 +111,18 @@ class Tree:
                 if not path:
                     self.suspend()
                     return EXHAUSTED
-                self._is_at_dead_end = not self._retry(path[-1])
+                if self._run_length is not None and self.backtracks >= self._restart_at:
+                    self._start_run(self._run_length)
+                    self.restart()
+                    self._replay()
+                else:
+                    self._is_at_dead_end = not self._retry(path[-1])
                 continue
             decision = self._decide()
             if decision is None:
                 self._is_at_dead_end = True
+                if self.cost is None:  # another run would find this solution again
+                    self._run_length = None
                 kernel.work += 2 * len(self._cells)
                 if self._checker is not None:
                     self._checker.check()
@@ -109,14 +133,13 @@ class Tree:
         return PAUSED
 
     def _decide(self) -> Decision | None:
-        """A cell that has been chosen is kept until it is fixed."""
         cells = self._cells
         position = 0
         cell: Cell | None = None
         if self.path:
             last = self.path[-1]
             position = last.position
-            if last.cell.size > 1:
+            if last.cell.size > 1 and not self._phases[position].repicks:
                 cell = last.cell
         if cell is None:
             while position < len(cells) and cells[position].size == 1:
@@ -138,6 +161,9 @@ class Tree:
             return False
         if decision.lo < decision.hi and not cell.exclude(decision.done_lo, decision.done_hi):
             return False
+        if decision.postponed is not None and not cell.remove(decision.postponed):
+            return False
+        self.nodes += 1
         if self._settle():
             return True
         self._phases[decision.position].variables.failed(cell)

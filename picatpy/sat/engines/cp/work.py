@@ -16,11 +16,12 @@ def seconds_of(work: int) -> float:
 
 
 def run_counted(tree: Tree, seconds: float, monitor: Monitor, collecting: Collecting | None = None) -> int:
-    """`tree.run`, or `tree.collect` with those arguments, with its effort and backtracks added to the monitor's."""
-    kernel, backtracks = tree.kernel, tree.backtracks
-    work, allowed = kernel.work, int(seconds * SECOND) + 1
+    """`tree.run`, or `tree.collect` with those arguments, with its effort and its counts added to the monitor's."""
+    kernel, nodes, backtracks, restarts = tree.kernel, tree.nodes, tree.backtracks, tree.restarts
+    work, propagations, allowed = kernel.work, kernel.propagations, int(seconds * SECOND) + 1
     try:
         return tree.run(allowed) if collecting is None else tree.collect(allowed, *collecting)
     finally:
         monitor.effort += (kernel.work - work) / SECOND
         monitor.backtracks += tree.backtracks - backtracks
+        monitor.count(tree.nodes - nodes, kernel.propagations - propagations, tree.restarts - restarts)

@@ -154,11 +154,13 @@ class LcgEngine(Engine):
         self._assumed = list(assumptions)
 
     def _search(self, conflicts: int) -> int:
-        trail, analysis = self._solver.trail, self._solver.analysis
-        work, before = trail.work, analysis.conflicts
-        outcome = self._solver.search(int(2 * TURN * SECOND) + 1, conflicts)
-        self.monitor.effort += (trail.work - work) / SECOND
-        self.monitor.backtracks += analysis.conflicts - before
+        own = self._solver
+        work, failures = own.trail.work, own.analysis.conflicts
+        decisions, events, restarts = own.decisions, own.propagation.event_count, own.restarts
+        outcome = own.search(int(2 * TURN * SECOND) + 1, conflicts)
+        self.monitor.effort += (own.trail.work - work) / SECOND
+        self.monitor.backtracks += own.analysis.conflicts - failures
+        self.monitor.count(own.decisions - decisions, own.propagation.event_count - events, own.restarts - restarts)
         return outcome
 
     def least_cost(self) -> int:

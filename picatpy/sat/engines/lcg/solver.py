@@ -51,6 +51,7 @@ class Solver:
         self.is_consistent = True
         self.core: list[int] = []  # after `REFUTED`, the indices of assumptions that cannot all hold
         self.on_learnt: Callable[[list[int]], object] | None = None  # is given each clause, before the backjump
+        self.decisions: i64 = 0
         self.restarts: i64 = 0
         self._assumptions: Final = IntList()
         self._added: Final = IntList()
@@ -113,6 +114,7 @@ class Solver:
             self.propagation.undo_to(level)
 
     def decide(self, literal: i64) -> None:
+        self.decisions += 1
         self.branching.open_level()
         self.trail.open_level()
         self.trail.assign(literal, DECISION, 0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
+from operator import sub
 
 from picatpy.sat.engines.base import Engine, Result, Setup
 from picatpy.sat.engines.collector import collector_off
@@ -127,7 +128,9 @@ class SatEngine(Engine):
         """Lazy constraints add their cuts here, until a model breaks none."""
         while True:
             self.cnf.flush()
+            before = self.backend.totals()
             model = self.backend.solve(literals, conflicts)
+            self.monitor.count(*map(sub, self.backend.totals(), before))
             effort = self.backend.effort()
             self.monitor.effort += effort
             self._searched += effort

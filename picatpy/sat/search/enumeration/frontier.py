@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from picatpy.sat.engines.cp.tree import Tree
-from picatpy.sat.model import BOOLEAN, Constraint, Domain, Values, Var, disjunction
+from picatpy.sat.model import BOOLEAN, Constraint, Values, Var, disjunction
 from picatpy.sat.model.logic import ONE, Member
 
 _LONGEST_GUARD = 8  # more decisions than this get a Boolean that stands for them all
@@ -13,9 +13,9 @@ def has_passed(tree: Tree, solution: Values) -> bool:
     decisions, is_at_dead_end = tree.frontier()
     for decision in decisions:
         value = solution[decision.cell.variable]
-        if decision.done_lo <= value <= decision.done_hi:
+        if value in decision.done():
             return True
-        if not decision.lo <= value <= decision.hi:
+        if value not in decision.current():
             return False
     return is_at_dead_end
 
@@ -27,12 +27,11 @@ def remaining(tree: Tree) -> list[Constraint]:
     astray: list[Constraint] = []  # one of these holds if a solution has left the path before this point
     for decision in decisions:
         variable = decision.cell.variable
-        if decision.done_lo <= decision.done_hi:
+        if done := decision.done():
             if len(astray) > _LONGEST_GUARD:
                 on_path = Member(Var(BOOLEAN), ONE)
                 constraints.append(disjunction([*astray, on_path]))
                 astray = [on_path.negated()]
-            done = Domain.span(decision.done_lo, decision.done_hi)
             constraints.append(disjunction([*astray, Member(variable, done, inside=False)]))
-        astray.append(Member(variable, Domain.span(decision.lo, decision.hi), inside=False))
+        astray.append(Member(variable, decision.current(), inside=False))
     return [*constraints, disjunction(astray)] if is_at_dead_end else constraints

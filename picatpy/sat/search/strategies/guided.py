@@ -7,6 +7,7 @@ from collections.abc import Generator
 from picatpy.sat.engines.cp.tree import EXHAUSTED, FOUND, Tree
 from picatpy.sat.engines.cp.work import run_counted
 from picatpy.sat.model import Expr
+from picatpy.sat.model.branching import Annotation
 from picatpy.sat.search.portfolio.shared_bounds import SharedBounds
 from picatpy.sat.search.query import Query
 from picatpy.sat.search.strategies.base import Strategy
@@ -24,7 +25,9 @@ class GuidedSearch(Strategy):
         self.spent = 0.0  # its effort so far
         # As in Picat, a heuristic starts again after each solution, since the new bound changes its choices.
         heuristic = query.heuristic
-        self._restarts = heuristic.leads and any(branching.order is None for branching in heuristic.branchings)
+        self._restarts = heuristic.leads and any(
+            branching.order is None and not isinstance(branching, Annotation) for branching in heuristic.branchings
+        )
 
     def label(self) -> str:
         return "propagation"

@@ -66,6 +66,10 @@ class Backend:
         """About how many seconds the last solve took, by a count that does not depend on the clock."""
         return _UNCOUNTED_EFFORT
 
+    def totals(self) -> tuple[int, int, int]:
+        """Its decisions, propagations and restarts so far."""
+        return 0, 0, 0
+
     def prefer(self, model: Assignment) -> None:
         """Try these values first."""
 
@@ -133,6 +137,10 @@ class Library(Backend):
         spent, self._effort = total - self._effort, total
         slowness = 1 + min(variables / _CACHED_VARIABLES, 1) + sqrt(self._clauses / variables / _USUAL_DENSITY)
         return float(spent * slowness + variables * _PER_VARIABLE)
+
+    def totals(self) -> tuple[int, int, int]:
+        counts = self._call("acc_stats")
+        return counts["decisions"], counts["propagations"], counts["restarts"]
 
     def core(self, assumptions: list[int]) -> list[int]:
         return self._call("core") or []

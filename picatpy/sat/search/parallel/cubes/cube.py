@@ -58,10 +58,10 @@ def unsearched(tree: Tree, cube: Cube, places: dict[Var, int], domains: dict[Var
         variable = decision.cell.variable
         place = places[variable]
         whole = cube.limits.get(place, domains[variable])
-        not_done = whole.without(decision.done_lo, decision.done_hi) if decision.done_lo <= decision.done_hi else whole
-        if others := not_done.without(decision.lo, decision.hi):
+        not_done = whole - decision.done()
+        if others := not_done - decision.current():
             later.append(cube.narrowed(place, others, whole))
-        current = not_done.clip(decision.lo, decision.hi)
+        current = not_done & decision.current()
         if not current:
             return later[::-1]
         cube = cube.narrowed(place, current, whole)
