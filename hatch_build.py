@@ -30,6 +30,8 @@ SPEED_FLAGS = [
 # An exception gets a Python traceback entry for each compiled function that it leaves. Nobody is shown those,
 # and making them takes ten seconds when an error unwinds two million calls.
 TRACEBACK_ENTRY = re.compile(r"^ *CPy_AddTraceback\(.*\);$", re.MULTILINE)
+RUN_ONCE = re.compile(r"^char CPyDef_\w+___top_level__\(void\) \{", re.MULTILINE)  # not worth inlining into
+LIGHT_FLAGS = ["-O1", "-fno-lto"]
 
 
 class CompileCore(BuildHookInterface):
@@ -46,7 +48,7 @@ class CompileCore(BuildHookInterface):
         if flags is None:
             print("picatpy: there is no working C compiler, so it is installed as plain Python", file=sys.stderr)
             return
-        built = compile_core(Path(self.root), self.config["core"], flags, self.scratch)
+        built = compile_core(Path(self.root), self.config, flags, self.scratch)
         for library in built.rglob("*.*"):
             build_data["force_include"][str(library)] = library.relative_to(built).as_posix()
         build_data["pure_python"], build_data["infer_tag"] = False, True
@@ -67,11 +69,11 @@ def compiler_accepts(flags, scratch):
     return True
 
 
-def compile_core(root, patterns, flags, scratch):
+def compile_core(root, config, flags, scratch):
     """Gives the folder that holds the libraries, laid out as the package is."""
     from mypyc.build import mypycify
 
-    sources = {path.relative_to(root) for pattern in patterns for path in root.glob(pattern)}
+    sources = {path.relative_to(root) for pattern in config["core"] + config["light"] for path in root.glob(pattern)}
     modules = sorted(str(path) for path in sources if path.name != "__init__.py")
     with chdir(root):
         extensions = mypycify(
@@ -88,8 +90,10 @@ def compile_core(root, patterns, flags, scratch):
     core.extra_compile_args = [flag for flag in core.extra_compile_args if flag != "-Werror"] + flags
     core.extra_link_args = flags
     for path in (scratch / "c").rglob("__native*.c"):
-        path.write_text(TRACEBACK_ENTRY.sub("", path.read_text(encoding="utf-8")), encoding="utf-8")
-    return build(extensions, scratch)
+        text = TRACEBACK_ENTRY.sub("", path.read_text(encoding="utf-8"))
+        path.write_text(RUN_ONCE.sub(r"__attribute__((cold)) \g<0>", text) if flags else text, encoding="utf-8")
+    light = {f"__native_{name.removesuffix('.py').replace('/', '___')}.c" for name in config["light"]}
+    return build(extensions, scratch, light | {"__native_core.c"} if flags else ())
 
 
 class BuildOnEveryCore(build_ext):
@@ -98,18 +102,22 @@ class BuildOnEveryCore(build_ext):
     def build_extensions(self):
         compile_in_turn = self.compiler.compile
 
+        def compile_one(source, extra_postargs, **settings):
+            flags = extra_postargs + LIGHT_FLAGS if Path(source).name in self.light else extra_postargs
+            return compile_in_turn([source], extra_postargs=flags, **settings)[0]
+
         def compile_side_by_side(sources, **settings):
             with ThreadPoolExecutor(os.cpu_count()) as pool:
-                return list(pool.map(lambda source: compile_in_turn([source], **settings)[0], sources))
+                return list(pool.map(lambda source: compile_one(source, **settings), sources))
 
         self.compiler.compile = compile_side_by_side
         super().build_extensions()
 
 
-def build(extensions, folder):
+def build(extensions, folder, light=()):
     command = BuildOnEveryCore(Distribution({"ext_modules": extensions}))
     command.build_lib, command.build_temp = str(folder / "libraries"), str(folder / "objects")
-    command.parallel, command.force = os.cpu_count(), True
+    command.parallel, command.force, command.light = os.cpu_count(), True, light
     command.ensure_finalized()
     command.run()
     return folder / "libraries"

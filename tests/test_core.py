@@ -28,7 +28,7 @@ def test_the_version_says_which_build_this_is(command):
 @pytest.mark.skipif(COMPILED, reason="it compares with what the plain functions say of themselves")
 def test_signatures_are_read_from_the_source_as_python_reads_them():
     hook = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]["targets"]["wheel"]["hooks"]
-    core = {path.removesuffix(".py").replace("/", ".") for path in hook["custom"]["core"]}
+    core = {path.removesuffix(".py").replace("/", ".") for path in hook["custom"]["core"] + hook["custom"]["light"]}
     functions = {member.implementation for members in LIBRARY.values() for member in members().values()}
     compiled = [each for each in functions if isinstance(each, FunctionType) and each.__module__ in core]
     assert len(compiled) > 100

@@ -11,6 +11,7 @@ from picatpy.formats.solving import Format, Request, Run
 from picatpy.sat.errors import SatError
 from picatpy.sat.options import OPTIONS, Options
 
+_COLLECTOR_THRESHOLDS = 1_000_000, 10, 10  # engines make many objects and little garbage
 _XCSP3_SUFFIXES = (".xml", ".xml.lzma")
 
 
@@ -22,7 +23,8 @@ def main(name: str, version: str, argv: list[str]) -> int:
     if args.file is None:
         parser.error("name a FlatZinc or XCSP3 file")
     request = _request(args)
-    form = _format(request)
+    form, thresholds = _format(request), gc.get_threshold()
+    gc.set_threshold(*_COLLECTOR_THRESHOLDS)
     try:
         if args.dump is None:
             Run(request, form).solve()
@@ -41,6 +43,7 @@ def main(name: str, version: str, argv: list[str]) -> int:
         return _fail(name, "out of memory")
     finally:
         gc.unfreeze()
+        gc.set_threshold(*thresholds)
     return 0
 
 

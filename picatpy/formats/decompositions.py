@@ -8,13 +8,15 @@ from itertools import combinations
 from picatpy.formats import limits
 from picatpy.formats.arithmetic import bounds
 from picatpy.sat import model as m
-from picatpy.sat.model import Constraint, Domain, Expr, Term
+from picatpy.sat.model import Constraint, Domain, Expr, Term, Var
 from picatpy.sat.model import globals as g
 from picatpy.sat.model.expression import expressions
 from picatpy.sat.model.globals.automata import Regular
 from picatpy.sat.model.globals.base import same_length
 from picatpy.sat.model.globals.counting import bin_load
 from picatpy.sat.model.globals.different import AllDifferent
+from picatpy.sat.model.globals.scheduling import one_before_other
+from picatpy.sat.model.globals.tables import Rows
 
 Terms = Sequence[Term]
 
@@ -101,3 +103,36 @@ def automaton(
     if not accepting or not moves[1]:
         return m.NEVER
     return Regular(expressions(terms), moves, 1, accepting)
+
+
+def priced_automaton(
+    terms: Terms, moves: Sequence[tuple[int, int, int, int]], start: int, finals: Domain, total: Term
+) -> Constraint:
+    """A move is (source, symbol, target, cost), and the costs of the moves that are made add up to the total."""
+    if not moves:
+        return m.conjunction([not terms and start in finals, m.eq(total, 0)])
+    table, targets, prices = Rows(moves), Domain.of([move[2] for move in moves]), Domain.of([move[3] for move in moves])
+    states: list[Term] = [start, *[Var(targets) for _ in terms]]
+    costs = [Var(prices) for _ in terms]
+    steps = [g.table_in([states[i], term, states[i + 1], costs[i]], table) for i, term in enumerate(terms)]
+    return m.conjunction([*steps, m.member(states[-1], finals), m.eq(m.total(costs), total)])
+
+
+def network_flow(arcs: Sequence[tuple[int, int]], balances: Sequence[int], flows: Terms) -> Constraint:
+    """Each vertex sends its balance more than it receives. Vertices count from 0."""
+    sent: dict[int, list[tuple[int, Term]]] = {}
+    for (source, target), flow in zip(arcs, flows, strict=True):
+        sent.setdefault(source, []).append((1, flow))
+        sent.setdefault(target, []).append((-1, flow))
+    return m.conjunction([m.eq(m.linear(sent.get(vertex, [])), balance) for vertex, balance in enumerate(balances)])
+
+
+def optional_tasks(starts: Terms, durations: Terms, present: Terms) -> Constraint:
+    """No two of the tasks that are present overlap. Each pair has its order, and the resource sees them all."""
+    same_length("disjunctive", starts, durations, present)
+    rules = [m.ge(duration, 0) for duration in durations]
+    tasks = zip(starts, durations, present, strict=True)
+    for (start, length, flag), (other, other_length, other_flag) in combinations(tasks, 2):
+        excuses = [m.negation(flag), m.negation(other_flag), m.le(length, 0), m.le(other_length, 0)]
+        rules.append(m.disjunction([*excuses, *one_before_other(start, length, other, other_length)]))
+    return m.conjunction([*rules, g.cumulative(starts, durations, present, 1)])

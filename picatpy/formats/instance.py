@@ -22,7 +22,7 @@ from picatpy.sat.model import (
     xor,
 )
 from picatpy.sat.model.branching import Branching, Heuristic
-from picatpy.sat.model.expression import finished, has_reals
+from picatpy.sat.model.expression import finished
 from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
 from picatpy.sat.search.answers import Search
@@ -32,7 +32,7 @@ class Instance:
     """The posted constraints, and what is asked of them."""
 
     def __init__(self) -> None:
-        self.store = Store()
+        self.store = Store(starts_for_good=True)
         self.is_consistent = True  # False once posting alone has shown that there is no solution
         self.variable_count = self.constraint_count = 0
         self.shown: list[Var] = []  # solutions that agree on these count as one
@@ -83,7 +83,7 @@ class Instance:
     def search(self, asked: Iterable[Var], options: Options, monitor: Monitor, heuristic: Heuristic | None) -> Search:
         """Its answers differ in the asked variables, and have values for those that are shown."""
         goal = [] if self.objective is None else [finished(self.objective)]
-        if not (self.reals or self.real_constraints or any(map(has_reals, goal))):
+        if not (self.reals or self.real_constraints or any(each.has_reals for each in goal)):
             return Search(self.store, asked, options, monitor, self.shown if goal else (), heuristic)
         from picatpy.sat.search.mixed import MixedSearch
 

@@ -13,15 +13,7 @@ from picatpy.sat.errors import ModelError
 from picatpy.sat.model import BOOLEAN, Constraint, Domain, Expr, Operand, Term, Values, Var, eq
 from picatpy.sat.model.branching import Branching, Heuristic
 from picatpy.sat.model.depth import make_shallow, with_definitions
-from picatpy.sat.model.expression import (
-    expressions,
-    finished,
-    has_reals,
-    integer,
-    is_constant,
-    listed,
-    survey,
-)
+from picatpy.sat.model.expression import expressions, finished, integer, is_constant, listed, survey
 from picatpy.sat.model.logic import as_domain, condition
 from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
@@ -194,11 +186,13 @@ class Model:
         """A search on a store of its own, or None if posting fails."""
         self._monitor, store = Monitor(), Store()
         constraints = [*[constraint for constraint, _ in self._posts], *more]
-        with_reals = dict.fromkeys(filter(has_reals, constraints) if self._has_real_constraint else ())
+        with_reals = dict.fromkeys(
+            [each for each in constraints if each.has_reals] if self._has_real_constraint else ()
+        )
         if not all(store.post(constraint) for constraint in constraints if constraint not in with_reals):
             self._monitor.solver = "propagation"
             return None
-        if not (self._is_mixed or has_reals(goal)):
+        if not (self._is_mixed or goal.has_reals):
             return Search(store, asked, self._options, self._monitor, self._variables, strategy)
         from picatpy.sat.search.mixed import MixedSearch
 

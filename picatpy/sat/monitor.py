@@ -12,6 +12,10 @@ from picatpy.sat.errors import DeadlineError, TimeLimitError
 _PROGRESS_INTERVAL = 0.1  # seconds; nobody reads a line that changes faster
 
 
+def let_signals_in() -> None:
+    """For compiled code: Python looks for signals and alarms whenever it enters an interpreted function."""
+
+
 class Cubes(NamedTuple):
     """How far a cluster has come."""
 

@@ -192,6 +192,7 @@ def test_fuzz(solve, name, random):
     if status:
         assert re.fullmatch(rf"{name}\S*: error: .+\n", err) and out in ("", "s UNSUPPORTED\n")
     else:
-        assert err == "" and re.search(r"=====|^s (SAT|UNSAT|OPT)", out, re.MULTILINE)
+        assert all(": warning: " in line for line in err.splitlines())
+        assert re.search(r"=====|^s (SAT|UNSAT|OPT)", out, re.MULTILINE)
     if name == "m.fzn" and not status:  # a space before each comma or semicolon keeps the whole-item patterns away
         assert solve(name, text.replace(";", " %\n;").replace(",", " ,")).out == out

@@ -84,6 +84,41 @@ def within_counts(terms, values, least, most):
     return all(lo <= terms.count(value) <= hi for value, lo, hi in zip(values, least, most, strict=True))
 
 
+def first_best(pick):
+    return lambda terms, base, index: terms and index == base + terms.index(pick(terms))
+
+
+def is_balanced(ends, balances, base, flows):
+    sent = [
+        sum(f * ((i == v) - (j == v)) for i, j, f in zip(ends[::2], ends[1::2], flows, strict=True))
+        for v in range(base, base + len(balances))
+    ]
+    return sent == balances
+
+
+def costs_so_much(terms, symbols, targets, state, finals, costs, total):
+    for term in terms:
+        if not (state and 1 <= term <= symbols):
+            return False
+        place = (state - 1) * symbols + term - 1
+        state, total = targets[place], total - costs[place]
+    return state != 0 and state in finals and total == 0
+
+
+def present_are_apart(starts, durations, present):
+    tasks = [(start, length) for start, length, flag in zip(starts, durations, present, strict=True) if flag and length]
+    return min(durations, default=0) >= 0 and all(s + d <= t or t + e <= s for (s, d), (t, e) in combinations(tasks, 2))
+
+
+def is_connected(sources, targets, base, vertices, edges):
+    present = {vertex for vertex, flag in enumerate(vertices, base) if flag}
+    chosen = [{i, j} for i, j, flag in zip(sources, targets, edges, strict=True) if flag]
+    reached = set(sorted(present)[:1])
+    for _ in present:
+        reached = reached.union(*[ends for ends in chosen if ends & reached])
+    return reached == present and all(ends <= present for ends in chosen)
+
+
 MEANINGS = {
     **{f"int_{name}": relation for name, relation in RELATIONS.items()},
     **{f"bool_{name}": relation for name, relation in RELATIONS.items()},
@@ -162,6 +197,15 @@ MEANINGS = {
     "fzn_strictly_increasing_int": lambda xs: xs == sorted(set(xs)),
     "fzn_value_precede_int": lambda a, b, xs: precedes([a, b], xs),
     "fzn_value_precede_chain_int": precedes,
+    "fzn_seq_precede_chain_int": lambda xs: all(x <= 1 + max([0, *xs[:i]]) for i, x in enumerate(xs)),
+    "fzn_sliding_sum": lambda lo, hi, n, xs: all(lo <= sum(xs[i : i + n]) <= hi for i in range(len(xs) - n + 1)),
+    "fzn_member_int": operator.contains,
+    "picatpy_arg_max": first_best(max),
+    "picatpy_arg_min": first_best(min),
+    "picatpy_network_flow": is_balanced,
+    "picatpy_cost_regular": costs_so_much,
+    "picatpy_optional_tasks": present_are_apart,
+    "picatpy_connected": is_connected,
     "fzn_bin_packing": lambda most, bins, sizes: all(load(bins, sizes, x) <= most for x in bins),
     "picatpy_bin_packing_capa": packs(operator.le),
     "picatpy_bin_packing_load": packs(operator.eq),
@@ -222,6 +266,16 @@ class Case:
         if name == "picatpy_regular":
             symbols, targets = frozenset(range(self.lowest, self.lowest + 2)), random.choices(range(4), k=6)
             return [self.array("i", length), symbols, targets, random.randint(1, 3), self.some(4)]
+        if name == "picatpy_cost_regular":
+            targets, costs = random.choices(range(4), k=6), random.choices(range(-1, 2), k=6)
+            return [self.array("i", length), 2, targets, random.randint(1, 3), self.some(4), costs, self.new("i")]
+        if name == "picatpy_network_flow":
+            return [random.choices(range(3), k=2 * length), [1, 0, -1], 0, self.array("i", length)]
+        if name == "picatpy_connected":
+            ends = [random.choices(range(-1, 2), k=4) for _ in range(2)]
+            return [*ends, -1, self.array("b", 3), self.array("b", 4)]
+        if name == "fzn_sliding_sum":
+            return [self.new("c"), self.new("c"), random.randint(1, 3), self.array("i", length)]
         if name == "picatpy_element2d":
             rows, columns = frozenset(range(self.lowest, self.lowest + 2)), frozenset(range(3))
             return [self.new("i"), self.new("i"), rows, columns, self.array(random.choice("ic"), 6), self.new("i")]
@@ -289,7 +343,15 @@ def test_constraint(solve, family, random, options):
 @given(random=st.randoms(use_true_random=True), options=SOLVERS)
 def test_presolve_keeps_the_solutions_of_models_with_copies_and_hidden_definitions(solve, random, options):
     names = ["bool2int", "int_eq", "bool_eq", "int_le_reif", "int_eq_reif", "array_bool_or", "array_bool_and"]
-    names += ["bool_clause", "bool_not", "bool_xor", "int_lin_le", "int_le_imp", "array_var_bool_element"]
+    names += [
+        "bool_clause",
+        "bool_not",
+        "bool_xor",
+        "int_lin_le",
+        "int_le_imp",
+        "int_lin_le_imp",
+        "array_var_bool_element",
+    ]
     ranges = {f"b{i}": [False, True] for i in range(5)} | {f"i{i}": range(-(i % 2), 2) for i in range(3)}
     shown = [name for name in ranges if random.random() < 0.4]
 

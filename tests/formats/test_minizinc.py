@@ -24,6 +24,9 @@ TASKS = "array[1..3] of var 0..2: s; var 0..2: d;"
 BINS = "array[1..3] of var -1..2: bin;"
 GRID = "var -1..3: i; var 1..4: j;"
 RING = "array[-1..2] of var -2..2: x;"
+OPTIONAL = "array[1..3] of var opt 1..3: s;"
+GRAPH = "array[1..3] of var bool: ns; array[1..4] of var bool: es; var 1..3: r;"
+ENDS = "[1, 2, 2, 3], [2, 1, 3, 1]"
 MOVES = "[|2,1|0,3|3,1|]"
 
 # The constraint that must reach us whole, the variables, and the call.
@@ -66,6 +69,22 @@ MODELS = [
     ("fzn_bin_packing", BINS, "bin_packing(3, bin, [1, 2, 3])"),
     ("picatpy_bin_packing_capa", BINS, "bin_packing_capa(array1d(0..1, [3, 5]), bin, [1, 2, 3])"),
     ("picatpy_bin_packing_load", BINS + "array[0..1] of var 0..4: l;", "bin_packing_load(l, bin, [1, 2, 3])"),
+    ("picatpy_arg_max", X + "var 0..5: i;", "maximum_arg(x, i)"),
+    ("picatpy_arg_min", FLAGS + "var -1..5: i;", "minimum_arg(x, i)"),
+    ("fzn_member_int", X + "var 1..5: v;", "member(x, v)"),
+    ("fzn_seq_precede_chain_int", X, "seq_precede_chain(x)"),
+    ("fzn_sliding_sum", X, "sliding_sum(1, 2, 2, x)"),
+    ("picatpy_network_flow", XY, "network_flow([|1,2|2,3|1,3|3,1|], [2, 0, -2], x ++ y)"),
+    ("picatpy_network_flow", XY + "var 0..9: c;", "network_flow_cost([|1,2|1,2|], [2, -2], [1, 3], x, c)"),
+    ("picatpy_cost_regular", X + "var 0..9: c;", f"cost_regular(x, 3, 2, {MOVES}, 1, {{1, 3}}, {MOVES}, c)"),
+    ("fzn_cumulative", OPTIONAL, "cumulative(s, [2, 2, 1], [1, 2, 1], 2)"),
+    ("picatpy_optional_tasks", OPTIONAL + "var 0..2: d;", "disjunctive(s, [2, d, 1])"),
+    ("picatpy_connected", GRAPH, f"connected({ENDS}, ns, es)"),
+    ("picatpy_connected", GRAPH, f"reachable({ENDS}, r, ns, es)"),
+    ("picatpy_connected", GRAPH, f"reachable(3, 4, {ENDS}, r, ns, es)"),
+    ("picatpy_connected", GRAPH, f"tree({ENDS}, r, ns, es)"),
+    ("picatpy_connected", GRAPH, f"tree(3, 4, {ENDS}, r, ns, es)"),
+    ("int_lin_le_imp", XY, "x[1] + y[1] < y[2] \\/ x[1] + 2 * x[2] = 3 \\/ x[2] + y[2] > 3"),
     ("array_var_int_element", X + "var 0..5: i;", "x[i] = 1"),
     ("picatpy_element2d", XY + GRID, "array2d(0..1, 2..3, x ++ y)[i, j] = 1"),
     ("array_var_bool_element", FLAGS + GRID, "array2d(0..1, 2..3, [x[0], x[2]] ++ y)[i, j]"),
@@ -107,6 +126,10 @@ def solutions(output):
 def test_all_solutions_are_gecodes(minizinc, tmp_path, native, variables, call):
     is_global = native.startswith(("fzn", "picatpy")) and "element" not in native
     included = call.partition("(")[0] if is_global else "all_different"  # all of them would take much longer
+    included = {"maximum_arg": "arg_max", "minimum_arg": "globals", "network_flow_cost": "network_flow"}.get(
+        included, included
+    )
+    included += "_opt" * (OPTIONAL in variables)
     model = f'include "{included}.mzn"; {variables} constraint {call}; solve satisfy;'
     ours = minizinc(model, "--solver", "picatpy", "-a", "--fzn", tmp_path / "flat.fzn")
     assert f"constraint {native}(" in (tmp_path / "flat.fzn").read_text()

@@ -118,7 +118,7 @@ def test_ctrl_c_returns_to_the_prompt_with_everything_loaded(terminal):
 def test_a_long_solve_shows_progress_and_ctrl_c_shows_the_best_so_far(terminal, tmp_path):
     (tmp_path / "main.pi").write_text(MOST_PIGEONS)
     child = terminal("main.pi")
-    child.expect(r"\r\x1b\[Ksolving \d+\.\d s, [\d,]+ variables, [\d,]+ clauses, best \d+, bound \d+")
+    child.expect(r"\r\x1b\[Ksolving \d+\.\d s, [\d,]+ backtracks, best \d+, bound \d+")
     child.sendintr()
     child.expect(r"interrupted; the best objective so far is \d+")
     assert status_of(child) == 130

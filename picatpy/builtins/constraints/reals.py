@@ -14,7 +14,7 @@ from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
 from picatpy.sat.errors import ModelError
 from picatpy.sat.model import reals
-from picatpy.sat.model.expression import has_reals, survey
+from picatpy.sat.model.expression import survey
 from picatpy.sat.model.reals import Comparison, RealVar
 from picatpy.sat.presolve.rewriting import Rewriter
 from picatpy.terms.types import Var, deref
@@ -186,7 +186,7 @@ class Reals:
         """A constraint that may have reals."""
         origin = self.machine.origin
         if self.machine.notes_origins:
-            if not has_reals(constraint):
+            if not constraint.has_reals:
                 return self.posting.post(constraint)
             self._append(self.history, (constraint, origin))
         return self._post(constraint, origin) and self.settle()

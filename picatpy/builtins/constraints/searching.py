@@ -20,7 +20,7 @@ from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
 from picatpy.sat.model.branching import Heuristic
 from picatpy.sat.model.expression import expression as expression_of
-from picatpy.sat.model.expression import has_reals, survey
+from picatpy.sat.model.expression import survey
 from picatpy.sat.options import OPTIONS
 from picatpy.sat.search import Answer, Search
 from picatpy.terms.copying import copy_term, copy_with, variables
@@ -98,7 +98,7 @@ class Request:
         if terms:  # as in Picat, there is then one answer, for a real has no next value
             self.free = [var for var in self.free if not var.solver_variable.is_real]
             self.limit = 0 if self.limit == 0 else 1
-        if isinstance(self.objective, m.Expr) and (constraints or terms or has_reals(self.objective)):
+        if isinstance(self.objective, m.Expr) and (constraints or terms or self.objective.has_reals):
             terms.append(self.objective)
         return constraints, terms
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from functools import lru_cache, partial
-from typing import NamedTuple, TypeVar
+from typing import Final, TypeVar, final
 
 from picatpy.formats import arithmetic, decompositions
 from picatpy.formats.decompositions import Terms
@@ -19,7 +19,8 @@ from picatpy.formats.flatzinc import sets
 from picatpy.sat import model as m
 from picatpy.sat.model import Constraint, Domain, Expr, Operand, Term
 from picatpy.sat.model import globals as g
-from picatpy.sat.model.globals.base import same_length
+from picatpy.sat.model.globals import ordering
+from picatpy.sat.model.globals.base import same_length, values_of
 from picatpy.sat.model.globals.tables import Rows
 from picatpy.sat.model.logic import AtMost
 from picatpy.sat.model.sums import Linear
@@ -39,23 +40,25 @@ class Link(Enum):
     IMPLIES = auto()
 
 
-class Row(NamedTuple):
-    signature: str
-    build: Build
-    link: Link
+@final
+class Row:
+    def __init__(self, signature: str, build: Build, link: Link) -> None:
+        self.signature: Final = signature
+        self.build: Final = build
+        self.link: Final = link
 
 
-def weighted_sum(weights: Sequence[int], terms: Terms) -> Expr:
+def weighted_sum(weights: list[int], terms: list[Term]) -> Expr:
     if len(weights) != len(terms):
         raise InputError(f"a linear constraint needs lists of one length, not of {len(weights)} and {len(terms)}")
-    return m.linear(zip(weights, terms, strict=True))
+    return m.linear([(weight, terms[index]) for index, weight in enumerate(weights)])
 
 
 def _linear(relation: Build) -> Build:
     return lambda weights, terms, result: relation(weighted_sum(weights, terms), result)
 
 
-def _linear_at_most(weights: Sequence[int], terms: Terms, result: Term) -> Constraint:
+def _linear_at_most(weights: list[int], terms: list[Term], result: Term) -> Constraint:
     """The commonest constraint of all, so it gathers its terms once where `m.le` would do it again."""
     total = weighted_sum(weights, terms)
     if type(total) is Linear and not total.constant and type(result) is int:
@@ -75,8 +78,8 @@ def _count(relation: Build) -> Build:
     return lambda terms, value, times: relation(times, m.count(value, terms))
 
 
-def _clause(positive: Terms, negative: Terms) -> Constraint:
-    return m.disjunction([*positive, *map(m.negation, negative)])
+def _clause(positive: list[Term], negative: list[Term]) -> Constraint:
+    return m.disjunction([*positive, *[m.negation(flag) for flag in negative]])
 
 
 def _rows(cells: Sequence[Cell], width: int) -> list[Sequence[Cell]]:
@@ -108,6 +111,43 @@ def _regular(terms: Terms, symbols: Domain, targets: Sequence[int], start: int, 
         if target
     ]
     return decompositions.automaton(terms, transitions, start, finals.clip(1, len(rows)))
+
+
+def _arg_max(terms: Terms, base: int, index: Term, sign: int) -> Constraint:
+    return ordering.argmax([m.times(sign, term) for term in terms], m.add(index, 1 - base))
+
+
+def _member(terms: Terms, value: Term) -> Constraint:
+    return m.conjunction([m.member(value, values_of(terms)), m.disjunction([m.eq(term, value) for term in terms])])
+
+
+def _network_flow(ends: Sequence[int], balances: Sequence[int], base: int, flows: Terms) -> Constraint:
+    arcs = _rows(ends, 2) if ends else []
+    same_length("network_flow", arcs, flows)
+    return decompositions.network_flow([(arc[0] - base, arc[1] - base) for arc in arcs], balances, flows)
+
+
+def _cost_regular(
+    terms: Terms, symbols: int, targets: Sequence[int], start: int, finals: Domain, costs: Sequence[int], total: Term
+) -> Constraint:
+    same_length("cost_regular", targets, costs)
+    rows = _rows(list(zip(targets, costs, strict=True)), symbols)
+    moves = [
+        (source, symbol, target, cost)
+        for source, row in enumerate(rows, 1)
+        for symbol, (target, cost) in enumerate(row, 1)
+        if target
+    ]
+    return decompositions.priced_automaton(terms, moves, start, finals, total)
+
+
+def _connected(sources: Sequence[int], targets: Sequence[int], base: int, vertices: Terms, edges: Terms) -> Constraint:
+    """Unlike Picat's, two edges with the same ends are chosen apart."""
+    same_length("a graph", sources, targets, edges)
+    parallel: dict[tuple[int, int], list[Term]] = {}
+    for source, target, edge in zip(sources, targets, edges, strict=True):
+        parallel.setdefault((min(source, target) - base, max(source, target) - base), []).append(edge)
+    return g.scc(vertices, [(i, j, m.disjunction(own)) for (i, j), own in parallel.items()])
 
 
 def _circuit(targets: Terms, base: int) -> Constraint:
@@ -249,7 +289,7 @@ GLOBALS: Table = {
     "fzn_all_different_int": ("I", g.all_different),
     "fzn_alldifferent_except_0": ("I", g.all_different_except_0),
     "fzn_alldifferent_except": ("Id", decompositions.all_different_except),
-    "fzn_all_equal_int": ("I", g.all_equal),
+    "fzn_all_equal_int": ("I", ordering.all_equal),
     "picatpy_inverse": ("IcIc", decompositions.inverse),
     "picatpy_circuit": ("Ic", _circuit),
     "picatpy_subcircuit": ("Ic", g.subcircuit),
@@ -269,15 +309,24 @@ GLOBALS: Table = {
     **{f"fzn_count_{name}": ("Iii", _count(relation)) for name, relation in _COUNTS.items()},
     "fzn_among": ("iId", lambda times, terms, values: m.eq(times, decompositions.among(terms, values))),
     "fzn_nvalue": ("iI", g.nvalue),
-    "fzn_lex_less_int": ("II", g.lex_lt),
-    "fzn_lex_less_bool": ("BB", g.lex_lt),
-    "fzn_lex_lesseq_int": ("II", g.lex_le),
-    "fzn_lex_lesseq_bool": ("BB", g.lex_le),
-    "fzn_increasing_int": ("I", g.increasing),
-    "fzn_increasing_bool": ("B", g.increasing),
-    "fzn_strictly_increasing_int": ("I", g.increasing_strict),
+    "fzn_lex_less_int": ("II", ordering.lex_lt),
+    "fzn_lex_less_bool": ("BB", ordering.lex_lt),
+    "fzn_lex_lesseq_int": ("II", ordering.lex_le),
+    "fzn_lex_lesseq_bool": ("BB", ordering.lex_le),
+    "fzn_increasing_int": ("I", ordering.increasing),
+    "fzn_increasing_bool": ("B", ordering.increasing),
+    "fzn_strictly_increasing_int": ("I", ordering.increasing_strict),
     "fzn_value_precede_int": ("ccI", lambda first, second, terms: decompositions.precedence([first, second], terms)),
     "fzn_value_precede_chain_int": ("CI", decompositions.precedence),
+    "fzn_seq_precede_chain_int": ("I", ordering.seq_precede_chain),
+    "fzn_sliding_sum": ("cccI", g.sliding_sum),
+    "fzn_member_int": ("Ii", _member),
+    "picatpy_arg_max": ("Ici", partial(_arg_max, sign=1)),
+    "picatpy_arg_min": ("Ici", partial(_arg_max, sign=-1)),
+    "picatpy_network_flow": ("CCcI", _network_flow),
+    "picatpy_cost_regular": ("IcCcdCi", _cost_regular),
+    "picatpy_optional_tasks": ("IIB", decompositions.optional_tasks),
+    "picatpy_connected": ("CCcBB", _connected),
     "fzn_bin_packing": ("cIC", g.bin_packing),
     "picatpy_bin_packing_capa": ("CICc", decompositions.bin_capacities),
     "picatpy_bin_packing_load": ("IICc", decompositions.bin_loads),
@@ -296,4 +345,4 @@ def _all_rows() -> dict[tuple[str, int], Row]:
     return rows
 
 
-ROWS = _all_rows()  # by name and number of arguments
+ROWS: Final = _all_rows()  # by name and number of arguments

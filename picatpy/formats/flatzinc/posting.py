@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from math import ceil, floor
-from typing import Any
+from typing import Any, Final, final
 
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
 from picatpy.formats.flatzinc import sets
@@ -17,51 +16,45 @@ from picatpy.sat.errors import ModelError, NotLinearError
 from picatpy.sat.model import BOOLEAN, Constraint, Domain, Expr, Operand, Term, Var
 
 _TYPE_NAMES = {"i": "integer", "b": "Boolean", "s": "set", "c": "constant integer", "d": "constant set", "f": "float"}
-_CASTS = {"bool2int": ["bool", "int"], "int2float": ["int", "float"]}
+_CASTS: Final = {"bool2int": ["bool", "int"], "int2float": ["int", "float"]}
 
 
 class _WrongTypeError(Exception):
     """An argument is not of the type that its row says."""
 
 
+@final
 class Posting:
     """Making one posts the whole program."""
 
     def __init__(self, program: Program) -> None:
         self.instance = Instance()
         self._program = program
-        self._terms: dict[Variable, Term] = {}
         self._reals: dict[Variable, Operand] = {}
         self._sets: dict[Variable, sets.Flags] = {}
         self._casts: dict[Variable, Variable] = {}  # each result of one, and its source
-        self._converters: dict[str, Callable[[Value], Any]] = {
-            "i": self.term,
-            "b": self._flag,
-            "s": self.members,
-            "c": _constant,
-            "d": _constant_set,
-            "f": self.real,
-            "F": _array_of(self.real),
-            "I": _array_of(self.term),
-            "B": _array_of(self._flag),
-            "S": _array_of(self.members),
-            "C": _constants,
-        }
+        self._guards: list[Var] = []  # the Booleans that only imply a constraint
         constraints = [call for call in program.constraints if not self._note_cast(call)]
+        program.constraints.clear()
+        constraints.reverse()
         if any(variable.domain.lo > variable.domain.hi for variable in program.numbers):
             self.instance.post(m.NEVER)
         if program.method != "satisfy":
             self._set_objective(program.objective, program.method == "maximize")
-        for call in constraints:
-            self.instance.post(self._constraint(call))
+        while constraints:  # each is dropped once it is posted, which makes room for the next
+            self.instance.post(self._constraint(constraints.pop()))
         shown = variables_in([output.value for output in program.outputs])
         self.instance.shown = [x for variable in shown for x in self._unknowns(variable)]
         self.instance.reals += [x for x in map(self.real, _floats(shown)) if isinstance(x, Expr) and x.is_real]
         Guidance(self.instance, self._unknowns).follow(program.search)
+        branched = {x for branching in self.instance.branchings for x in branching.variables}
+        for guard in self._guards:  # MiniZinc makes one only where the model gains from its being true
+            if guard not in branched:
+                self.instance.start.setdefault(guard, 1)
 
     def term(self, value: Value) -> Term:
         if type(value) is Variable and value.kind in ("int", "bool"):
-            term = self._terms.get(value)
+            term = value.term
             return self._new_term(value) if term is None else term
         return _constant(value)
 
@@ -86,7 +79,7 @@ class Posting:
         if type(value) is Variable:
             if value.kind != "bool":
                 raise _WrongTypeError
-            term = self._terms.get(value)
+            term = value.term
             return self._new_term(value) if term is None else term
         if type(value) is not bool:
             raise _WrongTypeError
@@ -126,7 +119,7 @@ class Posting:
                 self.instance.post(m.member(term, domain))
         else:
             term = domain.lo if domain.lo == domain.hi else self.instance.variable(domain)
-        self._terms[variable] = term
+        variable.term = term
         return term
 
     def _set_objective(self, objective: Value, maximize: bool) -> None:
@@ -152,6 +145,8 @@ class Posting:
         except (InputError, ModelError) as problem:
             raise self._placed(problem, call) from None
         if row.link is Link.IMPLIES:
+            if type(flag) is Var:
+                self._guards.append(flag)
             return m.implies(flag, constraint)
         if isinstance(flag, int):
             return constraint if flag else constraint.negated()
@@ -163,14 +158,33 @@ class Posting:
         return placed
 
     def _arguments(self, call: Call, signature: str) -> list[Any]:
-        converters, values = self._converters, call.args
         args: list[Any] = []
         try:
             for code in signature:
-                args.append(converters[code](values[len(args)]))
+                args.append(self._argument(code, call.args[len(args)]))
         except _WrongTypeError:
             raise _mistyped(call, len(args), signature[len(args)]) from None
         return args
+
+    def _argument(self, code: str, value: Value) -> Any:
+        if code == "b":
+            return self._flag(value)
+        if code == "i":
+            return self.term(value)
+        if code == "c":
+            return _constant(value)
+        if code == "d":
+            return _constant_set(value)
+        if code == "s":
+            return self.members(value)
+        if code == "f":
+            return self.real(value)
+        if type(value) is not list:
+            raise _WrongTypeError
+        if code == "C" and all(type(element) is int for element in value):
+            return value
+        element_code = code.lower()
+        return [self._argument(element_code, element) for element in value]
 
 
 def _floats(values: list[Value]) -> list[Variable]:
@@ -180,21 +194,6 @@ def _floats(values: list[Value]) -> list[Variable]:
 def _mistyped(call: Call, index: int, code: str) -> InputError:
     wanted = f"one {_TYPE_NAMES[code]}" if code.islower() else f"an array of {_TYPE_NAMES[code.lower()]}s"
     return InputError(f"argument {index + 1} of {quoted(call.name)} must be {wanted}")
-
-
-def _array_of(convert: Callable[[Value], Any]) -> Callable[[Value], list[Any]]:
-    def convert_each(value: Value) -> list[Any]:
-        if type(value) is not list:
-            raise _WrongTypeError
-        return list(map(convert, value))
-
-    return convert_each
-
-
-def _constants(value: Value) -> list[int]:
-    if type(value) is not list:
-        raise _WrongTypeError
-    return value if set(map(type, value)) == {int} else list(map(_constant, value))
 
 
 def _constant(value: Value) -> int:

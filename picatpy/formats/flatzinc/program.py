@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from math import inf
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, final
 
 from picatpy.formats import limits
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
-from picatpy.sat.model import BOOLEAN, Domain
+from picatpy.sat.model import BOOLEAN, Domain, Term
 
 ALL_INTEGERS = Domain.span(-limits.MAX_INTEGER, limits.MAX_INTEGER)  # what a variable without bounds ranges over
 
@@ -23,15 +23,18 @@ class Interval(NamedTuple):
     hi: float
 
 
+@final
 class Variable:
     """`kind` is "bool", "int", "float" or "set". A set's domain is what it may hold."""
 
-    __slots__ = ("domain", "kind")
+    __slots__ = ("domain", "kind", "term")
 
     def __init__(self, kind: str, domain: Any) -> None:
         self.kind, self.domain = kind, domain
+        self.term: Term | None = None  # for an integer or a Boolean, once it has been posted
 
 
+@final
 class Call:
     """A constraint or an annotation. `Program.place` turns its position into words."""
 

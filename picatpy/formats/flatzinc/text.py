@@ -7,16 +7,17 @@ any mistake, goes to the parser, which reads a token at a time.
 from __future__ import annotations
 
 import re
-import sys
 from functools import partial
 from math import isfinite
+from typing import Final, final
 
 from picatpy.formats import files, limits
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
 from picatpy.formats.flatzinc.program import Call, Interval, Program, Value, Variable
-from picatpy.sat.model import Domain
+from picatpy.sat.model import BOOLEAN, Domain
+from picatpy.sat.monitor import let_signals_in
 
-_TOKEN = re.compile(
+_TOKEN: Final = re.compile(
     r"""(?:\s|%[^\n]*)*+(?:
         (?P<float>[-+]?\d+(?:\.\d+(?:[eE][-+]?\d+)?|[eE][-+]?\d+))
       | (?P<int>[-+]?(?:0x[0-9A-Fa-f]+|0o[0-7]+|\d+))
@@ -27,41 +28,30 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE | re.ASCII,
 )
-_ARRAY = r"\[(?:[\w-]++(?:, ?[\w-]++)*+)?\]"
-_ARGUMENT = rf"(?:[\w-]++|{_ARRAY})"
-_PLAIN_ARRAY = re.compile(_ARRAY, re.ASCII)
-_PLAIN_ARGUMENT = re.compile(r"\[[^\]]*\]|[^,]+")
-_PLAIN_CONSTRAINT = re.compile(
-    rf"\s*+constraint ([A-Za-z_]\w*+)\(({_ARGUMENT}(?:, ?{_ARGUMENT})*+)\)(?: ?:: ?[a-z]\w*+(?:\(\w++\))?)*+;", re.ASCII
+_PLAIN_ARRAY: Final = re.compile(r"\[[\w, -]*+\]", re.ASCII)
+_PLAIN_CONSTRAINT: Final = re.compile(
+    r"\s*+constraint ([A-Za-z_]\w*+)\(([^)]*+)\)(?: ?:: ?[a-z]\w*+(?:\(\w++\))?)*+;", re.ASCII
 )
-_PLAIN_VARIABLE = re.compile(
-    r"\s*+var (?:bool|(-?\d{1,18})\.\.(-?\d{1,18})): ([A-Za-z_]\w*+)(?: ?:: ?(?!output)[a-z]\w*+)*+ ?;", re.ASCII
+_PLAIN_VARIABLE: Final = re.compile(
+    r"\s*+var (bool|-?\d{1,18}\.\.-?\d{1,18}): ([A-Za-z_]\w*+)(?: ?:: ?(?!output)[a-z]\w*+)*+ ?;", re.ASCII
 )
-_DECIMAL = re.compile(r"-?\d{1,18}", re.ASCII)
-_BASES = {"0x": 16, "0o": 8}
-
-
-class _Names(dict[str, Value]):
-    """What each name stands for. A number is remembered like a name, so that one look-up reads either."""
-
-    def __missing__(self, word: str) -> int:
-        if not _DECIMAL.fullmatch(word):
-            raise KeyError(word)
-        value = self[word] = int(word)
-        return value
+_DECIMAL: Final = re.compile(r"-?\d{1,18}", re.ASCII)
+_BASES: Final = {"0x": 16, "0o": 8}
 
 
 def read(text: str) -> Program:
     return _Parser(text).program()
 
 
+@final
 class _Parser:
     """`_kind` and `_word` are the next token, which lies from `_start` to `_end`."""
 
     def __init__(self, text: str) -> None:
         self._text = text
         self._program = Program(partial(files.place, text))
-        self._names = _Names(true=True, false=False)
+        self._names: dict[str, Value] = {"true": True, "false": False}
+        self._domains = {"bool": BOOLEAN}  # by how each is written
         self._kind = self._word = ""
         self._start = self._end = 0
         self._blamed: int | None = None  # where a mistake lies, if not at the next token
@@ -80,35 +70,71 @@ class _Parser:
             raise
 
     def _plain_items(self) -> None:
-        text, names, program = self._text, self._names, self._program
-        look_up, end = names.__getitem__, self._end
-        domains: dict[tuple[str, str], Domain] = {}
-        while True:
-            if found := _PLAIN_CONSTRAINT.match(text, end):
-                try:
-                    args = [
-                        self._elements(word) if word[0] == "[" else look_up(word)
-                        for word in _PLAIN_ARGUMENT.findall(found[2].replace(" ", ""))
-                    ]
-                except KeyError:
-                    break
-                program.constraints.append(Call(sys.intern(found[1]), args, found.start(1)))
-            elif (found := _PLAIN_VARIABLE.match(text, end)) and found[3] not in names:
-                lo, hi, name = found.groups()
-                if lo is not None and (lo, hi) not in domains:
-                    domains[lo, hi] = Domain.span(int(lo), int(hi))
-                self._start = found.start(3)
-                names[name] = program.variable(name, "int" if lo else "bool", domains.get((lo, hi)), None, end)
-            else:
-                break
-            end = found.end()
-        self._end = end
+        while self._plain_variables() or self._plain_constraints():
+            pass
 
-    def _elements(self, array: str) -> list[Value]:
-        return list(map(self._names.__getitem__, array[1:-1].split(","))) if len(array) > 2 else []
+    def _plain_variables(self) -> bool:
+        """Whether there were any."""
+        text, names, start = self._text, self._names, self._end
+        domains, match = self._domains, _PLAIN_VARIABLE.match
+        while (found := match(text, self._end)) is not None:
+            let_signals_in()
+            kind, name = found.groups()
+            if name in names:
+                break
+            if kind not in domains:
+                lo, hi = kind.split("..")
+                domains[kind] = Domain.span(int(lo), int(hi))
+            self._blamed = self._end + 1  # if there are too many
+            names[name] = self._program.variable(name, "bool" if kind == "bool" else "int", domains[kind], None, 0)
+            self._end, self._blamed = found.end(), None
+        return self._end > start
+
+    def _plain_constraints(self) -> bool:
+        text, start, match, constraints = self._text, self._end, _PLAIN_CONSTRAINT.match, self._program.constraints
+        known: dict[str, str] = {}  # so that each name is kept once
+        while (found := match(text, self._end)) is not None:
+            let_signals_in()
+            name, words = found.groups()
+            args = self._plain_arguments(words)
+            if args is None:
+                break
+            constraints.append(Call(known.setdefault(name, name), args, found.start(1)))
+            self._end = found.end()
+        return self._end > start
+
+    def _plain_arguments(self, words: str) -> list[Value] | None:
+        """Names, integers and lists of those. None if there is anything else."""
+        args: list[Value] = []
+        filling = args
+        for word in words.split(","):
+            if word.startswith(" "):
+                word = word[1:]
+            if word.startswith("[") and filling is args:
+                word, filling = word[1:], []
+                args.append(filling)
+                if word == "]":
+                    filling = args
+                    continue
+            closes = word.endswith("]") and filling is not args
+            value = self._plain_value(word[:-1] if closes else word)
+            if value is None:
+                return None
+            filling.append(value)
+            if closes:
+                filling = args
+        return args if filling is args else None
+
+    def _plain_value(self, word: str) -> Value:
+        """A number is remembered like a name, so that one look-up reads either."""
+        value = self._names.get(word)
+        if value is None and _DECIMAL.fullmatch(word):
+            value = self._names[word] = int(word)
+        return value
 
     def _advance(self) -> str:
         """Gives the token that it passes."""
+        let_signals_in()
         passed, found = self._word, _TOKEN.match(self._text, self._end)
         assert found is not None and found.lastgroup is not None
         self._kind = found.lastgroup
@@ -300,15 +326,11 @@ class _Parser:
         return Domain.of(members)
 
     def _list(self, depth: int, in_annotation: bool) -> Value:
-        if found := _PLAIN_ARRAY.match(self._text, self._start):
-            try:
-                elements = self._elements(found[0].replace(" ", ""))
-            except KeyError:
-                pass
-            else:
-                self._end = found.end()
-                self._advance()
-                return elements
+        found = _PLAIN_ARRAY.match(self._text, self._start)
+        if found is not None and (plain := self._plain_arguments(found[0])) is not None:
+            self._end = found.end()
+            self._advance()
+            return plain[0]
         self._advance()
         return self._values("]", depth + 1, in_annotation)
 

@@ -24,15 +24,17 @@ class Setup(NamedTuple):
     monitor: Monitor
     starts_lean: bool = False  # a quick start matters more than strong reasoning, until it has stalled
     is_worker: bool = False  # its process can be killed, so it need not come back in good time
+    variant: int = 0  # engines of one kind that run side by side each get their own, so that they can search unalike
 
 
 class Result(NamedTuple):
-    """With neither a solution nor a core, it says "not yet". The last two hold whatever was assumed."""
+    """With neither a solution nor a core, it says "not yet". The last three hold whatever was assumed."""
 
     solution: Values | None = None  # it has a value for each of the problem's variables, and is checked later
     core: Sequence[Constraint] | None = None  # assumptions that cannot all hold; all of them will do
     bound: int | None = None  # no solution costs less
     domains: Mapping[Var, Domain] | None = None  # no solution lies outside these
+    relaxed: Mapping[Var, float] | None = None  # the best values where fractions are allowed
 
     @property
     def is_decided(self) -> bool:
@@ -47,6 +49,7 @@ class Engine:
     is_incremental = True  # it keeps what it has learnt when it is asked another question
     is_resumable = True  # asked the same again after "not yet", it goes on and does not start again
     wants_cuts = False  # it cannot add inequalities up, so it is given such sums
+    keeps_its_domains = False  # it need not be told the `domains` of its own results
     loading_per_mention = 0.0  # seconds for each use of a variable, which it must earn before it joins a portfolio
 
     def __init__(self, setup: Setup) -> None:

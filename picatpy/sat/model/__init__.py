@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from picatpy.sat.model import depth as depth
 from picatpy.sat.model.domain import BOOLEAN, DEFAULT, Domain
 from picatpy.sat.model.expression import Constraint, Expr, Operand, Term, Values, Var
 from picatpy.sat.model.functions import (
@@ -43,6 +44,16 @@ from picatpy.sat.model.logic import (
     xor,
 )
 from picatpy.sat.model.sums import add, linear, negative, subtract, total
+
+
+def _hash_by_identity(kind: type[Expr]) -> None:
+    """`__eq__` takes the hash away, and once compiled from each subclass too. A method of our own would be slower."""
+    kind.__hash__ = object.__hash__  # type: ignore[method-assign]
+    for subclass in kind.__subclasses__():
+        _hash_by_identity(subclass)
+
+
+_hash_by_identity(Expr)
 
 if TYPE_CHECKING:
     from picatpy.sat.model import reals as reals

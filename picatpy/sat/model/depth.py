@@ -1,42 +1,53 @@
 """Keeps expressions shallow, since everything that walks one recurses.
 
 A part that lies too deep gives way to a variable that is defined as that part. The meaning stays the same, so the
-nodes are changed in place.
+nodes are changed in place. The builders do this to an operand that is beyond `HIGHEST`, and posting does it to all.
+An engine's own formulas stay below that height, which they must, since it would not post the definitions.
 """
 
 from __future__ import annotations
 
-from picatpy.sat.model.domain import BOOLEAN, Domain
-from picatpy.sat.model.expression import Constraint, Expr, Values, Var, has_reals
-from picatpy.sat.model.functions import Function
-from picatpy.sat.model.logic import ONE, AtMost, Iff, Junction, Member, eq, iff
+from typing import Final
 
-_DEEPEST = 40  # a level takes a walk up to six of the thousand frames that Python allows by default
+from picatpy.sat.errors import ModelError
+from picatpy.sat.model.domain import BOOLEAN, Domain
+from picatpy.sat.model.expression import HIGHEST, Constraint, Expr, Values, Var
+from picatpy.sat.model.logic import ONE, Member, eq, iff
+
+_DEEPEST: Final = 40  # a level takes a walk up to six of the thousand frames that Python allows by default
 
 
 def make_shallow(root: Expr) -> None:
-    depths: dict[Expr, int] = {}
+    if root.height <= _DEEPEST:
+        return
+    done: set[Expr] = set()
     stand_ins: dict[Expr, Expr] = {}
     pending = [root]
     while pending:
         node = pending[-1]
-        unseen = [arg for arg in node.args if arg.args and arg not in depths]
+        unseen = [arg for arg in node.args if arg.height > _DEEPEST and arg not in done]
         if unseen:
             pending += unseen
             continue
-        pending.pop()
-        deep = [arg for arg in node.args if depths.get(arg, 0) >= _DEEPEST and not has_reals(arg)]
-        if deep and isinstance(node, Function | Junction | Iff | AtMost | Member):
-            stand_ins.update({arg: _stand_in(arg) for arg in deep if arg not in stand_ins})
-            node.args = tuple([stand_ins.get(arg, arg) for arg in node.args])
-            if isinstance(node, AtMost | Member):
-                node.expr = node.args[0]
-        depths[node] = 1 + max([depths.get(arg, 0) for arg in node.args], default=0)
+        done.add(pending.pop())
+        for arg in node.args:
+            if arg.height >= _DEEPEST and not arg.has_reals and arg not in stand_ins:
+                stand_ins[arg] = _stand_in(arg)
+        node.replace_args(tuple([stand_ins.get(arg, arg) for arg in node.args]))
+    if root.height > HIGHEST:
+        raise ModelError(
+            f"an expression that has reals is nested more than {HIGHEST} deep: name a part with a variable"
+        )
 
 
 def _stand_in(node: Expr) -> Expr:
     if isinstance(node, Constraint):
         return named_condition(node)
+    return named_value(node)
+
+
+def named_value(node: Expr) -> Var:
+    """The same value as a new variable."""
     lo, hi = node.bounds({})
     variable = Var(Domain.span(lo, max(hi, lo + 1)))  # with one value it would pass for a constant
     variable.definition = node, eq(variable, node)

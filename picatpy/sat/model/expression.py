@@ -1,26 +1,54 @@
 """What every expression and constraint can do, and the variables at their leaves.
 
 A node carries its own meaning: it evaluates itself (`value`), and says what it can be (`bounds`).
+
+The builders here and beside this file take any `object`. Users' values reach them as they are, and compiled code would
+refuse a wrong one with a bare `TypeError`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import chain
 from operator import index
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, Final, TypeAlias, cast, final
+
+from mypy_extensions import mypyc_attr
 
 from picatpy.sat import model
 from picatpy.sat.errors import ModelError, RealError
 from picatpy.sat.model.domain import DEFAULT, Domain
 
+HIGHEST: Final = 160  # a builder makes a higher operand shallow: see `depth.py`
 
+
+@mypyc_attr(allow_interpreted_subclasses=True, serializable=True)
 class Expr:
     """An integer expression. Python's operators build larger ones, and comparisons build constraints."""
 
-    __slots__ = ()
-    args: tuple[Expr, ...]
-    is_real = False  # see `reals.py`
+    __slots__ = ("args", "has_reals", "height", "is_real")
+
+    def __init__(self, args: tuple[Expr, ...] = (), is_real: bool = False) -> None:
+        self.is_real = is_real  # see `reals.py`
+        self.args = args
+        self.height = 1
+        self.has_reals = is_real  # it is real, or a node below it is
+        self.measure()
+
+    def measure(self) -> None:
+        height = 0
+        for arg in self.args:
+            if arg.height > height:
+                height = arg.height
+            if arg.has_reals:
+                self.has_reals = True
+        self.height = height + 1
+
+    def replace_args(self, args: tuple[Expr, ...]) -> None:
+        """In place, so they must have the same values as the old ones."""
+        self.args = args
+        self.measure()
 
     def value(self, values: Values) -> int:
         raise NotImplementedError
@@ -35,36 +63,38 @@ class Expr:
 
     def normal(self) -> Expr:
         """The finished form of a chain of operators, which is what other nodes hold."""
-        return self
+        if self.is_real:
+            raise RealError("expected an integer or an integer expression, not a real one")
+        return shallow_enough(self)
 
     def with_args(self, args: list[Expr]) -> Expr:
         """A node like this one, with other arguments."""
-        from copy import copy
+        raise NotImplementedError
 
-        node = copy(self)
-        node.args = tuple(args)  # type: ignore[misc]  # each class that has arguments has the slot
-        return node
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _fields(cast(type, type(self)))}
 
-    __hash__ = object.__hash__
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            setattr(self, name, value)
 
     def __repr__(self) -> str:
-        from picatpy.sat.model.depth import make_shallow
         from picatpy.sat.model.text import text
 
         node = finished(self)
-        make_shallow(node)
+        model.depth.make_shallow(node)
         return text(node)
 
-    def __add__(self, other: Operand) -> Expr:
+    def __add__(self, other: object) -> Expr:
         return model.add(self, other)
 
-    def __radd__(self, other: Operand) -> Expr:
+    def __radd__(self, other: object) -> Expr:
         return model.add(other, self)
 
-    def __sub__(self, other: Operand) -> Expr:
+    def __sub__(self, other: object) -> Expr:
         return model.subtract(self, other)
 
-    def __rsub__(self, other: Operand) -> Expr:
+    def __rsub__(self, other: object) -> Expr:
         return model.subtract(other, self)
 
     def __neg__(self) -> Expr:
@@ -73,69 +103,73 @@ class Expr:
     def __abs__(self) -> Expr:
         return model.absolute(self)
 
-    def __mul__(self, other: Operand) -> Expr:
+    def __mul__(self, other: object) -> Expr:
         return model.times(self, other)
 
-    __rmul__ = __mul__
+    def __rmul__(self, other: object) -> Expr:
+        return model.times(self, other)
 
-    def __truediv__(self, other: Operand) -> Expr:
+    def __truediv__(self, other: object) -> Expr:
         return model.reals.divide(self, other)
 
-    def __floordiv__(self, other: Term) -> Expr:
+    def __floordiv__(self, other: object) -> Expr:
         return model.floor_div(self, other)
 
-    def __rfloordiv__(self, other: Term) -> Expr:
+    def __rfloordiv__(self, other: object) -> Expr:
         return model.floor_div(other, self)
 
-    def __mod__(self, other: Term) -> Expr:
+    def __mod__(self, other: object) -> Expr:
         return model.modulo(self, other)
 
-    def __rmod__(self, other: Term) -> Expr:
+    def __rmod__(self, other: object) -> Expr:
         return model.modulo(other, self)
 
-    def __pow__(self, other: Term) -> Expr:
+    def __pow__(self, other: object) -> Expr:
         return model.power(self, other)
 
-    def __rpow__(self, other: Term) -> Expr:
+    def __rpow__(self, other: object) -> Expr:
         return model.power(other, self)
 
-    def __eq__(self, other: Operand) -> Constraint:  # type: ignore[override]
+    def __eq__(self, other: object) -> Constraint:  # type: ignore[override]
         return model.eq(self, other)
 
-    def __ne__(self, other: Operand) -> Constraint:  # type: ignore[override]
+    def __ne__(self, other: object) -> Constraint:  # type: ignore[override]
         return model.ne(self, other)
 
-    def __le__(self, other: Operand) -> Constraint:
+    def __le__(self, other: object) -> Constraint:
         return model.le(self, other)
 
-    def __lt__(self, other: Operand) -> Constraint:
+    def __lt__(self, other: object) -> Constraint:
         return model.lt(self, other)
 
-    def __ge__(self, other: Operand) -> Constraint:
+    def __ge__(self, other: object) -> Constraint:
         return model.ge(self, other)
 
-    def __gt__(self, other: Operand) -> Constraint:
+    def __gt__(self, other: object) -> Constraint:
         return model.gt(self, other)
 
-    def __and__(self, other: Term) -> Constraint:
+    def __and__(self, other: object) -> Constraint:
         return model.Chain(model.And, self, other)
 
-    __rand__ = __and__
+    def __rand__(self, other: object) -> Constraint:
+        return model.Chain(model.And, self, other)
 
-    def __or__(self, other: Term) -> Constraint:
+    def __or__(self, other: object) -> Constraint:
         return model.Chain(model.Or, self, other)
 
-    __ror__ = __or__
+    def __ror__(self, other: object) -> Constraint:
+        return model.Chain(model.Or, self, other)
 
-    def __xor__(self, other: Term) -> Constraint:
+    def __xor__(self, other: object) -> Constraint:
         return model.xor(self, other)
 
-    __rxor__ = __xor__
+    def __rxor__(self, other: object) -> Constraint:
+        return model.xor(self, other)
 
     def __invert__(self) -> Constraint:
         return model.negation(self)
 
-    def __bool__(self) -> NoReturn:
+    def __bool__(self) -> bool:
         raise ModelError(
             "a constraint has no truth value until it is solved: write (a < x) & (x < b) for a < x < b; "
             "&, | and ~ for and, or and not; implies(c, d) or cond(c, a, b) for if; "
@@ -143,20 +177,35 @@ class Expr:
         )
 
 
+@cache
+def _fields(kind: type) -> list[str]:
+    """A compiled class lists them under another name."""
+    lists = [vars(each).get("__mypyc_attrs__", vars(each).get("__slots__", ())) for each in kind.__mro__]
+    return list(dict.fromkeys(chain.from_iterable(lists)))
+
+
+def shallow_enough(node: Expr) -> Expr:
+    if node.height > HIGHEST:
+        model.depth.make_shallow(node)
+    return node
+
+
 Term: TypeAlias = Expr | int
 Operand: TypeAlias = Expr | float  # a term that may be real
 Domains: TypeAlias = Mapping["Var", Domain]
 
 
+@final
 class Var(Expr):
     """An integer variable, with the domain that it was made with. A store keeps what is known of it since."""
 
-    __slots__ = ("definition", "domain", "owner")
-    args = ()
+    __slots__ = ("definition", "domain", "is_true", "owner")
 
     def __init__(self, domain: Domain = DEFAULT, owner: Any = None) -> None:
+        super().__init__()
         self.domain = domain
         self.owner = owner
+        self.is_true: Constraint | None = None  # the one test of a Boolean that all its uses share
         self.definition: tuple[Expr, Constraint] | None = None  # what it stands for, and the equation that says so
 
     def value(self, values: Values) -> int:
@@ -170,6 +219,7 @@ class Var(Expr):
         return Var, (self.domain,)
 
 
+@mypyc_attr(native_class=False)
 class Values(dict[Var, int]):
     """An assignment. A variable that it leaves out must be a constant."""
 
@@ -177,6 +227,7 @@ class Values(dict[Var, int]):
         return variable.domain.lo
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Constraint(Expr):
     """A condition, and as an expression 1 if it holds and 0 if not."""
 
@@ -197,7 +248,7 @@ def integer(value: object, what: str = "an integer or an integer expression") ->
         raise kind(f"expected {what}, not {value!r}") from None
 
 
-def finished(operand: Operand) -> Expr:
+def finished(operand: object) -> Expr:
     """Like `expression`, for what may be real."""
     try:
         return expression(operand)
@@ -205,7 +256,7 @@ def finished(operand: Operand) -> Expr:
         return model.reals.node_of(operand)
 
 
-def expression(term: Operand) -> Expr:
+def expression(term: object) -> Expr:
     """A term as a node. An integer is a variable that was declared with one value. A real is an error."""
     if isinstance(term, Expr):
         return term.normal()
@@ -218,23 +269,17 @@ def _constant(value: int) -> Var:
 
 
 def listed(items: Iterable[Any]) -> list[Any]:
-    if not isinstance(items, Iterable):
+    if type(items) is not list and not isinstance(items, Iterable):
         raise ModelError(f"expected a list, not {items!r}")
     return list(items)
 
 
-def expressions(terms: Iterable[Operand]) -> tuple[Expr, ...]:
-    return tuple(map(expression, listed(terms)))
+def expressions(terms: Iterable[object]) -> tuple[Expr, ...]:
+    return tuple([expression(term) for term in listed(terms)])
 
 
 def is_constant(node: Expr) -> bool:
     return type(node) is Var and node.domain.lo == node.domain.hi
-
-
-def has_reals(root: Expr) -> bool:
-    reals: list[Expr] = []
-    survey(root, reals)
-    return bool(reals)
 
 
 def survey(root: Expr, reals: list[Expr] | None = None) -> tuple[list[Var], list[Constraint]]:
@@ -244,7 +289,7 @@ def survey(root: Expr, reals: list[Expr] | None = None) -> tuple[list[Var], list
     """
     variables: dict[Var, None] = {}
     requirements: list[Constraint] = []
-    nodes, seen = [root], set()
+    nodes, seen = [root], set[Expr]()
     for node in nodes:
         if type(node) is Var:
             if node.definition is not None and node not in variables:
@@ -253,7 +298,7 @@ def survey(root: Expr, reals: list[Expr] | None = None) -> tuple[list[Var], list
             variables[node] = None
         elif node not in seen:
             seen.add(node)
-            nodes += node.args
+            nodes.extend(node.args)
             if node.is_real:
                 if reals is None:
                     raise RealError("a real cannot stand here")

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from mypy_extensions import mypyc_attr
+
 from picatpy.sat import model
 from picatpy.sat.errors import ModelError, RealError
 from picatpy.sat.model.domain import Domain
@@ -11,8 +13,6 @@ from picatpy.sat.model.expression import (
     Constraint,
     Domains,
     Expr,
-    Operand,
-    Term,
     Values,
     Var,
     expression,
@@ -29,13 +29,17 @@ POWER_LIMIT = 2**64  # a power with an unknown exponent has a value only up to t
 _LARGEST_PLAIN_EXPONENT = 1024  # beyond it, the bounds of a power would be too long to work with
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Function(Expr):
     """A function of its arguments. `apply` gives its value, and `hull` its bounds from theirs."""
 
-    __slots__ = ("args",)
+    __slots__ = ()
 
     def __init__(self, *args: Expr) -> None:
-        self.args = args
+        super().__init__(args)
+
+    def with_args(self, args: list[Expr]) -> Expr:
+        return type(self)(*args)
 
     def apply(self, *values: int) -> int:
         raise NotImplementedError
@@ -50,6 +54,7 @@ class Function(Expr):
         return self.hull(*[arg.bounds(domains) for arg in self.args])
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Times(Function):
     __slots__ = ()
 
@@ -81,6 +86,7 @@ def mirrored(domain: Domain) -> Domain:
     return magnitudes | magnitudes.image(-1, 0)
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Extremum(Function):
     __slots__ = ()
 
@@ -95,6 +101,7 @@ class Min(Extremum):
         return min(values)
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Max(Extremum):
     __slots__ = ()
 
@@ -102,6 +109,7 @@ class Max(Extremum):
         return max(values)
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Cond(Function):
     __slots__ = ()
 
@@ -189,6 +197,9 @@ class Power(Function):
         super().__init__(base, exponent)
         self.limit = limit
 
+    def with_args(self, args: list[Expr]) -> Expr:
+        return type(self)(args[0], args[1], self.limit)
+
     def requirement(self) -> Constraint | None:
         if self.limit is None:
             return None
@@ -225,7 +236,7 @@ def _fold(function: Function) -> Expr:
     return function
 
 
-def times(left: Operand, right: Operand) -> Expr:
+def times(left: object, right: object) -> Expr:
     if type(left) is int:
         return linear([(left, right)])
     if type(right) is int:
@@ -240,7 +251,7 @@ def times(left: Operand, right: Operand) -> Expr:
     return Square(x, expression(2), None) if x is y else Times(x, y)
 
 
-def product(terms: Iterable[Term]) -> Expr:
+def product(terms: Iterable[object]) -> Expr:
     """The product of the terms."""
     factors = expressions(terms)
     if len(factors) < 2:
@@ -248,14 +259,14 @@ def product(terms: Iterable[Term]) -> Expr:
     return times(product(factors[: len(factors) // 2]), product(factors[len(factors) // 2 :]))
 
 
-def absolute(term: Operand) -> Expr:
+def absolute(term: object) -> Expr:
     try:
         return _fold(Abs(expression(term)))
     except RealError:
         return model.reals.maximum([term, linear([(-1, term)])])
 
 
-def _extremum(kind: type[Extremum], terms: Iterable[Operand]) -> Expr:
+def _extremum(kind: type[Extremum], terms: Iterable[object]) -> Expr:
     terms = listed(terms)
     try:
         nodes = expressions(terms)
@@ -267,17 +278,17 @@ def _extremum(kind: type[Extremum], terms: Iterable[Operand]) -> Expr:
     return args[0] if len(args) == 1 else _fold(kind(*args))
 
 
-def minimum(terms: Iterable[Operand]) -> Expr:
+def minimum(terms: Iterable[object]) -> Expr:
     """The least of the terms."""
     return _extremum(Min, terms)
 
 
-def maximum(terms: Iterable[Operand]) -> Expr:
+def maximum(terms: Iterable[object]) -> Expr:
     """The greatest of the terms."""
     return _extremum(Max, terms)
 
 
-def cond(test: Term, then: Operand, otherwise: Operand) -> Expr:
+def cond(test: object, then: object, otherwise: object) -> Expr:
     """`then` if the constraint holds, and `otherwise` if not."""
     holds = condition(test)
     try:
@@ -286,24 +297,24 @@ def cond(test: Term, then: Operand, otherwise: Operand) -> Expr:
         return model.reals.cond(holds, then, otherwise)
 
 
-def floor_div(dividend: Term, divisor: Term) -> Expr:
+def floor_div(dividend: object, divisor: object) -> Expr:
     return _fold(FloorDiv(expression(dividend), expression(divisor)))
 
 
-def trunc_div(dividend: Term, divisor: Term) -> Expr:
+def trunc_div(dividend: object, divisor: object) -> Expr:
     return _fold(TruncDiv(expression(dividend), expression(divisor)))
 
 
-def modulo(dividend: Term, divisor: Term) -> Expr:
+def modulo(dividend: object, divisor: object) -> Expr:
     return _fold(Mod(expression(dividend), expression(divisor)))
 
 
-def remainder(dividend: Term, divisor: Term) -> Expr:
+def remainder(dividend: object, divisor: object) -> Expr:
     """What `trunc_div` leaves over: it has the dividend's sign."""
     return subtract(dividend, times(divisor, trunc_div(dividend, divisor)))
 
 
-def power(base: Term, exponent: Term, limit: int = POWER_LIMIT) -> Expr:
+def power(base: object, exponent: object, limit: int = POWER_LIMIT) -> Expr:
     """`base ** exponent`, where the exponent may not be negative and 0 ** 0 is 1."""
     times_over = expression(exponent)
     plain = is_constant(times_over) and 0 <= times_over.value(Values()) <= _LARGEST_PLAIN_EXPONENT

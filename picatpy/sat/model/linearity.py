@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from picatpy.sat.model.expression import Constraint, Expr, Var
+from picatpy.sat.model.globals.tables import Table
 from picatpy.sat.model.logic import AtMost, Junction, Member
 from picatpy.sat.model.problem import Problem
 from picatpy.sat.model.sums import Linear
@@ -24,11 +25,14 @@ def _is_test(node: Expr) -> bool:
 
 
 def linear_share(problem: Problem) -> float:
-    """Of the uses of variables, the share that is in rows. A clause counts half, since SAT does it better."""
+    """Of the uses of variables, the share that is in rows.
+
+    A clause counts half, since SAT does it better. A table uses its variables once in each of its own rows.
+    """
     linear = every = 0.0
     for tagged in problem.constraints:
         constraint, uses = tagged.constraint, len(tagged.outline.variables)
-        every += uses
+        every += uses * len(constraint.rows.all) if isinstance(constraint, Table) else uses
         if is_row(constraint):
             linear += uses
         elif isinstance(constraint, Junction) and all(map(_is_test, constraint.args)):

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
+from typing import Any, Final, cast, final
 
 from picatpy.sat import model
 from picatpy.sat.errors import ModelError, RealError
@@ -10,8 +12,6 @@ from picatpy.sat.model.domain import BOOLEAN, Domain
 from picatpy.sat.model.expression import (
     Constraint,
     Expr,
-    Operand,
-    Term,
     Values,
     Var,
     expression,
@@ -21,16 +21,22 @@ from picatpy.sat.model.expression import (
 )
 from picatpy.sat.model.sums import collect, from_coefficients, negative, total
 
-ONE = Domain.span(1, 1)
+ONE: Final = Domain.span(1, 1)
 
 
+@final
 class AtMost(Constraint):
     """`expr <= bound`."""
 
-    __slots__ = ("args", "bound", "expr")
+    __slots__ = ("bound", "expr")
 
     def __init__(self, expr: Expr, bound: int) -> None:
-        self.args, self.expr, self.bound = (expr,), expr, bound
+        super().__init__((expr,))
+        self.expr, self.bound = expr, bound
+
+    def replace_args(self, args: tuple[Expr, ...]) -> None:
+        super().replace_args(args)
+        self.expr = args[0]
 
     def value(self, values: Values) -> int:
         return self.expr.value(values) <= self.bound
@@ -45,17 +51,22 @@ class AtMost(Constraint):
 class Member(Constraint):
     """`expr` lies inside a domain, or outside it. An equation is a domain of one value."""
 
-    __slots__ = ("args", "domain", "expr", "inside")
+    __slots__ = ("domain", "expr", "inside")
 
     def __init__(self, expr: Expr, domain: Domain, inside: bool = True) -> None:
-        self.args, self.expr, self.domain, self.inside = (expr,), expr, domain, inside
+        super().__init__((expr,))
+        self.expr, self.domain, self.inside = expr, domain, inside
+
+    def replace_args(self, args: tuple[Expr, ...]) -> None:
+        super().replace_args(args)
+        self.expr = args[0]
 
     def value(self, values: Values) -> int:
         value, domain = self.expr.value(values), self.domain
         return (value == domain.lo if domain.lo == domain.hi else value in domain) == self.inside
 
     def negated(self) -> Constraint:
-        return type(self)(self.expr, self.domain, not self.inside)
+        return Member(self.expr, self.domain, not self.inside)
 
     def with_args(self, args: list[Expr]) -> Expr:
         [expr] = args
@@ -64,27 +75,35 @@ class Member(Constraint):
         return Member(expr, self.domain, self.inside)
 
 
+@final
 class Flag(Member):
     """An integer that stands where a condition should, which holds it to 0 and 1."""
 
     __slots__ = ()
+
+    def negated(self) -> Constraint:
+        return Flag(self.expr, self.domain, not self.inside)
 
     def requirement(self) -> Constraint:
         return Member(self.expr, BOOLEAN)
 
 
 class Junction(Constraint):
-    __slots__ = ("args",)
+    __slots__ = ()
     args: tuple[Constraint, ...]
-    decisive: bool  # the value of one part that settles the whole
 
     def __init__(self, parts: Iterable[Constraint]) -> None:
-        self.args = tuple(parts)
+        super().__init__(tuple(parts))
+
+    @property
+    def decisive(self) -> bool:
+        """The value of one part that settles the whole."""
+        return type(self) is Or
 
     def value(self, values: Values) -> int:
         decisive = self.decisive
         for part in self.args:
-            if part.value(values) == decisive:
+            if (part.value(values) != 0) == decisive:
                 return decisive
         return not decisive
 
@@ -92,51 +111,55 @@ class Junction(Constraint):
         return _junction(type(self), args)
 
 
+@final
 class And(Junction):
     __slots__ = ()
-    decisive = False
 
     def negated(self) -> Constraint:
         return Or([part.negated() for part in self.args]) if self.args else NEVER
 
 
+@final
 class Or(Junction):
     __slots__ = ()
-    decisive = True
 
     def negated(self) -> Constraint:
         return And([part.negated() for part in self.args]) if self.args else ALWAYS
 
 
-ALWAYS: Constraint = And(())
-NEVER: Constraint = Or(())
+ALWAYS: Final[Constraint] = And(())
+NEVER: Final[Constraint] = Or(())
 
 
+@final
 class Iff(Constraint):
     """Two conditions agree, or if not `same`, differ."""
 
-    __slots__ = ("args", "same")
-    args: tuple[Constraint, Constraint]
+    __slots__ = ("same",)
+    args: tuple[Constraint, ...]
 
     def __init__(self, left: Constraint, right: Constraint, same: bool) -> None:
-        self.args, self.same = (left, right), same
+        super().__init__((left, right))
+        self.same = same
 
     def value(self, values: Values) -> int:
         return (self.args[0].value(values) == self.args[1].value(values)) == self.same
 
     def negated(self) -> Constraint:
-        return Iff(*self.args, not self.same)
+        return Iff(self.args[0], self.args[1], not self.same)
 
     def with_args(self, args: list[Expr]) -> Expr:
         return Iff(condition(args[0]), condition(args[1]), self.same)
 
 
+@final
 class Chain(Constraint):
     """`left & right` or `left | right`, left unexpanded so that a long chain takes linear time."""
 
     __slots__ = ("kind", "parts")
 
-    def __init__(self, kind: type[Junction], *parts: Term) -> None:
+    def __init__(self, kind: type[Junction], *parts: object) -> None:
+        super().__init__()
         self.kind = kind
         self.parts = [part if isinstance(part, Chain) and part.kind is kind else condition(part) for part in parts]
 
@@ -144,9 +167,9 @@ class Chain(Constraint):
         return _junction(self.kind, self.parts)
 
 
-def _junction(kind: type[Junction], terms: Iterable[Term]) -> Constraint:
+def _junction(kind: type[Junction], terms: Iterable[object]) -> Constraint:
     parts: list[Constraint] = []
-    pending, expanded = listed(terms)[::-1], set()
+    pending, expanded = listed(terms)[::-1], set[Chain]()
     while pending:
         term = pending.pop()
         if type(term) is Chain and term.kind is kind:
@@ -155,11 +178,18 @@ def _junction(kind: type[Junction], terms: Iterable[Term]) -> Constraint:
                 pending += reversed(term.parts)
         else:
             part = condition(term)
-            parts += part.args if isinstance(part, kind) else (part,)
-    return kind(parts) if len(parts) > 1 else parts[0] if parts else ALWAYS if kind is And else NEVER
+            if isinstance(part, Junction) and type(part) is kind:
+                parts.extend(part.args)
+            else:
+                parts.append(part)
+    if len(parts) == 1:
+        return parts[0]
+    if kind is And:
+        return And(parts) if parts else ALWAYS
+    return Or(parts) if parts else NEVER
 
 
-def condition(term: Operand) -> Constraint:
+def condition(term: object) -> Constraint:
     """A term as a constraint: an integer variable or expression is true when it is 1."""
     if not isinstance(term, Expr):
         value = integer(term, "a constraint")
@@ -170,65 +200,61 @@ def condition(term: Operand) -> Constraint:
     if isinstance(node, Constraint):
         return node
     if type(node) is Var and node.domain.lo >= 0 and node.domain.hi <= 1:
-        return Member(node, ONE)
+        if node.is_true is None:
+            node.is_true = Member(node, ONE)
+        return node.is_true
     return Flag(node, ONE)
 
 
-def completed(term: Term) -> tuple[Constraint, list[Var]]:
+def completed(term: object) -> tuple[Constraint, list[Var]]:
     """A constraint together with what its partial functions require, and its variables."""
     constraint = condition(term)
+    model.depth.make_shallow(constraint)
     variables, requirements = survey(constraint)
     return And([*requirements, constraint]) if requirements else constraint, variables
 
 
-def conjunction(terms: Iterable[Term]) -> Constraint:
+def conjunction(terms: Iterable[object]) -> Constraint:
     """All of the constraints hold."""
     return _junction(And, terms)
 
 
-def disjunction(terms: Iterable[Term]) -> Constraint:
+def disjunction(terms: Iterable[object]) -> Constraint:
     """At least one of the constraints holds."""
     return _junction(Or, terms)
 
 
-def negation(term: Term) -> Constraint:
-    constraint = condition(term)
-    try:
-        return constraint.negated()
-    except RecursionError:
-        from picatpy.sat.model.depth import make_shallow
-
-        make_shallow(constraint)
-        return constraint.negated()
+def negation(term: object) -> Constraint:
+    return condition(term).negated()
 
 
-def implies(premise: Term, conclusion: Term) -> Constraint:
+def implies(premise: object, conclusion: object) -> Constraint:
     """If the first holds, so does the second."""
     return disjunction([negation(premise), conclusion])
 
 
-def iff(left: Term, right: Term) -> Constraint:
+def iff(left: object, right: object) -> Constraint:
     return Iff(condition(left), condition(right), True)
 
 
-def xor(left: Term, right: Term) -> Constraint:
+def xor(left: object, right: object) -> Constraint:
     return Iff(condition(left), condition(right), False)
 
 
-def member(term: Term, values: Domain | Iterable[int]) -> Constraint:
+def member(term: object, values: object) -> Constraint:
     """The term takes one of the values."""
     return Member(expression(term), as_domain(values))
 
 
-def as_domain(values: Domain | Iterable[int]) -> Domain:
+def as_domain(values: object) -> Domain:
     if isinstance(values, Domain):
         return values
     if isinstance(values, range) and values.step == 1:
         return Domain.span(values.start, values.stop - 1)
-    return Domain.of([integer(value, "an integer") for value in listed(values)])
+    return Domain.of([integer(value, "an integer") for value in listed(cast(Any, values))])
 
 
-def _at_most(left: Operand, right: Operand, gap: int) -> Constraint:
+def _at_most(left: object, right: object, gap: int) -> Constraint:
     try:
         coefficients, constant = collect(((1, left), (-1, right)), gap)
     except RealError:
@@ -238,43 +264,48 @@ def _at_most(left: Operand, right: Operand, gap: int) -> Constraint:
     return AtMost(from_coefficients(coefficients, 0), -constant)
 
 
-def _equation(left: Operand, right: Operand, inside: bool) -> Constraint:
+@lru_cache(4096)
+def _only(value: int) -> Domain:
+    return Domain((value, value + 1))
+
+
+def _equation(left: object, right: object, inside: bool) -> Constraint:
     if type(left) is Var and type(right) is int:
-        return Member(left, Domain((right, right + 1)), inside)
+        return Member(left, _only(right), inside)
     try:
         coefficients, constant = collect(((1, left), (-1, right)), 0)
     except RealError:
         return model.reals.compare(left, "=" if inside else "!=", right)
     if not coefficients:
         return ALWAYS if (constant == 0) == inside else NEVER
-    return Member(from_coefficients(coefficients, 0), Domain((-constant, 1 - constant)), inside)
+    return Member(from_coefficients(coefficients, 0), _only(-constant), inside)
 
 
-def eq(left: Operand, right: Operand) -> Constraint:
+def eq(left: object, right: object) -> Constraint:
     return _equation(left, right, True)
 
 
-def ne(left: Operand, right: Operand) -> Constraint:
+def ne(left: object, right: object) -> Constraint:
     return _equation(left, right, False)
 
 
-def le(left: Operand, right: Operand) -> Constraint:
+def le(left: object, right: object) -> Constraint:
     return _at_most(left, right, 0)
 
 
-def lt(left: Operand, right: Operand) -> Constraint:
+def lt(left: object, right: object) -> Constraint:
     return _at_most(left, right, 1)
 
 
-def ge(left: Operand, right: Operand) -> Constraint:
+def ge(left: object, right: object) -> Constraint:
     return _at_most(right, left, 0)
 
 
-def gt(left: Operand, right: Operand) -> Constraint:
+def gt(left: object, right: object) -> Constraint:
     return _at_most(right, left, 1)
 
 
-RELATIONS: dict[str, Callable[[Operand, Operand], Constraint]] = {
+RELATIONS: dict[str, Callable[[object, object], Constraint]] = {
     "=": eq,
     "!=": ne,
     "<": lt,
@@ -284,6 +315,6 @@ RELATIONS: dict[str, Callable[[Operand, Operand], Constraint]] = {
 }
 
 
-def count(value: Term, terms: Iterable[Term]) -> Expr:
+def count(value: object, terms: Iterable[object]) -> Expr:
     """How many of the terms equal the value."""
     return total([eq(term, value) for term in listed(terms)])

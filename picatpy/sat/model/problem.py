@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from copy import copy
-from itertools import chain
-from typing import NamedTuple
+from typing import Any, Final, final
+
+from mypy_extensions import mypyc_attr
 
 from picatpy.sat.errors import InternalError
 from picatpy.sat.model.branching import Branching
@@ -14,30 +15,35 @@ from picatpy.sat.model.domain import Domain
 from picatpy.sat.model.expression import Constraint, Expr, Values, Var
 from picatpy.sat.model.globals.base import Global
 from picatpy.sat.model.sums import collect
+from picatpy.sat.monitor import let_signals_in
 
 
-class Outline(NamedTuple):
-    variables: list[Var]  # but for constants
-    has_global: bool
-    height: int
+@final
+class Outline:
+    __slots__ = ("has_global", "variables")
+
+    def __init__(self, variables: list[Var], has_global: bool) -> None:
+        self.variables: Final = variables  # but for constants
+        self.has_global: Final = has_global
 
 
 def outline_of(root: Expr) -> Outline:
-    seen: dict[Expr, None] = {root: None}
-    level, height, has_global = [root], 0, False
-    while level:
-        height += 1
-        parents, level = level, []
-        for parent in parents:
-            has_global = has_global or isinstance(parent, Global)
-            for arg in parent.args:
-                if arg not in seen:
-                    seen[arg] = None
-                    if arg.args:
-                        level.append(arg)
-    return Outline([x for x in seen if type(x) is Var and x.domain.lo < x.domain.hi], has_global, height)
+    let_signals_in()
+    nodes, seen, variables, has_global = [root], {root}, list[Var](), False
+    for node in nodes:
+        if type(node) is Var:
+            if node.domain.lo < node.domain.hi:
+                variables.append(node)
+            continue
+        has_global = has_global or isinstance(node, Global)
+        for arg in node.args:
+            if arg not in seen:
+                seen.add(arg)
+                nodes.append(arg)
+    return Outline(variables, has_global)
 
 
+@final
 class Tagged:
     """A constraint, and the index of the posted one that it came from. One that a search has added has none."""
 
@@ -47,6 +53,9 @@ class Tagged:
         self.constraint, self.source = constraint, source
         self._outline: Outline | None = None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Tagged, (self.constraint, self.source)
+
     @property
     def outline(self) -> Outline:
         if self._outline is None:
@@ -54,6 +63,8 @@ class Tagged:
         return self._outline
 
 
+@final
+@mypyc_attr(serializable=True)
 class Problem:
     def __init__(self, domains: dict[Var, Domain], posts: Sequence[tuple[Constraint, object]] = ()) -> None:
         """`posts` are the constraints as they were posted, each with its origin in the user's model."""
@@ -125,13 +136,18 @@ class Problem:
 
     def verified(self, values: Values, assumed: Iterable[Constraint] = ()) -> Values:
         """An engine's solution with the eliminated variables, once it has been tried on what was posted."""
-        result = Values({variable: values[variable] for variable in self.domains})
-        for variable, _, definition in reversed(self.eliminated):
-            result[variable] = int(definition.value(result))
-        for variable, domain in chain(self.domains.items(), [each[:2] for each in self.eliminated]):
-            if result[variable] not in domain:
-                raise InternalError(f"the solver's answer gives {result[variable]} to a variable in {domain}")
-        for constraint in chain([constraint for constraint, _ in self.posts], assumed):
+        result = Values()
+        for variable, domain in self.domains.items():
+            result[variable] = _checked(values[variable], domain)
+        for variable, domain, definition in reversed(self.eliminated):
+            result[variable] = _checked(definition.value(result), domain)
+        for constraint in [*[constraint for constraint, _ in self.posts], *assumed]:
             if not constraint.value(result):
                 raise InternalError(f"the solver's answer breaks a constraint ({type(constraint).__name__})")
         return result
+
+
+def _checked(value: int, domain: Domain) -> int:
+    if not domain.lo <= value <= domain.hi or (len(domain.edges) > 2 and value not in domain):
+        raise InternalError(f"the solver's answer gives {value} to a variable in {domain}")
+    return int(value)

@@ -15,9 +15,9 @@ from operator import index
 from typing import Any
 
 from picatpy.sat import model as m
-from picatpy.sat.errors import ModelError, NotLinearError, RealError
-from picatpy.sat.model.expression import Constraint, Expr, Operand, Values, Var, survey
-from picatpy.sat.model.functions import Cond, Max, Times
+from picatpy.sat.errors import ModelError, NotLinearError
+from picatpy.sat.model.expression import Constraint, Expr, Values, Var, shallow_enough, survey
+from picatpy.sat.model.functions import Cond, Function, Max, Times
 from picatpy.sat.model.sums import Linear, Sum, from_coefficients
 
 TOLERANCE = 1e-6  # by which a comparison may miss and still hold; ten times HiGHS's own
@@ -26,30 +26,27 @@ _ROUNDING = 1e-13  # the relative error that a few operations on floats leave
 _LARGEST_SCALED = 10**6  # fractions are cleared only while no coefficient grows beyond this
 
 
-class RealExpr(Expr):
-    __slots__ = ()
-    is_real = True
-
-    def normal(self) -> Expr:
-        raise RealError("expected an integer or an integer expression, not a real one")
-
-
-class RealVar(RealExpr):
+class RealVar(Expr):
     __slots__ = ("hi", "lo", "owner")
-    args = ()
 
     def __init__(self, lo: float = -inf, hi: float = inf, owner: Any = None) -> None:
+        super().__init__(is_real=True)
         self.lo, self.hi, self.owner = lo, hi, owner
 
     def value(self, values: Any) -> Any:
         return values[self]
 
 
-class RealLinear(RealExpr):
-    __slots__ = ("args", "constant", "terms")
+class RealLinear(Expr):
+    __slots__ = ("constant", "terms")
 
     def __init__(self, terms: dict[Expr, float], constant: float) -> None:
-        self.args, self.terms, self.constant = tuple(terms), terms, constant
+        super().__init__(tuple(terms), is_real=True)
+        self.terms, self.constant = terms, constant
+
+    def replace_args(self, args: tuple[Expr, ...]) -> None:
+        super().replace_args(args)
+        self.terms = dict(zip(args, self.terms.values(), strict=True))
 
     def value(self, values: Values) -> Any:
         return self.constant + sum([factor * node.value(values) for node, factor in self.terms.items()])
@@ -58,24 +55,39 @@ class RealLinear(RealExpr):
         return linear(zip(self.terms.values(), args, strict=True), self.constant)
 
 
-class RealMax(RealExpr, Max):
+def _as_real(function: Function) -> Function:
+    function.is_real = function.has_reals = True
+    return function
+
+
+class RealMax(Max):
     __slots__ = ()
+
+    def value(self, values: Values) -> Any:
+        return max([arg.value(values) for arg in self.args])
 
     def with_args(self, args: list[Expr]) -> Expr:
         return maximum(args)
 
 
-class RealCond(RealExpr, Cond):
+class RealCond(Cond):
     __slots__ = ()
+
+    def value(self, values: Values) -> Any:
+        test, then, otherwise = self.args
+        return then.value(values) if test.value(values) else otherwise.value(values)
 
     def with_args(self, args: list[Expr]) -> Expr:
         return cond(*args)
 
 
-class RealTimes(RealExpr, Times):
+class RealTimes(Times):
     """Its first factor is an integer."""
 
     __slots__ = ()
+
+    def value(self, values: Values) -> Any:
+        return self.args[0].value(values) * self.args[1].value(values)
 
     def with_args(self, args: list[Expr]) -> Expr:
         return times(*args)
@@ -84,10 +96,11 @@ class RealTimes(RealExpr, Times):
 class Comparison(Constraint):
     """A real sum is `<=`, `<`, `=` or `!=` zero."""
 
-    __slots__ = ("args", "expr", "relation")
+    __slots__ = ("expr", "relation")
 
     def __init__(self, expr: RealLinear, relation: str) -> None:
-        self.args, self.expr, self.relation = (expr,), expr, relation
+        super().__init__((expr,))
+        self.expr, self.relation = expr, relation
 
     def value(self, values: Values) -> int:
         return self._holds(self.expr.value(values), TOLERANCE)
@@ -123,11 +136,11 @@ def number(value: object) -> float:
     return int(real) if real.is_integer() else real
 
 
-def node_of(operand: Operand) -> Expr:
-    return operand if isinstance(operand, RealExpr) else linear([(1, operand)])
+def node_of(operand: object) -> Expr:
+    return shallow_enough(operand) if isinstance(operand, Expr) and operand.is_real else linear([(1, operand)])
 
 
-def collect(terms: Iterable[tuple[float, Operand]], constant: float = 0) -> tuple[dict[Expr, float], float]:
+def collect(terms: Iterable[tuple[float, object]], constant: float = 0) -> tuple[dict[Expr, float], float]:
     """Expand nested sums and gather like terms, in the order that they were written."""
     factors: dict[Expr, float] = {}
     pending = list(terms)[::-1]
@@ -144,7 +157,7 @@ def collect(terms: Iterable[tuple[float, Operand]], constant: float = 0) -> tupl
         elif type(term) is Sum:
             pending += [(scale * sign, part) for sign, part in reversed(term.parts)]
         elif isinstance(term, Expr):
-            node = term if term.is_real else term.normal()
+            node = shallow_enough(term) if term.is_real else term.normal()
             factors[node] = factors.get(node, 0) + scale
         else:
             constant += scale * number(term)
@@ -153,14 +166,14 @@ def collect(terms: Iterable[tuple[float, Operand]], constant: float = 0) -> tupl
     return factors, number(constant)
 
 
-def linear(terms: Iterable[tuple[float, Operand]], constant: float = 0) -> Expr:
+def linear(terms: Iterable[tuple[float, object]], constant: float = 0) -> Expr:
     factors, constant = collect(terms, constant)
     if type(constant) is int and not any(node.is_real or factor % 1 for node, factor in factors.items()):
         return from_coefficients({node: int(factor) for node, factor in factors.items()}, constant)
     return RealLinear(factors, constant)
 
 
-def compare(left: Operand, relation: str, right: Operand) -> Constraint:
+def compare(left: object, relation: str, right: object) -> Constraint:
     factors, constant = collect([(1, left), (-1, right)])
     comparison = Comparison(RealLinear(factors, constant), relation)
     if not factors:
@@ -209,7 +222,7 @@ def _denominator(value: float) -> int:
     return fraction.denominator if abs(fraction - value) <= _ROUNDING * abs(value) else 0
 
 
-def times(left: Operand, right: Operand) -> Expr:
+def times(left: object, right: object) -> Expr:
     if not isinstance(left, Expr):
         return linear([(number(left), right)])
     if not isinstance(right, Expr):
@@ -224,11 +237,11 @@ def times(left: Operand, right: Operand) -> Expr:
         return linear([(1 / (whole_x[0] * whole_y[0]), m.times(whole_x[1][0], whole_y[1][0]))])
     for whole, other in (whole_x, y), (whole_y, x):
         if whole:
-            return linear([(1 / whole[0], RealTimes(whole[1][0], other))])
+            return linear([(1 / whole[0], _as_real(RealTimes(whole[1][0], other)))])
     raise NotLinearError("a product of two reals is not linear: one factor must be a number or an integer variable")
 
 
-def divide(dividend: Operand, divisor: Operand) -> Expr:
+def divide(dividend: object, divisor: object) -> Expr:
     terms, constant = collect([(1, divisor)])
     if terms:
         raise NotLinearError("a real quotient is not linear unless the divisor is a number")
@@ -238,24 +251,24 @@ def divide(dividend: Operand, divisor: Operand) -> Expr:
     return linear([(factor / constant, node) for node, factor in factors.items()], rest / constant)
 
 
-def maximum(operands: Iterable[Operand]) -> Expr:
+def maximum(operands: Iterable[object]) -> Expr:
     nodes = [node_of(operand) for operand in operands]
     if scaled := without_fractions(nodes):
         return divide(m.maximum(scaled[1]), scaled[0])
     if not any(collect([(1, node)])[0] for node in nodes):
         return node_of(max(node.value(Values()) for node in nodes))
-    return RealMax(*nodes)
+    return _as_real(RealMax(*nodes))
 
 
-def minimum(operands: Iterable[Operand]) -> Expr:
+def minimum(operands: Iterable[object]) -> Expr:
     return linear([(-1, maximum([linear([(-1, operand)]) for operand in operands]))])
 
 
-def cond(test: Expr, then: Operand, otherwise: Operand) -> Expr:
+def cond(test: Expr, then: object, otherwise: object) -> Expr:
     cases = [node_of(then), node_of(otherwise)]
     if scaled := without_fractions(cases):
         return divide(m.cond(test, *scaled[1]), scaled[0])
-    return RealCond(m.condition(test), *cases)
+    return _as_real(RealCond(m.condition(test), *cases))
 
 
 def variables_of(root: Expr) -> tuple[list[Var], list[RealVar], list[Constraint]]:

@@ -3,21 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import final
 
 from picatpy.sat import model
 from picatpy.sat.errors import RealError
-from picatpy.sat.model.expression import Domains, Expr, Operand, Values, Var, expression, integer, listed
+from picatpy.sat.model.expression import (
+    Domains,
+    Expr,
+    Values,
+    Var,
+    expression,
+    integer,
+    listed,
+    shallow_enough,
+)
 
 
+@final
 class Linear(Expr):
     """A constant plus terms, each a non-zero coefficient and a node that is not itself a sum."""
 
-    __slots__ = ("args", "constant", "terms")
+    __slots__ = ("constant", "terms")
 
     def __init__(self, coefficients: dict[Expr, int], constant: int) -> None:
-        self.args = tuple(coefficients)
-        self.terms = tuple(coefficients.items())
+        super().__init__(tuple(coefficients))
+        self.terms: tuple[tuple[Expr, int], ...] = tuple(coefficients.items())
         self.constant = constant
+
+    def replace_args(self, args: tuple[Expr, ...]) -> None:
+        super().replace_args(args)
+        self.terms = tuple(zip(args, [coefficient for _, coefficient in self.terms], strict=True))
 
     def value(self, values: Values) -> int:
         result = self.constant
@@ -41,12 +56,14 @@ class Linear(Expr):
         )
 
 
+@final
 class Sum(Expr):
     """`left + sign * right`, left unexpanded so that a long chain of additions takes linear time."""
 
     __slots__ = ("allowance", "leaves", "parts")
 
-    def __init__(self, left: Operand, sign: int, right: Operand) -> None:
+    def __init__(self, left: object, sign: int, right: object) -> None:
+        super().__init__()
         self.parts = [(1, left), (sign, right)]
         self.leaves = self.allowance = 0
         for part in left, right:
@@ -64,48 +81,49 @@ class Sum(Expr):
         return from_coefficients(*collect(self.parts, 0))
 
 
-def _chain(left: Operand, sign: int, right: Operand) -> Expr:
+def _chain(left: object, sign: int, right: object) -> Expr:
     # Expanding whenever the size has doubled keeps `e = e + e` from growing exponentially.
     result = Sum(left, sign, right)
     return linear(result.parts) if result.leaves > result.allowance else result
 
 
-def add(left: Operand, right: Operand) -> Expr:
+def add(left: object, right: object) -> Expr:
     return _chain(left, 1, right)
 
 
-def subtract(left: Operand, right: Operand) -> Expr:
+def subtract(left: object, right: object) -> Expr:
     return _chain(left, -1, right)
 
 
-def negative(term: Operand) -> Expr:
+def negative(term: object) -> Expr:
     return linear([(-1, term)])
 
 
-def total(terms: Iterable[Operand]) -> Expr:
+def total(terms: Iterable[object]) -> Expr:
     return linear([(1, term) for term in listed(terms)])
 
 
-def linear(terms: Iterable[tuple[int, Operand]], constant: int = 0) -> Expr:
+def linear(terms: Iterable[tuple[int, object]], constant: int = 0) -> Expr:
     """The constant plus each coefficient times its term."""
-    terms = list(terms)
+    parts = list(terms)
     try:
-        return from_coefficients(*collect(terms, constant))
+        coefficients, whole_constant = collect(parts, constant)
     except RealError:
-        return model.reals.linear(terms, constant)
+        return model.reals.linear(parts, constant)
+    return from_coefficients(coefficients, whole_constant)
 
 
 def from_coefficients(coefficients: dict[Expr, int], constant: int) -> Expr:
     if not coefficients:
         return expression(constant)
     if len(coefficients) == 1 and not constant:
-        [(node, coefficient)] = coefficients.items()
-        if coefficient == 1:
-            return node
+        for node, coefficient in coefficients.items():
+            if coefficient == 1:
+                return node
     return Linear(coefficients, constant)
 
 
-def collect(terms: Iterable[tuple[int, Operand]], constant: int) -> tuple[dict[Expr, int], int]:
+def collect(terms: Iterable[tuple[int, object]], constant: int) -> tuple[dict[Expr, int], int]:
     """Expand nested sums and gather like terms, in the order that they were written."""
     coefficients: dict[Expr, int] = {}
     pending = list(terms)
@@ -120,6 +138,7 @@ def collect(terms: Iterable[tuple[int, Operand]], constant: int) -> tuple[dict[E
         elif not isinstance(term, Expr):
             constant += scale * (term if type(term) is int else integer(term))
         elif type(term) is Linear:
+            shallow_enough(term)
             constant += scale * term.constant
             for node, coefficient in term.terms:
                 coefficients[node] = coefficients.get(node, 0) + scale * coefficient
@@ -128,7 +147,7 @@ def collect(terms: Iterable[tuple[int, Operand]], constant: int) -> tuple[dict[E
         else:
             node = term.normal()
             coefficients[node] = coefficients.get(node, 0) + scale
-    if 0 in coefficients.values():
+    if any(coefficient == 0 for coefficient in coefficients.values()):
         for node in [node for node, coefficient in coefficients.items() if not coefficient]:
             del coefficients[node]
             if type(node) is not Var:  # it may still have a requirement

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Container
-from itertools import chain
-from operator import is_
-from typing import Any
+from typing import Any, final
 
 from picatpy.sat import model as m
 from picatpy.sat.model import Expr, Var
-from picatpy.sat.model.problem import Problem, Tagged, outline_of
+from picatpy.sat.model.problem import Problem, Tagged
 from picatpy.sat.presolve.simplification import Simplifier
 
 
+@final
 class Rewriter:
     """Rebuilds expressions with the nodes for which `replace` gives another. That one is rewritten in its turn."""
 
@@ -29,17 +27,10 @@ class Rewriter:
                 result = self.rewritten(replacement)
             else:
                 args = [self.rewritten(arg) for arg in node.args]
-                result = node if all(map(is_, args, node.args)) else node.with_args(args)
+                is_same = all(arg is node.args[index] for index, arg in enumerate(args))
+                result = node if is_same else node.with_args(args)
             self._known[node] = result
         return result
-
-
-def uses(problem: Problem) -> Counter[Var]:
-    """How many constraints have each variable. The objective counts as one."""
-    counts = Counter(chain.from_iterable(tagged.outline.variables for tagged in problem.constraints))
-    if problem.objective is not None:
-        counts.update(outline_of(problem.objective).variables)
-    return counts
 
 
 def eliminate(problem: Problem, definitions: dict[Var, Expr], dropped: Container[Tagged]) -> None:
@@ -54,7 +45,7 @@ def eliminate(problem: Problem, definitions: dict[Var, Expr], dropped: Container
     for tagged in problem.constraints:
         if tagged in dropped:
             continue
-        if definitions.keys().isdisjoint(tagged.outline.variables):
+        if not any(variable in definitions for variable in tagged.outline.variables):
             constraints.append(tagged)
         else:
             constraints += simplifier.parts(Tagged(m.condition(rewriter.rewritten(tagged.constraint)), tagged.source))

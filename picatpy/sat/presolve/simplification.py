@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from picatpy.sat.model import ALWAYS, NEVER, And, Constraint, Domain, Expr, Values, Var
+from typing import final
+
+from picatpy.sat.model import ALWAYS, NEVER, And, Constraint, Domain, Expr, Or, Values, Var
 from picatpy.sat.model.expression import Domains
 from picatpy.sat.model.logic import AtMost, Iff, Junction, Member
 from picatpy.sat.model.problem import Problem, Tagged
@@ -16,6 +18,7 @@ def simplify(problem: Problem) -> None:
     problem.constraints = [part for tagged in problem.constraints for part in simplifier.parts(tagged)]
 
 
+@final
 class Simplifier:
     def __init__(self, domains: Domains) -> None:
         self._domains = domains
@@ -23,7 +26,7 @@ class Simplifier:
 
     def parts(self, tagged: Tagged) -> list[Tagged]:
         """What is left of a constraint."""
-        left, pending = [], [self._simplified(tagged.constraint)]
+        left, pending = list[Tagged](), [self._simplified(tagged.constraint)]
         while pending:
             constraint = pending.pop()
             if type(constraint) is And:
@@ -60,9 +63,10 @@ class Simplifier:
             return NEVER if lo > constraint.bound else constraint
         if isinstance(constraint, Member):
             return self._membership(constraint)
-        if constraint not in self._known:
-            self._known[constraint] = self._compound(constraint)
-        return self._known[constraint]
+        known = self._known.get(constraint)
+        if known is None:
+            known = self._known[constraint] = self._compound(constraint)
+        return known
 
     def _membership(self, member: Member) -> Constraint:
         possible = self._possible(member.expr)
@@ -92,11 +96,14 @@ class Simplifier:
                 return decisive
             if len(parts) < 2:
                 return parts[0] if parts else neutral
-            return type(constraint)(parts)
+            if len(parts) == len(constraint.args) and all(part is constraint.args[i] for i, part in enumerate(parts)):
+                return constraint
+            return Or(parts) if constraint.decisive else And(parts)
         if isinstance(constraint, Iff):
             left, right = self._simplified(constraint.args[0]), self._simplified(constraint.args[1])
             for known, other in (left, right), (right, left):
                 if known is ALWAYS or known is NEVER:
                     return other if (known is ALWAYS) == constraint.same else other.negated()
-            return Iff(left, right, constraint.same)
+            if left is not constraint.args[0] or right is not constraint.args[1]:
+                return Iff(left, right, constraint.same)
         return constraint

@@ -14,7 +14,7 @@ from picatpy.sat.engines.cp.store import Store
 from picatpy.sat.errors import InternalError, TimeLimitError
 from picatpy.sat.model import Expr, Operand, Term, Values, Var
 from picatpy.sat.model.branching import Heuristic
-from picatpy.sat.model.expression import expression, finished, has_reals, survey
+from picatpy.sat.model.expression import expression, finished, survey
 from picatpy.sat.model.sums import Linear, collect
 from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
@@ -66,7 +66,7 @@ class Answer:
         """Give the variables that were asked for these values in the store, and fix all that follows."""
         store = self._search.store
         consistent = assign_all(self._search.cells, self._row) and store.kernel.propagate()
-        if consistent and self._goal is not None and not has_reals(self._goal):
+        if consistent and self._goal is not None and not self._goal.has_reals:
             consistent = store.post(m.eq(self._goal, self.objective))
         if not consistent:
             raise InternalError("propagation rejects the solver's answer")

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Generator, Iterable, Sequence
 from typing import TYPE_CHECKING, cast
 
-from picatpy.sat.engines.base import Setup
+from picatpy.sat.engines.base import Engine, Result, Setup
 from picatpy.sat.engines.registry import engine_class
+from picatpy.sat.errors import TooWideError
 from picatpy.sat.model import Constraint, Values, Var
 from picatpy.sat.model.problem import Problem
 from picatpy.sat.monitor import Monitor
@@ -22,23 +23,62 @@ Solving = Generator[None, None, Values | None]
 
 class IncrementalSolver:
     def __init__(
-        self, problem: Problem, options: Options, monitor: Monitor, may_keep_core: bool = True, is_worker: bool = False
+        self,
+        problem: Problem,
+        options: Options,
+        monitor: Monitor,
+        may_keep_core: bool = True,
+        is_worker: bool = False,
+        is_large: bool = False,
     ) -> None:
-        """Unless it `may_keep_core`, the caller has a search of its own, and no turn may last for ever."""
+        """Unless it `may_keep_core`, the caller has a search of its own, and no turn may last for ever.
+
+        A problem that `is_large` would take long to encode, so it goes to the learning engine first.
+        """
         self.problem, self.monitor, self._may_keep_core = problem.extended(), monitor, may_keep_core
         self._setup = Setup(self.problem, options, monitor, starts_lean=True, is_worker=is_worker)
-        self.engine = engine_class(options.main_engine)(self._setup)
+        self._engine_name = (
+            "lcg" if is_large and options.engine == "auto" and options.allows("lcg") else options.main_engine
+        )
         self._forbidden: list[Sequence[int]] = []
         self._portfolio: Portfolio | None = None
         self.core: Sequence[Constraint] = ()  # after a solve that failed, assumptions that are enough to fail
+        try:
+            self.engine = engine_class(self._engine_name)(self._setup)
+        except TooWideError as refusal:
+            self._fall_back(refusal)
         monitor.solver = self.engine.name
+
+    def _fall_back(self, refusal: TooWideError) -> None:
+        """From the learning engine to the main one."""
+        if self._engine_name == self._setup.options.main_engine:
+            raise refusal
+        self._engine_name = self._setup.options.main_engine
+        self._replace_engine(engine_class(self._engine_name)(self._setup))
+
+    def _replace_engine(self, engine: Engine) -> None:
+        self.engine = engine
+        for values in self._forbidden:
+            engine.forbid(values)
+
+    def ask(self, assumed: Sequence[Constraint]) -> Result:
+        """One turn of the lasting engine."""
+        try:
+            return self.engine.solve(assumed)
+        except TooWideError as refusal:
+            self._fall_back(refusal)
+            return Result()
 
     def declare(self, variables: Iterable[Var]) -> None:
         self.engine.declare(self.problem.declare(variables))
 
     def require(self, constraint: Constraint) -> None:
-        self.engine.declare(self.problem.add(constraint))
-        self.engine.require(constraint)
+        added = self.problem.add(constraint)
+        try:
+            self.engine.declare(added)
+            self.engine.require(constraint)
+        except TooWideError as refusal:
+            self._fall_back(refusal)
 
     def forbid(self, values: Sequence[int]) -> None:
         """Rule out these values of the variables that were asked for."""
@@ -56,7 +96,7 @@ class IncrementalSolver:
 
     def solving(self, assumed: Sequence[Constraint] = ()) -> Solving:
         """Like `solve`, with a pause after each turn that brings no verdict."""
-        result = self.engine.solve(assumed)
+        result = self.ask(assumed)
         self.core = assumed if result.core is None else result.core
         if not result.is_decided:
             return (yield from self._with_help(assumed))
@@ -75,7 +115,7 @@ class IncrementalSolver:
                     problem = self.problem.extended([*assumed, table_notin(self.problem.asked, self._forbidden)])
                     context = Context(self._setup._replace(problem=problem), bounds)
                     self._portfolio = Portfolio(context, self._may_keep_core)
-                    self._portfolio.start_beside(_StalledQuestion(bounds, self, assumed))
+                    self._portfolio.start_beside(_StalledQuestion(bounds, self, assumed), self._engine_name)
                 self._portfolio.step()
                 if not bounds.is_settled:
                     yield
@@ -87,9 +127,7 @@ class IncrementalSolver:
         """After a stall: let the engine give way to a better one."""
         if better := self.engine.rebuilt(self.problem, lambda: self.problem.domains):
             self.engine.close()
-            self.engine = better
-            for values in self._forbidden:
-                better.forbid(values)
+            self._replace_engine(better)
 
     def rest(self) -> None:
         """Stop the portfolio. It starts again if the question that it was on is taken further."""
@@ -115,7 +153,7 @@ class _StalledQuestion(Strategy):
     def steps(self) -> Generator[None]:
         while self._solver.engine.is_resumable:
             self._solver.review()
-            result = self._solver.engine.solve(self._assumed)
+            result = self._solver.ask(self._assumed)
             if result.solution is not None:
                 self.bounds.offer(result.solution, 0)
             elif result.core is not None:

@@ -15,7 +15,7 @@ from picatpy.sat.engines.cp.store import Store
 from picatpy.sat.errors import InternalError, OptionError, TimeLimitError, UnboundedError
 from picatpy.sat.model import Constraint, Expr, Operand, Term, Values, Var, reals
 from picatpy.sat.model.branching import Heuristic
-from picatpy.sat.model.expression import expression, has_reals
+from picatpy.sat.model.expression import expression
 from picatpy.sat.model.functions import Function
 from picatpy.sat.model.linearity import is_row
 from picatpy.sat.monitor import Monitor
@@ -168,7 +168,7 @@ class MixedSearch(Search):
         ]
         constraints = [m.condition(rewriter.rewritten(each)) for each in (*self._constraints, *limits)]
         scaled = reals.without_fractions([expression(0) if goal is None else rewriter.rewritten(goal)])
-        if scaled is None or any(map(has_reals, constraints)):
+        if scaled is None or any(each.has_reals for each in constraints):
             return None
         store, search = Store(), None
         is_consistent = all(store.cell(x).restrict(domain) for x, domain in scope.domains().items())

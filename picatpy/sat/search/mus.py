@@ -10,7 +10,6 @@ from picatpy.sat import model as m
 from picatpy.sat.engines.cp.store import Store
 from picatpy.sat.errors import NotLinearError
 from picatpy.sat.model import BOOLEAN, Constraint, Domain, Var
-from picatpy.sat.model.expression import has_reals
 from picatpy.sat.model.logic import ONE, Member
 from picatpy.sat.model.problem import Problem
 from picatpy.sat.monitor import Monitor
@@ -27,7 +26,7 @@ def minimal_conflict(
     """The origins of constraints that cannot all hold in the declared domains, though any fewer can."""
     origins = dict(reversed(dict(reversed(posts)).items()))
     monitor.time_limit = options.time_limit
-    refuter = _linear_refuter if any(map(has_reals, origins)) else _incremental_refuter
+    refuter = _linear_refuter if any(each.has_reals for each in origins) else _incremental_refuter
     with monitor.phase("explaining"), refuter(list(origins), declared, options, monitor) as refute:
         suspects, needed, stride = list(refute(list(origins)) or ()), list[Constraint](), 1
         while suspects:  # drop what the rest fail without, more at a time while that succeeds
@@ -79,7 +78,7 @@ def _linear_refuter(
                 return subset
             if not store.kernel.propagate():
                 return subset
-            if has_reals(constraint):
+            if constraint.has_reals:
                 with_reals.append(constraint)
             elif not store.post(constraint):
                 return subset

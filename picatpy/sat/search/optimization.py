@@ -80,7 +80,6 @@ class Optimization:
         query = self._query
         variables = [cell.variable for cell in query.scope.cells]
         counted = survey(self._cost)[0]
-        last = [self._cell, *map(query.store.cell, counted)]
         tries: list[Sequence[Branching]] = []
         if not query.heuristic.leads:
             tries.append([Branching(query.asked or variables, values=self._order or "up")])
@@ -91,14 +90,12 @@ class Optimization:
             tries.append([Branching([x for x in variables if x not in late], "min"), Branching(counted, "min")])
         for branchings in tries:
             self._leave_store()
-            guided = self._guided = GuidedSearch(self._told, query, query.tree(branchings, last), self._cost)
-            guided.tree.cost = self._cell
-            while not self._told.is_settled:
-                seconds = self._pace.head_start - guided.spent
-                is_diving = self.best is None and self._pace.may_dive_on(guided.tree.backtracks, guided.spent)
-                if seconds <= 0 and not is_diving:
+            guided = self._guided = GuidedSearch(self._told, query, branchings, self._cost, self._cell)
+            while not (self._told.is_settled or guided.has_given_up):
+                seconds = self._pace.try_at_optimum - guided.spent
+                if seconds <= 0:
                     break
-                guided.search(seconds if seconds > 0 else self._pace.turn)
+                guided.search(seconds)
                 self._share(keeps_sequence=True)
 
     def _portfolio(self) -> Portfolio:

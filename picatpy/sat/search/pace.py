@@ -16,6 +16,7 @@ _SAT_ANSWER = 100e-6  # what one more solution costs the SAT solver at least, an
 _SAT_ANSWER_PER_MENTION = 1e-6
 _REPLAY_PER_MENTION = 1e-6  # putting a search back on the store
 
+_QUICK_ENCODING = 0.25  # a longer one is more than the learning engine needs for many a whole search
 _LONGEST_TRY = 0.05  # where SAT leads: a search that thrashes for longer seldom ends before the encoding would
 _FEW_BACKTRACKS = 100  # see `may_dive_on`
 _STALL = 0.5  # a search that finds nothing for so long is stalled
@@ -30,6 +31,7 @@ class Pace:
     def __init__(self, scope: Scope, heuristic: Heuristic, time_limit: float | None) -> None:
         mentions, values = scope.extent(_WIDEST)
         self.encoding = min(_LOADING + _PER_MENTION * mentions + _PER_VALUE * values, _LONGEST_ESTIMATE)
+        self.is_large = self.encoding > _QUICK_ENCODING
         self.sat_answer = _SAT_ANSWER + _SAT_ANSWER_PER_MENTION * mentions
         self.least_turn = _REPLAY_PER_MENTION * mentions  # a shorter one would go on putting the search back
         self.turn = max(TURN, self.least_turn)
@@ -38,10 +40,12 @@ class Pace:
         elif heuristic.prefers_lp:  # an LP solver is quicker to load than SAT, and seldom needs a first solution
             self.head_start, self.patience, self._dive = min(self.encoding / 2, _LONGEST_TRY / 2), 0.0, 0.0
         else:  # the head start is for each of two tries
-            self.head_start, self.patience, self._dive = min(self.encoding / 2, _LONGEST_TRY), 0.0, self.encoding
+            self.head_start, self.patience, self._dive = min(self.encoding / 2, _LONGEST_TRY), 0.0, self.encoding / 3
         if time_limit is not None:  # the other engines must have most of it
             self.head_start = min(self.head_start, time_limit / 8)
             self.patience, self._dive = min(self.patience, time_limit / 4), min(self._dive, time_limit / 4)
+        # The learning engine starts sooner than SAT, and leads every optimisation.
+        self.try_at_optimum = self.head_start if heuristic.leads else min(self.head_start, _LONGEST_TRY / 2)
 
     def may_dive_on(self, backtracks: int, spent: float) -> bool:
         """Past its head start, a search that has hardly failed goes on: the model may just be large and easy."""

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
+from picatpy.sat.engines.collector import collector_off
 from picatpy.sat.engines.cp.branching import phases
 from picatpy.sat.engines.cp.cell import Cell
 from picatpy.sat.engines.cp.checking import Checker
@@ -41,11 +42,13 @@ class Query:
         self.checker = Checker(self.scope)
         self.pace = Pace(self.scope, heuristic, options.time_limit)
 
-    def tree(self, branchings: Sequence[Branching], last: Sequence[Cell] = ()) -> Tree:
+    def tree(
+        self, branchings: Sequence[Branching], last: Sequence[Cell] = (), check: Callable[[], None] | None = None
+    ) -> Tree:
         """A search by these branchings, then over the other asked variables, the hidden ones, and the `last` cells."""
         cells, start = self.scope.cells, self.heuristic.start
         asked_phases, hidden_phases = phases(self.store, cells, len(self.asked), self.heuristic, branchings, last)
-        tree = Tree(self.store.kernel, asked_phases, hidden_phases, self.checker, self.monitor.check)
+        tree = Tree(self.store.kernel, asked_phases, hidden_phases, self.checker, check or self.monitor.check)
         if self.heuristic.leads and self.heuristic.run_length is not None:
             tree.restart_after(self.heuristic.run_length)
         if start:
@@ -64,7 +67,7 @@ class Query:
         problem.objective, problem.asked, problem.prefers_lp = objective, self.asked, self.heuristic.prefers_lp
         problem.branchings = self.heuristic.branchings
         problem.decisions = [x for branching in self.heuristic.branchings for x in branching.variables] or self._named
-        with self.monitor.phase("encoding"):
+        with self.monitor.phase("encoding"), collector_off():
             return presolve(problem)
 
     def apart_from(self, cost: Expr) -> list[Var]:

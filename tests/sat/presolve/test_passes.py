@@ -77,6 +77,15 @@ def test_a_condition_takes_the_place_of_a_name_that_is_used_once(xs, uses, is_in
     assert (flag not in problem.domains, 0 not in origins(problem)) == (is_inlined, is_inlined)
 
 
+@pytest.mark.parametrize("is_wanted", [True, False])
+def test_a_guard_gives_way_to_what_it_implies_only_where_it_is_wanted_true(xs, is_wanted):
+    guard = span(0, 1)
+    user = m.disjunction([guard if is_wanted else ~guard, xs[2] == 1])
+    problem = problem_with([*xs, guard], [m.disjunction([m.ne(guard, 1), xs[0] < xs[1]]), user], asked=xs)
+    inline_conditions(problem)
+    assert (guard not in problem.domains) == is_wanted
+
+
 def test_an_objective_that_names_a_sum_becomes_the_sum_within_its_bounds(xs):
     cost = span(4, 9)
     problem = problem_with([*xs, cost], [cost == sum(xs)], objective=cost)

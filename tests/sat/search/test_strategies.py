@@ -21,10 +21,13 @@ from picatpy.sat.search.portfolio.context import Context
 from picatpy.sat.search.portfolio.scheduler import Scheduler
 from picatpy.sat.search.portfolio.shared_bounds import SharedBounds
 from picatpy.sat.search.strategies import configurations
+from picatpy.sat.search.strategies.annealing import Annealing
 from picatpy.sat.search.strategies.base import Strategy
 from picatpy.sat.search.strategies.configurations import Configuration
 from picatpy.sat.search.strategies.core_guided import CoreGuidedSearch
+from picatpy.sat.search.strategies.holds import Precedences, resources_of
 from picatpy.sat.search.strategies.lns import LargeNeighbourhoodSearch
+from picatpy.sat.search.strategies.neighbourhoods import Picker, neighbourhoods_of
 from picatpy.sat.search.strategies.objective_search import BinarySearch, LinearSearch, ProbingSearch
 from picatpy.sat.search.strategies.relaxation_bounds import RelaxationBounds
 from tests.support.models import posted, problem_of, random_problem, span
@@ -79,7 +82,7 @@ def test_each_finds_the_optimum_and_claims_nothing_false(monkeypatch, name):
         assert bounds.upper == least and (bounds.best is None) == (not solutions), seed
 
 
-@pytest.mark.parametrize("engine", ["sat", "cp"])
+@pytest.mark.parametrize("engine", ["sat", "cp", "lcg"])
 def test_neighbourhoods_improve_a_schedule(engine):
     rng = random.Random(1)
     lengths, starts, end = [rng.randint(2, 9) for _ in range(8)], [span(0, 200) for _ in range(8)], span(0, 220)
@@ -95,6 +98,87 @@ def test_neighbourhoods_improve_a_schedule(engine):
     ):
         pass
     assert bounds.best[end] == sum(lengths)
+
+
+def test_annealing_alone_reaches_the_optimum_and_offers_only_solutions():
+    for seed in range(40):
+        xs, constraints, cost, solutions = random_problem(random.Random(seed))
+        if solutions:
+            least, bounds = min(map(cost.value, solutions)), SharedBounds(cost.bounds({})[0], cost.bounds({})[1] + 1)
+            context = context_for(xs, constraints, cost, bounds)
+            context.offer(max(solutions, key=cost.value))
+            steps = turns_of([Configuration(Annealing, "lcg")], context)
+            while bounds.upper > least:
+                next(steps)
+            assert bounds.lower <= least == bounds.upper, seed
+
+
+def a_schedule():
+    rng = random.Random(2)
+    lengths, needs = [rng.randint(1, 5) for _ in range(7)], [rng.randint(1, 3) for _ in range(7)]
+    starts, end = [span(0, 50) for _ in lengths], span(0, 55)
+    ends = [x + length <= end for x, length in zip(starts, lengths, strict=True)]
+    first = Values({end: 55} | {x: 6 * place for place, x in enumerate(starts)})
+    return [*starts, end], [g.cumulative(starts, lengths, needs, 4), *ends], Linear({end: 1}, 0), first
+
+
+def a_route():
+    successors = [span(1, 7) for _ in range(7)]
+    cost = Linear({x: place * place % 5 + 1 for place, x in enumerate(successors)}, 0)
+    return successors, [g.circuit(successors)], cost, Values({x: i % 7 + 1 for i, x in enumerate(successors, 1)})
+
+
+@pytest.mark.parametrize(("model", "way"), [(a_schedule, "in_a_time_window"), (a_route, "along_routes")])
+def test_every_neighbourhood_has_the_solution_that_it_is_around(model, way):
+    xs, constraints, cost, first = model()
+    context = context_for(xs, constraints, cost, SharedBounds(0, 999))
+    engine = context.engine("lcg").unshared()
+    neighbourhoods = neighbourhoods_of(context, engine, random.Random(0))
+    assert way in [each._pick.__name__ for each in neighbourhoods]
+    for neighbourhood in neighbourhoods * 5:
+        holds = neighbourhood.kept(engine, first, neighbourhood.freed(first))
+        assert all(hold.value(first) for hold in holds)
+        found = engine.search_around(holds).solution
+        assert cost.value(context.problem.verified(found)) <= cost.value(first)
+
+
+def test_kept_precedences_leave_no_way_to_overload_the_resource():
+    xs, constraints, cost, _ = a_schedule()
+    context = context_for(xs, constraints, cost, SharedBounds(0, 999))
+    engine = context.engine("lcg").unshared()
+    packed = engine.solve([cost <= 14]).solution
+    holds = Precedences([], resources_of(context.problem)).kept(engine, packed, set())
+    assert len(holds) >= 3
+    answers = Search(posted(*holds, *[x <= 13 for x in xs]), xs[:-1], Options(threads=1)).answers()
+    assert {constraints[0].value(answer.solution) for answer in itertools.islice(answers, 3000)} == {True}
+
+
+def test_the_lp_frees_the_variables_on_which_it_differs():
+    xs = [span(0, 1) for _ in range(9)]
+    context = context_for(xs, [m.total(xs) >= 3], Linear(dict.fromkeys(xs, 1), 0), SharedBounds(0, 10))
+    context.relaxed = dict.fromkeys(xs, 1.0) | {xs[2]: 0.5, xs[7]: 0.0}
+    assert Picker(context, xs, random.Random(0)).unlike_the_lp(2, Values(dict.fromkeys(xs, 1))) == {xs[2], xs[7]}
+
+
+def test_what_is_learnt_in_neighbourhoods_loses_no_solution():
+    for seed in range(60):
+        rng = random.Random(seed)
+        xs, constraints, cost, solutions = random_problem(rng)
+        if solutions:
+            context = context_for(xs, constraints, cost, SharedBounds())
+            engine, kept = context.engine("lcg").unshared(), [x for x in xs if x in context.problem.domains]
+            for _ in range(15):
+                engine.search_around([x == rng.choice(list(x.domain)) for x in kept if rng.random() < 0.3])
+            for solution in rng.sample(solutions, min(len(solutions), 20)):
+                assert engine.solve([x == solution[x] for x in kept]).solution is not None, seed
+
+
+def test_propagation_takes_over_where_the_learning_engine_refuses():
+    xs = [span(0, 2**45), span(0, 9)]
+    bounds = SharedBounds(0, 2**46)
+    context = context_for(xs, [xs[0] + xs[1] >= 20], Linear({xs[0]: 1}, 0), bounds)
+    list(turns_of(configurations.OPTIMIZING[0][:3], context))
+    assert (bounds.upper, context.monitor.solver) == (11, cp_engine.CpEngine.name)
 
 
 def test_a_cost_is_seen_through_the_equations_that_define_it():

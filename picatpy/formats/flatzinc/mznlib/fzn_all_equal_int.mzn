@@ -1,1 +1,1 @@
-predicate fzn_all_equal_int(array[int] of var int: terms);
+predicate fzn_all_equal_int(array[int] of var int: x);

@@ -1,1 +1,1 @@
-predicate fzn_alldifferent_except(array[int] of var int: terms, set of int: free);
+predicate fzn_alldifferent_except(array[int] of var int: vs, set of int: S);

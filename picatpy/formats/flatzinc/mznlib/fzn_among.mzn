@@ -1,1 +1,1 @@
-predicate fzn_among(var int: times, array[int] of var int: terms, set of int: values);
+predicate fzn_among(var int: n, array[int] of var int: x, set of int: v);

@@ -1,1 +1,1 @@
-predicate fzn_bin_packing(int: capacity, array[int] of var int: bins, array[int] of int: sizes);
+predicate fzn_bin_packing(int: c, array[int] of var int: bin, array[int] of int: w);

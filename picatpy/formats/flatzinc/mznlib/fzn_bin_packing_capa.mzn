@@ -7,5 +7,5 @@ predicate picatpy_bin_packing_capa(
   int: base
 );
 
-predicate fzn_bin_packing_capa(array[int] of int: capacities, array[int] of var int: bins, array[int] of int: sizes) =
-  picatpy_bin_packing_capa(capacities, bins, sizes, picatpy_base(index_set(capacities)));
+predicate fzn_bin_packing_capa(array[int] of int: c, array[int] of var int: bin, array[int] of int: w) =
+  picatpy_bin_packing_capa(c, bin, w, picatpy_base(index_set(c)));

@@ -7,5 +7,5 @@ predicate picatpy_bin_packing_load(
   int: base
 );
 
-predicate fzn_bin_packing_load(array[int] of var int: loads, array[int] of var int: bins, array[int] of int: sizes) =
-  picatpy_bin_packing_load(loads, bins, sizes, picatpy_base(index_set(loads)));
+predicate fzn_bin_packing_load(array[int] of var int: load, array[int] of var int: bin, array[int] of int: w) =
+  picatpy_bin_packing_load(load, bin, w, picatpy_base(index_set(load)));

@@ -1,1 +1,1 @@
-predicate fzn_count_leq(array[int] of var int: terms, var int: value, var int: times);
+predicate fzn_count_leq(array[int] of var int: x, var int: y, var int: c);

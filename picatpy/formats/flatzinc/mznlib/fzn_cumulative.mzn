@@ -1,6 +1,6 @@
 predicate fzn_cumulative(
-  array[int] of var int: starts,
-  array[int] of var int: durations,
-  array[int] of var int: needs,
-  var int: limit
+  array[int] of var int: s,
+  array[int] of var int: d,
+  array[int] of var int: r,
+  var int: b
 );

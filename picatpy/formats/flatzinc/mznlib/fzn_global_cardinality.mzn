@@ -1,5 +1,5 @@
 predicate fzn_global_cardinality(
-  array[int] of var int: terms,
-  array[int] of int: values,
+  array[int] of var int: x,
+  array[int] of int: cover,
   array[int] of var int: counts
 );

@@ -7,5 +7,5 @@ predicate picatpy_inverse(
   int: inverse_base
 );
 
-predicate fzn_inverse(array[int] of var int: images, array[int] of var int: inverses) =
-  picatpy_inverse(images, picatpy_base(index_set(images)), inverses, picatpy_base(index_set(inverses)));
+predicate fzn_inverse(array[int] of var int: f, array[int] of var int: invf) =
+  picatpy_inverse(f, picatpy_base(index_set(f)), invf, picatpy_base(index_set(invf)));

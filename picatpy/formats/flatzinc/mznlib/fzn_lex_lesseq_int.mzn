@@ -1,1 +1,1 @@
-predicate fzn_lex_lesseq_int(array[int] of var int: first, array[int] of var int: second);
+predicate fzn_lex_lesseq_int(array[int] of var int: x, array[int] of var int: y);

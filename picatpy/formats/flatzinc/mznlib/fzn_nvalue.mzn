@@ -1,1 +1,1 @@
-predicate fzn_nvalue(var int: distinct, array[int] of var int: terms);
+predicate fzn_nvalue(var int: n, array[int] of var int: x);

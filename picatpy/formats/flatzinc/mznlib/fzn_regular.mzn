@@ -1,11 +1,11 @@
 include "picatpy_regular.mzn";
 
 predicate fzn_regular(
-  array[int] of var int: terms,
-  int: states,
-  int: symbols,
-  array[int, int] of int: targets,
-  int: start,
-  set of int: finals
+  array[int] of var int: x,
+  int: Q,
+  int: S,
+  array[int, int] of int: d,
+  int: q0,
+  set of int: F
 ) =
-  picatpy_regular(terms, 1..symbols, array1d(targets), start, finals);
+  picatpy_regular(x, 1..S, array1d(d), q0, F);

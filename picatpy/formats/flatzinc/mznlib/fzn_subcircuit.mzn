@@ -2,5 +2,5 @@ include "picatpy_base.mzn";
 
 predicate picatpy_subcircuit(array[int] of var int: targets, int: base);
 
-predicate fzn_subcircuit(array[int] of var int: targets) =
-  picatpy_subcircuit(targets, picatpy_base(index_set(targets)));
+predicate fzn_subcircuit(array[int] of var int: x) =
+  picatpy_subcircuit(x, picatpy_base(index_set(x)));

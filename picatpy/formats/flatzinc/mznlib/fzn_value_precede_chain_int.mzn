@@ -1,1 +1,1 @@
-predicate fzn_value_precede_chain_int(array[int] of int: chain, array[int] of var int: terms);
+predicate fzn_value_precede_chain_int(array[int] of int: T, array[int] of var int: X);

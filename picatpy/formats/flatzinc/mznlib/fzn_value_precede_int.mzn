@@ -1,1 +1,1 @@
-predicate fzn_value_precede_int(int: earlier, int: later, array[int] of var int: terms);
+predicate fzn_value_precede_int(int: s, int: t, array[int] of var int: x);

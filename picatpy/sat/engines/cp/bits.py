@@ -59,7 +59,13 @@ def gathered(values: list[int], lo: int, hi: int) -> int:
                 pieces[current] = bits
                 current, bits = position, pieces[position]
             bits |= 1 << (value - lo - position * PIECE)
-    pieces[current], bits = bits, 0
-    for piece in reversed(pieces):
-        bits = (bits << PIECE) | piece
-    return bits
+    pieces[current] = bits
+    return _joined(pieces, 0, len(pieces))
+
+
+def _joined(pieces: list[int], start: int, stop: int) -> int:
+    """By halves, since adding one piece at a time would take quadratic time."""
+    if stop - start == 1:
+        return pieces[start]
+    middle = (start + stop) // 2
+    return _joined(pieces, start, middle) | (_joined(pieces, middle, stop) << (PIECE * (middle - start)))

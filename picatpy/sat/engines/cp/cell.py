@@ -56,9 +56,10 @@ class Cell(Trailed):
         if self.size == 1:
             return
         propagator.linked.append(self)
-        subscription = _Subscription(self)
-        self.kernel.entry(subscription)
-        self.kernel.commit(subscription)
+        if not self.kernel.is_for_good:
+            subscription = _Subscription(self)
+            self.kernel.entry(subscription)
+            self.kernel.commit(subscription)
         if event == FIXED:
             self.on_fixed = Watch(propagator, about, self.on_fixed)
         elif event == BOUNDS:
@@ -304,8 +305,11 @@ class Post(Trailed):
         self.cells: Final = cells
         self.serial: Final = len(posts)
         self.posts: Final = posts
-        kernel.entry(self)
-        kernel.commit(self)
+        if kernel.is_for_good:
+            kernel.posted_for_good.append(self)
+        else:
+            kernel.entry(self)
+            kernel.commit(self)
         posts.append(self)
         for cell in cells:
             cell.posts.append(self)

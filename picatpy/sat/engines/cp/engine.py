@@ -32,7 +32,7 @@ class CpEngine(Engine):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        problem, self.store = self.problem, Store()
+        problem, self.store = self.problem, Store(starts_for_good=True)
         self.is_consistent = all(self.store.cell(x).restrict(domain) for x, domain in problem.domains.items())
         for tagged in problem.constraints:
             self.monitor.check()

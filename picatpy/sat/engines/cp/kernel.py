@@ -146,6 +146,8 @@ class Kernel:
         self.height = 0  # how many of the entries are in use
         self.epoch = 0  # changes at each mark, after which everything must be saved afresh
         self.satisfiable_height = 0  # up to here the store is known to have a solution
+        self.is_for_good = False  # until the first mark: nothing will be undone
+        self.posted_for_good: Final[list[Trailed]] = []  # the constraints of that time, in place of their entries
         self.is_creeping = False
         self.culprit: Propagator | None = None  # the last to fail
         self._is_busy = False  # something has been queued since the last fixpoint
@@ -172,6 +174,7 @@ class Kernel:
         self.commit(owner)
 
     def mark(self) -> int:
+        self.is_for_good = False
         self.epoch += 1
         return self.height
 

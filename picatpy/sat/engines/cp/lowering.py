@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from math import gcd
-from typing import Any, cast
+from typing import Any, Final, cast, final
 
 from picatpy.sat.engines.cp.cell import Cell
 from picatpy.sat.engines.cp.kernel import Kernel, Propagator
@@ -49,15 +49,16 @@ Literal = tuple[Cell, int]  # a 0/1 cell, and the value at which the literal is 
 Attach = Callable[["Lowering", Any], None]  # gives the store the propagators of a global constraint
 
 # While it is open whether one of these must hold, it is only checked: its decomposition is too large for that.
-_CHECKED_WHILE_OPEN = ("AllDifferent", "AllDistinct", "Element", "Table")
-_SHORT_CLAUSE = 8  # a longer one is a sum, which need not look at every literal on each run
-_FEW_EXCLUDED = 2  # so many values that a sum must avoid get a disequality each, rather than a cell for the sum
+_CHECKED_WHILE_OPEN: Final = ("AllDifferent", "AllDistinct", "Element", "Table")
+_SHORT_CLAUSE: Final = 8  # a longer one is a sum, which need not look at every literal on each run
+_FEW_EXCLUDED: Final = 2  # so many values that a sum must avoid get a disequality each, rather than a cell for the sum
 
 
 class Wipeout(Exception):
     """Some cell has been left without a value."""
 
 
+@final
 class Lowering:
     """Lowers one posted constraint. Its propagators wait in the kernel's queue, and have yet to run."""
 
@@ -136,10 +137,12 @@ class Lowering:
             self._global(cast(Global, constraint), flag, when)
 
     def _literal(self, constraint: Constraint) -> Literal:
-        literal = self._as_literal(constraint) or self._literals.get(constraint)
+        literal = self._as_literal(constraint)
+        if literal is None:
+            literal = self._literals.get(constraint)
         if literal is None:
             literal = self._literals[constraint] = self.new(0, 1), 1
-            self._tie(constraint, *literal)
+            self._tie(constraint, literal[0], 1)
         return literal
 
     def _as_literal(self, constraint: Constraint) -> Literal | None:
@@ -169,7 +172,7 @@ class Lowering:
         self._between(terms, 1 - wanted.count(0), None, flag, settled)
 
     def _iff(self, iff: Iff, flag: Cell, agreeing: int) -> None:
-        left, right = iff.args if self._as_literal(iff.args[0]) else iff.args[::-1]
+        left, right = iff.args if self._as_literal(iff.args[0]) is not None else iff.args[::-1]
         cell, true = self._literal(left)
         if flag.size == 1:
             self._tie(right, cell, true if flag.lo == agreeing else 1 - true)
@@ -237,7 +240,8 @@ class Lowering:
 
     def _linear(self, node: Expr) -> tuple[Terms, int]:
         terms: Terms = {}
-        parts, constant = (node.terms, node.constant) if type(node) is Linear else (((node, 1),), 0)
+        parts: tuple[tuple[Expr, int], ...] = node.terms if type(node) is Linear else ((node, 1),)
+        constant = node.constant if type(node) is Linear else 0
         for part, coefficient in parts:
             if type(part) is Var:
                 cell = self._cell_of(part)
@@ -263,16 +267,18 @@ class Lowering:
         """The sum lies from lo to hi just when the flag has that value. None is no bound."""
         opened: Terms = {}
         fixed = low = high = 0
+        has_unit = False
         for cell, coefficient in terms.items():
             if cell.size == 1:
                 fixed += coefficient * cell.lo
             elif coefficient:
                 opened[cell] = coefficient
+                has_unit = has_unit or abs(coefficient) == 1
                 low += coefficient * (cell.lo if coefficient > 0 else cell.hi)
                 high += coefficient * (cell.hi if coefficient > 0 else cell.lo)
         least = low if lo is None else max(lo - fixed, low)
         most = high if hi is None else min(hi - fixed, high)
-        divisor = gcd(*opened.values())
+        divisor = 1 if has_unit else gcd(*opened.values())
         if divisor > 1:
             opened = {cell: coefficient // divisor for cell, coefficient in opened.items()}
             least, most, low, high = -(-least // divisor), most // divisor, low // divisor, high // divisor

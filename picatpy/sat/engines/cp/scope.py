@@ -19,8 +19,8 @@ class Scope:
 
     def __init__(self, kernel: Kernel, seeds: list[Cell]) -> None:
         cells: dict[Cell, None] = dict.fromkeys(seeds)
-        for height in range(kernel.satisfiable_height, kernel.height):
-            owner = kernel.entries[height].owner
+        recent = [kernel.entries[height].owner for height in range(kernel.satisfiable_height, kernel.height)]
+        for owner in kernel.posted_for_good + recent:
             if isinstance(owner, Post):
                 for cell in owner.cells:
                     cells[cell] = None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Final, final
 
 from picatpy.sat.engines.cp.cell import Cell, Post
 from picatpy.sat.engines.cp.globals import PROPAGATORS
@@ -11,24 +12,31 @@ from picatpy.sat.engines.cp.lowering import Lowering, Wipeout
 from picatpy.sat.engines.cp.scope import first_entries, fixed_since, saved_domain
 from picatpy.sat.model import Constraint
 from picatpy.sat.model.domain import Domain
-from picatpy.sat.model.expression import Expr, Term, Var
+from picatpy.sat.model.expression import Expr, Var
 from picatpy.sat.model.logic import Member, completed, eq
+from picatpy.sat.monitor import let_signals_in
+
+_POSTING_WORK: Final = 50
 
 
-def _let_signals_in() -> None:
-    """Python looks for signals and alarms whenever it enters an interpreted function."""
-
-
+@final
 class Store:
     """Each method that narrows it returns False on a wipe-out; the caller must then `undo`."""
 
-    def __init__(self) -> None:
-        self.kernel = Kernel(_let_signals_in)
+    def __init__(self, starts_for_good: bool = False) -> None:
+        """If it `starts_for_good`, what is posted before the first mark cannot be undone, and takes less memory."""
+        self.kernel = Kernel(let_signals_in)
+        self.kernel.is_for_good = starts_for_good
         self.posts: list[Post] = []
         self._cells: dict[Var, Cell] = {}
         self._declared: dict[Var, Domain] = {}  # where `restrict` has made it less than the variable's own domain
         self._true = Cell(self.kernel, 1, 1)
-        self.mark, self.undo = self.kernel.mark, self.kernel.undo
+
+    def mark(self) -> int:
+        return self.kernel.mark()
+
+    def undo(self, mark: int) -> None:
+        self.kernel.undo(mark)
 
     def cell(self, variable: Var) -> Cell:
         cell = self._cells.get(variable)
@@ -37,7 +45,8 @@ class Store:
             cell = Cell(self.kernel, domain.lo, domain.hi)
             if domain.lo < domain.hi:
                 cell.stand_for(variable, domain)
-                self.kernel.on_undo(partial(self._cells.pop, variable, None))
+                if not self.kernel.is_for_good:
+                    self.kernel.on_undo(partial(self._cells.pop, variable, None))
                 self._cells[variable] = cell
         return cell
 
@@ -92,8 +101,9 @@ class Store:
     def unify(self, left: Var, right: Var, origin: object = None) -> bool:
         return self.post(eq(left, right), origin)
 
-    def post(self, term: Term, origin: object = None) -> bool:
+    def post(self, term: object, origin: object = None) -> bool:
         constraint, variables = completed(term)
+        self.kernel.charge(_POSTING_WORK)
         cells = [self.cell(variable) for variable in variables if variable.domain.lo < variable.domain.hi]
         Post(self.kernel, constraint, origin, cells, self.posts)
         return self.enforce(constraint)

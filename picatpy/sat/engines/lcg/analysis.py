@@ -32,6 +32,7 @@ class Analysis:
         self._marked: Final = IntList()  # the events that are needed
         self._open: i64 = 0  # how many of those are of the conflict's level
         self.conflicts: i64 = 0
+        self.held_levels: i64 = 0  # the first event stands for all those of so many levels: see `Solver.hold`
         # What `learn` leaves:
         self.clause: Final = IntList()
         self.glue: i64 = 0
@@ -85,6 +86,9 @@ class Analysis:
             event = trail.event_of(literal)
             if event < 0:
                 continue
+            if trail.levels[event] <= self.held_levels:
+                self._need_first_event()
+                continue
             if self._needed[event] == _UNNEEDED:
                 self._marked.push(event)
                 if trail.levels[event] == trail.level_starts.size:
@@ -93,6 +97,11 @@ class Analysis:
                     self._activity.bump(literal)
             self._needed[event] = min(self._needed[event], bound_of(literal))
         premises.size = 0
+
+    def _need_first_event(self) -> None:
+        if self._needed[0] == _UNNEEDED:
+            self._marked.push(0)
+            self._needed[0] = self._trail.bounds[0]
 
     def _unmark(self) -> None:
         while self._marked.size > 0:
@@ -157,6 +166,9 @@ class Analysis:
             earlier = trail.event_of(literal)
             trail.work += _PREMISE_WORK
             if earlier < 0 or self._needed[earlier] <= bound_of(literal):
+                continue
+            if trail.levels[earlier] <= self.held_levels:
+                is_implied = self._needed[0] != _UNNEEDED
                 continue
             is_implied = (
                 self._needed[earlier] == _UNNEEDED

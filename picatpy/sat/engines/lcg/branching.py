@@ -39,6 +39,8 @@ class Branching:
         self._activity: Final = activity
         self._views: Final = IntList()
         self._offsets: Final = IntList()  # what the model's variable is more than its view, by which they are compared
+        self._value_starts: Final = IntList()  # where each one's `_values` begin
+        self._values: Final = IntList()  # pairs of a value and the literal that the variable has it
         self._stages = vec[Stage]()  # for each of the views
         self._saved = vec[i64]()  # for each view, the value nearest to its last
         self.best = vec[i64]()  # for each view, its value in the last solution
@@ -47,6 +49,7 @@ class Branching:
         self.follows_model = True
         self.follows_best = True
         self.halves_wide = False
+        self._value_starts.push(0)
 
     def add_views(self) -> None:
         upper = self._trail.upper
@@ -54,11 +57,17 @@ class Branching:
             lower = -upper[len(self._saved) + 1]
             self._saved = append(append(self._saved, lower), -lower)
 
-    def add_stage(self, views: list[int], offsets: list[int], measure: i64, halves: bool) -> None:
+    def add_stage(
+        self, views: list[int], offsets: list[int], values: list[list[int]], measure: i64, halves: bool
+    ) -> None:
+        """The `values` of each are such pairs, by rising value, from which its holes are counted."""
         stage = Stage(self._views.size + len(views), measure, halves)
         for index, view in enumerate(views):
             self._views.push(view)
             self._offsets.push(offsets[index])
+            for each in values[index]:
+                self._values.push(each)
+            self._value_starts.push(self._values.size)
             self._stages = append(self._stages, stage)
             self._saved[view] = self._trail.lower(view)
             self._saved[view ^ 1] = -self._saved[view]
@@ -121,7 +130,7 @@ class Branching:
             own = view & ~1  # the measures are of the variable itself, whichever way its values are tried
             width = trail.upper[own] - trail.lower(own)
             if stage.measure == WIDTH:
-                measure = width
+                measure = width if width < 2 else self._size(index, own, least) - 1
             elif stage.measure == LOWER_BOUND:
                 measure = trail.lower(own) + self._offsets.items[index]
             else:
@@ -129,6 +138,20 @@ class Branching:
             if width > 0 and measure < least:
                 picked, least = view, measure
         return picked
+
+    def _size(self, index: i64, view: i64, enough: i64) -> i64:
+        """How many values the variable has left, or at least `enough` and one more."""
+        trail, values = self._trail, self._values.items
+        lower, upper = trail.lower(view), trail.upper[view]
+        holes: i64 = 0
+        for place in range(self._value_starts.items[index], self._value_starts.items[index + 1], 2):
+            value = values[place]
+            if value >= upper or value - lower - holes > enough:
+                break
+            trail.work += 1
+            if value > lower and trail.is_false(values[place + 1]):
+                holes += 1
+        return upper - lower + 1 - holes
 
     def _lowered(self, view: i64, halves: bool) -> i64:
         lower, upper = self._trail.lower(view), self._trail.upper[view]

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from librt.vecs import append, vec
 from mypy_extensions import i64
 
 from picatpy.sat.engines.lcg.int_list import IntList
+from picatpy.sat.engines.lcg.list_pool import ListPool
 from picatpy.sat.engines.lcg.literals import bound_of, negated, view_of
 from picatpy.sat.engines.lcg.trail import CLAUSE, IMPLICATION, Trail
 
@@ -23,7 +23,7 @@ _WATCH: Final = 3
 _BINARY: Final = -1  # in place of a place: the watch holds the whole clause
 
 _VISIT_WORK: Final = 12
-_KEPT_GLUE: Final = 2  # a clause with no more is never dropped
+KEPT_GLUE: Final = 2  # a clause with no more is never dropped
 
 
 @final
@@ -31,13 +31,11 @@ class Clauses:
     def __init__(self, trail: Trail) -> None:
         self._trail: Final = trail
         self._store = IntList()
-        self._none: Final = IntList()  # stands for every empty list of watches
-        self._watches = vec[IntList]()  # for each of the trail's buckets
+        self._watches: Final = ListPool(_WATCH)  # for each of the trail's buckets
         self.droppable: i64 = 0
 
     def add_buckets(self) -> None:
-        while len(self._watches) < self._trail.bucket_count:
-            self._watches = append(self._watches, self._none)
+        self._watches.add_lists(self._trail.bucket_count)
 
     def add(self, literals: IntList, glue: i64, conflicts: i64) -> i64:
         """It has two literals or more, each on another view. Gives its place, or `_BINARY`."""
@@ -51,8 +49,8 @@ class Clauses:
             store.push(2)
             for index in range(literals.size):
                 store.push(literals.items[index])
-            if glue > _KEPT_GLUE:
-                self.droppable += 1
+        if glue > KEPT_GLUE:
+            self.droppable += 1
         self._watch(first, second, place)
         self._watch(second, first, place)
         return place
@@ -67,28 +65,27 @@ class Clauses:
     def _watch(self, literal: i64, other: i64, place: i64) -> None:
         trigger = negated(literal)
         bucket = self._trail.bucket(view_of(trigger), bound_of(trigger))
-        watches = self._watches[bucket]
-        if watches is self._none:
-            watches = self._watches[bucket] = IntList()
-        watches.push(trigger)
-        watches.push(other)
-        watches.push(place)
+        watches = self._watches
+        index = watches.push(bucket)
+        watches.items[index] = trigger
+        watches.items[index + 1] = other
+        watches.items[index + 2] = place
 
     def propagate(self, position: i64) -> bool:
         """Visit the clauses that have lost a watched literal by this event."""
         trail = self._trail
         view, bound, old = trail.views[position], trail.bounds[position], trail.old_bounds[position]
         for bucket in range(trail.bucket(view, bound), trail.bucket(view, old - 1) + 1):
-            watches = self._watches[bucket]
-            if watches.size > 0 and not self._visit(watches, bound, old):
+            start = self._watches.starts[bucket]
+            if self._watches.size(start) > 0 and not self._visit(start, bound, old):
                 return False
         return True
 
-    def _visit(self, watches: IntList, bound: i64, old: i64) -> bool:
-        trail, items, store = self._trail, watches.items, self._store.items
-        trail.work += watches.size // _WATCH
-        index: i64 = 0
-        while index < watches.size:
+    def _visit(self, begin: i64, bound: i64, old: i64) -> bool:
+        trail, watches, store = self._trail, self._watches, self._store.items
+        items, index, end = watches.items, begin, begin + watches.size(begin)
+        trail.work += (end - begin) // _WATCH
+        while index < end:
             trigger, other = items[index], items[index + 1]
             if not bound <= bound_of(trigger) < old or trail.holds(other):
                 index += _WATCH
@@ -117,10 +114,11 @@ class Clauses:
             store[start + 1] = store[spare]
             store[spare] = lost
             self._watch(store[start + 1], first, place)  # on another view, so in another list
-            watches.size -= _WATCH
-            items[index] = items[watches.size]
-            items[index + 1] = items[watches.size + 1]
-            items[index + 2] = items[watches.size + 2]
+            items, end = watches.items, end - _WATCH
+            watches.resize(begin, end - begin)
+            items[index] = items[end]
+            items[index + 1] = items[end + 1]
+            items[index + 2] = items[end + 2]
         return True
 
     def _spare(self, place: i64) -> i64:
@@ -144,8 +142,8 @@ class Clauses:
     def note_use(self, place: i64, conflicts: i64) -> None:
         self._store.items[place + _LAST_USE] = conflicts
 
-    def reduce(self) -> None:
-        """Drop the half of the learnt clauses that have gone unused longest, and what the root's bounds have settled.
+    def reduce(self, most: i64) -> None:
+        """Drop what the root's bounds have settled, and keep at most so many learnt clauses: the last ones used.
 
         The trail must be at the root, fully propagated, and with no events, since the clauses move.
         """
@@ -153,18 +151,18 @@ class Clauses:
         uses: list[int] = []
         place: i64 = 0
         while place < size:
-            if store[place + _GLUE] > _KEPT_GLUE:
+            if store[place + _GLUE] > KEPT_GLUE and not self._is_satisfied(place):
                 uses.append(store[place + _LAST_USE])
             place += _HEADER + store[place + _LENGTH]
-        median: i64 = sorted(uses)[len(uses) // 2] if uses else 0
-        for watches in self._watches:
-            self._keep_open_binaries(watches)
+        too_old: i64 = sorted(uses)[len(uses) - most - 1] if len(uses) > most else -1
+        for begin in self._watches.starts:
+            self._keep_open_binaries(begin)
         self._store, self.droppable, place = IntList(), 0, 0
         left = IntList()
         while place < size:
             glue, last_use = store[place + _GLUE], store[place + _LAST_USE]
             start, end = place + _HEADER, place + _HEADER + store[place + _LENGTH]
-            is_kept = glue <= _KEPT_GLUE or last_use > median
+            is_kept = glue <= KEPT_GLUE or last_use > too_old
             left.size = 0
             while is_kept and start < end:
                 is_kept = not trail.holds(store[start])
@@ -174,15 +172,21 @@ class Clauses:
             if is_kept:
                 self.add(left, glue, last_use)
             place = end
-        trail.work += 2 * size + len(self._watches)
+        trail.work += 3 * size + len(self._watches.starts)
 
-    def _keep_open_binaries(self, watches: IntList) -> None:
-        items = watches.items
-        kept: i64 = 0
-        for index in range(0, watches.size, _WATCH):
-            if items[index + 2] == _BINARY and not self._trail.holds(items[index + 1]):
+    def _is_satisfied(self, place: i64) -> bool:
+        store = self._store.items
+        for index in range(place + _HEADER, place + _HEADER + store[place + _LENGTH]):
+            if self._trail.holds(store[index]):
+                return True
+        return False
+
+    def _keep_open_binaries(self, begin: i64) -> None:
+        trail, items, kept = self._trail, self._watches.items, begin
+        for index in range(begin, begin + self._watches.size(begin), _WATCH):
+            if items[index + 2] == _BINARY and not (trail.holds(items[index + 1]) or trail.is_false(items[index])):
                 items[kept] = items[index]
                 items[kept + 1] = items[index + 1]
                 items[kept + 2] = _BINARY
                 kept += _WATCH
-        watches.size = kept
+        self._watches.resize(begin, kept - begin)

@@ -40,6 +40,9 @@ def function_form(lowering: Lowering, node: Function, allowed: Domain) -> Form:
 
 def _maximum(lowering: Lowering, forms: list[Form], least: int | None = None) -> Form:
     lows, highs = zip(*map(lowering.bounds, forms), strict=True)
+    if max(lows) + 1 == max(highs) and all(len(form.terms) < 2 for form in forms) and least is None:
+        is_low = lowering.all_of([lowering.is_at_most(form, max(lows)) for form in forms])
+        return combined([(-1, lowering.boolean(is_low))], max(highs))
     result = lowering.new_view(Domain.span(max(lows) if least is None else least, max(highs)))
     views, offsets = zip(*map(lowering.shifted, forms), strict=True)
     for view, offset in zip(views, offsets, strict=True):
@@ -77,6 +80,8 @@ def bound_by_picks(lowering: Lowering, result: Form, picks: list[int], entries: 
 
 def _product(lowering: Lowering, x: Form, y: Form, allowed: Domain) -> Form:
     x, y = lowering.single(x), lowering.single(y)
+    if lowering.bounds(x) == lowering.bounds(y) == (0, 1):
+        return lowering.boolean(lowering.all_of([lowering.is_at_least(x, 1), lowering.is_at_least(y, 1)]))
     for factor, other in (x, y), (y, x):
         values = lowering.values(factor)
         if values.size == 1:
@@ -106,11 +111,25 @@ def _signed(lowering: Lowering, size: Form, first_sign: int, second_sign: int) -
     return _cases(lowering, agree, size, combined([(-1, size)]))
 
 
+def _rising(lowering: Lowering, base: Form, node: Power, exponent: int, allowed: Domain) -> Form:
+    """A power that rises with its base is tied to it by bounds alone, which spares both their literals for values."""
+    cases = {own: value for own in lowering.values(base) if (value := node.apply(own, exponent)) in allowed}
+    lowering.within(base, Domain.of(cases))
+    result = lowering.new(Domain.of(cases.values()))
+    for own, value in cases.items():
+        is_low, is_low_too = lowering.is_at_most(base, own), lowering.is_at_most(result, value)
+        lowering.clause([negated(is_low), is_low_too])
+        lowering.clause([is_low, negated(is_low_too)])
+    return result
+
+
 def _power(lowering: Lowering, node: Power, allowed: Domain) -> Form:
     base, exponent = map(lowering.single_form, node.args)
     bases, exponents = lowering.values(base), lowering.values(exponent)
     if node.limit is not None:
         allowed = allowed.clip(-node.limit, node.limit)
+    if exponents.size == 1 and exponents.lo > 0 and bases.size <= _MOST_CASES:
+        return _rising(lowering, base if exponents.lo % 2 else _absolute(lowering, base), node, exponents.lo, allowed)
     if bases.size * exponents.size <= _MOST_CASES:
         cases = {case: node.apply(*case) for case in product(bases, exponents)}
         result = lowering.new(Domain.of(cases.values()) & allowed)

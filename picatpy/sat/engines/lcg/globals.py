@@ -6,16 +6,17 @@ from itertools import combinations
 
 from picatpy.sat.engines.lcg.functions import bound_by_picks
 from picatpy.sat.engines.lcg.integers import NARROW, Form
-from picatpy.sat.engines.lcg.literals import FALSE, TRUE, negated
+from picatpy.sat.engines.lcg.literals import FALSE, negated
 from picatpy.sat.engines.lcg.lowering import GlobalPoster, Lowering
 from picatpy.sat.engines.lcg.propagators.all_different import HallIntervals
 from picatpy.sat.engines.lcg.propagators.at_most_one import AtMostOne
 from picatpy.sat.engines.lcg.propagators.circuit import NoSubtour
 from picatpy.sat.engines.lcg.scheduling import post_cumulative, post_diffn
+from picatpy.sat.engines.lcg.tables import post_regular, post_table
 from picatpy.sat.model import Domain
 from picatpy.sat.model.globals.circuits import OneCycle
 from picatpy.sat.model.globals.different import AllDifferent, Inverse
-from picatpy.sat.model.globals.tables import Element, Table
+from picatpy.sat.model.globals.tables import Element
 
 _MOST_PAIRED = 5  # of so few literals, at most one holds by a clause for each pair
 _MOST_VALUE_LITERALS = 100_000  # for one `all_different`; beyond that it goes by bounds alone
@@ -89,7 +90,7 @@ def _element(lowering: Lowering, constraint: Element) -> None:
     by_values = len(constraint.places) * lowering.values(result).size <= _MOST_CHANNELLED
     picks, entries = [], []
     for key, entry in constraint.entries.items():
-        pick = _all_of(lowering, list(map(lowering.is_equal, indices, key)))
+        pick = lowering.all_of(list(map(lowering.is_equal, indices, key)))
         if pick != FALSE:
             picks.append(pick)
             entries.append(lowering.single_form(entry))
@@ -97,44 +98,6 @@ def _element(lowering: Lowering, constraint: Element) -> None:
     lowering.clause(picks)
     if picks:
         bound_by_picks(lowering, result, picks, entries)
-
-
-def _all_of(lowering: Lowering, literals: list[int]) -> int:
-    literals = [literal for literal in literals if literal != TRUE]
-    if FALSE in literals or len(literals) < 2:
-        return FALSE if FALSE in literals else next(iter(literals), TRUE)
-    result = lowering.new_literal()
-    lowering.clause([result, *map(negated, literals)])
-    for literal in literals:
-        lowering.clause([negated(result), literal])
-    return result
-
-
-def _table(lowering: Lowering, constraint: Table) -> None:
-    """Each value needs a row that supports it. Of two columns, the other's value stands for the row."""
-    forms = [lowering.single_form(arg) for arg in constraint.args]
-    domains = [lowering.values(form) for form in forms]
-    rows = [row for row in constraint.rows if all(v is None or v in own for v, own in zip(row, domains, strict=True))]
-    cells = [
-        [TRUE if v is None else lowering.is_equal(form, v) for v, form in zip(row, forms, strict=True)] for row in rows
-    ]
-    if not constraint.allowed:
-        for literals in cells:
-            lowering.clause(list(map(negated, literals)))
-        return
-    is_binary = len(forms) == 2 and not any(None in row for row in rows)
-    picks = [] if is_binary else [_all_of(lowering, literals) for literals in cells]
-    if not is_binary:
-        lowering.clause(picks)
-    for place, form in enumerate(forms):
-        supports: dict[int | None, list[int]] = {}
-        for number, row in enumerate(rows):
-            supports.setdefault(row[place], []).append(cells[number][1 - place] if is_binary else picks[number])
-        if None not in supports:
-            values = [value for value in supports if value is not None]
-            lowering.within(form, Domain.of(values))
-            for value in values:
-                lowering.clause([negated(lowering.is_equal(form, value)), *supports[value]])
 
 
 POSTERS: dict[str, GlobalPoster] = {
@@ -145,5 +108,6 @@ POSTERS: dict[str, GlobalPoster] = {
     "Element": _element,
     "Inverse": _inverse,
     "OneCycle": _circuit,
-    "Table": _table,
+    "Regular": post_regular,
+    "Table": post_table,
 }

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from math import gcd
-from typing import NamedTuple
+from math import gcd, isqrt
+from typing import Final, final
+
+from librt.vecs import vec
+from mypy_extensions import i64
 
 from picatpy.sat.engines.lcg import literals
 from picatpy.sat.engines.lcg.literals import FALSE, LARGEST_SUM, LARGEST_VALUE, MOST_VARIABLES, TRUE, ZERO, negated
@@ -15,21 +18,38 @@ from picatpy.sat.model import BOOLEAN, Domain
 
 NARROW = 1000  # a variable with no more values may get a literal for each
 _CHANNELLED = 40  # two variables with no more are compared value by value, which sees their holes
+_LONGEST_SUM = 100  # terms; a longer one is split
 _MOST_CHANNEL_CLAUSES = 400_000  # for all such comparisons; beyond it they go by bounds
 
 
-class Form(NamedTuple):
+@final
+class Form:
     """A constant plus a factor times each of some variables, which go by their even views."""
 
-    terms: dict[int, int]
-    constant: int = 0
+    __slots__ = ("constant", "terms")
+
+    def __init__(self, terms: dict[int, int], constant: int = 0) -> None:
+        self.terms: Final = terms
+        self.constant: Final = constant
+
+    def only_term(self) -> tuple[int, int]:
+        """Its one view and the factor."""
+        for view, factor in self.terms.items():
+            return view, factor
+        return ZERO, 1
+
+    def value(self, views: vec[i64]) -> int:
+        value = self.constant
+        for view, factor in self.terms.items():
+            value += factor * int(views[view])
+        return value
 
 
 def combined(parts: Iterable[tuple[int, Form]], constant: int = 0) -> Form:
     terms: dict[int, int] = {}
-    for scale, (own_terms, own_constant) in parts:
-        constant += scale * own_constant
-        for view, factor in own_terms.items():
+    for scale, form in parts:
+        constant += scale * form.constant
+        for view, factor in form.terms.items():
             terms[view] = terms.get(view, 0) + scale * factor
     if 0 in terms.values():
         terms = {view: factor for view, factor in terms.items() if factor}
@@ -56,11 +76,14 @@ class Integers:
 
     def __init__(self) -> None:
         self.solver = Solver()
-        self.trail, self.clause = self.solver.trail, self.solver.add_clause
+        self.trail = self.solver.trail
         self._domains: dict[int, Domain] = {ZERO: Domain.span(0, 0)}  # as each variable was made
         self._equalities: dict[tuple[int, int], int] = {}
         self._booleans: dict[int, Form] = {}  # for literals that are not a Boolean's own
         self._channel_clauses = 0
+
+    def clause(self, literals: list[int]) -> None:
+        self.solver.add_clause(literals)
 
     def new(self, domain: Domain) -> Form:
         if not domain:
@@ -83,6 +106,19 @@ class Integers:
     def new_literal(self) -> int:
         return literals.at_most(self.new_view(BOOLEAN) ^ 1, -1)
 
+    def all_of(self, literals: list[int]) -> int:
+        """A literal that is their conjunction."""
+        literals = [literal for literal in literals if literal != TRUE]
+        if FALSE in literals:
+            return FALSE
+        if len(literals) < 2:
+            return literals[0] if literals else TRUE
+        result = self.new_literal()
+        self.clause([result, *[negated(literal) for literal in literals]])
+        for literal in literals:
+            self.clause([negated(result), literal])
+        return result
+
     def bounds(self, form: Form) -> tuple[int, int]:
         lo = hi = form.constant
         for view, factor in form.terms.items():
@@ -95,7 +131,7 @@ class Integers:
         lo, hi = self.bounds(form)
         if len(form.terms) != 1:
             return Domain.span(lo, hi)
-        [(view, factor)] = form.terms.items()
+        view, factor = form.only_term()
         own = self._domains[view].clip(self.trail.lower(view), -self.trail.lower(view ^ 1))
         return own.image(factor, form.constant) if own else Domain.span(lo, hi)
 
@@ -110,7 +146,7 @@ class Integers:
     def shifted(self, form: Form) -> tuple[int, int]:
         """The same as a view and an offset."""
         if abs(form.constant) <= LARGEST_VALUE and [abs(factor) for factor in form.terms.values()] in ([], [1]):
-            view, factor = next(iter(form.terms.items()), (ZERO, 1))
+            view, factor = form.only_term()
             return view ^ (factor < 0), form.constant
         return self.view(form), 0
 
@@ -150,7 +186,7 @@ class Integers:
         """The literal, for a form of at most one variable."""
         if not form.terms:
             return TRUE if form.constant <= bound else FALSE
-        [(view, factor)] = form.terms.items()
+        view, factor = form.only_term()
         own_bound = (bound - form.constant) // abs(factor)
         return self.solver.literal(view ^ (factor < 0), max(min(own_bound, LARGEST_VALUE), -LARGEST_VALUE - 1))
 
@@ -161,7 +197,7 @@ class Integers:
         """The literal, for a form of at most one variable."""
         if not form.terms:
             return TRUE if form.constant == value else FALSE
-        [(view, factor)] = form.terms.items()
+        view, factor = form.only_term()
         own, remainder = divmod(value - form.constant, factor)
         if remainder or own not in self._domains[view]:
             return FALSE
@@ -175,6 +211,15 @@ class Integers:
             self.solver.tie_to_value(equal, view, own)
         return self._equalities[view, own]
 
+    def value_literals(self, view: int) -> list[int]:
+        """In turn, each value of a narrow variable that is a hole or has a literal, and that literal."""
+        domain, pairs = self._domains[view], list[int]()
+        for value in range(domain.lo, domain.hi + 1) if domain.hi - domain.lo < NARROW else ():
+            literal = self._equalities.get((view, value)) if value in domain else FALSE
+            if literal is not None:
+                pairs += value, literal
+        return pairs
+
     def at_most(self, form: Form, bound: int, guard: int = TRUE) -> None:
         if len(form.terms) < 2:
             self.clause([negated(guard), self.is_at_most(form, bound)])
@@ -187,19 +232,34 @@ class Integers:
             return
         step = gcd(*form.terms.values())
         terms = [(abs(factor) // step, view ^ (factor < 0)) for view, factor in form.terms.items()]
-        limit, domains = (bound - form.constant) // step, self._domains
+        limit = (bound - form.constant) // step
         if min(terms)[0] * step >= hi - bound:  # it is enough for any one term to be below its greatest
             lowered = [self.solver.literal(view, -self.trail.lower(view ^ 1) - 1) for _, view in terms]
             self.clause([negated(guard), *lowered])
         elif len(terms) == 2 and terms[0][0] == terms[1][0] == 1:
             self.solver.add_difference(guard, terms[0][1], terms[1][1] ^ 1, limit)
-        elif (
-            sum(weight * (1 + max(-domains[view & ~1].lo, domains[view & ~1].hi)) for weight, view in terms)
-            > LARGEST_SUM
-        ):
+        elif (size := step * self._magnitude(terms)) > step * LARGEST_SUM:
             raise too_wide()
+        elif len(terms) > _LONGEST_SUM and size < LARGEST_VALUE:
+            self.at_most(self._in_parts(form), bound, guard)
         else:
             self.solver.add_propagator(LinearAtMost(self.trail, guard, terms, limit))
+
+    def _magnitude(self, terms: list[tuple[int, int]]) -> int:
+        total = 0
+        for weight, view in terms:
+            domain = self._domains[view & ~1]
+            total += weight * (1 + max(-domain.lo, domain.hi))
+        return total
+
+    def _in_parts(self, form: Form) -> Form:
+        """A sum of ceilings over parts of it. Reasons then name a few parts where they would name many terms."""
+        terms, size = list(form.terms.items()), isqrt(len(form.terms)) + 1
+        parts: list[tuple[int, Form]] = []
+        for start in range(0, len(terms), size):
+            part = Form(dict(terms[start : start + size]))
+            parts.append((1, self.ceiling(part)))
+        return combined(parts, form.constant)
 
     def at_least(self, form: Form, bound: int, guard: int = TRUE) -> None:
         self.at_most(combined([(-1, form)]), -bound, guard)

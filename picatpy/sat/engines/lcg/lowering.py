@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any, cast
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, cast, final
 
 from picatpy.sat.engines.lcg.integers import Form, Integers, combined
-from picatpy.sat.engines.lcg.literals import FALSE, TRUE, negated
+from picatpy.sat.engines.lcg.literals import FALSE, TRUE, bound_of, negated, view_of
 from picatpy.sat.model import BOOLEAN, Constraint, Domain, Expr, Values, Var
 from picatpy.sat.model.definitions import definable, solved_for
 from picatpy.sat.model.expression import Domains
@@ -19,6 +19,7 @@ from picatpy.sat.model.sums import Linear
 GlobalPoster = Callable[["Lowering", Any], None]
 
 
+@final
 class Lowering(Integers):
     """Functions and globals call it in turn, so it is given them: see `engine.py`."""
 
@@ -152,6 +153,39 @@ class Lowering(Integers):
                 self.post(constraint.negated(), negated(literal))
             self.literals[constraint, exact] = literal
         return literal
+
+    def spelling(self, constraint: Constraint) -> list[int]:
+        """Literals that together imply it. A value is two bounds, which need nothing to be made."""
+        if type(constraint) is Member and constraint.inside and constraint.domain.lo == constraint.domain.hi:
+            form = self.forms.get(constraint.expr)
+            if form is not None and len(form.terms) < 2:
+                return [self.is_at_most(form, constraint.domain.lo), self.is_at_least(form, constraint.domain.lo)]
+        return [self.literal(constraint, exact=False)]
+
+    def spell_all(self, constraints: Iterable[Constraint]) -> list[int]:
+        return [literal for constraint in constraints for literal in self.spelling(constraint)]
+
+    def spell_solution(self, variables: Iterable[Var], solution: Values) -> list[int]:
+        literals: list[int] = []
+        for variable in variables:
+            form, flag = self.forms.get(variable), self.flags.get(variable)
+            if flag is not None:
+                literals.append(flag if solution[variable] else negated(flag))
+            elif form is not None and len(form.terms) == 1:
+                literals.append(self.is_at_most(form, solution[variable]))
+                literals.append(self.is_at_least(form, solution[variable]))
+        return literals
+
+    def solution(self, variables: Iterable[Var]) -> Values:
+        """The solver's last."""
+        best, values = self.solver.branching.best, Values()
+        for variable in variables:
+            flag = self.flags.get(variable)
+            if flag is None:
+                values[variable] = self.forms[variable].value(best)
+            else:
+                values[variable] = 1 if best[view_of(flag)] <= bound_of(flag) else 0
+        return values
 
     def _own_literal(self, constraint: Constraint, exact: bool) -> int | None:
         """That of a bound or a value of one variable, which needs nothing to be posted."""

@@ -9,6 +9,7 @@ from mypy_extensions import i64
 
 from picatpy.sat.engines.lcg.clauses import Clauses
 from picatpy.sat.engines.lcg.int_list import IntList
+from picatpy.sat.engines.lcg.list_pool import ListPool
 from picatpy.sat.engines.lcg.propagator import Propagator
 from picatpy.sat.engines.lcg.propagators.differences import Differences
 from picatpy.sat.engines.lcg.trail import CLAUSE, IMPLICATION, Trail
@@ -40,8 +41,7 @@ class Propagation:
         self.clauses: Final = Clauses(trail)
         self.differences: Final = Differences(trail)
         self.propagators = vec[Propagator]()
-        self._none: Final = IntList()
-        self._watchers = vec[IntList]()  # for each view, pairs of a propagator's number and a weight
+        self._watchers: Final = ListPool(2)  # for each view, pairs of a propagator's number and a weight
         self._has_weights = vec[bool]()
         self._quick: Final = Queue()
         self._slow: Final = Queue()
@@ -53,10 +53,10 @@ class Propagation:
     def add_views(self) -> None:
         """Catch up with the trail's variables."""
         self.clauses.add_buckets()
-        while len(self._watchers) < len(self._trail.upper):
-            self._watchers = append(self._watchers, self._none)
+        self.differences.add_views()
+        self._watchers.add_lists(len(self._trail.upper))
+        while len(self._has_weights) < len(self._trail.upper):
             self._has_weights = append(self._has_weights, False)
-            self.differences.add_view()
 
     def add(self, propagator: Propagator) -> None:
         """At the root only."""
@@ -64,10 +64,9 @@ class Propagation:
         self.propagators = append(self.propagators, propagator)
         weights = propagator.weights()
         for index, view in enumerate(propagator.watched()):
-            if self._watchers[view] is self._none:
-                self._watchers[view] = IntList()
-            self._watchers[view].push(propagator.number)
-            self._watchers[view].push(weights[index] if index < len(weights) else 0)
+            place = self._watchers.push(view)
+            self._watchers.items[place] = propagator.number
+            self._watchers.items[place + 1] = weights[index] if index < len(weights) else 0
             if index < len(weights):
                 self._has_weights[view] = True
         self.enqueue(propagator)
@@ -105,9 +104,10 @@ class Propagation:
         return True
 
     def _wake(self, view: i64, fall: i64) -> None:
-        watchers = self._watchers[view]
-        self._trail.work += watchers.size
-        for index in range(0, watchers.size, 2):
+        watchers = self._watchers
+        start = watchers.starts[view]
+        self._trail.work += watchers.size(start)
+        for index in range(start, start + watchers.size(start), 2):
             propagator = self.propagators[watchers.items[index]]
             propagator.leeway -= watchers.items[index + 1] * fall
             if propagator.leeway < 0:
@@ -130,13 +130,13 @@ class Propagation:
         return is_consistent
 
     def undo_to(self, level: i64) -> None:
-        trail = self._trail
+        trail, watchers = self._trail, self._watchers
         start = trail.level_starts.items[level]
         for position in range(start, self._head):
             view = trail.views[position]
             if self._has_weights[view]:
-                watchers, fall = self._watchers[view], trail.old_bounds[position] - trail.bounds[position]
-                for index in range(0, watchers.size, 2):
+                first, fall = watchers.starts[view], trail.old_bounds[position] - trail.bounds[position]
+                for index in range(first, first + watchers.size(first), 2):
                     self.propagators[watchers.items[index]].leeway += watchers.items[index + 1] * fall
         self._head = min(self._head, start)
         self._clear(self._quick)

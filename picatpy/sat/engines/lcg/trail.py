@@ -29,6 +29,7 @@ class Trail:
         self.upper = vec[i64]()
         self.root_upper = vec[i64]()  # before the first event
         self.latest = vec[i64]()  # the position of its last event, or -1
+        self._cursor = vec[i64]()  # where the last long walk back through its events ended
         self._first_bucket = vec[i64]()
         self._lowest = vec[i64]()
         self._bucket_shift = vec[i64]()
@@ -47,6 +48,7 @@ class Trail:
         self.notes: Final = IntList()  # what propagators keep for their reasons, until the level is undone
         self._note_starts: Final = IntList()
         self.premises: Final = IntList()  # the literals of the reason that is being given
+        self.root_changes: Final = IntList()  # views whose bounds have fallen at the root, for whoever empties it
         self.work: i64 = 0
         self.is_full = False
         # The bound that could not be set:
@@ -64,6 +66,7 @@ class Trail:
         self.upper = append(self.upper, hi)
         self.root_upper = append(self.root_upper, hi)
         self.latest = append(self.latest, -1)
+        self._cursor = append(self._cursor, -1)
         most: i64 = _MOST_BUCKETS if self.bucket_count < _MANY_BUCKETS else _FEW_BUCKETS
         shift: i64 = 0
         while (hi - lo - 1) >> shift >= most:
@@ -157,16 +160,29 @@ class Trail:
         """What holds before any decision needs no reason."""
         for position in range(self.size):
             view = self.views[position]
+            if self.root_upper[view] != self.upper[view]:
+                self.root_changes.push(view)
             self.root_upper[view] = self.upper[view]
             self.latest[view] = -1
         self.size = self.notes.size = 0
 
     def upper_before(self, view: i64, position: i64) -> i64:
-        event, bound = self.latest[view], self.upper[view]
-        while event >= position:
-            bound = self.old_bounds[event]
-            event = self.previous[event]
-        return bound
+        event = self.latest[view]
+        if event < position:
+            return self.upper[view]
+        if self.previous[event] >= position:
+            if (cursor := self._valid_cursor(view)) >= position:
+                event = cursor
+            while self.previous[event] >= position:
+                event = self.previous[event]
+                self.work += 1
+            self._cursor[view] = event
+        return self.old_bounds[event]
+
+    def _valid_cursor(self, view: i64) -> i64:
+        """An analysis goes back along the trail. Without this, bounds that have crept would take it quadratic time."""
+        cursor = self._cursor[view]
+        return cursor if 0 <= cursor < self.size and self.views[cursor] == view else -1
 
     def lower_before(self, view: i64, position: i64) -> i64:
         return -self.upper_before(view ^ 1, position)
@@ -176,9 +192,16 @@ class Trail:
 
     def event_of(self, literal: i64) -> i64:
         """The position of the event that made a true literal true, or -1 if it held from the start."""
-        bound, event = bound_of(literal), self.latest[view_of(literal)]
+        view, bound = view_of(literal), bound_of(literal)
+        event = self.latest[view]
+        if event < 0 or self.old_bounds[event] > bound:
+            return event
+        if (cursor := self._valid_cursor(view)) >= 0 and self.bounds[cursor] <= bound:
+            event = cursor
         while event >= 0 and self.old_bounds[event] <= bound:
             event = self.previous[event]
+            self.work += 1
+        self._cursor[view] = event
         return event
 
     def because_at_most(self, view: i64, bound: i64) -> None:

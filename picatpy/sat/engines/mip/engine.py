@@ -32,6 +32,7 @@ _USUAL_TOLERANCE = 1e-6
 class MipEngine(Engine):
     name = "HiGHS"
     GLOBALS = GLOBAL_ROWS
+    loading_per_mention = 20e-6
 
     def __init__(self, setup: Setup) -> None:
         start_early(setup.options.start_method)
@@ -92,7 +93,7 @@ class MipEngine(Engine):
 
     def propagate(self) -> Result:
         """The bound of the LP relaxation, and the domains that its reduced costs leave to a better solution."""
-        model, solution = self._model, None
+        model, solution, relaxed = self._model, None, None
         if model is None or not self.is_resumable:
             return Result(bound=self.least_cost())
         if self._dual is None:
@@ -108,7 +109,10 @@ class MipEngine(Engine):
                     DualBound(model.program, model.program.cost, multipliers),
                     self._solution(reply, ()),
                 )
-        return Result(solution, bound=self.least_cost(), domains=self._fixed_by_reduced_costs())
+                relaxed = (
+                    None if reply.columns is None else model.fractions(reply.columns, self.problem.open_decisions())
+                )
+        return Result(solution, bound=self.least_cost(), domains=self._fixed_by_reduced_costs(), relaxed=relaxed)
 
     def least_cost(self) -> int:
         return super().least_cost() if self._dual is None else self._dual.least

@@ -65,6 +65,11 @@ class Linearization:
                 values[variable] = form.constant + sum([a * round(columns[column]) for column, a in form.terms.items()])
         return Values(values)
 
+    def fractions(self, columns: Sequence[float], variables: Iterable[Var]) -> dict[Var, float]:
+        """Like `values`, without rounding."""
+        forms = [(variable, self.linearizer.forms[variable]) for variable in variables]
+        return {x: form.constant + sum([a * columns[column] for column, a in form.terms.items()]) for x, form in forms}
+
     def columns(self, solution: Values) -> dict[int, float]:
         """The part of a solution that the variables' own columns hold."""
         forms = self.linearizer.forms

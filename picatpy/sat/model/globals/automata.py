@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from picatpy.sat import model as m
 from picatpy.sat.errors import ModelError
@@ -21,13 +22,29 @@ class Regular(Global):
     def __init__(
         self, args: tuple[Expr, ...], moves: dict[int, list[tuple[int, int]]], start: int, accepting: set[int]
     ) -> None:
-        self.args, self.moves, self.start, self.accepting = args, moves, start, accepting
+        super().__init__(args)
+        self.moves, self.start, self.accepting = moves, start, accepting
 
     def holds(self, values: list[int]) -> bool:
         states = {self.start}
         for value in values:
             states = {target for state in states for symbol, target in self.moves[state] if symbol == value}
         return not states.isdisjoint(self.accepting)
+
+    def layers(self, domains: list[Domain]) -> list[dict[int, list[Any]]]:
+        """The automaton unrolled: for each term, the states and the moves that lead on to an accepting state."""
+        layers, states = [], {self.start}
+        symbols = Domain.of(symbol for moves in self.moves.values() for symbol, _ in moves)
+        for domain in domains:
+            usable = set(domain & symbols)
+            layers.append({state: [move for move in self.moves[state] if move[0] in usable] for state in states})
+            states = {target for moves in layers[-1].values() for _, target in moves}
+        states &= self.accepting
+        for i in reversed(range(len(layers))):
+            kept = {state: [move for move in moves if move[1] in states] for state, moves in layers[i].items()}
+            layers[i] = {state: moves for state, moves in kept.items() if moves}
+            states = set(layers[i])
+        return layers
 
     def decomposition(self) -> Constraint:
         """A variable for the state after each term, and the table of moves between each two."""

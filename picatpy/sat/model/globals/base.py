@@ -6,12 +6,13 @@ Most are a function that returns a formula. One that an engine can do better wit
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sized
+from copy import copy
 from typing import Any, TypeVar
 
 from picatpy.sat.errors import ModelError
 from picatpy.sat.model import Constraint, Values
 from picatpy.sat.model.domain import Domain
-from picatpy.sat.model.expression import Domains, Term, Var, expression, listed
+from picatpy.sat.model.expression import Domains, Expr, Term, Var, expression, listed
 
 Builder = TypeVar("Builder", bound=Callable[..., Constraint])
 
@@ -37,7 +38,7 @@ class Global(Constraint):
     An engine lists the classes that it takes whole, by name, and gets the `decomposition` of any other.
     """
 
-    __slots__ = ("args",)
+    __slots__ = ()
     is_negatable = True  # it must be False if the decomposition makes new variables
 
     def holds(self, values: list[int]) -> bool:
@@ -55,6 +56,11 @@ class Global(Constraint):
     def implied(self, domains: Domains) -> list[Constraint]:
         """Constraints that follow from it within these domains, and that an engine would be slow to find."""
         return []
+
+    def with_args(self, args: list[Expr]) -> Expr:
+        node = copy(self)
+        node.replace_args(tuple(args))
+        return node
 
     def value(self, values: Values) -> int:
         return self.holds([arg.value(values) for arg in self.args])

@@ -27,7 +27,8 @@ class OneCycle(Global):
     is_negatable = False
 
     def __init__(self, args: tuple[Expr, ...], base: int) -> None:
-        self.args, self.base = args, base
+        super().__init__(args)
+        self.base = base
 
     def holds(self, values: list[int]) -> bool:
         return _one_cycle(values, self.base)

@@ -40,7 +40,7 @@ class GraphProperty(Global):
     is_negatable = False
 
     def __init__(self, vertices: list[Constraint], edges: list[Edge], directed: bool) -> None:
-        self.args = (*vertices, *[chosen for _, _, chosen in edges])
+        super().__init__((*vertices, *[chosen for _, _, chosen in edges]))
         self.order, self.ends, self.directed = len(vertices), [(i, j) for i, j, _ in edges], directed
 
     @property

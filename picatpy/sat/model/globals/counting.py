@@ -25,7 +25,8 @@ class GlobalCardinality(Global):
     __slots__ = ("keys",)
 
     def __init__(self, terms: tuple[Expr, ...], keys: list[int], counts: tuple[Expr, ...]) -> None:
-        self.args, self.keys = terms + counts, keys
+        super().__init__(terms + counts)
+        self.keys = keys
 
     @property
     def terms(self) -> tuple[Expr, ...]:
@@ -47,9 +48,6 @@ class Nvalue(Global):
     """The first term is the number of different values among the others."""
 
     __slots__ = ()
-
-    def __init__(self, args: tuple[Expr, ...]) -> None:
-        self.args = args
 
     def holds(self, values: list[int]) -> bool:
         return values[0] == len(set(values[1:]))

@@ -17,7 +17,8 @@ class AllDifferent(Global):
     __slots__ = ("free",)
 
     def __init__(self, args: Iterable[Expr], free: int | None) -> None:
-        self.args, self.free = tuple(args), free
+        super().__init__(tuple(args))
+        self.free = free
 
     def holds(self, values: list[int]) -> bool:
         taken = values if self.free is None else [value for value in values if value != self.free]
@@ -41,9 +42,6 @@ class Inverse(Global):
     """The first half of its terms and the second are inverse permutations of 1..n."""
 
     __slots__ = ()
-
-    def __init__(self, args: tuple[Expr, ...]) -> None:
-        self.args = args
 
     def holds(self, values: list[int]) -> bool:
         return _are_inverses(values[: len(values) // 2], values[len(values) // 2 :])

@@ -7,9 +7,8 @@ from itertools import pairwise
 
 from picatpy.sat import model as m
 from picatpy.sat.model import Constraint, Expr, Term
-from picatpy.sat.model.depth import named_condition
+from picatpy.sat.model.depth import named_condition, named_value
 from picatpy.sat.model.expression import expression, expressions, finished, listed
-from picatpy.sat.model.functions import Max
 from picatpy.sat.model.globals.base import Global, domain_of, means
 
 
@@ -56,7 +55,8 @@ class Lex(Global):
     __slots__ = ("on_tie",)
 
     def __init__(self, args: tuple[Expr, ...], on_tie: bool) -> None:
-        self.args, self.on_tie = args, on_tie
+        super().__init__(args)
+        self.on_tie = on_tie
 
     def holds(self, values: list[int]) -> bool:
         return self.on_tie if values[::2] == values[1::2] else values[::2] < values[1::2]
@@ -130,10 +130,8 @@ def value_precede_chain(values: Iterable[Term], terms: Iterable[Term]) -> Constr
 def seq_precede_chain(terms: Iterable[Term]) -> Constraint:
     """1 precedes 2, 2 precedes 3, and so on."""
     rules: list[Constraint] = []
-    blocks: list[Expr] = []  # the greatest terms of runs whose lengths are powers of two, which keeps them shallow
-    for count, x in enumerate(expressions(terms), 1):
-        rules.append(m.le(x, Max(expression(0), *blocks) + 1 if blocks else 1))
-        blocks.append(x)
-        while len(blocks) > count.bit_count():
-            blocks[-2:] = [Max(*blocks[-2:])]
+    greatest = expression(0)  # so far
+    for x in expressions(terms):
+        earlier, greatest = greatest, named_value(m.maximum([greatest, x]))
+        rules.append(m.le(greatest, earlier + 1))
     return m.conjunction(rules)

@@ -37,7 +37,7 @@ class Cumulative(Global):
     is_negatable = False
 
     def __init__(self, tasks: list[Task], limit: Expr) -> None:
-        self.args = (*[part for task in tasks for part in task], limit)
+        super().__init__((*[part for task in tasks for part in task], limit))
 
     @property
     def tasks(self) -> list[Task]:
@@ -74,7 +74,8 @@ class Diffn(Global):
     __slots__ = ("dimensions",)
 
     def __init__(self, boxes: list[tuple[Expr, ...]]) -> None:
-        self.args, self.dimensions = tuple([part for box in boxes for part in box]), len(boxes[0]) // 2
+        super().__init__(tuple([part for box in boxes for part in box]))
+        self.dimensions = len(boxes[0]) // 2
 
     @property
     def boxes(self) -> list[tuple[Expr, ...]]:

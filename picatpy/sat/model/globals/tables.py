@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 
 from picatpy.sat import model as m
 from picatpy.sat.errors import ModelError
@@ -16,7 +17,9 @@ class Rows:
 
     def __init__(self, rows: Iterable[Iterable[int | None]]) -> None:
         cells = rectangular(rows, "each row of the table")
-        self.all = list(dict.fromkeys(tuple([_cell(value) for value in row]) for row in cells))
+        if not set(map(type, chain.from_iterable(cells))) <= {int}:
+            cells = [[_cell(value) for value in row] for row in cells]
+        self.all: list[tuple[int | None, ...]] = list(dict.fromkeys(map(tuple, cells)))
         self._plain = frozenset(self.all)
         self._starred = [row for row in self.all if None in row]
 
@@ -42,7 +45,8 @@ class Table(Global):
     __slots__ = ("allowed", "rows")
 
     def __init__(self, args: tuple[Expr, ...], rows: Rows, allowed: bool) -> None:
-        self.args, self.rows, self.allowed = args, rows, allowed
+        super().__init__(args)
+        self.rows, self.allowed = rows, allowed
 
     def holds(self, values: list[int]) -> bool:
         return self.rows.lists(values) == self.allowed
@@ -83,7 +87,8 @@ class Element(Global):
     __slots__ = ("arity", "places")
 
     def __init__(self, indices: tuple[Expr, ...], entries: dict[tuple[int, ...], Expr], result: Expr) -> None:
-        self.args, self.arity = (*indices, result, *entries.values()), len(indices)
+        super().__init__((*indices, result, *entries.values()))
+        self.arity = len(indices)
         self.places = {key: place for place, key in enumerate(entries, self.arity + 1)}  # of the entries in `args`
 
     @property

@@ -74,7 +74,9 @@ class EngineListing(Subsolver):
             if by_tree is not None:
                 by_tree.tree.suspend()
             may_keep_core = by_tree is None or not query.heuristic.leads
-            self._solver = IncrementalSolver(query.problem, query.options, query.monitor, may_keep_core)
+            self._solver = IncrementalSolver(
+                query.problem, query.options, query.monitor, may_keep_core, is_large=query.pace.is_large
+            )
             for row in self._listing.from_engine:
                 self._solver.forbid(row)
             self._steps = ordering.solutions(self._solver, self._listing.order)

@@ -19,6 +19,15 @@ class Update(NamedTuple):
     effort: float  # all that the sender has spent
 
 
+def without_outdated(updates: list[Update]) -> list[Update]:
+    """Checking a solution takes time, so of several only the last is kept, and goes first."""
+    last = next((update for update in reversed(updates) if update.solution is not None), None)
+    if last is None:
+        return updates
+    rest = [update._replace(solution=None) for update in updates[1:]]
+    return [updates[0]._replace(solution=last.solution, upper=last.upper, finder=last.finder), *rest]
+
+
 class Synchronizer:
     """One side of an exchange. The bounds of both must be alike when it is made."""
 

@@ -17,7 +17,7 @@ class Portfolio:
     def __init__(self, context: Context, may_keep_core: bool, may_drop: bool = False) -> None:
         """Unless it `may_keep_core`, the caller has a search of its own, and no turn may last for ever."""
         self._context, self._may_keep_core = context, may_keep_core
-        self.scheduler = Scheduler(context.monitor, may_drop)
+        self.scheduler = Scheduler(context.monitor, may_drop, by_clock=context.options.cores > 1)
         self._groups = configurations.groups(context.problem, context.options)
         self._waiting: list[Group] = []  # for a core of their own
         self._waiting_until = 0.0
@@ -29,10 +29,12 @@ class Portfolio:
             self._waiting_until = _EASY - loading_seconds
         self._place(self._groups[0])
 
-    def start_beside(self, strategy: Strategy) -> None:
-        """The strategy is already at work here, and stands for the first of the first group."""
-        self.scheduler.add(strategy, self._groups[0][0].share)
-        self._place(self._groups[0][1:])
+    def start_beside(self, strategy: Strategy, engine: str) -> None:
+        """The strategy is already at work here, and stands for the first on its engine in the first group."""
+        group = self._groups[0]
+        replaced = next((each for each in group if each.engine == engine), group[0])
+        self.scheduler.add(strategy, 1.0)
+        self._place([each for each in group if each is not replaced])
 
     def start_elsewhere(self, patience: float) -> None:
         """Leave this core alone for so many seconds of effort, and give its group to the next as well."""

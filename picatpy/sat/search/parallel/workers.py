@@ -13,7 +13,7 @@ from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
 from picatpy.sat.processes.mailbox import Mailbox
 from picatpy.sat.processes.workers import Worker
-from picatpy.sat.search.parallel.messages import Synchronizer
+from picatpy.sat.search.parallel.messages import Synchronizer, without_outdated
 from picatpy.sat.search.portfolio.context import Context
 from picatpy.sat.search.portfolio.scheduler import PAUSE, Scheduler
 from picatpy.sat.search.portfolio.shared_bounds import SharedBounds
@@ -41,7 +41,7 @@ class RemoteGroup:
     def receive(self) -> bool:
         """False once the worker has ended."""
         updates = self._worker.receive()
-        for update in updates or ():
+        for update in without_outdated(updates or []):
             self.effort, self.replies = update.effort, self.replies + 1
             if self._synchronizer.apply(update):
                 self.name = self._monitor.solver = f"{update.finder} in a worker"
@@ -93,11 +93,11 @@ def _work(
 ) -> None:
     """The whole life of a worker."""
     context = Context(Setup(problem, options, Monitor(), is_worker=True), bounds, seed)
-    scheduler, synchronizer = Scheduler(context.monitor, may_drop=True), Synchronizer(context)
+    scheduler, synchronizer = Scheduler(context.monitor, may_drop=True, by_clock=not in_turns), Synchronizer(context)
     schedule(group, context, scheduler)
     while not bounds.is_settled:
         updates = inbox.receive()
-        for update in updates:
+        for update in without_outdated(updates):
             synchronizer.apply(update)
         can_work = any(slot.subsolver.is_ready() for slot in scheduler.slots) or not scheduler.slots
         if not updates and (in_turns or not can_work):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property
 
 from picatpy.sat import model as m
@@ -14,7 +15,7 @@ from picatpy.sat.model.logic import AtMost, Member
 from picatpy.sat.search.portfolio.relaxation import Relaxation, relax
 from picatpy.sat.search.portfolio.shared_bounds import SharedBounds
 
-_CHECKING_PER_CONSTRAINT = 3e-6  # seconds
+_CHECKING_PER_CONSTRAINT = 1e-6  # seconds
 
 
 class Context:
@@ -22,6 +23,7 @@ class Context:
         self.setup, self.bounds, self.seed = setup, bounds, seed
         self.problem, self.options, self.monitor = setup.problem, setup.options, setup.monitor
         self._engines: dict[tuple[str, str, str], SharedEngine] = {}
+        self.relaxed: Mapping[Var, float] = {}  # the solution of the LP relaxation, once there is one
         self._cost_limits: dict[tuple[int, bool], Constraint] = {}
 
     def engine(
@@ -30,9 +32,13 @@ class Context:
         """Strategies that name the same engine, solver and encoding get the same one."""
         if (name, solver, encoding) not in self._engines:
             options = self.options.replace(solver=solver, encoding=encoding)
-            setup = self.setup._replace(options=options, starts_lean=starts_lean)
+            setup = self.setup._replace(options=options, starts_lean=starts_lean, variant=self.seed)
             self._engines[name, solver, encoding] = SharedEngine(self, engine_class(name), setup)
         return self._engines[name, solver, encoding]
+
+    @property
+    def has_lp(self) -> bool:
+        return any(name == "mip" for name, _, _ in self._engines)
 
     @cached_property
     def scopes(self) -> list[list[Var]]:
@@ -104,6 +110,10 @@ class SharedEngine:
         self._read = len(bounds.narrowed)
         return self._engine
 
+    def unshared(self) -> Engine:
+        """Another of its kind, which knows nothing of the bounds."""
+        return self.kind(self._setup)
+
     def _follow(self, solution: Values) -> None:
         self._followed = self._bounds.best
         if self._engine is not None and not self._bounds.is_settled:
@@ -116,12 +126,17 @@ class SharedEngine:
     def shared(self, result: Result) -> Result:
         """Pass on what a result of `current()` tells. The solution goes first, since the rest may rely on it."""
         bounds = self._bounds
+        was_current = self._read == len(bounds.narrowed) and self.kind.keeps_its_domains
         if result.solution is not None and self._context.offer(result.solution) is bounds.best:
             self._follow(result.solution)
+        if result.relaxed is not None:
+            self._context.relaxed = result.relaxed
         if result.bound is not None:
             bounds.raise_lower(result.bound)
         for variable, domain in (result.domains or {}).items():
             bounds.narrow(variable, domain)
+        if was_current:  # it knows its own news
+            self._read = len(bounds.narrowed)
         if result.core is not None and not result.core:
             bounds.settle()
         return result

@@ -61,10 +61,13 @@ class Slot:
 
 
 class Scheduler:
-    """If it `may_drop`, a subsolver whose engine finds the problem too large leaves, and the others go on."""
+    """If it `may_drop`, a subsolver whose engine finds the problem too large leaves, and the others go on.
 
-    def __init__(self, monitor: Monitor, may_drop: bool) -> None:
-        self._monitor, self._may_drop = monitor, may_drop
+    If it goes `by_clock`, shares are of real time. That is fairer than counted effort, but no run repeats exactly.
+    """
+
+    def __init__(self, monitor: Monitor, may_drop: bool, by_clock: bool = False) -> None:
+        self._monitor, self._may_drop, self._by_clock = monitor, may_drop, by_clock
         self.slots: list[Slot] = []
         self.remotes: list[Remote] = []
         self.elapsed = 0.0  # the effort of all turns
@@ -98,7 +101,7 @@ class Scheduler:
     def _run(self, slot: Slot, is_alone: bool) -> None:
         """A turn that nobody else wanted is not held against its share."""
         subsolver, monitor = slot.subsolver, self._monitor
-        progress, effort = subsolver.progress(), monitor.effort
+        progress, effort, began = subsolver.progress(), monitor.effort, time.monotonic()
         try:
             goes_on = subsolver.take_turn()
         except SizeLimitError:
@@ -106,7 +109,7 @@ class Scheduler:
                 raise
             goes_on = False
         monitor.effort = max(monitor.effort, effort + _LEAST_EFFORT)
-        spent = monitor.effort - effort
+        spent = time.monotonic() - began if self._by_clock else monitor.effort - effort
         self.elapsed += spent
         if progress != subsolver.progress():
             slot.idle, monitor.solver = 0.0, subsolver.label()

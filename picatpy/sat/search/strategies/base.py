@@ -18,6 +18,10 @@ class Strategy(Subsolver):
         self.bounds = bounds
         self._steps = self.steps()
 
+    @classmethod
+    def suits(cls, problem: Problem) -> bool:
+        return True
+
     def steps(self) -> Generator[None]:
         """Yields after each turn, and ends if it can do no more. The bounds change in the pauses."""
         raise NotImplementedError
@@ -45,10 +49,6 @@ class EngineStrategy(Strategy):
         super().__init__(context.bounds)
         self.context, self.engine = context, engine
 
-    @classmethod
-    def suits(cls, problem: Problem) -> bool:
-        return True
-
     def take_turn(self) -> bool:
         """An engine that cannot hold the model's numbers leaves it to the others, if there are any."""
         try:
@@ -61,3 +61,25 @@ class EngineStrategy(Strategy):
 
     def label(self) -> str:
         return f"{self.method} on {self.engine.name}" if self.method else self.engine.name
+
+
+class Reserve(Subsolver):
+    """A subsolver that waits until an engine has refused the model."""
+
+    def __init__(self, subsolver: Subsolver, replaced: SharedEngine) -> None:
+        self._subsolver, self._replaced = subsolver, replaced
+
+    def is_ready(self) -> bool:
+        return self._replaced.has_refused and self._subsolver.is_ready()
+
+    def take_turn(self) -> bool:
+        return self._subsolver.take_turn()
+
+    def label(self) -> str:
+        return self._subsolver.label()
+
+    def progress(self) -> object:
+        return self._subsolver.progress()
+
+    def close(self) -> None:
+        self._subsolver.close()

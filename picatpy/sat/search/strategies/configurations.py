@@ -10,18 +10,25 @@ from picatpy.sat.model.problem import Problem
 from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
 from picatpy.sat.search.portfolio.context import Context
-from picatpy.sat.search.portfolio.scheduler import Scheduler
-from picatpy.sat.search.strategies.base import EngineStrategy
+from picatpy.sat.search.portfolio.scheduler import Scheduler, Subsolver
+from picatpy.sat.search.strategies.annealing import Annealing
+from picatpy.sat.search.strategies.base import EngineStrategy, Reserve
 from picatpy.sat.search.strategies.core_guided import CoreGuidedSearch
 from picatpy.sat.search.strategies.lns import LargeNeighbourhoodSearch
-from picatpy.sat.search.strategies.objective_search import BinarySearch, LinearSearch, ProbingSearch
+from picatpy.sat.search.strategies.local.strategy import LocalSearch
+from picatpy.sat.search.strategies.objective_search import (
+    BinarySearch,
+    FirstSolutionSearch,
+    LinearSearch,
+    ProbingSearch,
+)
 from picatpy.sat.search.strategies.relaxation_bounds import RelaxationBounds
 
 
 class Configuration(NamedTuple):
     """A strategy that joins after `delay` seconds. An `auto` solver is the one that is quickest to start."""
 
-    strategy: type[EngineStrategy]
+    strategy: type[EngineStrategy] | type[LocalSearch]
     engine: str = "sat"
     solver: str = "auto"
     encoding: str = "auto"
@@ -29,6 +36,7 @@ class Configuration(NamedTuple):
     delay: float = 0.0
     starts_lean: bool = False
     least_linear: float = 0.0  # unless its engine is named, it runs only on a model with such a `linear_share`
+    is_reserve: bool = False  # it runs only if the learning engine may not, or cannot hold the numbers
 
 
 Group = list[Configuration]  # those that share a core
@@ -38,47 +46,54 @@ _CADICAL, _KISSAT, _GLUCOSE, _MINISAT = "cadical195", "kissat404", "glucose4", "
 _MOSTLY_LINEAR = 0.75  # below it, HiGHS's search is slower than SAT's on nearly every model in docs/benchmarks.md
 _PARTLY_LINEAR = 0.3  # below it, the LP's bound is seldom above that of the domains
 
-# No one strategy wins: docs/benchmarks.md compares the solvers of the first two groups. The later groups are only
-# meant to differ. A small share is enough for a strategy that is favoured while it improves.
+# No one strategy wins: docs/benchmarks.md compares them. The groups from the third on are those that did best alone,
+# or most unlike the others. A small share is enough for a strategy that is favoured while it improves.
 DECIDING: list[Group] = [
     [
-        Configuration(LinearSearch, starts_lean=True),
-        Configuration(LinearSearch, "lcg", share=0.4),
+        Configuration(LinearSearch, share=0.5, starts_lean=True),
+        Configuration(LinearSearch, "lcg", share=0.5),
+        Configuration(LocalSearch, "local", share=0.05, delay=0.3),
         Configuration(LinearSearch, "cp", share=0.15, delay=0.1),
         Configuration(LinearSearch, "mip", share=0.3, delay=0.3, least_linear=_MOSTLY_LINEAR),
     ],
     [Configuration(LinearSearch, "sat", _KISSAT)],
+    [Configuration(LinearSearch, "lcg")],
     [Configuration(LinearSearch, "sat", _CADICAL)],
     [Configuration(LinearSearch, "sat", _GLUCOSE, "compact")],
     [Configuration(LinearSearch, "sat", _KISSAT, "log")],
-    [Configuration(LinearSearch, "cp")],
+    [Configuration(LinearSearch, "cp"), Configuration(LocalSearch, "local")],
     [Configuration(LinearSearch, "sat", _GLUCOSE, "order")],
-    [Configuration(LinearSearch, "sat", _KISSAT, "compact")],
 ]
 OPTIMIZING: list[Group] = [
     [
         Configuration(ProbingSearch, "lcg"),
-        Configuration(BinarySearch, delay=0.05, starts_lean=True),
-        Configuration(LinearSearch, "cp", share=0.1, delay=0.2),
-        Configuration(LargeNeighbourhoodSearch, "lcg", share=0.1, delay=0.3),
-        Configuration(LargeNeighbourhoodSearch, share=0.05, delay=0.5),
-        Configuration(LargeNeighbourhoodSearch, "cp", share=0.1, delay=0.2),
+        Configuration(LargeNeighbourhoodSearch, "lcg", share=0.15, delay=0.3),
+        Configuration(LinearSearch, "cp", is_reserve=True),
+        Configuration(LargeNeighbourhoodSearch, "cp", is_reserve=True, delay=0.2),
         Configuration(RelaxationBounds, "mip", share=0.5, delay=0.3, least_linear=_PARTLY_LINEAR),
         Configuration(LinearSearch, "mip", share=0.5, delay=0.3, least_linear=_MOSTLY_LINEAR),
+    ],
+    [
+        Configuration(LocalSearch, "local", share=0.1),
+        Configuration(FirstSolutionSearch, "lcg"),
+        Configuration(LargeNeighbourhoodSearch, "lcg", share=0.3),
+        Configuration(Annealing, "lcg", share=0.7, delay=1.0),
+        Configuration(CoreGuidedSearch, "lcg", share=0.15),
+        Configuration(BinarySearch, share=0.5, starts_lean=True),
+        Configuration(LargeNeighbourhoodSearch, share=0.05, delay=0.5, is_reserve=True),
     ],
     [
         Configuration(BinarySearch, "sat", _GLUCOSE, "compact"),
         Configuration(CoreGuidedSearch, "sat", _GLUCOSE, "compact", share=0.1, delay=0.5),
     ],
-    [Configuration(BinarySearch, "sat", _CADICAL)],
     [
-        Configuration(LargeNeighbourhoodSearch, "sat", _MINISAT, "compact"),
-        Configuration(LargeNeighbourhoodSearch, "cp"),
-        Configuration(BinarySearch, "sat", _MINISAT, "compact", share=0.1),
+        Configuration(LinearSearch, "lcg", share=0.3),
+        Configuration(LargeNeighbourhoodSearch, "lcg"),
+        Configuration(LargeNeighbourhoodSearch, "cp", share=0.2),
     ],
-    [Configuration(CoreGuidedSearch, "lcg"), Configuration(LinearSearch, "cp")],
-    [Configuration(BinarySearch, "sat", _GLUCOSE, "order")],
-    [Configuration(BinarySearch, "sat", _CADICAL, "log")],
+    [Configuration(BinarySearch, "sat", _CADICAL)],
+    [Configuration(CoreGuidedSearch, "lcg"), Configuration(LinearSearch, "cp", share=0.3)],
+    [Configuration(LocalSearch, "local", share=0.5), Configuration(Annealing, "lcg")],
     [Configuration(BinarySearch, "sat", _KISSAT)],
 ]
 # It goes before them all where the model was written for a linear solver.
@@ -88,6 +103,8 @@ LINEAR_FIRST: Group = [
     Configuration(ProbingSearch, "lcg", share=0.1, delay=1.0),
 ]
 _SECOND_GROUP_DELAY = 0.5  # seconds; most searches end sooner, and it must first encode the problem for itself
+_SHARING_DELAY = 0.05  # seconds, for a group that joins the first in its process; most searches end sooner
+_LATER_SHARE = 0.6  # of such a group's shares, since proofs come from the first
 _TAKEOVER = 8.0  # seconds after which Kissat, which cannot be paused, is the likeliest to finish
 
 
@@ -103,7 +120,16 @@ def groups(problem: Problem, options: Options) -> list[Group]:
         taken = {each[:4] for earlier in result for each in earlier}
         if any(each[:4] not in taken for each in allowed):
             result.append(allowed)
+    if options.cores == 1 and problem.objective is not None and options.allows("lcg"):
+        return [_on_one_core(result)]
     return result
+
+
+def _on_one_core(planned: list[Group]) -> Group:
+    """The first two of `OPTIMIZING` as one. They share their engines, so a first solution needs no second search."""
+    count, wait = (3, _SECOND_GROUP_DELAY) if planned[0] == LINEAR_FIRST else (2, _SHARING_DELAY)
+    later = [each for group in planned[1:count] for each in group if each.strategy is not FirstSolutionSearch]
+    return planned[0] + [each._replace(share=each.share * _LATER_SHARE, delay=each.delay + wait) for each in later]
 
 
 def _table(problem: Problem, options: Options) -> list[Group]:
@@ -139,7 +165,8 @@ def needs_a_worker(options: Options, monitor: Monitor) -> bool:
 
 
 def _is_allowed(configuration: Configuration, options: Options) -> bool:
-    if configuration.engine == "sat" and configuration.strategy.needs_many_calls:
+    strategy = configuration.strategy
+    if configuration.engine == "sat" and issubclass(strategy, EngineStrategy) and strategy.needs_many_calls:
         return options.allows("sat") and is_resumable(options.solver, timed=True)
     return options.allows(configuration.engine)
 
@@ -157,6 +184,14 @@ def _within(configuration: Configuration, options: Options) -> Configuration:
 def schedule(group: Group, context: Context, scheduler: Scheduler, delay: float = 0.0) -> None:
     """A strategy must earn its engine's loading time, at its share, before it joins."""
     for each in group:
+        if issubclass(each.strategy, LocalSearch):
+            scheduler.add(each.strategy(context), each.share, delay + each.delay)
+            continue
         engine = context.engine(each.engine, each.solver, each.encoding, each.starts_lean)
         loading = engine.kind.loading_per_mention * sum(map(len, context.scopes))
-        scheduler.add(each.strategy(context, engine), each.share, delay + each.delay + loading / each.share)
+        if each.engine == "mip" and context.problem.prefers_lp:
+            loading = 0.0
+        strategy: Subsolver = each.strategy(context, engine)
+        if each.is_reserve and context.options.allows("lcg"):
+            strategy = Reserve(strategy, context.engine("lcg"))
+        scheduler.add(strategy, each.share, delay + each.delay + loading / each.share)

@@ -39,6 +39,13 @@ class LinearSearch(EngineStrategy):
         pass
 
 
+class FirstSolutionSearch(LinearSearch):
+    """It fills the time of strategies that need a solution to start from."""
+
+    def is_ready(self) -> bool:
+        return super().is_ready() and self.bounds.best is None
+
+
 class BinarySearch(LinearSearch):
     """It halves the range, but aims nearer to the best after each turn that brings no verdict.
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from picatpy.sat import model as m
 from picatpy.sat.engines.cp import lowering
+from picatpy.sat.engines.cp.globals import PROPAGATORS
 from picatpy.sat.engines.cp.propagators import table
 from picatpy.sat.engines.cp.store import Store
 from picatpy.sat.errors import InternalError, ModelError
@@ -248,7 +249,7 @@ def test_the_order_of_posting_does_not_matter(seed):
 
 @pytest.mark.parametrize("first_wrong", [0, 40])
 def test_a_propagators_fault_is_an_error_and_not_an_answer(monkeypatch, first_wrong):
-    monkeypatch.setattr(lowering.Lowering, "attach", lambda self, *propagators: None)
+    monkeypatch.setitem(PROPAGATORS, "AllDifferent", lambda lowering, constraint: None)
     store, x, y, found = Store(), Var(Domain.span(0, 99)), Var(m.BOOLEAN), []
     assert store.post(g.all_different([2 * x + y, first_wrong]))
     with pytest.raises(InternalError, match="breaks a constraint"):

@@ -25,6 +25,8 @@ def either_way(request, monkeypatch):
         for module in "integers", "globals":
             monkeypatch.setattr(f"picatpy.sat.engines.lcg.{module}.NARROW", 0)
         monkeypatch.setattr(integers, "_CHANNELLED", 1)
+        monkeypatch.setattr(integers, "_LONGEST_SUM", 4)
+        monkeypatch.setattr("picatpy.sat.engines.lcg.tables._MOST_PICKED", 0)
         monkeypatch.setattr("picatpy.sat.engines.lcg.scheduling._MOST_ORDERED", 0)
         monkeypatch.setattr("picatpy.sat.engines.lcg.functions._MOST_CASES", 4)
         monkeypatch.setattr("picatpy.sat.engines.lcg.globals._MOST_PAIRED", 0)

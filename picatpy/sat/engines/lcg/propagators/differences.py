@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from librt.vecs import append, vec
+from librt.vecs import vec
 from mypy_extensions import i64
 
 from picatpy.sat.engines.lcg.int_list import IntList
+from picatpy.sat.engines.lcg.list_pool import ListPool
 from picatpy.sat.engines.lcg.literals import TRUE, negated, view_of
 from picatpy.sat.engines.lcg.propagator import Propagator
 from picatpy.sat.engines.lcg.trail import Trail
@@ -30,16 +31,15 @@ class Differences(Propagator):
     def __init__(self, trail: Trail) -> None:
         super().__init__(trail)
         self._edges: Final = IntList()
-        self._none: Final = IntList()
-        self._woken = vec[IntList]()  # for each view, the edges whose source or flag it is
+        self._woken: Final = ListPool(1)  # for each view, the edges whose source or flag it is
         self._new: Final = IntList()
         self._until_look: i64 = _REPEATS_PER_LOOK
 
     def watched(self) -> list[int]:
         return []
 
-    def add_view(self) -> None:
-        self._woken = append(self._woken, self._none)
+    def add_views(self) -> None:
+        self._woken.add_lists(len(self.trail.upper))
 
     def add(self, flag: i64, target: i64, source: i64, offset: i64) -> None:
         self._add_edge(flag, target, source, offset)
@@ -57,24 +57,24 @@ class Differences(Propagator):
             self._wake_on(view_of(flag), edge)
 
     def _wake_on(self, view: i64, edge: i64) -> None:
-        if self._woken[view] is self._none:
-            self._woken[view] = IntList()
-        self._woken[view].push(edge)
+        index = self._woken.push(view)
+        self._woken.items[index] = edge
 
     def propagate(self) -> bool:
         """The edges that have just been added."""
-        is_consistent = self._relax(self._new)
+        is_consistent = self._relax(self._new.items, 0, self._new.size)
         self._new.size = 0
         return is_consistent
 
     def follow(self, view: i64) -> bool:
-        woken = self._woken[view]
-        return woken.size == 0 or self._relax(woken)
+        start = self._woken.starts[view]
+        count = self._woken.size(start)
+        return count == 0 or self._relax(self._woken.items, start, count)
 
-    def _relax(self, some: IntList) -> bool:
-        trail, edges, upper, places = self.trail, self._edges.items, self.trail.upper, some.items
-        trail.work += some.size
-        for index in range(some.size):
+    def _relax(self, places: vec[i64], start: i64, count: i64) -> bool:
+        trail, edges, upper = self.trail, self._edges.items, self.trail.upper
+        trail.work += count
+        for index in range(start, start + count):
             edge = places[index]
             target = edges[edge + _TARGET]
             bound = upper[edges[edge + _SOURCE]] + edges[edge + _OFFSET]

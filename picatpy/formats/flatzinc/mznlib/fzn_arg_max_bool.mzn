@@ -1,0 +1,4 @@
+include "picatpy_arg_max.mzn";
+
+predicate fzn_maximum_arg_bool(array[int] of var bool: x, var int: z) =
+  picatpy_arg_max(x, picatpy_base(index_set(x)), z);

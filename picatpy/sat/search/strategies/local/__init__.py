@@ -1,0 +1,1 @@
+"""Local search: it changes one or two variables at a time, until no constraint is violated."""
