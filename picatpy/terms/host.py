@@ -5,6 +5,7 @@ This file must not be compiled.
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable
 from contextvars import ContextVar
@@ -15,18 +16,24 @@ _MEMORY_KEPT_CLEAR = 256 * 2**20  # bytes, for what is made between two checks, 
 _PARTS_OF_SMALL_LIMIT = 3  # one is kept clear; an eighth of 600 MB left no room for a map that doubles
 
 
-def is_short_of_memory() -> bool:
-    """Whether the process is near its limit of address space, if it has one. Only Linux enforces that limit."""
+def memory_limit() -> int | None:
+    """The process's limit of address space. Only Linux enforces it."""
     if sys.platform != "linux":
-        return False
+        return None
     import resource
 
     limit = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if limit == resource.RLIM_INFINITY:
+    return None if limit == resource.RLIM_INFINITY else limit
+
+
+def is_short_of_memory() -> bool:
+    """Whether the process is near that limit."""
+    limit = memory_limit()
+    if limit is None:
         return False
     try:
         with open("/proc/self/statm", "rb") as file:
-            used = int(file.read().split()[0]) * resource.getpagesize()
+            used = int(file.read().split()[0]) * os.sysconf("SC_PAGE_SIZE")
     except OSError:
         return False
     return used > limit - min(_MEMORY_KEPT_CLEAR, limit // _PARTS_OF_SMALL_LIMIT)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.syntax.source import SourceError
 from picatpy.terms.errors import Failure, OutgrownError, PicatError, error
-from picatpy.terms.host import is_short_of_memory
+from picatpy.terms.host import memory_limit
 from picatpy.terms.limits import out_of_memory, too_big, too_deep
 
 
@@ -25,7 +25,7 @@ def _as_picat_error(problem: Exception) -> PicatError:
         return too_big()
     if isinstance(problem, MemoryError):
         return out_of_memory()
-    if isinstance(problem, SystemError) and is_short_of_memory():  # an allocation failed, and set no exception
+    if isinstance(problem, SystemError) and memory_limit() is not None:  # an allocation failed, and set no exception
         return out_of_memory()
     if isinstance(problem, OverflowError):
         return error("overflow", "number", "a number is too large for this")
