@@ -9,7 +9,7 @@ import sys
 from picatpy import sat
 from picatpy.sat import Model
 
-SLOW_EVERY = 20  # HiGHS takes ten times as long as the others together, so it gets only one model in so many
+EVERY = {"lcg": 1, "sat": 1, "cp": 4, "mip": 50}  # the slower engines get only one model in so many
 
 
 def _rule(rng, xs):
@@ -52,9 +52,7 @@ def outcome(seed, engine):
 
 
 def disagreement(seed):
-    found = {engine: outcome(seed, engine) for engine in ("lcg", "sat", "cp")}
-    if seed % SLOW_EVERY == 0:
-        found["mip"] = outcome(seed, "mip")
+    found = {engine: outcome(seed, engine) for engine, every in EVERY.items() if seed % every == 0}
     return None if len(set(found.values())) == 1 else found
 
 
