@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import sys
-from io import BytesIO
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from io import SEEK_CUR, BytesIO
 from typing import IO, Any, TextIO
 
+from picatpy.builtins.decoding import as_text, bytes_behind, without_mark
+from picatpy.interpreter.runtime.builtin import io_error
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.syntax.source import decode, wide_encoding
 from picatpy.terms.errors import Mismatch
 from picatpy.terms.opaque import Opaque
 from picatpy.terms.types import Term
@@ -25,14 +28,20 @@ class Stream(Opaque):
 
 
 class Reader(Stream):
-    """Bytes come straight from the file until text is asked for. Then the rest is decoded, or of a pipe one line."""
+    """Bytes come straight from the file until text is asked for. Then the rest is decoded, or of a pipe one line.
 
-    __slots__ = ("_by_line", "_peeked", "is_after_token", "position", "text")
+    If bytes are asked for again, those of the unread text are put back, and text is decoded from them a line at a time.
+    """
+
+    __slots__ = ("_by_line", "_data", "_is_at_start", "_put_back", "_wide", "is_after_token", "position", "text")
 
     def __init__(self, file: IO[bytes], number: int, by_line: bool = False) -> None:
         super().__init__(file, number)
         self._by_line = by_line
-        self._peeked = b""
+        self._is_at_start = True
+        self._wide: str | None = None  # the encoding, if it is UTF-16 or UTF-32
+        self._put_back = BytesIO()  # these come before what is left in the file
+        self._data = b""  # that the text was decoded from
         self.text = ""
         self.position = 0
         # Picat reads one character past a token. Only the next token still has that character; other reads miss it.
@@ -42,20 +51,39 @@ class Reader(Stream):
         """Add to the text that has not been read; False at the end of the file."""
         if self._by_line:
             sys.stdout.flush()  # the question, before waiting for its answer
-        data = self._peeked
-        if not (self._by_line and data == b"\n"):
-            data += self.file.readline() if self._by_line else self.file.read()
-        if self._by_line and len(data) > 1 and wide_encoding(data[: len(data) // 2 * 2]):
-            data += self.file.read()
-        self._peeked = b""
+        data = self._put_back.readline()
+        if not data.endswith(b"\n") or (self._is_at_start and not self._by_line):
+            data += self._put_back.read() + (self.file.readline() if self._by_line else self.file.read())
+        if self._is_at_start:
+            self._is_at_start = False
+            data, self._wide = without_mark(data)
+        if self._wide is not None:  # a line does not end with the byte of its line feed
+            data += self._put_back.read() + self.file.read()
         if data:
-            self.text, self.position = self.text[self.position :] + decode(data), 0
+            self._data = self._unread_data() + data
+            self.text, self.position = self.text[self.position :] + as_text(data, self._wide), 0
         return bool(data)
+
+    def _unread_data(self) -> bytes:
+        if self.position == len(self.text):
+            return b""
+        return self._data[bytes_behind(self._data, self._wide, self.text[: self.position]) :]
+
+    def _put_back_text(self) -> None:
+        self._pass_character_after_token()
+        unread, place = self._unread_data(), self._put_back.tell()
+        self._data, self.text, self.position = b"", "", 0
+        if self._put_back.read(1) and len(unread) <= place:  # they all came from there
+            self._put_back.seek(place - len(unread))
+        else:
+            self._put_back.seek(place)
+            self._put_back = BytesIO(unread + self._put_back.read())
 
     def at_end(self) -> bool:
         if self.is_after_token and self.position < len(self.text):
             return self.position + 1 == len(self.text) and not self.more()
-        return self.peek_byte() is None
+        self._pass_character_after_token()
+        return self.position == len(self.text) and self.peek_byte() is None
 
     def _pass_character_after_token(self) -> None:
         if self.is_after_token:
@@ -80,18 +108,21 @@ class Reader(Stream):
         return self.text[start:] if end < 0 else self.text[start:end]
 
     def peek_byte(self) -> int | None:
-        self._pass_character_after_token()
-        if self.position < len(self.text):
-            return self.text[self.position].encode()[0]
-        self._peeked = self._peeked or self.file.read(1)
-        return self._peeked[0] if self._peeked else None
+        if self.text:
+            self._put_back_text()
+        if byte := self._put_back.read(1):
+            self._put_back.seek(-1, SEEK_CUR)
+        else:
+            byte = self.file.read(1)
+            self._put_back = BytesIO(byte)
+        return byte[0] if byte else None
 
     def read_byte(self) -> int | None:
-        self._pass_character_after_token()
-        if self.position < len(self.text):  # back from text to bytes
-            self.file, self._by_line = BytesIO(self.read().encode()), False
-        byte, self._peeked = self.peek_byte(), b""
-        return byte
+        if self.text:
+            self._put_back_text()
+        self._is_at_start = False
+        byte = self._put_back.read(1) or self.file.read(1)
+        return byte[0] if byte else None
 
 
 class Streams:
@@ -110,9 +141,34 @@ class Streams:
         return self._input
 
     def flush(self) -> None:
-        """What a program wrote is kept even if it never closes the file."""
-        for stream in self.opened:
-            stream.file.flush()
+        """What a program wrote is kept even if it never closes the file. One that cannot be written is given up."""
+        problems = []
+        for stream in self.opened.copy():
+            try:
+                with naming(stream.file):
+                    stream.file.flush()
+            except OSError as problem:
+                problems.append(problem)
+                with suppress(OSError):
+                    self.close(stream)
+        if problems:
+            raise io_error(problems[0], "flush")
+
+    def close(self, stream: Stream) -> None:
+        if stream in self.opened:
+            self.opened.remove(stream)
+        with naming(stream.file):
+            stream.file.close()
+
+
+@contextmanager
+def naming(file: IO[Any]) -> Iterator[None]:
+    """An error in writing does not say by itself which file it was."""
+    try:
+        yield
+    except OSError as problem:
+        problem.filename = problem.filename or file.name
+        raise
 
 
 def reader(machine: Machine, stream: Term) -> Reader:

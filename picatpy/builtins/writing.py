@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from io import TextIOWrapper
 
 from picatpy.builtins.conversions import char_of
 from picatpy.builtins.formats import formatted
@@ -38,9 +39,7 @@ def open_file(machine: Machine, path: Name, mode: Atom = "read") -> Term:
 def close(machine: Machine, stream: Term) -> bool:
     """Closes a stream."""
     if isinstance(stream, Stream):
-        stream.file.close()
-        if stream in (opened := machine.service(Streams).opened):
-            opened.remove(stream)
+        machine.service(Streams).close(stream)
     elif stream not in _STANDARD:
         raise Mismatch("stream", stream)
     return True
@@ -97,8 +96,9 @@ def write_bytes_to(stream: Term, byte_or_list: Term) -> bool:
     for value in values:
         if type(value) is not int or not 0 <= value < 256:
             raise Mismatch("byte", value)
-    file.flush()
-    if hasattr(file, "buffer"):
+    if isinstance(file, TextIOWrapper):
+        if not file.write_through:  # from now on no text waits above the buffer, where bytes would pass it
+            file.reconfigure(write_through=True)
         file.buffer.write(bytes(values))
     else:
         file.write(bytes(values).decode("latin-1"))

@@ -64,11 +64,11 @@ class Builtin:
             if isinstance(problem, kind):
                 return translate(problem, self.name)
         if isinstance(problem, OSError) and not isinstance(problem, BrokenPipeError):
-            return _io_error(problem, self.name)
+            return io_error(problem, self.name)
         return problem
 
 
-def _io_error(problem: OSError, source: str) -> PicatError:
+def io_error(problem: OSError, source: str) -> PicatError:
     file, reason = make_string(str(problem.filename or "")), problem.strerror or str(problem)
     if isinstance(problem, FileNotFoundError):
         return error(struct("existence_error", "source_sink", file), source, "there is no file or folder {}", file)
