@@ -24,6 +24,7 @@ def term_from_text(content: str) -> tuple[Term, dict[str, Var]]:
 
 
 def _term(node: Node, named: dict[str, Var]) -> Term:
+    """Notations that would compute become structures with Picat's own names for them."""
     args = [_term(arg, named) for arg in node.args]
     match node.kind:
         case "constant":
@@ -39,7 +40,19 @@ def _term(node: Node, named: dict[str, Var]) -> Term:
         case "quote":
             return args[0]
         case "operation" if node.value in (",", ";"):
-            return reduce(lambda rest, part: struct(node.value, part, rest), reversed(args))
+            return _nested(node.value, args)
         case "operation" | "call":
             return Struct(node.value, args) if args else node.value
-    raise SourceError(node.place, "a term cannot hold loops, indexes or dot notation")
+        case "index":
+            return struct("_$_index_notation", args[0], make_list(args[1:]))
+        case "dot":
+            return struct("_$_dot_notation", args[0], Struct(node.value, args[1:]) if args[1:] else node.value)
+        case "alias":
+            return Struct("_$_as_pattern", args)
+        case "comprehension":
+            return struct(f"_$_{node.value}_comp", args[0], _nested(",", args[1:]))
+    raise SourceError(node.place, "a term cannot hold a loop or an `if`")
+
+
+def _nested(operator: str, parts: list[Term]) -> Term:
+    return reduce(lambda rest, part: struct(operator, part, rest), reversed(parts))

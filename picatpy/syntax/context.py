@@ -114,10 +114,22 @@ class TokenStream:
         return [] if word == "," or (word, block) == ("do", "WHILE") else self._settle(token, following)
 
     def _then_follows(self, comma: Token) -> bool:
-        """In `if (A), B`, whether B is more of the condition."""
+        """In `if (A), B`, whether B is more of the condition. Brackets and loops are passed over, and so are atoms."""
+        brackets, loops, previous = 0, 0, "COMMA"
         for token in scan(self.source, comma.end):
-            if token.type == "STOP" or (token.type == "NAME" and token.value in ("if", *_BLOCK_PARTS)):
-                return bool(token.value == "then")
+            kind = _plain_type(token)
+            brackets += (kind in CLOSERS) - (kind in CLOSERS.values())
+            if kind == "STOP" or brackets < 0:
+                return False
+            is_operand = previous in _INFIXES or previous in ("DOT", "DOLLAR")
+            word = token.value if token.type == "NAME" and brackets == 0 and not is_operand else ""
+            if word in ("foreach", "while"):
+                loops += 1
+            elif word == "end" and loops:
+                loops -= 1
+            elif word == "if" or word in _BLOCK_PARTS:
+                return word == "then"
+            previous = "ATOM" if is_operand else kind
         return False
 
     def _missing_ends(self, stop: Token) -> list[Token]:

@@ -161,6 +161,9 @@ class Printer:
         name, args = term.name, term.args
         if name == ARRAY:
             self.enclosed("{", args, "}")
+        elif name == "_$_index_notation" and len(args) == 2:
+            self.term(args[0], priority)
+            self.enclosed("[", args[1:], "]")
         elif name == "," and len(args) == 2:
             self.enclosed("(", operands(term, ","), ")")
         elif (level := (self.infix if len(args) == 2 else _PREFIX if len(args) == 1 else {}).get(name)) is None:

@@ -68,7 +68,7 @@ def _head(r: GoalResolver, rule: Rule) -> list[Code]:
         else:
             if rule.neck != ":-":
                 _check_pattern(argument)
-            shapes.append(terms.pattern(r, argument))
+            shapes.append(terms.pattern(r, argument, may_call=rule.neck == ":-"))
     return shapes
 
 

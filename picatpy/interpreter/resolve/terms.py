@@ -22,7 +22,7 @@ def is_evaluated(operator: str) -> bool:
 
 
 def expression(r: Resolver, node: Node, quoted: bool = False) -> Code:
-    """In a `quoted` term, calls and operators make structures; indexes, dots, ranges and comprehensions still run."""
+    """In a `quoted` term, calls and operators make structures. Indexes, dots, ranges and comprehensions still run."""
     match node.kind:
         case "variable":
             return r.scope.variable(node)
@@ -43,7 +43,7 @@ def expression(r: Resolver, node: Node, quoted: bool = False) -> Code:
         case "comprehension":
             return _comprehension(r, node, quoted)
         case "call":
-            return _structure(r, node, quoted) if quoted else _call(r, node)
+            return _structure(r, node, quoted) if quoted and not _is_constant_call(r, node) else _call(r, node)
         case "operation":
             return _operation(r, node, quoted)
         case "alias":
@@ -52,19 +52,29 @@ def expression(r: Resolver, node: Node, quoted: bool = False) -> Code:
     raise SourceError(node.place, f"{_STATEMENTS[node.kind]} has no value", hint)
 
 
+def _is_constant_call(r: Resolver, node: Node) -> bool:
+    """`name()` is a call even in a quoted term, unless only a predicate has that name: it is then a goal."""
+    if node.args:
+        return False
+    return r.names.callee((node.value, 0, True)) is not None or r.names.callee((node.value, 0, False)) is None
+
+
 def expressions(r: Resolver, nodes: list[Node], quoted: bool = False) -> list[Code]:
     return [expression(r, node, quoted) for node in nodes]
 
 
-def pattern(r: Resolver, node: Node) -> Code:
+def pattern(r: Resolver, node: Node, may_call: bool = True) -> Code:
+    """Unless it `may_call`, `name()` is the atom."""
+    if node.kind == "call" and not node.args and not may_call:
+        return constant(node.value)
     if node.kind == "alias":
         if not r.scope.is_new(node.args[0]):
             raise SourceError(node.place, f"`{node.args[0].value}` already names another part of this pattern")
-        return Code("alias", r.scope.declare(node.args[0].value), [pattern(r, node.args[1])])
+        return Code("alias", r.scope.declare(node.args[0].value), [pattern(r, node.args[1], may_call)])
     if node.kind == "quote":
-        return pattern(r, node.args[0])
+        return pattern(r, node.args[0], may_call)
     if node.kind in ("list", "array") or (node.kind in ("call", "operation") and node.args and node.value != ".."):
-        parts = [pattern(r, part) for part in node.args]
+        parts = [pattern(r, part, may_call) for part in node.args]
         return Code("list", None, parts) if node.kind == "list" else _nested(node.value or ARRAY, parts)
     return expression(r, node, quoted=True)
 
@@ -75,7 +85,7 @@ def is_skeleton(node: Node) -> bool:
     while pending:
         part, quoted = pending.pop()
         if part.kind in ("call", "operation"):
-            if part.value == ".." or not (quoted or part.is_operation(",", "=")):
+            if part.value == ".." or not part.args or not (quoted or part.is_operation(",", "=")):
                 return False
         elif part.kind not in ("variable", "constant", "string", "list", "array", "quote"):
             return False
