@@ -55,6 +55,7 @@ class Session:
         self.limits = bounds
         self.machine = Machine(bounds.max_depth, notes_origins=explains)
         self.loader = Loader(LIBRARY, folders)
+        self.loader.named_path = search_path[-1] if search_path else ""
         self.linker = Linker(self.machine, self.loader)
         self.solving = self.machine.service(SolverSettings)
         self.has_prompt = False

@@ -44,13 +44,17 @@ def formatted(template: str, values: Sequence[Term], show: Callable[[Term], str]
         if letter in ("%", "n"):
             yield "\n" if letter == "n" else "%"
             continue
-        layout = f"%{flags}{width and size(width, directive)}"
-        exact = layout + ("" if precision is None else "." + size(precision, directive).lstrip("-"))
+        width = width and size(width, directive)
+        precision = None if precision is None else size(precision, directive).lstrip("-")
+        layout = f"%{flags}{width}"
+        exact = layout if precision is None else f"{layout}.{precision}"
         value = take(directive)
         if letter == "w":
             yield (layout + "s") % (ColumnPrinter(long_real).text if width and show is not to_string_text else show)(
                 value
             )
+        elif type(value) is int and _TAKES.get(letter) == "an integer":
+            yield _integer(value, letter, flags, int(width or 0), None if precision is None else int(precision))
         elif (converted := _converted(letter, value)) is not None:
             yield (exact + ("s" if letter == "c" else letter)) % converted
         elif letter in _TAKES:
@@ -66,6 +70,27 @@ def formatted(template: str, values: Sequence[Term], show: Callable[[Term], str]
         raise mismatch(make_list([]), unused, "the format has no place for {}", unused)
 
 
+def _integer(value: int, letter: str, flags: str, width: int, least_digits: int | None) -> str:
+    """As C writes it, which Python's `%` does not."""
+    prefix = ""
+    if letter in "di":
+        prefix = "-" if value < 0 else next((sign for sign in "+ " if sign in flags), "")
+    elif value < 0:
+        value %= 2**32
+    digits = format(abs(value), letter if letter in "oxX" else "d")
+    if least_digits is not None:
+        digits = digits.lstrip("0").zfill(least_digits)
+    if "#" in flags and letter == "o" and not digits.startswith("0"):
+        digits = "0" + digits
+    elif "#" in flags and letter in "xX" and value:
+        prefix = "0" + letter
+    if "-" in flags or width < 0:
+        return (prefix + digits).ljust(abs(width))
+    if "0" in flags and least_digits is None:
+        digits = digits.zfill(width - len(prefix))
+    return (prefix + digits).rjust(width)
+
+
 def _converted(letter: str, value: Term) -> object:
     """The value as Python's `%` takes it, or None if it does not fit the letter."""
     match _TAKES.get(letter):
@@ -73,8 +98,6 @@ def _converted(letter: str, value: Term) -> object:
             return text_or_none(value)
         case "a character":
             return value if is_char(value) else chr(value) if type(value) is int and 0 <= value <= 0x10FFFF else None
-        case "an integer" if type(value) is int:
-            return value % 2**32 if value < 0 and letter not in "di" else value
         case "a number" if type(value) in (int, float):
             return value
     return None

@@ -164,10 +164,10 @@ def sliced(items: Term, start: int, end: int | None = None) -> Term:
     stop = None if end is None else max(end, 0)
     if type(items) is Struct and items.name == ARRAY:
         return make_array(items.args[start - 1 : stop])
-    if type(items) is Cons and stop is None and type(count_cells(items)[1]) is Var:
-        return take_front(items, start - 1)[1]
-    if type(items) is not Cons or stop is None:
+    if type(items) is not Cons:
         return like(items, sequence(items)[start - 1 : stop])
+    if stop is None:
+        return take_front(items, start - 1)[1]
     return make_list(take_front(items, stop)[0][start - 1 :])
 
 
@@ -239,7 +239,7 @@ def flatten(nested: Term) -> Term:
 
 
 @basic.function("zip")
-def zipped(first: List, second: List, third: List | None = None, fourth: List | None = None) -> Term:
+def zipped(first: Term, second: Term, third: Term = None, fourth: Term = None) -> Term:
     """A list of arrays, each with one element of every list; as long as the shortest."""
     return _rows([column for column in (first, second, third, fourth) if column is not None])
 
@@ -247,15 +247,25 @@ def zipped(first: List, second: List, third: List | None = None, fourth: List | 
 @basic.function("zip")
 def zipped_lists(lists: List) -> Term:
     """The same for a list of lists."""
-    return _rows([elements(column) for column in lists])
+    return _rows(lists)
 
 
-def _rows(columns: list[list[Term]]) -> Term:
+def _rows(columns: list[Term]) -> Term:
     rows: list[Term] = []
-    for position in range(min([len(column) for column in columns], default=0)):
-        if COMPILED:
-            poll()
-        rows.append(Struct(ARRAY, [column[position] for column in columns]))
+    rests = columns.copy()
+    while rests:
+        row: list[Term] = []
+        for position, rest in enumerate(rests):
+            if type(rest) is Cons:
+                row.append(deref(rest.head))
+                rests[position] = deref(rest.tail)
+            elif not is_atom(rest, NIL):
+                raise Mismatch("list", columns[position])
+        if len(row) < len(rests):
+            break
+        rows.append(Struct(ARRAY, row))
+        if len(rows) % STRIDE == 0:
+            check_size(len(rows))
     return make_list(rows)
 
 

@@ -90,10 +90,11 @@ def loaded_modules(machine: Machine) -> Term:
 
 
 @system.function("picat_path")
-def picat_path() -> Term:
-    """The value of the environment variable PICATPATH."""
-    if "PICATPATH" not in os.environ:
+def picat_path(machine: Machine) -> Term:
+    """The last `-path` of the command line, or else the environment variable PICATPATH."""
+    path = linker_of(machine).loader.named_path or os.environ.get("PICATPATH")
+    if path is None:
         raise error(
             struct("existence_error", "environment_variable", "PICATPATH"), "picat_path", "PICATPATH is not set"
         )
-    return make_string(os.environ["PICATPATH"])
+    return make_string(path)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 from collections.abc import Callable
+from contextlib import suppress
 
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.interpreter.runtime.conversions import Name
@@ -23,8 +24,8 @@ def _declare(names: str, operation: Callable[[str], object], description: str) -
     family.predicate(*names.split())(on_path)
 
 
-_declare("exists", os.path.exists, "There is a file or folder at the path.")
-_declare("file file_exists", os.path.isfile, "There is a regular file at the path.")
+_declare("exists file_exists", os.path.exists, "There is a file or folder at the path.")
+_declare("file", os.path.isfile, "There is a regular file at the path.")
 _declare("directory", os.path.isdir, "There is a folder at the path.")
 _declare("readable", lambda path: os.access(path, os.R_OK), "The program may read it.")
 _declare("writable", lambda path: os.access(path, os.W_OK), "The program may write to it.")
@@ -44,8 +45,11 @@ def rename(old: Name, new: Name) -> bool:
 
 @family.predicate("cp")
 def copy_file(original: Name, copy: Name) -> bool:
-    """Copies a file."""
-    shutil.copyfile(original, copy)
+    """Copies a file, to a new name or into a folder."""
+    if os.path.isdir(copy):
+        copy = os.path.join(copy, os.path.basename(original))
+    with suppress(shutil.SameFileError):
+        shutil.copyfile(original, copy)
     return True
 
 

@@ -20,6 +20,7 @@ from picatpy.terms.types import Term, Var, struct
 
 io = Family("io")
 
+_PUNCTUATION = frozenset("()[]{},|;$")
 END = "end_of_file"
 _PLAIN_INTEGER = re.compile(r"\s*-?[0-9]+(?=\s)", re.ASCII)  # most of what is read; it needs no lexer
 
@@ -145,7 +146,7 @@ def _typed_token(source: Reader) -> list[Term]:
             return ["underscore" if token.value == "_" else "var", token.value]
         case "STOP":
             return ["end_of_rule", ". "]
-    return ["punctuation" if token.type == "SYMBOL" else "atom", token.value]
+    return ["punctuation" if token.type == "SYMBOL" and token.value in _PUNCTUATION else "atom", token.value]
 
 
 @io.function("read_picat_token")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from picatpy.builtins.lists import like
 from picatpy.interpreter.runtime.builtin import Family
-from picatpy.interpreter.runtime.conversions import Items, Number
+from picatpy.interpreter.runtime.conversions import Number
 from picatpy.terms.copying import parts
 from picatpy.terms.errors import Mismatch
 from picatpy.terms.limits import STRIDE, check_size, poll
@@ -54,16 +54,32 @@ def sort_down_remove_dups(items: Term, key_index: int | None = None) -> Term:
     return like(items, without_repeats(_sorted(items, key_index, down=True)))
 
 
+def _is_in_order(items: Term, wrong_way: int) -> bool:
+    """A list is read only as far as its first pair that is out of order."""
+    rest = items if type(items) is Cons else make_list(sequence(items))
+    cells = 0
+    while type(rest) is Cons:
+        item, rest = rest.head, deref(rest.tail)
+        if type(rest) is Cons and compare(item, rest.head) == wrong_way:
+            return False
+        cells += 1
+        if cells % STRIDE == 0:
+            check_size(cells)
+    if rest != NIL:
+        raise Mismatch("list_or_array", items)
+    return True
+
+
 @basic.predicate("sorted")
-def is_sorted(items: Items) -> bool:
+def is_sorted(items: Term) -> bool:
     """The elements are in ascending order."""
-    return all(compare(items[at - 1], items[at]) <= 0 for at in range(1, len(items)))
+    return _is_in_order(items, 1)
 
 
 @basic.predicate("sorted_down")
-def is_sorted_down(items: Items) -> bool:
+def is_sorted_down(items: Term) -> bool:
     """The elements are in descending order."""
-    return is_sorted(items[::-1])
+    return _is_in_order(items, -1)
 
 
 def _inserted(ordered: Term, item: Term, passes: int, repeats: bool = True) -> Term:

@@ -204,6 +204,10 @@ def _replaced(term: Term, old: Term, new: Term, level: int) -> Term:
 @util.function("replace_at")
 def replace_at(compound: Term, index: int, new: Term) -> Term:
     """A copy of a list or a structure with New at the index."""
+    if type(compound) is Cons and index >= 1:
+        before, rest = take_front(compound, index - 1)
+        if type(rest := deref(rest)) is Cons:
+            return make_list(before, Cons(new, rest.tail))
     items = _arguments(compound)
     if not 1 <= index <= len(items):
         raise error(struct("out_of_bound", index), "replace_at", "index {} is outside {}", index, compound)

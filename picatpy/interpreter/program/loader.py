@@ -52,6 +52,7 @@ class Loader:
     def __init__(self, library: Library, search_path: list[str]) -> None:
         self.library = library
         self.search_path = search_path
+        self.named_path = ""  # the last one that the user gave, as it was written
         self.global_module = Module("glb")
         self.modules: dict[str, Module] = {}  # by the names that the program uses
         self._standard: dict[str, Module] = {}
