@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from difflib import get_close_matches
 from itertools import pairwise
 
+from picatpy.builtins.constraints.option_names import KNOWN_OPTIONS
 from picatpy.interpreter.program.linker import ModuleNames
 from picatpy.interpreter.program.modules import Definition
 from picatpy.interpreter.resolve.code import sequence
@@ -39,6 +41,7 @@ def check(session: Session, source: Source) -> list[Report]:
                 *_self_unifications(rule),
                 *_patterns_over_zip(rule),
                 *_unquoted_objectives(rule),
+                *_unknown_options(rule),
             ]
     distinct = {
         (report.place.source.name, report.place.offset, report.message): report for report in reports if report.place
@@ -125,6 +128,34 @@ def _unquoted_objectives(rule: Rule) -> Iterator[Report]:
                 if option.kind == "call" and option.value in ("min", "max"):
                     message = f"this calls the function `{option.value}`, so nothing is optimised"
                     yield _slip(option.place, message, f"write `${option.value}(...)`")
+
+
+def _unknown_options(rule: Rule) -> Iterator[Report]:
+    for node in rule.walk():
+        if node.kind == "call" and node.value in ("solve", "solve_all") and len(node.args) == 2:
+            for option in _options_in(node.args[0]):
+                if (option.value, len(option.args)) not in KNOWN_OPTIONS:
+                    yield _slip(option.place, f"`solve` ignores the option `{option.value}`", _option_hint(option))
+
+
+def _options_in(options: Node) -> list[Node]:
+    """Those that are spelled out. Without a `$`, a call may give any option."""
+    is_quoted = options.kind == "quote"
+    listing = options.args[0] if is_quoted else options
+    found = []
+    for item in listing.args[:-1] if listing.kind == "list" else ():
+        option = item.args[0] if item.kind == "quote" else item
+        if option.is_atom or (option.kind == "call" and option.args and (is_quoted or option is not item)):
+            found.append(option)
+    return found
+
+
+def _option_hint(option: Node) -> str:
+    arities = sorted(arity for name, arity in KNOWN_OPTIONS if name == option.value)
+    if arities:
+        return f"it takes {' or '.join(map(str, arities))} argument{'s' * (arities != [1])}"
+    names = sorted(name for name, arity in KNOWN_OPTIONS if bool(arity) == bool(option.args))
+    return "".join([f"did you mean `{name}`?" for name in get_close_matches(option.value, names, n=1, cutoff=0.5)])
 
 
 def _missing_ends(blocks: list[tuple[Place, Place | None]]) -> Iterator[Report]:

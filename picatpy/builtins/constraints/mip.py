@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import reduce
 from itertools import pairwise
 from math import inf, pow
@@ -16,7 +17,8 @@ from picatpy.interpreter.runtime.conversions import Raw
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
 from picatpy.sat.errors import ModelError
-from picatpy.sat.model.expression import is_constant
+from picatpy.sat.model.depth import too_deep_for_reals
+from picatpy.sat.model.expression import HIGHEST, is_constant
 from picatpy.sat.model.globals.base import same_length
 from picatpy.terms import copying
 from picatpy.terms.errors import Mismatch
@@ -51,20 +53,30 @@ def reals_of(machine: Machine) -> Reals:
 
 def has_real(term: Term) -> bool:
     """Whether it has a real number, or a variable that is known to be real."""
-    pending = [term]
-    for part in pending:
-        part = deref(part)
-        if type(part) is float:
-            return True
+    return bool(_way_to_real(term))
+
+
+def _way_to_real(term: Term) -> list[Term]:
+    """The nearest such part, and each that it lies in."""
+    pending = [(term, -1)]  # each with the place of the one that it lies in
+    for place, (raw, _) in enumerate(pending):
+        part = deref(raw)
         if type(part) is Struct:
-            pending += part.args
+            pending += [(arg, place) for arg in part.args]
         elif type(part) is Cons:
-            pending += raw_leaves(part)
-        elif type(part) is Var:
-            held = part.solver_variable
-            if held is not None and held.is_real and (held.is_declared or held.has_fractions):
-                return True
-    return False
+            pending += [(leaf, place) for leaf in raw_leaves(part)]
+        elif type(part) is float or (type(part) is Var and _is_real(part)):
+            way = []
+            while place >= 0:
+                way.append(pending[place][0])
+                place = pending[place][1]
+            return way
+    return []
+
+
+def _is_real(var: Var) -> bool:
+    held = var.solver_variable
+    return held is not None and bool(held.is_real and (held.is_declared or held.has_fractions))
 
 
 class Reader:
@@ -73,6 +85,8 @@ class Reader:
     def __init__(self, machine: Machine) -> None:
         self._machine, self._posting = machine, machine.service(Posting)
         self.found_real = False
+        self._depth = 0  # of functions and conditions that have reals
+        self._above_real: dict[int, Term] = {}  # by their ids, terms that are known to have one
 
     def sum(self, parts: list[tuple[float, Term]], is_plain: bool = True) -> m.Expr:
         """Unless it is in a plain comparison, a variable without a domain becomes a real of either sign."""
@@ -140,15 +154,34 @@ class Reader:
         return variable
 
     def _function(self, term: Struct) -> m.Operand:
-        if not has_real(term):
+        if not self._has_real(term):
             return expression(self._posting, term)
+        with self._deeper():
+            return self._real_function(term)
+
+    def _has_real(self, term: Term) -> bool:
+        """It remembers the way down, or each level of a deep term would walk all that is below it."""
+        term = deref(term)
+        if id(term) not in self._above_real:
+            self._above_real |= {id(part): part for part in map(deref, _way_to_real(term))}
+        return id(term) in self._above_real
+
+    @contextmanager
+    def _deeper(self) -> Iterator[None]:
+        self._depth += 1
+        if self._depth > HIGHEST:
+            raise too_deep_for_reals()
+        yield
+        self._depth -= 1
+
+    def _real_function(self, term: Struct) -> m.Operand:
         name, args, self.found_real = term.name, term.args, True
         if name in _OF_OPERANDS and 1 <= len(args) <= (1 if name == "prod" else 2):
             return _OF_OPERANDS[name](
                 [self._operand(item) for item in (raw_leaves(args[0]) if len(args) == 1 else args)]
             )
         if (name, len(args)) == ("*", 2):
-            factors = [self._operand(arg) if has_real(arg) else expression(self._posting, arg) for arg in args]
+            factors = [self._operand(arg) if self._has_real(arg) else expression(self._posting, arg) for arg in args]
             return m.times(*factors)
         if (name, len(args)) == ("/", 2):
             return m.reals.divide(*map(self._operand, args))
@@ -177,8 +210,12 @@ class Reader:
     def condition(self, raw: Term) -> m.Constraint:
         """A constraint that stands inside another, or is strict."""
         term = deref(raw)
-        if type(term) is not Struct or not has_real(term):
+        if type(term) is not Struct or not self._has_real(term):
             return m.condition(expression(self._posting, raw))
+        with self._deeper():
+            return self._real_condition(term)
+
+    def _real_condition(self, term: Struct) -> m.Constraint:
         name, args, self.found_real = term.name, term.args, True
         if name in RELATIONS and len(args) == 2 and not is_sequence(args[0]):
             return RELATIONS[name](self.sum([(1, args[0]), (-1, args[1])], is_plain=False), 0)
@@ -187,7 +224,7 @@ class Reader:
             return m.conjunction(parts) if name == "#/\\" else m.disjunction(parts)
         if (name, len(args)) in _CONNECTIVES:
             return _CONNECTIVES[name, len(args)](*map(self.condition, args))
-        return m.condition(expression(self._posting, raw))
+        return m.condition(expression(self._posting, term))
 
 
 def _post(machine: Machine, name: str, operands: list[Raw]) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from functools import partial
 from io import TextIOWrapper
 from operator import itemgetter
@@ -11,13 +12,16 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from picatpy.builtins.constraints.expressions import expression, vector
 from picatpy.builtins.constraints.heuristics import LabelingOptions
+from picatpy.builtins.constraints.option_names import SYNONYMS
 from picatpy.builtins.constraints.posting import Posting
-from picatpy.builtins.constraints.watching import Watcher
+from picatpy.builtins.constraints.watching import LEAST_TIME, Watcher
+from picatpy.builtins.streams import naming
 from picatpy.interpreter.runtime.conversions import as_count, as_name
 from picatpy.interpreter.runtime.cursors import Alternatives
 from picatpy.interpreter.runtime.deadlines import Deadlines
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
+from picatpy.sat.errors import TimeLimitError
 from picatpy.sat.model.branching import Heuristic
 from picatpy.sat.model.expression import expression as expression_of
 from picatpy.sat.model.expression import survey
@@ -28,7 +32,7 @@ from picatpy.terms.errors import Halt, error
 from picatpy.terms.limits import check_size
 from picatpy.terms.lists import make_list, sequence_or_none
 from picatpy.terms.printing import print_text
-from picatpy.terms.types import Cons, Struct, Term, Var, deref, is_array, struct
+from picatpy.terms.types import Cons, Struct, Term, Var, deref, is_array, is_struct, struct
 
 if TYPE_CHECKING:
     from picatpy.builtins.constraints.labeling import Labeling
@@ -45,8 +49,11 @@ class Request:
         self.deadlines = machine.service(Deadlines)
         self.flags = [option for option in options if type(option) is str]
         self.given = {
-            option.name: deref(option.args[0]) for option in options if type(option) is Struct and len(option.args) == 1
+            SYNONYMS.get(option.name, option.name): deref(option.args[0])
+            for option in options
+            if type(option) is Struct and len(option.args) == 1
         }
+        self._time_out = next((option.args for option in options if is_struct(option, "time_out", 2)), None)
         self.free, is_ordered = variables(labeled), module == "cp"
         for var in self.free:
             if var.solver_variable is None and module == "mip":
@@ -69,7 +76,11 @@ class Request:
         for flag in self.flags:
             if flag == "seq" or (flag == "split" and not is_ordered):  # under `cp`, `split` is a value order
                 chosen["search"] = flag
-        watcher = Watcher(machine, posting.options.replace(**chosen) if chosen else posting.options)
+        settings = posting.options.replace(**chosen) if chosen else posting.options
+        if self._time_out is not None:
+            seconds = max(as_count(self._time_out[0]) / 1000, LEAST_TIME)
+            settings = settings.replace(time_limit=min(seconds, settings.time_limit or seconds))
+        watcher = Watcher(machine, settings)
         self.options, self.monitor, self.watched = watcher.options, watcher.monitor, watcher.run
         terms = [posting.variable(var) for var in self.free]
         self.is_mixed = bool(real_constraints or real_terms)
@@ -105,12 +116,22 @@ class Request:
     def alternatives(self) -> Alternatives:
         if self.only_compiles():
             return self._compile()
-        if self.objective is not None:
-            return self._bind_best(self.objective)
-        for answer in self.answers():
-            yield self.bind(answer)
-            self.posting.resume()
+        try:
+            if self.objective is not None:
+                return self._bind_best(self.objective)
+            for answer in self.answers():
+                yield self.bind(answer)
+                self.posting.resume()
+        except TimeLimitError as problem:
+            return self.timed_out(problem)
         return False
+
+    def timed_out(self, problem: TimeLimitError) -> bool:
+        """With `$time_out(Ms, Result)` that is an answer, which leaves the variables free."""
+        if self._time_out is None:
+            raise problem
+        self.posting.store.undo(self._start)
+        return self.machine.unify(self._time_out[1], "time_out")
 
     def only_compiles(self) -> bool:
         asked = "dump" in self.flags or not self.given.keys().isdisjoint(("dump", "nvars", "ncls"))
@@ -143,6 +164,9 @@ class Request:
         if self.is_mixed and posting.reals is not None and not posting.reals.bind(answer.solution):
             return False
         if not posting.follow(self._start, answer.cells):
+            return False
+        is_finished = answer.optimal or self.objective is None
+        if self._time_out and not self.machine.unify(self._time_out[1], "success" if is_finished else "time_out"):
             return False
         status = "optimal" if answer.optimal else "feasible"
         return "status" not in self.given or self.machine.unify(self.given["status"], status)
@@ -214,7 +238,7 @@ class Request:
             observer.finished(self.monitor)
         if best is None:
             self._ended(0)
-        elif not best.optimal:
+        elif not best.optimal and self._time_out is None:
             observer.not_proved_optimal(self.monitor)
         return best
 
@@ -227,7 +251,7 @@ class Request:
         command_file = self.posting.settings.dump_file
         path = as_name(self.given["dump"]) if command_file is None and "dump" in self.given else command_file
         if path is not None:
-            with open(path, "w", encoding="ascii", newline="\n") as file:
+            with open(path, "w", encoding="ascii", newline="\n") as file, naming(file), closing(file):
                 self.watched(lambda: self.search.dump(file, path, self.objective, "min" not in self.given))
         elif "dump" in self.flags:
             if isinstance(sys.stdout, TextIOWrapper):
@@ -268,6 +292,12 @@ def all_solutions(machine: Machine, options: list[Term], labeled: Term, module: 
             except StopIteration as only:
                 keep(only.value)
             return
+        try:
+            collect_each(request)
+        except TimeLimitError as problem:
+            keep(request.timed_out(problem))
+
+    def collect_each(request: Request) -> None:
         is_heard = request.posting.has_listeners or any(
             var.attributes and var.attributes.frozen for var in request.free
         )

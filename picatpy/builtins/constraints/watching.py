@@ -14,7 +14,7 @@ from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
 
 _Result = TypeVar("_Result")
-_LEAST_TIME = 1e-6  # a time limit must be positive
+LEAST_TIME = 1e-6  # a time limit must be positive
 
 
 class Watcher:
@@ -25,7 +25,7 @@ class Watcher:
         self._deadlines = machine.service(Deadlines)
         self._settings.has_searched = True
         if self._deadlines.of_run is not None:
-            left = max(self._deadlines.of_run - time.monotonic(), _LEAST_TIME)
+            left = max(self._deadlines.of_run - time.monotonic(), LEAST_TIME)
             options = options.replace(time_limit=min(left, options.time_limit or left))
         self.options, self.monitor = options, Monitor(progress=self._settings.observer.progress)
         self._backtracks = 0  # those that the machine has been told of

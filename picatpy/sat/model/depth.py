@@ -35,9 +35,11 @@ def make_shallow(root: Expr) -> None:
                 stand_ins[arg] = _stand_in(arg)
         node.replace_args(tuple([stand_ins.get(arg, arg) for arg in node.args]))
     if root.height > HIGHEST:
-        raise ModelError(
-            f"an expression that has reals is nested more than {HIGHEST} deep: name a part with a variable"
-        )
+        raise too_deep_for_reals()
+
+
+def too_deep_for_reals() -> ModelError:
+    return ModelError(f"an expression that has reals is nested more than {HIGHEST} deep: name a part with a variable")
 
 
 def _stand_in(node: Expr) -> Expr:

@@ -27,6 +27,7 @@ Bounds = tuple[int, int]
 
 POWER_LIMIT = 2**64  # a power with an unknown exponent has a value only up to this magnitude
 _LARGEST_PLAIN_EXPONENT = 1024  # beyond it, the bounds of a power would be too long to work with
+_MOST_MERGED = 100  # arguments of an inner extremum; a loop that nests them would take quadratic time without a limit
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -272,7 +273,9 @@ def _extremum(kind: type[Extremum], terms: Iterable[object]) -> Expr:
         nodes = expressions(terms)
     except RealError:
         return model.reals.maximum(terms) if kind is Max else model.reals.minimum(terms)
-    args = [arg for node in nodes for arg in (node.args if type(node) is kind else (node,))]
+    args: list[Expr] = []
+    for node in nodes:
+        args.extend(node.args if type(node) is kind and len(node.args) <= _MOST_MERGED else [node])
     if not args:
         raise ModelError(f"the {kind.__name__.lower()}imum of an empty list has no value")
     return args[0] if len(args) == 1 else _fold(kind(*args))
