@@ -39,18 +39,22 @@ class Guarded(Child):
 
     def __init__(self, command: list[str], data: bytes, suffix: str) -> None:
         super().__init__()
-        with tempfile.NamedTemporaryFile(prefix="picatpy-", suffix=suffix, delete=False) as file:
-            file.write(data)
-        self.path = file.name
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
+        descriptor, self.path = tempfile.mkstemp(prefix="picatpy-", suffix=suffix)
         guard = os.path.join(os.path.dirname(__file__), "guard.py")
-        self._guard = subprocess.Popen(
-            [sys.executable, "-I", "-S", guard, *command, file.name],
-            stdin=subprocess.PIPE,
-            stdout=self.written,
-            stderr=self._errors,
-            start_new_session=True,
-        )
+        try:
+            with open(descriptor, "wb") as file:
+                file.write(data)
+            self._guard = subprocess.Popen(
+                [sys.executable, "-I", "-S", guard, *command, self.path],
+                stdin=subprocess.PIPE,
+                stdout=self.written,
+                stderr=self._errors,
+                start_new_session=True,
+            )
+        except BaseException:
+            os.remove(self.path)
+            raise
 
     def has_ended(self, patience: float = 0) -> bool:
         with suppress(subprocess.TimeoutExpired):

@@ -20,7 +20,8 @@ from picatpy.sat.engines.mip.program import LARGEST_COEFFICIENT, LARGEST_COST, L
 from picatpy.sat.errors import SolverError
 from picatpy.sat.options import Options
 from picatpy.sat.processes.mailbox import Mailbox
-from picatpy.sat.processes.workers import Worker
+from picatpy.sat.processes.threads import MemoryMailbox, ThreadWorker
+from picatpy.sat.processes.workers import start_worker
 
 _KEPT = 4.0  # seconds for which an idle process is used again; it ends by itself a little later
 _MOST_SENT = 2_000_000  # numbers that one process is sent in all, since its mailbox only grows
@@ -31,7 +32,7 @@ _ENDLESS = 10**15  # a bound beyond it is no bound, since floats there hardly te
 class _Process:
     def __init__(self, start_method: str) -> None:
         has_highs = "highspy" in sys.modules  # a copy of this process would wait for HiGHS's threads, which it lacks
-        self.worker = Worker(_serve, "spawn" if has_highs else start_method)
+        self.worker = start_worker(_serve, "spawn" if has_highs else start_method) or ThreadWorker(_solve_jobs)
         self.parent, self.sent, self.idle_since = os.getpid(), 0, 0.0
 
 
@@ -92,7 +93,9 @@ class Run:
                 return None
             _nap(began)
         if replies is None:
-            raise SolverError("HiGHS stopped without a verdict; it may have run out of memory")
+            raise SolverError(
+                "HiGHS stopped without a verdict; it may have run out of memory, or of room for temporary files"
+            )
         reply: Reply = replies[0]
         self._is_working = False
         if reply.status is not Status.PAUSED:
@@ -163,6 +166,10 @@ def _serve(inbox: Mailbox, outbox: Mailbox) -> None:
     for stream in 1, 2:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # each thread of NumPy's would reserve memory, and HiGHS uses none
+    _solve_jobs(inbox, outbox)
+
+
+def _solve_jobs(inbox: Mailbox | MemoryMailbox, outbox: Mailbox | MemoryMailbox) -> None:
     from picatpy.sat.engines.mip.highs import Solve
 
     def receive(patience: float = inf) -> Any:

@@ -10,7 +10,7 @@ from picatpy.sat.model.problem import Problem
 from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
 from picatpy.sat.processes.mailbox import Mailbox
-from picatpy.sat.processes.workers import Worker
+from picatpy.sat.processes.workers import Worker, start_worker
 from picatpy.sat.search.enumeration import frontier, ordering
 from picatpy.sat.search.enumeration.by_tree import Listing, TreeListing
 from picatpy.sat.search.incremental import IncrementalSolver
@@ -26,6 +26,7 @@ class EngineListing(Subsolver):
         self._listing, self._query, self._by_tree = listing, listing.query, by_tree
         self._is_patient = by_tree is not None and self._query.heuristic.leads
         self._held: Values | None = None  # its solution, while the heuristic's order still has a chance
+        self._may_use_worker = self._query.options.cores > 1
         self._worker: Worker | None = None
         self._variables: list[Var] = []  # of the worker's problem
         self._solver: IncrementalSolver | None = None
@@ -42,7 +43,7 @@ class EngineListing(Subsolver):
         by_tree, query = self._by_tree, self._query
         self._is_patient &= by_tree is not None and by_tree.since_solution < query.pace.patience
         solution, self._held = self._held, None
-        if solution is None and by_tree is not None and self._is_patient and query.options.cores > 1:
+        if solution is None and by_tree is not None and self._is_patient and self._may_use_worker:
             solution = self._from_worker(by_tree)
         elif solution is None:
             solution = self._from_solver()
@@ -93,15 +94,18 @@ class EngineListing(Subsolver):
         return solution
 
     def _from_worker(self, by_tree: TreeListing) -> Values | None:
-        """The next solution, if it has come. A worker that crashes never answers."""
+        """The next solution, if it has come. If the worker is lost, the search goes on in this process."""
         query = self._query
         if self._worker is None:
             by_tree.tree.suspend()
             problem = query.problem.extended(frontier.remaining(by_tree.tree)).for_worker()
             job = partial(_find_first, problem, query.options.replace(threads=1), self._listing.order)
-            self._worker, self._variables = Worker(job, query.options.start_method), list(problem.domains)
+            self._worker, self._variables = start_worker(job, query.options.start_method), list(problem.domains)
         by_tree.credit = max(_POLLING, query.pace.least_turn)
-        for row, finder in self._worker.receive() or ():
+        messages = None if self._worker is None else self._worker.receive()
+        if messages is None:
+            self._may_use_worker = False
+        for row, finder in messages or ():
             self._stop_worker()
             query.monitor.solver, self._listing.is_complete = f"{finder} in a worker", row is None
             if row is not None:

@@ -12,7 +12,7 @@ from picatpy.sat.model.problem import Problem
 from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
 from picatpy.sat.processes.mailbox import Mailbox
-from picatpy.sat.processes.workers import Worker
+from picatpy.sat.processes.workers import start_worker
 from picatpy.sat.search.parallel.messages import Synchronizer, without_outdated
 from picatpy.sat.search.portfolio.context import Context
 from picatpy.sat.search.portfolio.scheduler import PAUSE, Scheduler
@@ -26,12 +26,13 @@ class RemoteGroup:
         self.name = group[0].solver if group[0].engine == "sat" else group[0].engine
         self._monitor, self._synchronizer = context.monitor, Synchronizer(context)
         job = partial(_work, group, context.problem.for_worker(), context.bounds, context.options, seed, in_turns)
-        self._worker = Worker(job, context.options.start_method)
+        self._worker = start_worker(job, context.options.start_method)  # without one, it has ended at once
         self.effort = 0.0  # the worker's, as last heard
         self.replies = 0
 
     def send(self) -> None:
-        self._worker.send(self._synchronizer.update())
+        if self._worker is not None:
+            self._worker.send(self._synchronizer.update())
 
     def exchange(self) -> bool:
         if self._synchronizer.has_update:
@@ -40,7 +41,7 @@ class RemoteGroup:
 
     def receive(self) -> bool:
         """False once the worker has ended."""
-        updates = self._worker.receive()
+        updates = None if self._worker is None else self._worker.receive()
         for update in without_outdated(updates or []):
             self.effort, self.replies = update.effort, self.replies + 1
             if self._synchronizer.apply(update):
@@ -48,7 +49,8 @@ class RemoteGroup:
         return updates is not None
 
     def close(self) -> None:
-        self._worker.stop()
+        if self._worker is not None:
+            self._worker.stop()
 
 
 class GroupInTurns(Strategy):

@@ -92,7 +92,8 @@ class Scheduler:
         elif self.remotes:
             time.sleep(PAUSE)
         else:
-            raise SolverError(f"{self._last_gone} stopped without a verdict; it may have run out of memory")
+            cause = "it may have run out of memory, or of room for temporary files"
+            raise SolverError(f"{self._last_gone} stopped without a verdict; {cause}")
         for remote in [remote for remote in self.remotes if not remote.exchange()]:
             self._last_gone = remote.name
             self.remotes.remove(remote)

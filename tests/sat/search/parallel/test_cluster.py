@@ -332,3 +332,29 @@ def test_nothing_else_imports_dask(environment):
     script = "import sys, picatpy.cli, picatpy.sat as s; m = s.Model(cluster='local'); m.bool(); m.solve(); "
     script += "print({'dask', 'distributed', 'IPython'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True).stdout == b"set()\n"
+
+
+@pytest.mark.parametrize("is_frozen_at_first", [True, False])
+def test_a_frozen_worker_costs_only_its_cubes(own, at_once, monkeypatch, is_frozen_at_first):
+    monkeypatch.setattr(link, "_WORKERS_SILENCE", 2)
+    own.add_worker()
+    own.add_worker()
+    with own.connect() as client:
+        model, xs = queens(8, cluster=client, labeling="off")
+        if is_frozen_at_first:
+            own.workers[0].send_signal(signal.SIGSTOP)
+        found = []
+        for solution in model.solutions(strategy=Branching(xs)):
+            found.append(tuple(solution[xs]))
+            own.workers[0].send_signal(signal.SIGSTOP)
+    assert sorted(found) == placements(8)
+
+
+def test_a_killed_client_leaves_no_model_on_the_scheduler(own, process):
+    own.add_worker()
+    with own.connect() as client:
+        child = process(PIGEONS, "--cluster", own.address)
+        until(lambda: client.get_metadata("picatpy", None))
+        child.kill()
+        child.communicate()
+        assert until(lambda: client.get_metadata("picatpy") == {})

@@ -52,7 +52,10 @@ class Command(Backend):
             self.close()
             text, self._assumed = StringIO(), assumptions
             dimacs.write(text, self._variables, self._formula())
-            self._process = Guarded(self._words, text.getvalue().encode(), ".cnf")
+            try:
+                self._process = Guarded(self._words, text.getvalue().encode(), ".cnf")
+            except OSError as problem:
+                raise SolverError(f"cannot write the clauses to a temporary file: {problem.strerror}") from None
         output = self._process.output(_PATIENCE)
         if output is None:
             return None

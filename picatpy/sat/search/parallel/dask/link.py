@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import logging
 import pickle
 import pkgutil
@@ -19,11 +20,15 @@ from picatpy.sat.errors import SatError, SolverError
 from picatpy.sat.options import Options
 from picatpy.sat.search.parallel.dask import remote
 from picatpy.sat.search.parallel.dask.local import LocalCluster
+from picatpy.sat.search.parallel.dask.sweeper import sweeper
 
 _Ticket = TypeVar("_Ticket")
 
 _CONNECTING = 3.0  # seconds; Dask tries an address again and again for so long
 _SILENCE = 8.0  # seconds without an answer, after which the scheduler counts as lost
+_ROLL_CALL = 2.0  # seconds for which all workers are waited for at the start
+_WORKERS_SILENCE = 5.0  # seconds without a heartbeat, after which a worker's cubes go to others: ten missed beats
+_SILENCE_PER_WORKER = 0.1  # for a large cluster, in which Dask has them beat more slowly
 _FAREWELL = 0.5  # seconds that closing may take, so that a stop is quick even if the scheduler is gone
 _CENSUS = 0.5  # seconds between counts of the workers, which also show that the scheduler is alive
 _PAUSE = 0.02  # seconds between looks for finished tasks
@@ -39,15 +44,19 @@ class Link(Generic[_Ticket]):
         self, options: Options, make: Callable[..., object], notice: object, check: Callable[[], None]
     ) -> None:
         self._check, self._notice = check, notice
-        self._job = uuid.uuid4().hex
-        self._tickets: dict[Any, _Ticket] = {}  # by their futures
+        self._tickets: dict[Any, tuple[_Ticket, bytes]] = {}  # by their futures, each with its task
+        self._heard: dict[str, tuple[float, float]] = {}  # each worker's last heartbeat, and when that was first seen
+        self._awake: list[str] | None = None  # the workers that may be given tasks, unless that is all
         self._local: LocalCluster | None = None
         self._name = options.cluster if isinstance(options.cluster, str) else "that was given"
         self._counted = 0.0
         self.workers = 0
         with ExitStack() as self._cleanup:
             self._client = self._connect(options)
+            self._job = f"{self._client.id}/{uuid.uuid4().hex}"
             self._check_versions()
+            with suppress(SolverError):  # the search does not depend on it
+                self._ask(self._client.register_plugin, sweeper())
             self._cleanup.callback(self._farewell, self._client.set_metadata, remote.keys(self._job), {})
             posted = {remote.MODEL: pickle.dumps(make), remote.NOTICE: pickle.dumps(notice)}
             self._ask(self._client.set_metadata, remote.keys(self._job), posted)
@@ -77,15 +86,22 @@ class Link(Generic[_Ticket]):
         return client
 
     def _check_versions(self) -> None:
-        """By a function of Python's own, since a worker may have no picatpy at all. Tasks check later workers."""
-        versions = self._ask(lambda: self._client.run(pkgutil.resolve_name, remote.VERSION_NAME, on_error="return"))
+        """By a function of Python's own, since a worker may have no picatpy at all. Tasks check the others."""
+        answer = _in_background(lambda: self._client.run(pkgutil.resolve_name, remote.VERSION_NAME, on_error="return"))
+        try:
+            versions = self._await(answer, _ROLL_CALL)
+        except SolverError:  # a worker is silent; if it is the scheduler, the next question will show that
+            return
         for worker, version in versions.items():
             if isinstance(version, str | ImportError):
                 remote.check_version(worker, version if isinstance(version, str) else None, remote.version())
 
     def _ask(self, call: Callable[..., Any], *arguments: object) -> Any:
         """Dask would wait for ever on a scheduler that has gone silent."""
-        answer, deadline = _in_background(call, *arguments), time.monotonic() + _SILENCE
+        return self._await(_in_background(call, *arguments), _SILENCE)
+
+    def _await(self, answer: Future[Any], seconds: float) -> Any:
+        deadline = time.monotonic() + seconds
         while True:
             with suppress(TimeoutError):
                 if answer.exception(_PAUSE) is None:
@@ -99,10 +115,37 @@ class Link(Generic[_Ticket]):
         return SolverError(f"lost the scheduler of the cluster {self._name}")
 
     def _count_workers(self) -> None:
-        self.workers = sum(self._ask(self._client.nthreads).values())
-        self._counted = time.monotonic()
+        """Dask itself waits for five minutes before it gives up a worker that has gone silent."""
+        workers = self._ask(self._workers)
+        now = self._counted = time.monotonic()
+        for address, worker in workers.items():
+            if address not in self._heard or self._heard[address][0] != worker["last_seen"]:
+                self._heard[address] = worker["last_seen"], now
+        silence = max(_WORKERS_SILENCE, _SILENCE_PER_WORKER * len(workers))
+        awake = [address for address in workers if now - self._heard[address][1] < silence]
+        self.workers = sum(workers[address]["nthreads"] for address in awake or workers)
+        self._awake = awake if 0 < len(awake) < len(workers) else None
+        if self._awake is not None:
+            self._take_back_from([address for address in workers if address not in awake])
         if self._local is not None:
             self._local.check()
+
+    def _workers(self) -> dict[str, dict[str, Any]]:
+        """Newer versions of Dask list only a few unless they are asked for all."""
+        has_count = "n_workers" in inspect.signature(self._client.scheduler_info).parameters
+        information = self._client.scheduler_info(n_workers=-1) if has_count else self._client.scheduler_info()
+        return dict(information["workers"])
+
+    def _take_back_from(self, silent: list[str]) -> None:
+        """The tasks that they are working on, or whose results they hold, go to the others."""
+        held = [
+            *self._ask(self._client.processing, silent).values(),
+            *self._ask(self._client.has_what, silent).values(),
+        ]
+        keys = {key for each in held for key in each}
+        for future in [future for future in self._tickets if future.key in keys]:
+            self._submit(*self._tickets.pop(future))
+            future.release()
 
     def post(self, notice: object) -> None:
         if notice != self._notice:
@@ -111,9 +154,13 @@ class Link(Generic[_Ticket]):
 
     def submit(self, task: object, ticket: _Ticket) -> None:
         """The task goes as bytes, or Dask would look for tasks of its own in it."""
-        arguments = remote.work, self._job, remote.version(), pickle.dumps(task)
-        future = self._ask(lambda: self._client.submit(*arguments, key=f"picatpy-{uuid.uuid4().hex}"))
-        self._tickets[future] = ticket
+        self._submit(ticket, pickle.dumps(task))
+
+    def _submit(self, ticket: _Ticket, task: bytes) -> None:
+        arguments, key = (remote.work, self._job, remote.version(), task), f"picatpy-{uuid.uuid4().hex}"
+        places = {"workers": self._awake, "allow_other_workers": True} if self._awake else {}
+        future = self._ask(lambda: self._client.submit(*arguments, key=key, **places))
+        self._tickets[future] = ticket, task
         self._finished.add(future)
 
     def finished(self) -> list[tuple[_Ticket, Any]]:
@@ -125,9 +172,11 @@ class Link(Generic[_Ticket]):
             self._count_workers()
         results = []
         for future, result in self._finished.next_batch(block=False):
+            if future not in self._tickets:  # it was taken back
+                continue
             if not isinstance(result, bytes):
                 raise self._failure(result)
-            results.append((self._tickets.pop(future), pickle.loads(result)))
+            results.append((self._tickets.pop(future)[0], pickle.loads(result)))
         return results
 
     def _failure(self, result: object) -> SatError:
