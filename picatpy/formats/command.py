@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import gc
 import sys
+from typing import NoReturn
 
 from picatpy.formats.errors import InputError, UnsupportedError, printable
 from picatpy.formats.solving import Format, Request, Run
@@ -29,14 +30,17 @@ def main(name: str, version: str, argv: list[str]) -> int:
         if args.dump is None:
             Run(request, form).solve()
         else:
-            with open(args.dump, "w", encoding="ascii", newline="\n") as file:
-                Run(request, form).dump(file, args.dump)
+            Run(request, form).dump(args.dump)
     except InputError as problem:
         if isinstance(problem, UnsupportedError):
             form.refuse()
         return _fail(f"{request.path}:{problem.place}" if problem.place else request.path, str(problem))
     except SatError as problem:
         return _fail(name, str(problem))
+    except OSError as problem:
+        if args.dump is None:
+            raise
+        return _fail(name, f"cannot write {args.dump}: {problem.strerror}")
     except RecursionError:
         return _fail(request.path, "an expression is nested too deeply")
     except MemoryError:
@@ -90,8 +94,13 @@ def _natural(text: str) -> int:
     return int(text)
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))
+
+
 def _parser(name: str, version: str) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog=name,
         usage=f"{name} [options] FILE",
         description="Solve a FlatZinc model, as text or JSON, or an XCSP3 instance (.xml or .xml.lzma).",

@@ -10,6 +10,7 @@ from picatpy.formats.arithmetic import bounds
 from picatpy.sat import model as m
 from picatpy.sat.model import Constraint, Domain, Expr, Term, Var
 from picatpy.sat.model import globals as g
+from picatpy.sat.model.depth import named_condition
 from picatpy.sat.model.expression import expressions
 from picatpy.sat.model.globals.automata import Regular
 from picatpy.sat.model.globals.base import same_length
@@ -68,13 +69,15 @@ def bin_loads(loads: Terms, bins: Terms, sizes: Sequence[int], base: int) -> Con
     return m.conjunction([*rules, m.eq(m.total(loads), sum(sizes))])
 
 
-def no_overlap(origins: Sequence[Terms], sizes: Sequence[Terms], ignores_empty: bool) -> Constraint:
+def no_overlap(
+    origins: Sequence[Terms], sizes: Sequence[Terms], ignores_empty: bool, is_negated: bool = False
+) -> Constraint:
     """No two boxes overlap. With `ignores_empty`, a box with a side of 0 may lie inside another."""
     same_length("a set of boxes", origins, sizes)
     same_length("a box", *origins, *sizes)
     boxes = list(zip(origins, sizes, strict=True))
     shortest = min([bounds(side)[0] for sides in sizes for side in sides], default=1)
-    if boxes and len(origins[0]) == 1 and (shortest > 0 or (shortest == 0 and ignores_empty)):
+    if not is_negated and boxes and len(origins[0]) == 1 and (shortest > 0 or (shortest == 0 and ignores_empty)):
         return g.serialized([start for [start] in origins], [length for [length] in sizes])
     if shortest > 0 or not ignores_empty:
         return g.diffn([[*origin, *sides] for origin, sides in boxes])
@@ -103,6 +106,20 @@ def automaton(
     if not accepting or not moves[1]:
         return m.NEVER
     return Regular(expressions(terms), moves, 1, accepting)
+
+
+def reachability(
+    terms: Terms, transitions: Iterable[tuple[Hashable, int, Hashable]], start: Hashable, finals: Iterable[Hashable]
+) -> Constraint:
+    """The same as `automaton`, in a form that can be negated: whether each state can be reached at each step."""
+    moves, reached = list(transitions), {start: m.ALWAYS}
+    for term in terms:
+        ways: dict[Hashable, list[Constraint]] = {}
+        for source, symbol, target in moves:
+            if source in reached:
+                ways.setdefault(target, []).append(m.conjunction([reached[source], m.eq(term, symbol)]))
+        reached = {state: named_condition(m.disjunction(each)) for state, each in ways.items()}
+    return m.disjunction([reached[state] for state in finals if state in reached])
 
 
 def priced_automaton(

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import codecs
 import os
-from collections.abc import Iterator
+import re
+from array import array
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
 from typing import BinaryIO
 
 from picatpy.formats import limits
@@ -68,3 +71,14 @@ def place(text: str, offset: int) -> str:
     """The line and the column, each from 1."""
     line, column = text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
     return f"{line}:{column}"
+
+
+def places(text: str) -> Callable[[int], str]:
+    """Like `place`, without keeping the text, which would take a tenth of a large model's memory."""
+    starts = array("q", [0, *[found.end() for found in re.finditer("\n", text)]])
+
+    def place_of(offset: int) -> str:
+        line = bisect_right(starts, offset)
+        return f"{line}:{offset - starts[line - 1] + 1}"
+
+    return place_of

@@ -40,7 +40,7 @@ class Instance:
         self.real_constraints: list[Constraint] = []
         self.objective: Operand | None = None
         self.maximize = False
-        self.endless_at: int | None = None  # an optimum of this value is only the limit of the integers
+        self.endless: list[Var] = []  # the variables that were given no bounds
         self.branchings: list[Branching] = []
         self.start: dict[Var, int] = {}
         self.run_length: Callable[[int], float] | None = None  # see `Heuristic`
@@ -55,7 +55,11 @@ class Instance:
         if not domain:
             self.post(NEVER)
             return Var(Domain.span(0, 0))
-        return Var(domain)
+        variable = Var(domain)
+        if max(-domain.lo, domain.hi) > limits.MAX_INTEGER + 1:
+            self.endless.append(variable)
+            self.start[variable] = 0
+        return variable
 
     def post(self, constraint: Constraint) -> None:
         """After a failure the reader goes on, so that a mistake further down is still reported."""
@@ -80,10 +84,16 @@ class Instance:
         instance.real_constraints = [NEVER] if self.reals or self.real_constraints else []
         return instance
 
+    @property
+    def has_reals(self) -> bool:
+        return bool(self.reals or self.real_constraints) or (
+            self.objective is not None and finished(self.objective).has_reals
+        )
+
     def search(self, asked: Iterable[Var], options: Options, monitor: Monitor, heuristic: Heuristic | None) -> Search:
         """Its answers differ in the asked variables, and have values for those that are shown."""
         goal = [] if self.objective is None else [finished(self.objective)]
-        if not (self.reals or self.real_constraints or any(each.has_reals for each in goal)):
+        if not self.has_reals:
             return Search(self.store, asked, options, monitor, self.shown if goal else (), heuristic)
         from picatpy.sat.search.mixed import MixedSearch
 

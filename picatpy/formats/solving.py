@@ -5,16 +5,19 @@ from __future__ import annotations
 import gc
 import random
 import sys
+from collections.abc import Callable
 from contextlib import closing
 from enum import Enum, auto
 from time import monotonic
-from typing import NamedTuple, Protocol, TextIO
+from typing import NamedTuple, Protocol, cast
 
 from picatpy.formats.errors import printable
 from picatpy.formats.instance import Instance
+from picatpy.formats.ranges import Ranges, is_near_the_end
 from picatpy.formats.stopping import Stopped, Stopper
+from picatpy.sat import model as m
 from picatpy.sat.errors import DeadlineError, TimeLimitError, UnboundedError
-from picatpy.sat.model import Values
+from picatpy.sat.model import Operand, Term, Values
 from picatpy.sat.model.branching import Heuristic
 from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
@@ -26,7 +29,7 @@ _LEAST_TIME = 0.001  # a time limit must be positive
 class Verdict(Enum):
     COMPLETE = auto()  # every solution was given, or the last is the best, or there is none
     INCOMPLETE = auto()
-    UNBOUNDED = auto()  # or the objective has reached the end of the 64-bit integers
+    UNBOUNDED = auto()
 
 
 class Request(NamedTuple):
@@ -51,13 +54,6 @@ class Format(Protocol):
     def finish(self, verdict: Verdict, statistics: Statistics) -> None: ...
     def refuse(self) -> None:
         """Say in the format's own way that the model is not supported."""
-
-
-def _verdict_on_optimum(optimum: int, endless_at: int | None) -> Verdict:
-    """Close to the end of the integers, as with `2 * x`, it may be only that end which stops the objective."""
-    if endless_at is None or 2 * optimum * endless_at <= endless_at**2:
-        return Verdict.COMPLETE
-    return Verdict.UNBOUNDED if optimum == endless_at else Verdict.INCOMPLETE
 
 
 class Run:
@@ -88,13 +84,16 @@ class Run:
                 raise
             self._finish()
 
-    def dump(self, file: TextIO, name: str) -> None:
-        """Write the model in place of solving it."""
+    def dump(self, path: str) -> None:
+        """Write the model in place of solving it. The file is left alone if the model cannot be read."""
         instance = self._read()
+        if instance.is_consistent:
+            Ranges(instance).confine()
         if not instance.is_consistent:
             instance = instance.without_solution()
         search = instance.search(instance.shown, self._request.options, self._monitor, None)
-        search.dump(file, name, instance.objective, instance.maximize)
+        with open(path, "w", encoding="ascii", newline="\n") as file:
+            search.dump(file, path, instance.objective, instance.maximize)
 
     def _read(self) -> Instance:
         collecting = gc.isenabled()  # reading makes no garbage, and the collector would walk the model over and over
@@ -126,29 +125,53 @@ class Run:
             print(printable(f"{self._request.path}: warning: {warning}"), file=sys.stderr)
         if instance.objective is None:
             self._list(instance, options, heuristic)
-            return
-        search = instance.search([], options, self._monitor, heuristic)
-        best = search.optimize(instance.objective, instance.maximize, None, self._report)
+        else:
+            self._verdict = self._optimize(instance, instance.objective, options, heuristic)
+
+    def _optimize(self, instance: Instance, objective: Operand, options: Options, heuristic: Heuristic) -> Verdict:
+        ranges, monitor = Ranges(instance), self._monitor
+        is_better = m.gt if instance.maximize else m.lt
+        best: Answer | None = None
+
+        def improvement(on_better: Callable[[Answer], None] | None) -> Answer | None:
+            if best is not None and not instance.store.post(is_better(cast(Term, objective), best.objective)):
+                return None
+            search = instance.search(ranges.variables, options, monitor, heuristic)
+            return search.optimize(objective, instance.maximize, None, on_better)
+
+        for _ in ranges.each():
+            best = improvement(self._report) or best
+            if best is not None and not best.optimal:
+                return Verdict.INCOMPLETE
         if best is None:
-            self._verdict = Verdict.COMPLETE
-        elif best.optimal and best.objective is not None:
-            self._verdict = _verdict_on_optimum(best.objective, instance.endless_at)
+            return Verdict.COMPLETE
+        for _ in ranges.too_wide():
+            try:
+                beyond = improvement(None)
+            finally:
+                monitor.best, monitor.bound = best.objective, None
+            if beyond is not None:
+                return Verdict.UNBOUNDED if is_near_the_end(ranges.variables, beyond.solution) else Verdict.INCOMPLETE
+        monitor.bound = best.objective
+        return Verdict.COMPLETE
 
     def _list(self, instance: Instance, options: Options, heuristic: Heuristic) -> None:
         """The search fixes first what it is asked for, so it is asked for what the model branches on as well."""
         asked = dict.fromkeys([x for branching in instance.branchings for x in branching.variables] + instance.shown)
-        may_repeat = len(asked) > len(set(instance.shown))
+        ranges = Ranges(instance)
+        may_repeat = len(asked) > len(set(instance.shown)) or bool(ranges.variables)
         given: set[tuple[int, ...]] = set()
-        with closing(instance.search(asked, options, self._monitor, heuristic).answers()) as answers:
-            for answer in answers:
-                if may_repeat:
-                    row = tuple([answer.solution[x] for x in instance.shown])
-                    if row in given:
-                        continue
-                    given.add(row)
-                self._report(answer)
-                if self._count == self._request.solutions:
-                    return
+        for _ in ranges.each():
+            with closing(instance.search(asked, options, self._monitor, heuristic).answers()) as answers:
+                for answer in answers:
+                    if may_repeat:
+                        row = tuple([answer.solution[x] for x in instance.shown])
+                        if row in given:
+                            continue
+                        given.add(row)
+                    self._report(answer)
+                    if self._count == self._request.solutions:
+                        return
         if not (instance.reals and self._count):  # a real has no next value, so there may be more
             self._verdict = Verdict.COMPLETE
 

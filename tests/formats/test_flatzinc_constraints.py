@@ -3,11 +3,13 @@
 import operator
 from itertools import combinations, pairwise, product
 from math import prod
+from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
+from picatpy.formats.flatzinc import posting
 from picatpy.formats.flatzinc.constraints import FLOATS, GATES, GLOBALS, REIFIABLE, ROWS, Link
 
 MOST_ASSIGNMENTS = 1500
@@ -337,6 +339,29 @@ def test_constraint(solve, family, random, options):
         case, meaning = Case(random), meaning_of(name, row)
         args = case.arguments(family, row.signature) + ([] if row.link is Link.NONE else [case.new("b")])
         check(solve, case, [(name, args)], lambda values: meaning(*evaluated(args, values)), options)  # noqa: B023
+
+
+SET_FAMILIES = [family for family in MEANINGS if "set" in family.split("_")]
+
+
+@pytest.mark.parametrize("family", SET_FAMILIES)
+@settings(quickly, max_examples=12)
+@given(random=st.randoms(use_true_random=True))
+def test_sets_as_lists_of_their_members(solve, family, random):
+    """Only some are listed, so that they meet Booleans and constants too."""
+    for name, row in [(name, row) for (name, _), row in ROWS.items() if name in (family, f"{family}_reif")]:
+        case, meaning = Case(random), meaning_of(name, row)
+        args = case.arguments(family, row.signature) + ([] if row.link is Link.NONE else [case.new("b")])
+        with mock.patch.object(posting, "_VALUES_PER_LISTED", random.choice([0, 0.4])):
+            check(solve, case, [(name, args)], lambda values: meaning(*evaluated(args, values)), ())  # noqa: B023
+
+
+def test_wide_sets_with_few_members(solve):
+    text = "".join(f"var set of 1..2000000000: {name} :: output_var;" for name in "stu")
+    for call in "card(s,2)", "card(t,1)", "in(7,s)", "union(s,t,u)", "subset({7,90000,1400000},u)", "lt(s,t)":
+        text += f"constraint set_{call};"
+    found = solve("m.fzn", text + "solve satisfy;", "-a").blocks
+    assert sorted(block["s"] for block in found) == ["{7, 1400000}", "{7, 90000}"]
 
 
 @settings(quickly, max_examples=150)

@@ -130,9 +130,38 @@ def test_edges(solve, model, ending):
     assert ending in solve("m.fzn", model).out
 
 
-def test_an_objective_that_only_the_integers_limit_is_not_called_optimal(solve):
-    model = "var int: x; var int: y :: output_var; constraint int_times(x, 2, y); solve maximize y;"
-    assert solve("m.fzn", model).out == f"y = {2**63 - 2};\n----------\n"
+@pytest.mark.parametrize(
+    ("constraints", "ending"),
+    [
+        ([], "=====UNBOUNDED====="),
+        (["int_lin_eq([2,-1],[y,x],0)"], "=====UNBOUNDED====="),
+        (["int_lin_eq([1000,-1],[x,y],0)"], "=====UNBOUNDED====="),
+        (["int_lin_eq([1000,-1],[x,y],0)", f"int_le(x,{2**62})"], "----------"),
+        (["int_lin_le([1,-1],[x,y],0)", f"int_le(x,{2**62})"], "=========="),
+        (["int_lin_le([1,-1],[x,y],0)", "int_le(x,5)"], "=========="),
+    ],
+)
+def test_an_objective_that_only_the_integers_limit_is_not_called_optimal(solve, constraints, ending):
+    items = ["var int: x :: output_var", "var int: y :: output_var", *[f"constraint {each}" for each in constraints]]
+    said = solve("m.fzn", ";".join([*items, "solve maximize x;"]))
+    assert said.out.splitlines()[-1] == ending and all(abs(int(value)) < 2**63 for value in said.blocks[0].values())
+
+
+@pytest.mark.parametrize(
+    ("constraint", "first"),
+    [("int_lt(x,y)", (0, 1)), ("int_lt(y,x)", (0, -1)), (f"int_le(x,{-(10**12)})", (-(10**12), 0))],
+)
+def test_a_variable_without_bounds_starts_near_zero(solve, constraint, first):
+    said = solve(
+        "m.fzn", f"var int: x :: output_var; var int: y :: output_var; constraint {constraint}; solve satisfy;"
+    )
+    assert said.blocks == [{"x": str(first[0]), "y": str(first[1])}]
+
+
+def test_all_solutions_are_given_once_whatever_their_size(solve):
+    model = f"""var int: x :: output_var; var int: y; var bool: b; constraint int_le_reif(x,y,b);
+        constraint set_in(x,{{-{2**40},3,{2**62}}}); solve satisfy;"""
+    assert sorted(int(block["x"]) for block in solve("m.fzn", model, "-a").blocks) == [-(2**40), 3, 2**62]
 
 
 def test_a_long_chain_of_definitions(solve):

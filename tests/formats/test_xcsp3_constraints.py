@@ -199,6 +199,39 @@ CASES = [
         lambda x: different(x[:3]) and different(x[1:]),
     ),
     ("slide", HALVES + xml(intension="lt(%0,%1)"), lambda x: x[0] < x[2] and x[1] < x[3]),
+    ("intension", "or(and(x[0],x[1]),not(x[2]))", lambda x: bool((x[0] and x[1]) or not x[2])),
+    ("allDifferent", xml(matrix="(x[0..1])(x[2] x[3])"), lambda x: x[0] not in x[1:3] and x[3] not in x[1:3]),
+    ("allEqual", HALVES, lambda x: x[:2] == x[2:]),
+    ("allEqual", HALVES + xml(except_="(0x2)"), lambda x: x[:2] == x[2:] or (0, 0) in (x[:2], x[2:])),
+    (
+        "lex",
+        xml(matrix="(x[0],add(x[1],1))(2x2)", operator="le"),
+        lambda x: (x[0] < 2 and x[0] <= x[1] + 1) or (x[0] == 2 == x[1] + 1),
+    ),
+    ("extension", xml(list=THREE, supports="(0x2,1)(2,*x2)"), lambda x: x[:3] == (0, 0, 1) or x[0] == 2),
+    (
+        "regular",
+        xml(list=THREE, transitions="(a,{0,-1},a)(a,2..3,b)", start="a", final="b"),
+        lambda x: max(x[:2]) <= 0 and x[2] >= 2,
+    ),
+    ('circuit startIndex="1"', THREE, lambda x: cycle_length(x[:3], 1) > 0),
+    ('instantiation type="optimum" cost="3"', xml(list=ALL, values="1 *x2 0"), lambda x: x[::3] == (1, 0)),
+    (
+        "cumulative",
+        xml(origins=THREE, lengths="2 1 1", heights="2 -1 x[3]", condition="(in,0..2)"),
+        lambda x: all(0 <= 2 * (x[0] <= t < x[0] + 2) - (t == x[1]) + x[3] * (t == x[2]) <= 2 for t in range(-1, 6)),
+    ),
+    (
+        "block",
+        f'<extension>{xml(list="x[0..1]")}<supports id="t">(0,1)(2,2)</supports></extension>'
+        f'<extension>{xml(list="x[2..3]")}<conflicts as="t"/></extension>',
+        lambda x: x[:2] in [(0, 1), (2, 2)] and x[2:] not in [(0, 1), (2, 2)],
+    ),
+    (
+        "group",
+        '<intension reifiedBy="%0">lt(%1,2)</intension>' + xml(args1="x[0] x[1]", args2="x[2] x[3]"),
+        lambda x: (x[0] != 0) == (x[1] < 2) and (x[2] != 0) == (x[3] < 2),
+    ),
 ]
 
 OBJECTIVES = [
@@ -250,6 +283,29 @@ def test_constraint(solve, opening, content, holds):
         check(solve, domains, constraint, holds, options)
 
     on_random_domains()
+
+
+LINKS = {"reifiedBy": operator.eq, "hreifiedFrom": operator.le, "hreifiedTo": operator.ge}
+REIFIABLE = [case for case in CASES if case[0] not in ("group", "block")]
+
+
+@pytest.mark.parametrize(("opening", "content", "holds"), REIFIABLE, ids=[case[0] for case in REIFIABLE])
+def test_reified_constraint(solve, opening, content, holds):
+    tag, domains = opening.split()[0], [[0, 1, 3], [-1, 1, 2], [0, 1, 2], [0, 2, 3]]
+    for link, is_linked in LINKS.items():
+        text = instance(domains, f'<{opening} {link}="b">{content}</{tag}>')
+        said = solve("model.xml", text.replace("</variables>", '<var id="b">0 1</var></variables>'), "-a")
+        if tag == "circuit" and link != "hreifiedFrom":
+            assert "a reified <circuit> is not supported" in said.err
+        else:
+            expected = [row for row in product(*domains, [0, 1]) if is_linked(row[-1], bool(holds(row[:-1])))]
+            assert (said.err, sorted(said.rows)) == ("", expected), link
+
+
+def test_bins_with_wide_numbers_cost_no_more(solve):
+    text = instance([["1..1000000000"]] * 4, xml(binPacking=BINS + xml(condition="(le,3)")), xml(minimize="x[3]"))
+    [row] = solve("model.xml", text).rows
+    assert row[3] == 1 and max(loads(row, [1, 2, 2, 3], row)) <= 3
 
 
 def test_precedence_without_values_takes_all_in_order(solve):

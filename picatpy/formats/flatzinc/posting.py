@@ -5,11 +5,13 @@ from __future__ import annotations
 from math import ceil, floor
 from typing import Any, Final, final
 
+from picatpy.formats import limits
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
 from picatpy.formats.flatzinc import sets
 from picatpy.formats.flatzinc.annotations import Guidance
 from picatpy.formats.flatzinc.constraints import ROWS, Link
-from picatpy.formats.flatzinc.program import ALL_INTEGERS, Call, Program, Value, Variable, variables_in
+from picatpy.formats.flatzinc.program import Call, Program, Value, Variable, variables_in
+from picatpy.formats.flatzinc.set_bounds import SetBounds
 from picatpy.formats.instance import Instance
 from picatpy.sat import model as m
 from picatpy.sat.errors import ModelError, NotLinearError
@@ -17,6 +19,7 @@ from picatpy.sat.model import BOOLEAN, Constraint, Domain, Expr, Operand, Term, 
 
 _TYPE_NAMES = {"i": "integer", "b": "Boolean", "s": "set", "c": "constant integer", "d": "constant set", "f": "float"}
 _CASTS: Final = {"bool2int": ["bool", "int"], "int2float": ["int", "float"]}
+_VALUES_PER_LISTED = 100  # for each pair of its members, beyond which a set is listed; each pair may need a test
 
 
 class _WrongTypeError(Exception):
@@ -31,7 +34,9 @@ class Posting:
         self.instance = Instance()
         self._program = program
         self._reals: dict[Variable, Operand] = {}
-        self._sets: dict[Variable, sets.Flags] = {}
+        self._sets: dict[Variable, sets.Set] = {}
+        self._set_bounds = SetBounds(program.constraints)
+        self._searched = set(variables_in(program.search))
         self._casts: dict[Variable, Variable] = {}  # each result of one, and its source
         self._guards: list[Var] = []  # the Booleans that only imply a constraint
         constraints = [call for call in program.constraints if not self._note_cast(call)]
@@ -72,8 +77,29 @@ class Posting:
         if type(value) is not Variable or value.kind != "set":
             return _constant_set(value)
         if value not in self._sets:
-            self._sets[value] = {member: self.instance.variable(BOOLEAN) for member in value.domain}
+            try:
+                self._sets[value] = self._new_set(value)
+            except InputError as problem:
+                problem.place = self._program.place(self._program.set_positions[value])
+                raise
         return self._sets[value]
+
+    def _new_set(self, variable: Variable) -> sets.Set:
+        """A search annotation goes by the Booleans, so a set that has one gets them all."""
+        bounds, new = self._set_bounds, self.instance.variable
+        if variable in self._searched:
+            limits.check_variables(variable.domain.size)
+            return {member: new(BOOLEAN) for member in variable.domain}
+        possible, most = bounds.possible(variable), bounds.most(variable)
+        undecided = possible - bounds.sure(variable)
+        if not undecided:
+            return possible
+        if undecided.size > _VALUES_PER_LISTED * most * most:
+            members = sets.Listed([new(possible | Domain.of([possible.hi + 1])) for _ in range(most)], possible)
+            self.instance.post(members.is_in_order())
+            return members
+        limits.check_variables(possible.size)
+        return {member: new(BOOLEAN) if member in undecided else 1 for member in possible}
 
     def _flag(self, value: Value) -> Term:
         if type(value) is Variable:
@@ -90,8 +116,11 @@ class Posting:
         if variable.kind == "float":
             return self._unknowns(self._casts[variable]) if variable in self._casts else []
         if variable.kind == "set":
-            self.members(variable)
-            return [flag for flag in self._sets[variable].values() if isinstance(flag, Var)]
+            members = self.members(variable)
+            if isinstance(members, Domain):
+                return []
+            terms = members.places if isinstance(members, sets.Listed) else list(members.values())
+            return [term for term in terms if isinstance(term, Var)]
         term = self.term(variable)
         return [term] if isinstance(term, Var) else []
 
@@ -123,8 +152,6 @@ class Posting:
         return term
 
     def _set_objective(self, objective: Value, maximize: bool) -> None:
-        if type(objective) is Variable and objective.domain is ALL_INTEGERS:
-            self.instance.endless_at = ALL_INTEGERS.hi if maximize else ALL_INTEGERS.lo
         is_real = type(objective) is float or bool(_floats([objective]))
         self.instance.objective = self.real(objective) if is_real else self.term(objective)
         self.instance.maximize = maximize

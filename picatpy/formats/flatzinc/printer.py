@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 
 from picatpy.formats import files
-from picatpy.formats.flatzinc import json_form, text
+from picatpy.formats.flatzinc import json_form, sets, text
 from picatpy.formats.flatzinc.posting import Posting
 from picatpy.formats.flatzinc.program import Output, Value, Variable
 from picatpy.formats.instance import Instance
@@ -25,6 +25,7 @@ class FlatZinc:
     def read(self) -> Instance:
         source = files.text(self._request.path)
         program = json_form.read(source) if source.lstrip().startswith("{") else text.read(source)
+        del source
         self._outputs = program.outputs
         self._posting = Posting(program)
         return self._posting.instance
@@ -69,9 +70,7 @@ class FlatZinc:
     def _value(self, value: Value, solution: Values) -> str:
         if type(value) is Variable:
             if value.kind == "set":
-                members = self._posting.members(value)
-                assert not isinstance(members, Domain)
-                return _set(Domain.of([member for member, flag in members.items() if _number(flag, solution)]))
+                return _set(sets.value_of(self._posting.members(value), solution))
             if value.kind == "float":
                 real = self._posting.real(value)
                 return repr(float(real.value(solution) if isinstance(real, Expr) else real))

@@ -10,7 +10,7 @@ from picatpy.formats import limits
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
 from picatpy.sat.model import BOOLEAN, Domain, Term
 
-ALL_INTEGERS = Domain.span(-limits.MAX_INTEGER, limits.MAX_INTEGER)  # what a variable without bounds ranges over
+ALL_INTEGERS = Domain.span(-limits.ENDLESS, limits.ENDLESS)  # what a variable without bounds ranges over
 
 # An int, bool, float or str; a Domain for a set; a Variable; a Call in an annotation; or a list of these.
 Value: TypeAlias = Any
@@ -54,22 +54,23 @@ class Program:
     def __init__(self, place: Callable[[int], str]) -> None:
         self.place = place
         self.numbers: list[Variable] = []  # the variables that are not sets
+        self.set_positions: dict[Variable, int] = {}  # where each of the others is declared
         self.constraints: list[Call] = []
         self.outputs: list[Output] = []
         self.method = "satisfy"
         self.objective: Value = None
         self.search: list[Value] = []  # the annotations of the solve item
-        self._size = 0  # a set counts once for each value that it may hold
+        self._size = 0
 
     def variable(self, name: str, kind: str, domain: Domain | Interval | None, value: Value, position: int) -> Variable:
         """A new variable, which equals the value unless that is None."""
         if domain is None:
             domain = _default_domain(name, kind, value)
         variable = Variable(kind, domain)
+        self._size += 1
         if kind == "set":
-            self._size += max(variable.domain.size, 1)
+            self.set_positions[variable] = position
         else:
-            self._size += 1
             self.numbers.append(variable)
         limits.check_variables(self._size)
         if value is not None:

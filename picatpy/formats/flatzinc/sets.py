@@ -1,21 +1,61 @@
-"""A set of integers as a Boolean for each value that it may hold."""
+"""Sets of integers. A variable is a Boolean for each value that it may hold, or a list if it has few members."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 from picatpy.formats.decompositions import listed
 from picatpy.sat import model as m
-from picatpy.sat.model import Constraint, Domain, Term
+from picatpy.sat.model import Constraint, Domain, Term, Values
 from picatpy.sat.model import globals as g
 from picatpy.sat.model.globals.base import domain_of
 
 Flags = dict[int, Term]
-Set = Flags | Domain  # a variable or a constant
+
+
+class Listed(NamedTuple):
+    """Its members in rising order. The places that are left over have the value `spare`."""
+
+    places: list[Term]
+    universe: Domain
+
+    @property
+    def spare(self) -> int:
+        return self.universe.hi + 1
+
+    def is_in_order(self) -> Constraint:
+        return m.conjunction([m.disjunction([m.lt(a, b), m.eq(b, self.spare)]) for a, b in pairwise(self.places)])
+
+
+Set = Flags | Listed | Domain  # the last is a constant
+
+
+def value_of(members: Set, solution: Values) -> Domain:
+    def number(term: Term) -> int:
+        return term if isinstance(term, int) else int(term.value(solution))
+
+    if isinstance(members, Listed):
+        return Domain.of(map(number, members.places)) & members.universe
+    return members if isinstance(members, Domain) else Domain.of([x for x, flag in members.items() if number(flag)])
 
 
 def _flags(members: Set) -> Flags:
+    if isinstance(members, Listed):
+        return {value: contains(value, members) for value in listed(members.universe)}
     return dict.fromkeys(listed(members), 1) if isinstance(members, Domain) else members
+
+
+def _candidates(members: Set) -> list[tuple[Term, Term]]:
+    """Each thing that may be a member, and whether it is one."""
+    if isinstance(members, Listed):
+        return [(place, m.lt(place, members.spare)) for place in members.places]
+    return list(_flags(members).items())
+
+
+def _has_listed(*sets: Set) -> bool:
+    return any(isinstance(each, Listed) for each in sets)
 
 
 def _columns(*sets: Set) -> list[list[Term]]:
@@ -24,9 +64,19 @@ def _columns(*sets: Set) -> list[list[Term]]:
     return [[each.get(value, 0) for each in flags] for value in sorted(set().union(*flags))]
 
 
+def _tests(*sets: Set) -> Sequence[Sequence[Term]]:
+    """Like `_columns`, in any order and with repeats, which spares a listed set its whole universe."""
+    if not _has_listed(*sets):
+        return _columns(*sets)
+    return [[contains(term, each) for each in sets] for members in sets for term, _ in _candidates(members)]
+
+
 def contains(term: Term, members: Set) -> Constraint:
     if isinstance(members, Domain):
         return m.member(term, members)
+    if isinstance(members, Listed):
+        places = m.disjunction([m.eq(place, term) for place in members.places])
+        return m.conjunction([m.member(term, members.universe), places])
     if isinstance(term, int):
         return m.condition(members.get(term, 0))
     domain = domain_of(term)
@@ -35,32 +85,46 @@ def contains(term: Term, members: Set) -> Constraint:
 
 
 def has_size(members: Set, size: Term) -> Constraint:
-    return m.eq(members.size if isinstance(members, Domain) else m.total(members.values()), size)
+    if isinstance(members, Domain):
+        return m.eq(members.size, size)
+    return m.eq(m.total([flag for _, flag in _candidates(members)]), size)
 
 
 def equal(left: Set, right: Set) -> Constraint:
-    return m.conjunction([m.iff(a, b) for a, b in _columns(left, right)])
+    return m.conjunction([m.iff(a, b) for a, b in _tests(left, right)])
 
 
 def subset(inner: Set, outer: Set) -> Constraint:
-    return m.conjunction([m.implies(flag, contains(value, outer)) for value, flag in _flags(inner).items()])
+    return m.conjunction([m.implies(flag, contains(term, outer)) for term, flag in _candidates(inner)])
 
 
 def operation(gate: Callable[[Term, Term], Constraint]) -> Callable[[Set, Set, Set], Constraint]:
     """The third set holds the values for which the gate says so of the first two."""
-    return lambda *sets: m.conjunction([m.iff(c, gate(a, b)) for a, b, c in _columns(*sets)])
+    return lambda *sets: m.conjunction([m.iff(c, gate(a, b)) for a, b, c in _tests(*sets)])
 
 
 def element(index: Term, sets: Sequence[Set], result: Set) -> Constraint:
-    rules = [g.element(index, entries, flag) for *entries, flag in _columns(*sets, result)]
+    if _has_listed(*sets, result):
+        rules = [m.implies(m.eq(index, place), equal(each, result)) for place, each in enumerate(sets, 1)]
+    else:
+        rules = [g.element(index, entries, flag) for *entries, flag in _columns(*sets, result)]
     return m.conjunction([m.member(index, range(1, len(sets) + 1)), *rules])
 
 
 def precedes(left: Set, right: Set, on_tie: bool) -> Constraint:
     """In the dictionary order of their sorted elements."""
-    columns = _columns(left, right)
-    first, second = (_ranks([column[side] for column in columns]) for side in (0, 1))
+    if isinstance(left, Listed) and isinstance(right, Listed):
+        ended, length = min(left.universe.lo, right.universe.lo) - 1, max(len(left.places), len(right.places))
+        first, second = (_padded(each, ended, length) for each in (left, right))
+    else:
+        columns = _columns(left, right)
+        first, second = (_ranks([column[side] for column in columns]) for side in (0, 1))
     return g.lex_le(first, second) if on_tie else g.lex_lt(first, second)
+
+
+def _padded(members: Listed, filling: int, length: int) -> list[Term]:
+    terms: list[Term] = [m.cond(is_member, term, filling) for term, is_member in _candidates(members)]
+    return terms + [filling] * (length - len(terms))
 
 
 def _ranks(flags: list[Term]) -> list[Term]:

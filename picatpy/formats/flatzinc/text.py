@@ -7,7 +7,6 @@ any mistake, goes to the parser, which reads a token at a time.
 from __future__ import annotations
 
 import re
-from functools import partial
 from math import isfinite
 from typing import Final, final
 
@@ -35,6 +34,7 @@ _PLAIN_CONSTRAINT: Final = re.compile(
 _PLAIN_VARIABLE: Final = re.compile(
     r"\s*+var (bool|-?\d{1,18}\.\.-?\d{1,18}): ([A-Za-z_]\w*+)(?: ?:: ?(?!output)[a-z]\w*+)*+ ?;", re.ASCII
 )
+_PLAIN_SET: Final = re.compile(r"\{(-?\d{1,18}+(?:, ?-?\d{1,18}+)*+)\}", re.ASCII)
 _DECIMAL: Final = re.compile(r"-?\d{1,18}", re.ASCII)
 _BASES: Final = {"0x": 16, "0o": 8}
 
@@ -49,7 +49,7 @@ class _Parser:
 
     def __init__(self, text: str) -> None:
         self._text = text
-        self._program = Program(partial(files.place, text))
+        self._program = Program(files.places(text))
         self._names: dict[str, Value] = {"true": True, "false": False}
         self._domains = {"bool": BOOLEAN}  # by how each is written
         self._kind = self._word = ""
@@ -107,6 +107,8 @@ class _Parser:
         """Names, integers and lists of those. None if there is anything else."""
         args: list[Value] = []
         filling = args
+        if "{" in words:
+            return None
         for word in words.split(","):
             if word.startswith(" "):
                 word = word[1:]
@@ -313,6 +315,10 @@ class _Parser:
             return self._named(depth, in_annotation)
         if self._word == "[":
             return self._list(depth, in_annotation)
+        if self._word == "{" and (found := _PLAIN_SET.match(self._text, self._start)) is not None:
+            self._end = found.end()
+            self._advance()
+            return Domain.of(map(int, found[1].split(",")))
         if self._accept("{"):
             return self._set(self._values("}", depth + 1, False))
         raise self._unexpected("a value")

@@ -9,7 +9,7 @@ from picatpy.formats.decompositions import Terms
 from picatpy.formats.errors import InputError
 from picatpy.formats.xcsp3 import words
 from picatpy.formats.xcsp3.document import Node
-from picatpy.formats.xcsp3.reading import Reading
+from picatpy.formats.xcsp3.reading import Reading, Test
 from picatpy.sat import model as m
 from picatpy.sat.model import Constraint, Domain, Expr, Term
 from picatpy.sat.model import globals as g
@@ -102,21 +102,26 @@ def extremum(function: Extremum, read: Reading, node: Node) -> Constraint:
 def extremum_index(function: Extremum, read: Reading, node: Node) -> Constraint:
     listing = node.child("list")
     terms, base = read.terms(listing), read.start_index(listing)
+    value, rank, test = _named(read, function(terms)), _rank(node), read.test(node.child("condition"))
+    if read.is_negated:
+        places = range(base, base + len(terms))
+        return m.disjunction([m.conjunction([_position(terms, base, i, value, rank), test(i)]) for i in places])
     index = read.instance.variable(Domain.span(base, base + len(terms) - 1))
-    found = _position(terms, base, index, _named(read, function(terms)), _rank(node))
-    return m.conjunction([found, read.test(node.child("condition"))(index)])
+    return m.conjunction([_position(terms, base, index, value, rank), test(index)])
 
 
-def _looked_up(read: Reading, node: Node, entries: Terms) -> Term:
-    """The value that an <element> finds: it is named, or else must meet a condition."""
+def _looked_up(read: Reading, node: Node, entries: Terms, is_found: Test) -> Constraint:
+    """That an <element> finds its value, which is named, or else must meet a condition."""
     if value := node.find("value"):
-        return read.one_term(value)
+        return is_found(read.one_term(value))
     operator, operand = read.comparison(node.child("condition"))
     if operator == "eq" and not isinstance(operand, Domain):
-        return operand
+        return is_found(operand)
+    test = read.test(node.child("condition"))
+    if read.is_negated:
+        return m.disjunction([m.conjunction([is_found(entry), test(entry)]) for entry in entries])
     variable = read.instance.variable(values_of(entries))
-    read.instance.post(read.test(node.child("condition"))(variable))
-    return variable
+    return m.conjunction([is_found(variable), test(variable)])
 
 
 def element(read: Reading, node: Node) -> Constraint:
@@ -126,13 +131,14 @@ def element(read: Reading, node: Node) -> Constraint:
             raise InputError("<index> needs a row and a column")
         row = m.subtract(indices[0], read.start_index(matrix, "startRowIndex"))
         column = m.subtract(indices[1], read.start_index(matrix, "startColIndex"))
-        return g.matrix_element(rows, row, column, _looked_up(read, node, [x for each in rows for x in each]), 0)
+        entries = [x for each in rows for x in each]
+        return _looked_up(read, node, entries, lambda value: g.matrix_element(rows, row, column, value, 0))
     listing, index = node.child("list"), node.find("index")
     terms, base = read.terms(listing), read.start_index(listing)
-    value = _looked_up(read, node, terms)
     if index is None:
-        return m.disjunction([m.eq(term, value) for term in terms])
-    return _position(terms, base, read.one_term(index), value, _rank(index))
+        return _looked_up(read, node, terms, lambda value: m.disjunction([m.eq(term, value) for term in terms]))
+    place, rank = read.one_term(index), _rank(index)
+    return _looked_up(read, node, terms, lambda value: _position(terms, base, place, value, rank))
 
 
 def channel(read: Reading, node: Node) -> Constraint:

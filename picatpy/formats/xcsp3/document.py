@@ -16,7 +16,7 @@ _REMARKS = ("id", "class", "note")  # attributes that any element may have, and 
 class Node:
     """An element. Whatever is read of it is ticked off, so that nothing that matters can go unnoticed."""
 
-    __slots__ = ("attributes", "children", "memo", "parent", "place", "tag", "text", "unread", "was_read")
+    __slots__ = ("attributes", "children", "memo", "parent", "place", "size", "tag", "text", "unread", "was_read")
 
     def __init__(self, tag: str, attributes: dict[str, str], place: str, parent: Node | None) -> None:
         self.tag, self.attributes, self.place, self.parent = tag, attributes, place, parent
@@ -24,6 +24,7 @@ class Node:
         self.children: list[Node] = []
         self.unread = {name for name in attributes if name not in _REMARKS}
         self.was_read = False
+        self.size = 0  # of its text, with that of its children
         self.memo: object = None  # what was made of the text, for the other constraints of a group
 
     def attribute(self, name: str, default: str | None = None) -> str:
@@ -91,6 +92,8 @@ class _Stream:
         parser.StartDoctypeDeclHandler = self._refuse_doctype
         self._open_nodes: list[tuple[Node, list[str] | None]] = []  # with the pieces of text, but for a container
         self._ready: list[Node] = []
+        self._named: dict[str, Node] = {}  # by their `id`
+        self._copied = 0  # characters that aliases stand for
 
     def feed(self, chunk: bytes, is_last: bool) -> list[Node]:
         try:
@@ -134,9 +137,28 @@ class _Stream:
         elif not text.isspace():
             raise InputError(f"<{node.tag}> holds the stray text {quoted(text.strip())}", node.place)
 
+    def _follow_alias(self, node: Node) -> None:
+        """With `as`, an element has the content of an earlier one."""
+        if "as" in node.attributes:
+            name = node.attribute("as")
+            if name not in self._named:
+                raise InputError(f"no element before this one has the id {quoted(name)}", node.place)
+            if node.children or node.text.strip():
+                raise InputError(f"<{node.tag}> cannot have both `as` and content of its own", node.place)
+            node.text, node.children = self._named[name].text, self._named[name].children
+            node.size = self._named[name].size
+            self._copied += node.size
+            limits.check_bytes(self._copied)
+        else:
+            node.size = 1 + len(node.text) + sum(child.size for child in node.children)
+        if "id" in node.attributes:
+            self._named[node.attribute("id")] = node
+
     def _close(self, tag: str) -> None:
         node, pieces = self._open_nodes.pop()
         if pieces is not None:
             node.text = "".join(pieces)
+            if node.tag not in ("var", "array"):  # a variable takes only the domain of another
+                self._follow_alias(node)
             if not self._open_nodes or self._open_nodes[-1][1] is None:
                 self._ready.append(node)

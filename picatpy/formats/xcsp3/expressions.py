@@ -20,11 +20,11 @@ _ANY = None  # no most arguments
 
 
 def truth(term: Term) -> Constraint:
-    if not isinstance(term, Constraint):
-        lo, hi = arithmetic.bounds(term)
-        if lo < 0 or hi > 1:
-            raise UnsupportedError("a condition that can have a value other than 0 and 1 is not supported")
-    return m.condition(term)
+    """An integer is true unless it is 0."""
+    if isinstance(term, Constraint):
+        return term
+    lo, hi = arithmetic.bounds(term)
+    return m.ne(term, 0) if lo < 0 or hi > 1 else m.condition(term)
 
 
 def _equal(*terms: Term) -> Constraint:

@@ -4,25 +4,28 @@ from __future__ import annotations
 
 from picatpy.formats import decompositions
 from picatpy.formats.arithmetic import bounds
-from picatpy.formats.errors import InputError, UnsupportedError
+from picatpy.formats.decompositions import Terms
+from picatpy.formats.errors import InputError
 from picatpy.formats.xcsp3 import words
 from picatpy.formats.xcsp3.counting import weighted
 from picatpy.formats.xcsp3.document import Node
-from picatpy.formats.xcsp3.reading import Reading
+from picatpy.formats.xcsp3.reading import Reading, Test
 from picatpy.sat import model as m
 from picatpy.sat.model import Constraint, Domain, Term
 from picatpy.sat.model import globals as g
 from picatpy.sat.model.globals.base import same_length, values_of
 from picatpy.sat.model.globals.counting import bin_load
 
+_BINS_PER_ITEM = 4  # with more, a load for each item's own bin takes less than a load for each bin
+
 
 def no_overlap(read: Reading, node: Node) -> Constraint:
     origins, lengths = node.child("origins"), node.child("lengths")
     ignores_empty = node.choice("zeroIgnored", "true", "false") == "true"
     if origins.text.lstrip().startswith("(") or lengths.text.lstrip().startswith("("):
-        return decompositions.no_overlap(read.matrix(origins), read.matrix(lengths), ignores_empty)
+        return decompositions.no_overlap(read.matrix(origins), read.matrix(lengths), ignores_empty, read.is_negated)
     starts, durations = [[x] for x in read.terms(origins)], [[x] for x in read.terms(lengths)]
-    return decompositions.no_overlap(starts, durations, ignores_empty)
+    return decompositions.no_overlap(starts, durations, ignores_empty, read.is_negated)
 
 
 def cumulative(read: Reading, node: Node) -> Constraint:
@@ -30,16 +33,27 @@ def cumulative(read: Reading, node: Node) -> Constraint:
     operator, limit = read.comparison(node.child("condition"))
     if operator == "in" and isinstance(limit, Domain) and len(limit.edges) == 2 and limit.lo <= 0:
         operator, limit = "le", limit.hi
-    if operator not in ("le", "lt") or isinstance(limit, Domain):
-        raise UnsupportedError("<cumulative> with a condition that is not an upper limit is not supported")
-    if any(bounds(need)[0] < 0 for need in needs):
-        raise UnsupportedError("<cumulative> with a negative height is not supported")
-    rules = [g.cumulative(starts, durations, needs, limit if operator == "le" else m.subtract(limit, 1))]
+    is_unusual = read.is_negated or any(bounds(need)[0] < 0 for need in needs)
+    if is_unusual or operator not in ("le", "lt") or isinstance(limit, Domain):
+        rules = _loads_in_time(starts, durations, needs, read.test(node.child("condition")))
+    else:
+        rules = [g.cumulative(starts, durations, needs, limit if operator == "le" else m.subtract(limit, 1))]
     if listing := node.find("ends"):
         ends = read.terms(listing)
         same_length("<cumulative>", starts, ends)
         rules += map(m.eq, map(m.add, starts, durations), ends)
     return m.conjunction(rules)
+
+
+def _loads_in_time(starts: Terms, durations: Terms, needs: Terms, test: Test) -> list[Constraint]:
+    """The load meets the test at all times: it is 0 at first, and changes only as a task starts or ends."""
+    same_length("<cumulative>", starts, durations, needs)
+    ends = list(map(m.add, starts, durations))
+    rules = [test(0)]
+    for time in [*starts, *ends]:
+        running = [m.conjunction([m.le(start, time), m.lt(time, end)]) for start, end in zip(starts, ends, strict=True)]
+        rules.append(test(m.total(map(m.times, needs, running))))
+    return rules
 
 
 def bin_packing(read: Reading, node: Node) -> Constraint:
@@ -56,7 +70,10 @@ def bin_packing(read: Reading, node: Node) -> Constraint:
         return m.conjunction(rules)
     test = read.test(node.child("condition"))
     spares_empty = test(0) is not m.ALWAYS  # the one condition is about the bins that are used
-    for number in decompositions.listed(values_of(bins)):
+    numbers = values_of(bins)
+    if numbers.size > _BINS_PER_ITEM * len(bins):
+        return m.conjunction([test(bin_load(bins, sizes, x)) for x in bins])
+    for number in numbers:
         fits = test(bin_load(bins, sizes, number))
         rules.append(m.implies(m.disjunction([m.eq(x, number) for x in bins]), fits) if spares_empty else fits)
     return m.conjunction(rules)
@@ -80,7 +97,7 @@ def knapsack(read: Reading, node: Node) -> Constraint:
 def circuit(read: Reading, node: Node) -> Constraint:
     """A vertex that follows itself is left out, and at least two are not."""
     listing = node.body("list")
-    targets, base = read.terms(listing), read.start_index(listing)
+    targets, base = read.terms(listing), read.start_index(listing, otherwise=read.start_index(node))
     moves = [m.ne(target, vertex) for vertex, target in enumerate(targets, base)]
     rules = [g.subcircuit(targets, base), m.disjunction(moves)]
     if size := node.find("size"):

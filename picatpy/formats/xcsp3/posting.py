@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from picatpy.formats.decompositions import Terms
 from picatpy.formats.errors import InputError, UnsupportedError
@@ -10,8 +10,11 @@ from picatpy.formats.instance import Instance
 from picatpy.formats.xcsp3 import objectives, templates
 from picatpy.formats.xcsp3.constraints import CONSTRAINTS
 from picatpy.formats.xcsp3.document import CONTAINERS, Node
+from picatpy.formats.xcsp3.expressions import truth
 from picatpy.formats.xcsp3.reading import Reading
+from picatpy.sat import model as m
 from picatpy.sat.errors import ModelError
+from picatpy.sat.model import Constraint
 
 _HOLDERS = {
     "variables": ("instance",),
@@ -19,6 +22,11 @@ _HOLDERS = {
     "objectives": ("instance",),
     "block": ("constraints", "block"),
     "group": ("constraints", "block"),
+}
+_REIFICATIONS: dict[str, Callable[[Constraint, Constraint], Constraint]] = {
+    "reifiedBy": m.iff,
+    "hreifiedFrom": m.implies,
+    "hreifiedTo": lambda flag, constraint: m.implies(constraint, flag),
 }
 
 
@@ -80,15 +88,36 @@ class Posting:
             self._post(self._template.filled(self.read.words(node)))
 
     def _post(self, node: Node) -> None:
-        if node.tag == "slide":
+        if node.tag == "slide" and not _REIFICATIONS.keys() & node.attributes:
             for constraint in templates.slide(self.read, node):
                 self._post(constraint)
-        elif node.tag in CONSTRAINTS:
-            node.choice("type", "")  # a soft or a hybrid one would look like a mistake in the plain one
-            self.instance.post(CONSTRAINTS[node.tag](self.read, node))
+            node.check_all_read()
         else:
-            raise UnsupportedError(f"the constraint <{node.tag}> is not supported", node.place)
+            self.instance.post(self._constraint(node))
+
+    def _constraint(self, node: Node) -> Constraint:
+        links = [name for name in _REIFICATIONS if name in node.attributes]
+        was_negated = self.read.is_negated
+        self.read.is_negated = was_negated or any(name != "hreifiedFrom" for name in links)
+        plain = self._plain(node)
+        self.read.is_negated = was_negated
+        try:
+            rules = [_REIFICATIONS[name](truth(self.read.atom(node.attribute(name))), plain) for name in links]
+            if any(name != "hreifiedFrom" for name in links):
+                plain.negated()
+        except ModelError:
+            raise UnsupportedError(f"a reified <{node.tag}> is not supported", node.place) from None
         node.check_all_read()
+        return m.conjunction(rules) if links else plain
+
+    def _plain(self, node: Node) -> Constraint:
+        if node.tag == "slide":
+            return m.conjunction([self._constraint(each) for each in templates.slide(self.read, node)])
+        if node.tag not in CONSTRAINTS:
+            raise UnsupportedError(f"the constraint <{node.tag}> is not supported", node.place)
+        # A soft or a hybrid one would look like a mistake in the plain one.
+        node.choice("type", "", *(["solution", "optimum"] if node.tag == "instantiation" else []))
+        return CONSTRAINTS[node.tag](self.read, node)
 
     def _set_objective(self, node: Node) -> None:
         if node.tag not in ("minimize", "maximize"):

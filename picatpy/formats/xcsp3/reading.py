@@ -29,6 +29,9 @@ class Reading:
         self.instance = instance
         self.variables = Variables(instance)
         self.tabulation = Tabulation()
+        self.is_negated = (
+            False  # the constraint that is being read may have to fail, so it can choose no variable's value
+        )
 
     def atom(self, word: str) -> Term:
         variable = self.variables.by_name.get(word)
@@ -73,8 +76,11 @@ class Reading:
         return found
 
     def terms(self, node: Node) -> list[Term]:
+        return self._terms(words.split(node.text))
+
+    def _terms(self, spelled: list[str]) -> list[Term]:
         found: list[Term] = []
-        for word in words.split(node.text):
+        for word in spelled:
             numbers = None if word in self.variables.by_name else words.numbers(word)
             found += map(self.term, self.variables.names(word)) if numbers is None else numbers
             limits.check_length(len(found))
@@ -95,13 +101,32 @@ class Reading:
 
     def matrix(self, node: Node) -> list[list[Term]]:
         text = node.text.strip()
-        rows = self.variables.rows(text) if self.variables.is_cells(text) else words.tuples(text)
+        if self.variables.is_cells(text):
+            rows = [[self.atom(word) for word in row] for row in self.variables.rows(text)]
+        else:
+            rows = self.rows(node)
         if len(set(map(len, rows))) > 1:
             raise InputError(f"the rows of <{node.tag}> differ in length", node.place)
-        return [[self.atom(word) for word in row] for row in rows]
+        return rows
 
-    def start_index(self, node: Node, name: str = "startIndex") -> int:
-        return words.integer(node.attribute(name, "0"))
+    def rows(self, node: Node) -> list[list[Term]]:
+        """Tuples, in which a list may have any short form."""
+        rows = []
+        size = 0
+        for row in words.nested_tuples(node.text):
+            rows.append(self._terms([word for cell in row for word in cell.split()]))
+            size += len(rows[-1])
+            limits.check_length(size)
+        return rows
+
+    def values_in(self, word: str) -> list[int]:
+        """Those of `3`, `1..3`, `{1,3}` or a symbol."""
+        if word.startswith("{") and word.endswith("}"):
+            return [value for each in word[1:-1].split(",") if each for value in self.values_in(each)]
+        return (words.numbers(word) or []) if ".." in word else [self.value(word)]
+
+    def start_index(self, node: Node, name: str = "startIndex", otherwise: int = 0) -> int:
+        return words.integer(node.attribute(name, str(otherwise)))
 
     def comparison(self, node: Node) -> tuple[str, Term | Domain]:
         """The operator and the operand of `(le,10)` or `(in,2..5)`."""

@@ -46,9 +46,15 @@ def clause(read: Reading, node: Node) -> Constraint:
 
 
 def instantiation(read: Reading, node: Node) -> Constraint:
-    terms, values = read.terms(node.child("list")), read.values(node.child("values"))
-    same_length("<instantiation>", terms, values)
-    return m.conjunction(map(m.eq, terms, values))
+    """It may be a solver's answer, with its type and its cost, and with `*` for a variable that has no value."""
+    node.attribute("cost", "")
+    names = [cell for word in words.split(node.child("list").text) for cell in read.variables.names(word)]
+    cells = [cell for word in words.split(node.child("list").text) for cell in read.variables.names(word, holes=True)]
+    values = [value for word in read.words(node.child("values")) for value in words.stars(word)]
+    names = cells if len(cells) == len(values) else names
+    same_length("<instantiation>", names, values)
+    pairs = zip(names, values, strict=True)
+    return m.conjunction([m.eq(read.atom(name), read.value(value)) for name, value in pairs if value != "*"])
 
 
 def extension(read: Reading, node: Node) -> Constraint:
@@ -79,6 +85,8 @@ def _rows(read: Reading, table: Node) -> Rows:
     if "{" in table.text or ".." in table.text:
         raise UnsupportedError("a table with sets or ranges in its tuples is not supported", table.place)
     rows = words.tuples(table.text)
+    if "x" in table.text:
+        rows = [[str(cell) for word in row for cell in words.numbers(word) or words.stars(word)] for row in rows]
     cells: dict[str, int | None] = {"*": None}
     for word in dict.fromkeys(word for row in rows for word in row if word != "*"):
         cells[word] = _symbol(read, word) if words.NAME.fullmatch(word) else words.integer(word)
@@ -89,16 +97,25 @@ def _transitions(read: Reading, node: Node) -> list[Transition]:
     table = node.child("transitions")
     if isinstance(table.memo, list):
         return table.memo
-    transitions: list[Transition] = [(a, read.value(word), b) for a, word, b in words.tuples(table.text, 3)]
+    transitions: list[Transition] = []
+    for row in words.nested_tuples(table.text):
+        if len(row) != 3:
+            raise InputError(f"the tuple {quoted('(' + ','.join(row) + ')')} needs 3 elements")
+        transitions += [(row[0], value, row[2]) for value in read.values_in(row[1])]
+        limits.check_length(len(transitions))
     table.memo = transitions
     return transitions
+
+
+def _automaton(read: Reading) -> Callable[..., Constraint]:
+    return decompositions.reachability if read.is_negated else decompositions.automaton
 
 
 def regular(read: Reading, node: Node) -> Constraint:
     starts, finals = node.child("start").text.split(), node.child("final").text.split()
     if len(starts) != 1:
         raise InputError("<start> needs one state")
-    return decompositions.automaton(read.terms(node.child("list")), _transitions(read, node), starts[0], finals)
+    return _automaton(read)(read.terms(node.child("list")), _transitions(read, node), starts[0], finals)
 
 
 def mdd(read: Reading, node: Node) -> Constraint:
@@ -107,7 +124,7 @@ def mdd(read: Reading, node: Node) -> Constraint:
     roots = sources - targets
     if len(roots) != 1:
         raise InputError(f"an <mdd> needs one root, not {len(roots)}")
-    return decompositions.automaton(read.terms(node.child("list")), transitions, roots.pop(), targets - sources)
+    return _automaton(read)(read.terms(node.child("list")), transitions, roots.pop(), targets - sources)
 
 
 def stretch(read: Reading, node: Node) -> Constraint:
@@ -124,7 +141,7 @@ def stretch(read: Reading, node: Node) -> Constraint:
     transitions: list[Transition] = [(None, value, (value, 1)) for value in values]
     transitions += [((x, n), x, (x, n + 1)) for x in values for n in range(1, lengths[x].stop - 1)]
     transitions += [((a, n), b, (b, 1)) for a, b in changes for n in lengths[a]]
-    return decompositions.automaton(terms, transitions, None, [(x, n) for x in values for n in lengths[x]])
+    return _automaton(read)(terms, transitions, None, [(x, n) for x in values for n in lengths[x]])
 
 
 def _lines(matrix: list[list[m.Term]]) -> tuple[Sequence[Terms], Sequence[Terms]]:
@@ -135,7 +152,7 @@ def _lines(matrix: list[list[m.Term]]) -> tuple[Sequence[Terms], Sequence[Terms]
 def all_different(read: Reading, node: Node) -> Constraint:
     lists, free = node.all("list"), node.find("except")
     if len(lists) > 1:
-        rows = [] if free is None else [list(map(read.value, row)) for row in words.tuples(free.text)]
+        rows = [] if free is None else read.rows(free)
         return m.conjunction(_different_lists([read.terms(each) for each in lists], rows))
     if matrix := node.find("matrix"):
         groups = [line for lines in _lines(read.matrix(matrix)) for line in lines]
@@ -144,7 +161,7 @@ def all_different(read: Reading, node: Node) -> Constraint:
     return m.conjunction([decompositions.all_different_except(group, read.value_set(free)) for group in groups])
 
 
-def _different_lists(lists: list[list[m.Term]], free: list[list[int]]) -> Iterator[Constraint]:
+def _different_lists(lists: list[list[m.Term]], free: list[list[m.Term]]) -> Iterator[Constraint]:
     same_length("<allDifferent>", *lists, *free)
     for first, second in combinations(lists, 2):
         excused = [m.conjunction(map(m.eq, first, row)) for row in free]
@@ -152,11 +169,28 @@ def _different_lists(lists: list[list[m.Term]], free: list[list[int]]) -> Iterat
 
 
 def all_equal(read: Reading, node: Node) -> Constraint:
+    if len(node.all("list")) > 1:
+        excepted = node.find("except")
+        return _equal_lists(list(map(read.terms, node.all("list"))), read.rows(excepted) if excepted else [])
     terms, free = read.terms(node.body("list")), read.value_set(node.find("except"))
     if not free or not terms:
         return g.all_equal(terms)
+    if read.is_negated:
+        pairs = combinations(terms, 2)
+        return m.conjunction([m.disjunction([m.member(x, free), m.member(y, free), m.eq(x, y)]) for x, y in pairs])
     common = read.instance.variable(values_of(terms))
     return m.conjunction([m.disjunction([m.member(term, free), m.eq(term, common)]) for term in terms])
+
+
+def _equal_lists(lists: list[list[m.Term]], free: list[list[m.Term]]) -> Constraint:
+    same_length("<allEqual>", *lists, *free)
+    if not free:
+        return m.conjunction(map(g.all_equal, zip(*lists, strict=True)))
+    rules = []
+    for first, second in combinations(lists, 2):
+        ways = [(first, second), *[(each, row) for each in (first, second) for row in free]]
+        rules.append(m.disjunction([m.conjunction(map(m.eq, left, right)) for left, right in ways]))
+    return m.conjunction(rules)
 
 
 def _order(node: Node) -> str:

@@ -24,7 +24,7 @@ class Template:
         self._survey(node)
 
     def _survey(self, node: Node) -> None:
-        for parameter in _PARAMETER.findall(node.text):
+        for parameter in _PARAMETER.findall(" ".join([node.text, *[node.attributes[name] for name in node.unread]])):
             self._varying.add(node)
             if parameter != "...":
                 self.arity = max(self.arity, words.integer(parameter) + 1)
@@ -56,7 +56,8 @@ class Template:
             limits.check_bytes(size)
             return text
 
-        copy = Node(node.tag, node.attributes, node.place, node.parent)
+        attributes = node.attributes | {name: _PARAMETER.sub(argument, node.attributes[name]) for name in node.unread}
+        copy = Node(node.tag, attributes, node.place, node.parent)
         copy.text = _PARAMETER.sub(argument, node.text)
         copy.children = [self._filled(child, args) for child in node.children]
         return copy

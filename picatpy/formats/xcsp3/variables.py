@@ -100,11 +100,11 @@ class Variables:
         name, ranges = self._ranges(word)
         return [name + "".join(indices) for indices in product(*[[f"[{i}]" for i in each] for each in ranges])]
 
-    def names(self, word: str) -> list[str]:
-        """Like `cells`, without the holes. Any other word stands for itself."""
+    def names(self, word: str, holes: bool = False) -> list[str]:
+        """Like `cells`, without the holes unless they are asked for. Any other word stands for itself."""
         if word in self.by_name or not self.is_cells(word):
             return [word]
-        if "[]" not in word and ".." not in word:
+        if holes or ("[]" not in word and ".." not in word):
             return self.cells(word)  # one hole is a mistake, which the caller reports
         return [cell for cell in self.cells(word) if cell in self.by_name]
 

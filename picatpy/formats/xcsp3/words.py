@@ -67,6 +67,38 @@ def numbers(word: str) -> list[int] | None:
     return None
 
 
+def stars(word: str) -> list[str]:
+    """`*x3` is three stars. Any other word stands for itself."""
+    if not (word.startswith("*x") and word[2:].isdecimal()):
+        return [word]
+    times = integer(word[2:])
+    limits.check_length(times)
+    return ["*"] * times
+
+
+def nested_tuples(text: str) -> list[list[str]]:
+    """Like `tuples`, for elements that may have commas of their own: `(a,{0,1})` or `(add(x,1),y)`."""
+    text = tidy(text)
+    if "{" not in text and _TUPLES.fullmatch(text):
+        return tuples(text)
+    rows: list[list[str]] = []
+    depth = start = 0
+    for place, letter in enumerate(text):
+        if depth == 0 and letter not in "( ":
+            depth = -1
+            break
+        if depth == 0 and letter == "(":
+            rows.append([])
+            start = place + 1
+        elif depth == 1 and letter in ",)":
+            rows[-1].append(text[start:place])
+            start = place + 1
+        depth += (letter in "({") - (letter in ")}")
+    if depth != 0:
+        raise InputError(f"expected tuples such as (1,2)(3,4), but found {quoted(text)}")
+    return rows
+
+
 def tuples(text: str, size: int | None = None) -> list[list[str]]:
     """`(a,b)(c,d)` as lists of words, each of that size if one is given."""
     text = tidy(text)

@@ -15,6 +15,7 @@ PAUSED: Final = 1
 EXHAUSTED: Final = 2
 
 _NODE_WORK: Final = 12
+_VAST: Final = 1 << 24  # values; a hint that lies outside so many gives way to the nearer bound
 _STEPPED: Final = 64  # in a larger interval, the values that are done with are removed first, so that bounds can leap
 
 
@@ -149,8 +150,12 @@ class Tree:
             phase = self._phases[position]
             cell = phase.variables.pick(cells, position, phase.stop)
         values = self._phases[position].values
-        if self.hints and cell in self.hints and cell.contains(self.hints[cell]):
-            values = Given(self.hints[cell])
+        if self.hints and cell in self.hints:
+            hint = self.hints[cell]
+            if cell.size > _VAST:
+                hint = min(max(hint, cell.lo), cell.hi)
+            if cell.contains(hint):
+                values = Given(hint)
         decision = Decision(cell, values, position)
         values.first(decision)
         return decision
