@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import argparse
 import re
+from typing import NoReturn
 
+from picatpy.reports.render import plain
 from picatpy.sat.options import OPTIONS
 from picatpy.session import Limits, Session
 from picatpy.syntax.context import DEFAULT_MAX_NESTING
@@ -19,8 +21,13 @@ _LIMITS = [
 _SWITCH = re.compile(r"--|--check|--explain|--stats|-log|-[afisv]+|-[bgnprst].+(?<!^-path)")  # no value follows these
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(plain(message))
+
+
 def parser() -> argparse.ArgumentParser:
-    made = argparse.ArgumentParser(
+    made = _Parser(
         prog="picatpy",
         usage="picatpy [options] [FILE [ARGS...]]",
         description="Run a Picat program: main/0, or main/1 with the ARGS as strings. With no FILE, start the REPL.",

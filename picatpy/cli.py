@@ -61,7 +61,9 @@ def _run_program(session: Session, words: list[str], goal: str | None, only_chec
     try:
         source = Source.read(session.loader.locate(words[0]) or words[0]) if words else None
     except OSError as problem:
-        print(f"picatpy: error: cannot read {words[0]}: {problem.strerror}", file=sys.stderr)
+        from picatpy.reports.render import Report, show
+
+        show(Report(None, f"cannot read {words[0]}: {problem.strerror}"))
         return 1
     try:
         if source is not None and only_checks:

@@ -5,13 +5,23 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from io import TextIOWrapper
 
 INTERRUPTED = 130
 BROKEN_PIPE = 141  # as if by SIGPIPE
 
 
+def _replace_closed_streams() -> None:
+    """Otherwise the next file that is opened would take the number. Output to a closed stream still fails."""
+    for number, name, mode in (0, "stdin", "r"), (1, "stdout", "w"), (2, "stderr", "w"):
+        if getattr(sys, name) is None:
+            os.dup2(os.open(os.devnull, os.O_WRONLY if name == "stderr" else os.O_RDONLY), number)
+            setattr(sys, name, open(number, mode, closefd=False))  # noqa: SIM115
+
+
 def run_command(command: Callable[[], int]) -> int:
+    _replace_closed_streams()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
@@ -24,7 +34,8 @@ def run_command(command: Callable[[], int]) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except OSError as problem:
-        print(f"picatpy: error: cannot write the output: {problem.strerror}", file=sys.stderr)
+        with suppress(OSError):
+            print(f"picatpy: error: cannot write the output: {problem.strerror}", file=sys.stderr)
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     return status

@@ -1,6 +1,9 @@
 """The command line: arguments, modules, exit statuses and files as people save them."""
 
+import os
+import resource
 import subprocess
+import sys
 
 import pytest
 
@@ -245,3 +248,56 @@ def test_numbers_and_lines_read_alike_however_they_were_saved(run, tmp_path, end
         In = {stream}, println([read_line(In) : _ in 1..read_int(In)]),
         while (not at_end_of_stream(In)) println(read_number(In)) end."""
     assert run(program, stdin=data) == (0, "[first line,second]\n1.5\n-3\n4\n", "")
+
+
+@pytest.mark.parametrize("closed", [0, 1, 2])
+def test_a_closed_standard_stream_gives_no_traceback(process, closed):
+    child = process(
+        "main => print(stderr, a), print(read_line()).", stdin=subprocess.DEVNULL, preexec_fn=lambda: os.close(closed)
+    )
+    out, err = child.communicate()
+    wanted = [
+        (0, "end_of_file", "a"),
+        (1, "", "apicatpy: error: cannot write the output: Bad file descriptor\n"),
+        (0, "end_of_file", ""),
+    ]
+    assert (child.returncode, out, err) == wanted[closed]
+
+
+@pytest.mark.parametrize("words", [["a\x1b[31m.pi"], ["a\x1b[31m.fzn"], ["a.fzn", "\x1b[31m"], ["--a\x1b[31m"]])
+def test_escape_codes_in_a_name_do_not_reach_the_terminal(command, words):
+    err = command(*words).err
+    assert "\x1b" not in err and "\\x1b[31m" in err
+
+
+def test_picat_path_is_the_last_that_was_given(run, monkeypatch):
+    monkeypatch.setenv("PICATPATH", "elsewhere")
+    assert run("main => print(picat_path()).", "-path", "a", "-path", "b").out == "b"
+    assert run("main => print(picat_path()).").out == "elsewhere"
+
+
+def test_the_option_time_out_leaves_the_variables_free_or_gives_the_best_so_far(run):
+    pigeons = "X = new_list(15), X :: 1..14, foreach (I in 1..15, J in 1..I-1) abs(X[I] - X[J]) #> 0 end"
+    program = f"import cp. main => {pigeons}, solve($[time_out(100, R)], X), print([R, len(vars(X))])."
+    assert run(program) == (0, "[time_out,15]", "")
+    program = program.replace("1..14", "1..15").replace("(100, R)", "(1500, R), min(max(X))")
+    assert run(program) == (0, "[time_out,0]", "")
+
+
+def test_check_warns_of_an_option_that_solve_ignores(run):
+    err = run(
+        "import cp. main => X :: 1..2, solve($[ff, maximise(X), dwn, time_out(9), threads(1)], X).", "--check"
+    ).err
+    hints = [line.strip() for line in err.splitlines() if "hint" in line]
+    assert hints == ["hint: did you mean `maximize`?", "hint: did you mean `down`?", "hint: it takes 2 arguments"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs a limit on the size of files")
+@pytest.mark.parametrize("options", [("--threads", "2"), ("--threads", "2", "--start-method", "spawn")])
+def test_with_no_room_for_temporary_files_it_goes_on_in_one_process(process, environment, tmp_path, options):
+    program = """import mip.
+    main => X = new_list(9), X :: 1..8, foreach (I in 1..9, J in 1..I-1) abs(X[I] - X[J]) #> 0 end, not solve(X), fail.
+    main => Y :: 0.0..9.0, 2 * Y #=< 3, solve([$max(Y)], [Y]), print(Y).""".replace("main => X", "main ?=> X")
+    environment |= {"TMPDIR": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
+    child = process(program, *options, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)))
+    assert child.communicate() == ("1.5", "") and os.listdir(tmp_path) == ["main.pi"]
