@@ -234,8 +234,8 @@ def test_text_from_a_file_acts_as_any_string_does(run, tmp_path, goal):
     assert outcomes[1:] == [outcomes[0]] * 2
 
 
-@pytest.mark.parametrize(("is_short", "message"), [(True, "out of memory"), (False, "internal error")])
-def test_a_silent_failure_near_the_memory_limit_is_a_lack_of_memory(monkeypatch, is_short, message):
-    monkeypatch.setattr(faults, "is_short_of_memory", lambda: is_short)
+@pytest.mark.parametrize(("limit", "message"), [(2**30, "out of memory"), (None, "internal error")])
+def test_a_silent_failure_under_a_memory_limit_is_a_lack_of_memory(monkeypatch, limit, message):
+    monkeypatch.setattr(faults, "memory_limit", lambda: limit)
     problem = faults.located(SystemError("error return without exception set"), None, [])
     assert message in problem.message

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
-from picatpy.formats.flatzinc import posting
+from picatpy.formats.flatzinc import sets
 from picatpy.formats.flatzinc.constraints import FLOATS, GATES, GLOBALS, REIFIABLE, ROWS, Link
 
 MOST_ASSIGNMENTS = 1500
@@ -352,7 +352,7 @@ def test_sets_as_lists_of_their_members(solve, family, random):
     for name, row in [(name, row) for (name, _), row in ROWS.items() if name in (family, f"{family}_reif")]:
         case, meaning = Case(random), meaning_of(name, row)
         args = case.arguments(family, row.signature) + ([] if row.link is Link.NONE else [case.new("b")])
-        with mock.patch.object(posting, "_VALUES_PER_LISTED", random.choice([0, 0.4])):
+        with mock.patch.object(sets, "is_better_listed", lambda *_: random.random() < 0.7):
             check(solve, case, [(name, args)], lambda values: meaning(*evaluated(args, values)), ())  # noqa: B023
 
 

@@ -19,7 +19,6 @@ from picatpy.sat.model import BOOLEAN, Constraint, Domain, Expr, Operand, Term, 
 
 _TYPE_NAMES = {"i": "integer", "b": "Boolean", "s": "set", "c": "constant integer", "d": "constant set", "f": "float"}
 _CASTS: Final = {"bool2int": ["bool", "int"], "int2float": ["int", "float"]}
-_VALUES_PER_LISTED = 100  # for each pair of its members, beyond which a set is listed; each pair may need a test
 
 
 class _WrongTypeError(Exception):
@@ -94,7 +93,7 @@ class Posting:
         undecided = possible - bounds.sure(variable)
         if not undecided:
             return possible
-        if undecided.size > _VALUES_PER_LISTED * most * most:
+        if sets.is_better_listed(undecided.size, most):
             members = sets.Listed([new(possible | Domain.of([possible.hi + 1])) for _ in range(most)], possible)
             self.instance.post(members.is_in_order())
             return members

@@ -14,6 +14,8 @@ from picatpy.sat.model.globals.base import domain_of
 
 Flags = dict[int, Term]
 
+_VALUES_PER_PAIR = 100  # a listed set may need a test for each pair of members, which costs as much as so many flags
+
 
 class Listed(NamedTuple):
     """Its members in rising order. The places that are left over have the value `spare`."""
@@ -30,6 +32,10 @@ class Listed(NamedTuple):
 
 
 Set = Flags | Listed | Domain  # the last is a constant
+
+
+def is_better_listed(open_values: int, most_members: int) -> bool:
+    return open_values > _VALUES_PER_PAIR * most_members**2
 
 
 def value_of(members: Set, solution: Values) -> Domain:

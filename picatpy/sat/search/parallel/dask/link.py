@@ -132,6 +132,7 @@ class Link(Generic[_Ticket]):
 
     def _workers(self) -> dict[str, dict[str, Any]]:
         """Newer versions of Dask list only a few unless they are asked for all."""
+        self._client.nthreads()  # it fails if the scheduler is lost, where `scheduler_info` gives what it last heard
         has_count = "n_workers" in inspect.signature(self._client.scheduler_info).parameters
         information = self._client.scheduler_info(n_workers=-1) if has_count else self._client.scheduler_info()
         return dict(information["workers"])
