@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from itertools import islice
+
 from picatpy.terms.lists import joined_chars
 from picatpy.terms.printing import ARGUMENT, INFIX, Printer, domain_text, quote, quoted_atom
-from picatpy.terms.types import ARRAY, NIL, Cons, Term, Var, deref
+from picatpy.terms.types import ARRAY, NIL, Cons, Map, Term, Var, deref
 
 
 class Brief(Printer):
@@ -27,6 +30,9 @@ class Brief(Printer):
     def variable(self, var: Var) -> str:
         domain = domain_text(var)
         return "_" + (domain and f"::[{domain}]")
+
+    def pairs(self, table: Map) -> Iterable[tuple[Term, Term]]:
+        return islice(table.entries.values(), self.WIDTH)  # the map may be what has filled the memory
 
     def is_running_away(self) -> bool:
         return False

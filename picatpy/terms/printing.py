@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from math import isfinite
 
 from picatpy.terms.copying import is_cyclic
@@ -123,10 +123,12 @@ class Printer:
         elif kind is Var:
             self.pieces.append(self.variable(term))
         elif kind is Map:
-            entries = term.entries.values()
-            self.enclosed("(map)[", [k if v == NOT_A_VALUE else Struct("=", [k, v]) for k, v in entries], "]")
+            self.enclosed("(map)[", [k if v == NOT_A_VALUE else Struct("=", [k, v]) for k, v in self.pairs(term)], "]")
         else:
             self.pieces.append(str(term))
+
+    def pairs(self, table: Map) -> Iterable[tuple[Term, Term]]:
+        return table.entries.values()
 
     def is_running_away(self) -> bool:
         """Called for each compound term. Once there have been many, look for a cycle, and count on to the limit."""
