@@ -6,10 +6,10 @@ import argparse
 import re
 from typing import NoReturn
 
-from picatpy.reports.render import plain
 from picatpy.sat.options import OPTIONS
 from picatpy.session import Limits, Session
 from picatpy.syntax.context import DEFAULT_MAX_NESTING
+from picatpy.terms.brief import plain
 from picatpy.terms.limits import COMPILED, DEFAULT_MAX_DEPTH, DEFAULT_MAX_TERM_SIZE
 from picatpy.version import __version__
 

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import sys
 
-from picatpy.interpreter.runtime.deadlines import Expired
 from picatpy.reports.solving import TerminalObserver
 from picatpy.session import Limits, Session
 from picatpy.streams import INTERRUPTED, run_command
 from picatpy.syntax.parser import parse_query
 from picatpy.syntax.source import Source, SourceError
-from picatpy.terms.errors import Halt, PicatError
+from picatpy.terms.errors import Expired, Halt, PicatError
 from picatpy.version import __version__
 
 _MODEL_SUFFIXES = (".fzn", ".json", ".xml", ".xml.lzma")  # FlatZinc and XCSP3

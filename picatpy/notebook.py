@@ -12,16 +12,16 @@ from IPython.display import display
 
 from picatpy import arguments
 from picatpy.api.values import from_term, to_term
-from picatpy.interpreter.runtime.deadlines import Expired
 from picatpy.reports.errors import report_of
 from picatpy.reports.failures import failure_report
-from picatpy.reports.render import Report, plain, render, show
+from picatpy.reports.render import Report, render, show
 from picatpy.reports.solving import ReportingObserver
 from picatpy.sat.engines.sat.solvers.external import split_command
 from picatpy.session import Session
 from picatpy.syntax.parser import parse_query
 from picatpy.syntax.source import Source, SourceError, with_plain_newlines
-from picatpy.terms.errors import Halt, PicatError
+from picatpy.terms.brief import plain
+from picatpy.terms.errors import Expired, Halt, PicatError
 from picatpy.terms.types import Term
 
 

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 
 from picatpy.api import errors
 from picatpy.api.values import Atom, from_term, to_term
-from picatpy.interpreter.runtime.deadlines import Expired
 from picatpy.reports.errors import report_of
 from picatpy.reports.failures import failure_report
 from picatpy.reports.render import Report
@@ -18,7 +17,7 @@ from picatpy.session import Limits, Query, Session
 from picatpy.syntax.parser import parse_query
 from picatpy.syntax.source import NOWHERE, Source, SourceError, with_plain_newlines
 from picatpy.syntax.tree import Node, operation, variable
-from picatpy.terms.errors import Halt, PicatError
+from picatpy.terms.errors import Expired, Halt, PicatError
 
 Path = str | os.PathLike[str]
 

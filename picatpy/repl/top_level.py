@@ -7,7 +7,6 @@ from functools import partial
 
 from picatpy.interpreter.resolve.constructs import CONSTRUCTS
 from picatpy.interpreter.resolve.terms import variables_outside_loops
-from picatpy.interpreter.runtime.deadlines import Expired
 from picatpy.repl import entries, help
 from picatpy.repl.answers import answer_lines
 from picatpy.repl.console import Console
@@ -17,7 +16,7 @@ from picatpy.session import Session
 from picatpy.syntax.parser import parse_program, parse_query
 from picatpy.syntax.source import Source, SourceError
 from picatpy.syntax.tree import Node, Rule
-from picatpy.terms.errors import Halt, PicatError
+from picatpy.terms.errors import Expired, Halt, PicatError
 
 _PROMPT = "<prompt>"
 _HELP = re.compile(r"\s*help\(\s*(\S+?)(?:\s*/\s*\d+)?\s*\)\s*\.?\s*")

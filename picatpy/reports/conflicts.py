@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from picatpy.inspection import values
 from picatpy.interpreter.runtime.sites import Frame, Site
-from picatpy.reports import values
 from picatpy.reports.render import Report
 from picatpy.terms.types import Term, deref
 

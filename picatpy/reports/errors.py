@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from picatpy.inspection import values
 from picatpy.interpreter.program.dynamic import UndefinedError
+from picatpy.interpreter.runtime.faults import trace_of
 from picatpy.interpreter.runtime.sites import Frame, Site
-from picatpy.reports import suggestions, values
-from picatpy.reports.brief import brief
+from picatpy.reports import suggestions
 from picatpy.reports.render import Report
 from picatpy.session import Session
 from picatpy.syntax.source import SourceError
+from picatpy.terms.brief import brief
 from picatpy.terms.errors import PicatError
 from picatpy.terms.types import Var, deref, is_struct
 
@@ -24,9 +26,14 @@ def report_of(problem: BaseException, session: Session) -> Report:
         if monitor is not None and monitor.best is not None:
             bound = "" if monitor.bound is None else f"; none can be better than {monitor.bound}"
             report.message += f"; the best objective so far is {monitor.best}{bound}"
-        return report
-    message = f"the time limit of {session.limits.time_limit:g} s ran out before the program had an answer"
-    return Report(None, message, "allow more with --time-limit")
+    else:
+        message = f"the time limit of {session.limits.time_limit:g} s ran out before the program had an answer"
+        report = Report(None, message, "allow more with --time-limit")
+    trace = trace_of(problem)
+    if calls := values.users_calls(trace.stack):
+        report.place = calls[0][0].place
+        report.details = values.where(*calls[0]) + values.call_stack(calls, trace.calls_left_out)
+    return report
 
 
 def source_report(problem: SourceError) -> Report:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from picatpy.builtins import SOLVER_MODULES
+from picatpy.inspection import values
 from picatpy.interpreter.program.modules import Definition
 from picatpy.interpreter.runtime.builtin import Builtin
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import Continuation
-from picatpy.reports import values
 from picatpy.reports.render import Report
 from picatpy.session import Session
 from picatpy.syntax.source import Place, Source

@@ -8,6 +8,7 @@ from contextlib import suppress
 from unicodedata import category, east_asian_width
 
 from picatpy.syntax.source import Place
+from picatpy.terms.brief import plain
 
 _COLOURS = {"error": "1;31", "warning": "1;35", "note": "1;36", "hint": "1;32", "caret": "1;32", "place": "1"}
 _WIDEST = 160  # of a source line; a longer one is cut around the caret
@@ -22,11 +23,6 @@ class Report:
         self.severity = severity
         self.details: list[str] = []  # values and callers
         self.related: list[Report] = []
-
-
-def plain(text: str) -> str:
-    """Users' text, with nothing left in it that a terminal would obey."""
-    return "".join([char if category(char)[0] != "C" else char.encode("unicode_escape").decode() for char in text])
 
 
 def render(report: Report, colour: bool = False) -> str:

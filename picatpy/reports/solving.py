@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from picatpy.builtins.solver_settings import Observer
 
 if TYPE_CHECKING:
-    from picatpy.reports.values import Call
+    from picatpy.inspection.values import Call
     from picatpy.sat.monitor import Monitor
 
 _QUIET_SECONDS = 2

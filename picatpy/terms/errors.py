@@ -68,3 +68,14 @@ class OutgrownError(Exception):
 
 class Halt(BaseException):
     """The program called `halt`."""
+
+
+class Expired(BaseException):
+    """Some deadline has passed. No `catch` sees it."""
+
+
+class Rewind(BaseException):
+    """The debugger goes back: to the choice point at this height, without trying those above it."""
+
+    def __init__(self, height: int) -> None:
+        self.height = height

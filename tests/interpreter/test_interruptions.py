@@ -1,12 +1,15 @@
 """Python ignores what the collector's callbacks raise, and that is where an interruption often lands."""
 
 import gc
+import re
+import signal
 import sys
 import time
 
 import pytest
 
 from picatpy.terms.errors import OutgrownError
+from picatpy.terms.limits import COMPILED
 
 GROW = "grow => L = [], foreach (I in 1..3000000) L := [{I}|L] end, println(finished).\n"
 
@@ -67,3 +70,41 @@ def test_other_exceptions_still_reach_the_host(run, in_the_collector):
     ignored = in_the_collector(raising(ZeroDivisionError))
     assert run("main => println(len(1..300000)).") == (0, "300000\n", "")
     assert ignored == [ZeroDivisionError]
+
+
+ENDLESS = {
+    "a range": "spin(N) =>\n  foreach (I in 1..10**15) _ = I + N end.",
+    "while": "spin(N) =>\n  while (N > 0) true end.",
+    "a last call": "spin(0) => true.\nspin(N) => spin(N).",
+    "a last call that may backtrack": "spin(0) ?=> true.\nspin(N) => spin(N).",
+    "a generator": "spin(N) =>\n  between(1, 10**15, I), I < -N.",
+    "findall": "spin(N) =>\n  _ = findall(I, (between(1, 10**15, I), I < -N)).",
+}
+
+
+@pytest.mark.parametrize("kind", ENDLESS)
+def test_the_time_limit_names_the_line_and_the_calls(run, kind):
+    program = ENDLESS[kind] + "\nouter(L) => spin(len(L)), nl.\nmain => outer([7, 8]), nl."
+    for _ in range(20):  # plain Python may be stopped between two steps, where only the callers are known
+        status, _, err = run(program, "--time-limit", 0.3)
+        assert status == 1
+        assert "in outer([7,8]) at main.pi:3\n  in main at main.pi:4" in err
+        if COMPILED or err.startswith("main.pi:2:"):
+            break
+    assert re.match(r"main.pi:2:\d+: error: the time limit", err)
+    assert err.count("in spin(2) at main.pi:2") == 1
+
+
+def test_ctrl_c_names_the_line_and_the_values(process):
+    child = process("main => count(7).\ncount(N) => println(go), flush(),\n  foreach (I in 1..10**15) _ = I + N end.")
+    child.stdout.readline()
+    time.sleep(0.3)
+    child.send_signal(signal.SIGINT)
+    err = child.communicate()[1]
+    assert (child.returncode, err.partition("\n")[0]) == (130, "main.pi:3:12: note: interrupted")
+    assert re.search(r"where I = \d+\n  in count\(7\) at main.pi:3\n  in main at main.pi:1", err)
+
+
+def test_the_time_limit_names_the_solve(run):
+    program = "import sat.\nmain => L = new_list(40), L :: 1..39,\nforeach (I in 1..40, J in 1..I-1) L[I] #!= L[J] end,"
+    assert run(program + "\nsolve(L).", "--time-limit", 2).err.startswith("main.pi:4:1: error: the time limit")

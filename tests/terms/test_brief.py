@@ -2,7 +2,7 @@ import tracemalloc
 
 import pytest
 
-from picatpy.reports.brief import brief
+from picatpy.terms.brief import brief
 from picatpy.terms.lists import make_list
 from picatpy.terms.types import Map, make_array
 

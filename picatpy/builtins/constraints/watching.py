@@ -7,11 +7,12 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from picatpy.builtins.solver_settings import SolverSettings
-from picatpy.interpreter.runtime.deadlines import Deadlines, Expired
+from picatpy.interpreter.runtime.deadlines import Deadlines
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat.errors import DeadlineError, TimeLimitError
 from picatpy.sat.monitor import Monitor
 from picatpy.sat.options import Options
+from picatpy.terms.errors import Expired
 
 _Result = TypeVar("_Result")
 LEAST_TIME = 1e-6  # a time limit must be positive

@@ -36,7 +36,7 @@ class UnaryOperator(Executable):
             return -x
         try:
             return calculate(self.name, [x])
-        except Exception as problem:
+        except BaseException as problem:
             raise located(problem, self.site, frame) from None
 
 
@@ -68,7 +68,7 @@ class BinaryOperator(TwoOperands):
             except (ArithmeticError, ValueError):
                 pass  # `calculate` words the error
             return calculate(self.name, [x, y])
-        except Exception as problem:
+        except BaseException as problem:
             raise located(problem, self.site, frame) from None
 
     def on_integers(self, x: int, y: int) -> Term:
@@ -195,7 +195,7 @@ class Compare(TwoOperands):
             if are_atomic or self.name != "!=":
                 return identical(x, y) == self.if_equal
             return not self.machine.trail.unifiable(x, y)
-        except Exception as problem:
+        except BaseException as problem:
             raise located(problem, self.site, frame) from None
 
 

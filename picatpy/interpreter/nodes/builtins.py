@@ -47,7 +47,7 @@ class Converted(Executable):
             return term
         try:
             return self.convert(term)
-        except Exception as problem:
+        except BaseException as problem:
             raise located(self.builtin.translate(problem), self.site, frame) from None
 
 
@@ -90,13 +90,13 @@ class CallBuiltin(Executable):
                 outcome = self.function(x, y, z)
             else:
                 outcome = self.function(*x)
-        except Exception as problem:
+        except BaseException as problem:
             raise self.fault(problem, frame) from None
         if outcome is False and (self.calls_back or not self.site.is_test):
             self.note_failure(frame)
         return outcome
 
-    def fault(self, problem: Exception, frame: Frame) -> Exception:
+    def fault(self, problem: BaseException, frame: Frame) -> BaseException:
         return located(self.builtin.translate(problem), self.site, frame)
 
     def note_failure(self, frame: Frame) -> None:

@@ -9,10 +9,10 @@ from picatpy.interpreter.nodes.calls import NoRuleApplies
 from picatpy.interpreter.nodes.steps import Linked, Proceed
 from picatpy.interpreter.nodes.values import filled, operands_of
 from picatpy.interpreter.runtime.cursors import Cursor, GeneratorCursor
-from picatpy.interpreter.runtime.faults import located
+from picatpy.interpreter.runtime.faults import ARRIVING_ANYWHERE, located
 from picatpy.interpreter.runtime.index import Index, ReadyRule
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.interpreter.runtime.procedure import Dispatcher, Procedure
+from picatpy.interpreter.runtime.procedure import Callee, Dispatcher, Procedure
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import ChoicePoint, Continuation, Executable, Step
 from picatpy.interpreter.runtime.tabling import CallTable, Subgoal
@@ -47,8 +47,9 @@ class CallStep(Linked):
 class LastCallStep(Step):
     """It keeps nothing of its caller."""
 
-    def __init__(self, procedure: Procedure, args: list[Executable], end: Proceed) -> None:
+    def __init__(self, procedure: Procedure, args: list[Executable], site: Site, end: Proceed) -> None:
         self.procedure: Final = procedure
+        self.callee: Final = Callee(procedure, site)
         self.operands: Final = operands_of(args)
         self.end: Final = end
 
@@ -56,7 +57,10 @@ class LastCallStep(Step):
         inner = self.end.machine.frame = filled(self.procedure.new_frame(), self.operands, frame)
         if COMPILED:
             self.end.leave(frame)
-        return self.procedure.start.run(inner)
+        try:
+            return self.procedure.start.run(inner)
+        except ARRIVING_ANYWHERE as problem:
+            raise self.callee.stopped(problem, inner) from None
 
 
 @final
@@ -81,7 +85,7 @@ class DynamicCallStep(Linked):
         callee, args = self.callee.run(frame), filled([None] * len(self.operands), self.operands, frame)
         try:
             procedure, machine.frame = self.dispatcher.dispatch(callee, args)
-        except Exception as problem:
+        except BaseException as problem:
             raise located(problem, self.site, frame) from None
         outer = machine.continuation
         machine.continuation = Continuation(self.after, frame, outer, outer.depth + 1, self.site)
@@ -250,7 +254,7 @@ class _MoreAnswers(ChoicePoint):
         machine = origin.machine
         try:
             found = cursor.advance()
-        except Exception as problem:
+        except BaseException as problem:
             raise origin.call.fault(problem, self.frame) from None
         if not cursor.has_more:
             machine.pop()
@@ -276,7 +280,7 @@ class Control(Linked):
         machine.continuation = Continuation(self.after, frame, outer, outer.depth + 1, call.site)
         try:
             step: Step | None = call.function(*args)
-        except Exception as problem:
+        except BaseException as problem:
             machine.continuation = outer
             raise call.fault(problem, frame) from None
         return step

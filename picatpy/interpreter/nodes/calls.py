@@ -8,7 +8,7 @@ from picatpy.interpreter.nodes.values import ManyOperands, filled, operands_of
 from picatpy.interpreter.runtime.faults import located
 from picatpy.interpreter.runtime.index import Index
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.interpreter.runtime.procedure import Dispatcher, Procedure, Waiting
+from picatpy.interpreter.runtime.procedure import Callee, Dispatcher, Procedure, Waiting
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import Executable
 from picatpy.interpreter.runtime.tabling import CallTable
@@ -48,7 +48,7 @@ class CallProcedure(Executable):
                 outcome = depth.go_on(procedure.run, inner)
         except Failure:
             outcome = False
-        except Exception as problem:
+        except BaseException as problem:
             raise located(problem, self.site, frame) from None
         finally:
             depth.calls = calls
@@ -65,15 +65,16 @@ class CallProcedure(Executable):
 class LastCall(Executable):
     """Gives the callee's frame to the loop in `Procedure.last_calls`."""
 
-    def __init__(self, procedure: Procedure, args: list[Executable]) -> None:
+    def __init__(self, procedure: Procedure, args: list[Executable], site: Site) -> None:
         self.procedure: Final = procedure
+        self.callee: Final = Callee(procedure, site)
         self.operands: Final = operands_of(args)
 
     def run(self, frame: Frame) -> Any:
         inner = self.procedure.new_frame() if COMPILED else self.procedure.blank.copy()
         for operand in self.operands:
             inner[operand.position] = frame[operand.slot] if operand.slot >= 0 else operand.node.run(frame)
-        inner[-1] = self.procedure
+        inner[-1] = self.callee
         return inner
 
 
@@ -88,7 +89,7 @@ class LastCallButOne(Executable):
         self.site: Final = site
 
     def run(self, frame: Frame) -> Any:
-        waiting = Waiting(self.call.procedure, self.operand.run(frame), self.operation, self.site)
+        waiting = Waiting(self.call.callee, self.operand.run(frame), self.operation, self.site)
         inner: Frame = self.call.run(frame)
         inner[-1] = waiting
         return inner
@@ -120,7 +121,7 @@ class Apply(ManyOperands):
                 outcome = depth.go_on(machine.first_answer, procedure, inner)
         except Failure:
             outcome = False
-        except Exception as problem:
+        except BaseException as problem:
             raise located(problem, self.site, frame) from None
         finally:
             depth.calls -= 1

@@ -9,7 +9,7 @@ from picatpy.interpreter.runtime.faults import located
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import Executable
-from picatpy.terms.errors import Failure, PicatError
+from picatpy.terms.errors import Failure
 from picatpy.terms.trail import Trail
 from picatpy.terms.types import Term, tick
 
@@ -135,7 +135,7 @@ class Catch(Executable):
             return self.goal.run(frame)
         except Exception as raised:
             problem = located(raised, None, frame)
-            if not (isinstance(problem, PicatError) and machine.catches(problem, ball, machine.height, mark)):
+            if not machine.catches(problem, ball, machine.height, mark):
                 raise problem from None
         finally:
             trail.boundary = outer

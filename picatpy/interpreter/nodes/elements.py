@@ -30,7 +30,7 @@ class ReadElement(TwoOperands):
         else:
             try:
                 item = element(compound, position, self.spines)
-            except Exception as problem:
+            except BaseException as problem:
                 raise located(problem, self.site, frame) from None
         return deref(item) if type(item) is Var and item.ref is not None and self.shortens else item
 
@@ -59,6 +59,6 @@ class Update(TwoOperands):
         try:
             self.area.check_changeable(deref(compound))
             replace_element(self.trail, compound, position, value, self.spines)
-        except Exception as problem:
+        except BaseException as problem:
             raise located(problem, self.site, frame) from None
         return True

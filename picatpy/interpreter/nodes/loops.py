@@ -5,11 +5,11 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import Any, Final, final
 
-from picatpy.interpreter.runtime.faults import located
+from picatpy.interpreter.runtime.faults import ARRIVING_ANYWHERE, located, located_if_first
 from picatpy.interpreter.runtime.ranges import members, numbers, rest_of, size_of
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import NO_SLOT, Executable
-from picatpy.terms.errors import OutgrownError, PicatError
+from picatpy.terms.errors import PicatError
 from picatpy.terms.limits import COMPILED, check_size, poll
 from picatpy.terms.lists import elements, make_list
 from picatpy.terms.types import NIL, Cons, Term, deref
@@ -42,13 +42,13 @@ class Range(Executable):
                 number -= step
                 cells = Cons(number, cells)
             return cells
-        except Exception as problem:
+        except BaseException as problem:
             raise located(problem, self.site, frame) from None
 
     def numbers(self, first: Term, step: Term, last: Term, frame: Frame) -> range | list[Term]:
         try:
             return numbers(first, step, last)
-        except Exception as problem:
+        except BaseException as problem:
             raise located(problem, self.site, frame) from None
 
 
@@ -69,8 +69,8 @@ class Loop(Executable):
     def run(self, frame: Frame) -> Any:
         try:
             return self.run_turns(frame)
-        except (OutgrownError, MemoryError) as problem:  # these may arrive at any poll
-            raise located(problem, self.site, frame) from None
+        except ARRIVING_ANYWHERE as problem:
+            raise located_if_first(problem, self.site.in_loop(self.slot), frame) from None
 
     @abstractmethod
     def run_turns(self, frame: Frame) -> bool: ...
@@ -179,8 +179,8 @@ class While(Executable):
                     poll()
                 if body.run(frame) is False:
                     return False
-        except (OutgrownError, MemoryError) as problem:
-            raise located(problem, self.site, frame) from None
+        except ARRIVING_ANYWHERE as problem:
+            raise located_if_first(problem, self.site, frame) from None
         return True
 
 

@@ -29,7 +29,7 @@ class Unify(TwoOperands):
         try:
             if self.trail.unify(y, x):
                 return True
-        except Exception as problem:
+        except BaseException as problem:
             raise located(problem, self.site, frame) from None
         if not self.site.is_test:
             self.machine.failure = self.site, frame, None
@@ -49,7 +49,7 @@ class TakeApart(Executable):
         try:
             if self.match.run(frame) is not False:
                 return True
-        except Exception as problem:
+        except BaseException as problem:
             raise located(problem, self.site, frame) from None
         if not self.site.is_test:
             self.machine.failure = self.site, frame, None

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from typing import Any, Final, final
 
-from picatpy.interpreter.runtime.faults import located
+from picatpy.interpreter.runtime.faults import located, trace_of
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import Closure, Executable, Step
 from picatpy.terms.copying import copy_term
-from picatpy.terms.errors import PicatError
 from picatpy.terms.limits import STRIDE, check_size
 from picatpy.terms.lists import make_list
 from picatpy.terms.types import Term
@@ -48,8 +47,8 @@ class FindAll(Executable):
         frame[self.slot] = found
         try:
             self.machine.every_answer(self.goal, frame)
-        except Exception as problem:
-            has_place = isinstance(problem, PicatError) and bool(problem.stack)
+        except BaseException as problem:
+            has_place = bool(trace_of(problem).stack)
             raise located(problem, None if has_place else self.site, frame) from None
         frame[self.slot] = None
         return found[0] if self.counts else make_list(found)

@@ -45,7 +45,7 @@ def _argument(b: NodeBuilder, call: Code, position: int) -> Executable:
 def last_call(b: NodeBuilder, code: Code) -> Executable | None:
     """For code that ends a body: a node that needs no stack for its recursive call, if there is one."""
     if _is_recursive_call(b, code):
-        return LastCall(code.value.ready, b.nodes(code.args))
+        return LastCall(code.value.ready, b.nodes(code.args), code.site)
     is_operation = code.kind in ("arithmetic", "list") or (code.kind == "builtin" and code.value.name == "++")
     if not is_operation or len(code.args) != 2:
         return None
@@ -66,4 +66,4 @@ def _is_recursive_call(b: NodeBuilder, code: Code) -> bool:
 def _last_but_one(b: NodeBuilder, operation: Code, operand: Code, call: Code, operands: list[Code]) -> Executable:
     site = (operation.site or call.site).without_frame()
     finish = b.node(Code(operation.kind, operation.value, operands, site))
-    return LastCallButOne(LastCall(call.value.ready, b.nodes(call.args)), b.node(operand), finish, site)
+    return LastCallButOne(LastCall(call.value.ready, b.nodes(call.args), call.site), b.node(operand), finish, site)

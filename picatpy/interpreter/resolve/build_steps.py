@@ -33,6 +33,12 @@ class _Steps:
         self.copies_frames = copies_frames
 
     def build(self, code: Code, after: Step) -> Step:
+        step = self._build(code, after)
+        if step is not after and step.first_site is None:
+            step.first_site = code.first_site()
+        return step
+
+    def _build(self, code: Code, after: Step) -> Step:
         if code.kind == "break":
             return steps.Determinate(self.machine, SetSlot(code.value, Constant(1)), after)
         if _is_plain(code):
@@ -82,7 +88,7 @@ class _Steps:
     def _call(self, code: Code, after: Step) -> Step:
         b, machine = self.b, self.machine
         if code.kind == "call" and isinstance(after, steps.Proceed) and b.is_recursive(code.value):
-            return call_steps.LastCallStep(code.value.ready, b.nodes(code.args), after)
+            return call_steps.LastCallStep(code.value.ready, b.nodes(code.args), code.site, after)
         if not isinstance(after, steps.Proceed):
             after = self._resumed(after)
         if code.kind == "builtin":

@@ -90,6 +90,15 @@ class Code:
             yield code
             pending += code.args
 
+    def first_site(self) -> Site | None:
+        pending = [self]
+        while pending:
+            code = pending.pop()
+            if code.site is not None:
+                return code.site
+            pending += reversed(code.args)
+        return None
+
     def contains(self, *kinds: Kind) -> bool:
         return any(code.kind in kinds for code in self.walk())
 

@@ -56,7 +56,7 @@ class Builtin:
         declared = self.parameter(position)
         return self.family.types.get(declared) or CONVERSIONS.get(declared)
 
-    def translate(self, problem: Exception) -> Exception:
+    def translate(self, problem: BaseException) -> BaseException:
         """Python's complaint as the error that a Picat program would catch."""
         if isinstance(problem, Mismatch):
             return problem.named(self.name)

@@ -13,16 +13,13 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from picatpy.interpreter.runtime.machine import Machine
+from picatpy.terms.errors import Expired
 from picatpy.terms.host import let_python_run
 
 _Result = TypeVar("_Result")
 
 _CLOCK_SLACK = 0.05
 _GRACE = 5.0  # seconds for a program to print the best answer of a search that the time limit cut short
-
-
-class Expired(BaseException):
-    """Some deadline has passed. No `catch` sees it."""
 
 
 class Deadlines:

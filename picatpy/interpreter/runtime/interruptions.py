@@ -11,9 +11,9 @@ from _thread import get_ident
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from picatpy.interpreter.runtime.deadlines import Deadlines, Expired
+from picatpy.interpreter.runtime.deadlines import Deadlines
 from picatpy.interpreter.runtime.python_settings import rescue
-from picatpy.terms.errors import OutgrownError
+from picatpy.terms.errors import Expired, OutgrownError
 
 _MOMENT = 0.01  # seconds, for the callback or finalizer to end
 

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from typing import Any, Final, TypeVar, final
 
 from picatpy.interpreter.runtime.depth import Depth
-from picatpy.interpreter.runtime.faults import located
+from picatpy.interpreter.runtime.faults import ARRIVING_ANYWHERE, located, located_if_first
 from picatpy.interpreter.runtime.procedure import Dispatcher, Procedure
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import FINISH, OUTERMOST, ChoicePoint, Closure, Continuation, Handler, Step
 from picatpy.terms.copying import copy_term
-from picatpy.terms.errors import Failure, PicatError
+from picatpy.terms.errors import Failure, PicatError, Rewind
 from picatpy.terms.limits import COMPILED, DEFAULT_MAX_DEPTH, poll
 from picatpy.terms.trail import Trail
 from picatpy.terms.types import Term, Var, deref, tick
@@ -153,44 +153,58 @@ class Machine:
                 return self._run_steps(base, step)
             except Failure:
                 step, self.failed_within = None, self.continuation
-            except Exception as problem:
+            except Rewind as rewind:
+                if rewind.height <= base:
+                    raise
+                self.cut(rewind.height)
+                step = None
+            except BaseException as problem:
                 step = self._unwind(located(problem, None, []))
 
     def _run_steps(self, base: int, step: Step | None) -> bool:
-        trail = self.trail
-        while step is not FINISH:
-            if COMPILED:
-                poll()
-            if step is not None:
-                step = step.run(self.frame)
-                if step is None:
-                    self.failed_within = self.continuation
-                continue
-            choice = self.choice
-            if choice is None or self.height == base:
-                return False
-            if len(trail.entries) > choice.mark:
-                trail.undo(choice.mark)
-            trail.boundary = tick()  # a builtin may have made variables that its next alternative uses again
-            self.frame = choice.frame
-            self.continuation = choice.continuation
-            step = choice.retry()
+        trail, frame = self.trail, self.frame
+        try:
+            while step is not FINISH:
+                if step is not None:
+                    frame = self.frame
+                    if COMPILED:
+                        poll()
+                    step = step.run(frame)
+                    if step is None:
+                        self.failed_within = self.continuation
+                    continue
+                choice = self.choice
+                if choice is None or self.height == base:
+                    return False
+                if len(trail.entries) > choice.mark:
+                    trail.undo(choice.mark)
+                trail.boundary = tick()  # a builtin may have made variables that its next alternative uses again
+                self.frame = choice.frame
+                self.continuation = choice.continuation
+                step = choice.retry()
+                if COMPILED and step is None:
+                    poll()
+        except ARRIVING_ANYWHERE as problem:
+            site = step.first_site if step is not None and self.frame is frame else None
+            raise located_if_first(problem, site, frame) from None
         return True
 
-    def _unwind(self, problem: Exception) -> Step:
+    def _unwind(self, problem: BaseException) -> Step:
         continuation = self.continuation
-        while continuation.outer is not None and isinstance(problem, PicatError):
+        while continuation.outer is not None:
             marker = continuation.marker
             if isinstance(marker, Site):
-                problem.through(marker, continuation.frame)
+                located(problem, marker, continuation.frame)
             elif isinstance(marker, Handler) and self.catches(problem, marker.ball, marker.height, marker.mark):
                 self.frame, self.continuation = continuation.frame, continuation.outer
                 return marker.step
             continuation = continuation.outer
         raise problem from None
 
-    def catches(self, problem: PicatError, ball: Term, height: int, mark: int) -> bool:
+    def catches(self, problem: BaseException, ball: Term, height: int, mark: int) -> bool:
         """Go back to where a `catch` began, and unify its ball with a copy of the thrown term."""
+        if not isinstance(problem, PicatError):
+            return False
         problem.term = copy_term(problem.term)
         problem.values = tuple([copy_term(value) for value in problem.values])
         self.trail.undo(mark)

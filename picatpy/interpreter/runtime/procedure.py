@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Final, final
 
+from picatpy.interpreter.runtime.faults import ARRIVING_ANYWHERE, located_if_first
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import FINISH, Executable, Step
 from picatpy.terms.errors import Mismatch, error
@@ -68,24 +69,27 @@ class Procedure:
         return self.last_calls(outcome) if type(outcome) is list else outcome
 
     def last_calls(self, outcome: Any) -> Any:
-        """A body makes its last call by returning the callee's frame, with the callee in its last slot."""
+        """A body makes its last call by returning the callee's frame, with the `Callee` in its last slot."""
         waiting: Waiting | None = None
         count = 0
         while type(outcome) is list:
-            if COMPILED:
-                poll()
-            callee = outcome[-1]
-            if type(callee) is Waiting:
-                callee.earlier, waiting = waiting, callee
+            marker = outcome[-1]
+            if type(marker) is Waiting:
+                marker.earlier, waiting = waiting, marker
                 count += 1
                 if count > self._most_waiting:
-                    raise too_deep().through(callee.site, [])
-                callee = callee.procedure
-            procedure: Procedure = callee
+                    raise too_deep().through(marker.site, [])
+                marker = marker.callee
+            callee: Callee = marker
             frame: Frame = outcome
-            outcome = procedure.body.run(frame)
+            try:
+                if COMPILED:
+                    poll()
+                outcome = callee.procedure.body.run(frame)
+            except ARRIVING_ANYWHERE as problem:
+                raise callee.stopped(problem, frame) from None
             if COMPILED and outcome is not False:
-                procedure.recycle(frame)
+                callee.procedure.recycle(frame)
         return outcome if waiting is None or outcome is False else _finish(waiting, outcome)
 
 
@@ -101,13 +105,25 @@ def _finish(waiting: Waiting | None, value: Term) -> Term:
 
 
 @final
+class Callee:
+    """The procedure that a last call calls, and where it does so."""
+
+    def __init__(self, procedure: Procedure, site: Site) -> None:
+        self.procedure: Final = procedure
+        self.site: Final = site
+
+    def stopped(self, problem: BaseException, frame: Frame) -> BaseException:
+        return located_if_first(problem, self.site.entering(self.procedure.name, self.procedure.arity), frame)
+
+
+@final
 class Waiting:
     """In `1 + f(T)` or `[H|f(T)]` the call is last but for one operation. That waits here, and no frame is kept."""
 
-    __slots__ = ("earlier", "operand", "operation", "procedure", "site")
+    __slots__ = ("callee", "earlier", "operand", "operation", "site")
 
-    def __init__(self, procedure: Procedure, operand: Term, operation: Executable, site: Site) -> None:
-        self.procedure: Final = procedure
+    def __init__(self, callee: Callee, operand: Term, operation: Executable, site: Site) -> None:
+        self.callee: Final = callee
         self.operand: Final = operand
         self.operation: Final = operation  # on a frame of the operand and the call's value
         self.site: Final = site

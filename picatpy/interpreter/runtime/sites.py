@@ -39,6 +39,19 @@ class Site:
         rule.name = ""  # so that no report reads arguments from the frame
         return Site(self.node, rule, {}, self.is_test)
 
+    def entering(self, name: str, arity: int) -> Site:
+        """For a last call, which has given up its caller's frame: this site, with the frame of the callee."""
+        site = self.without_frame()
+        site.rule.name, site.rule.arity = name, arity
+        return site
+
+    def in_loop(self, slot: int) -> Site:
+        """For an iterator: this site, once an element is in the slot."""
+        pattern = self.node.args[0]
+        if pattern.kind != "variable":
+            return self
+        return Site(self.node, self.rule, self.loop_variables | {pattern.value: slot}, self.is_test)
+
     @property
     def place(self) -> Place:
         return self.node.place

@@ -30,6 +30,8 @@ class Executable:
 class Step:
     """Code that may leave a choice point. It gives the step to go on with, or None to backtrack."""
 
+    first_site: Site | None = None  # of the code that it runs, for a program that is stopped there
+
     @abstractmethod
     def run(self, frame: Frame) -> Step | None: ...
 

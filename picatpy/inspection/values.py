@@ -6,8 +6,8 @@ from itertools import groupby
 
 from picatpy.interpreter.runtime.elements import element
 from picatpy.interpreter.runtime.sites import Frame, Site
-from picatpy.reports.brief import brief
 from picatpy.syntax.tree import Node, is_hidden
+from picatpy.terms.brief import brief
 from picatpy.terms.errors import PicatError
 from picatpy.terms.lists import make_list, make_string
 from picatpy.terms.opaque import Opaque

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from itertools import islice
+from unicodedata import category
 
 from picatpy.terms.lists import joined_chars
 from picatpy.terms.printing import ARGUMENT, INFIX, Printer, domain_text, quote, quoted_atom
@@ -71,3 +72,8 @@ class Brief(Printer):
 
 def brief(term: Term) -> str:
     return Brief().text(term)
+
+
+def plain(text: str) -> str:
+    """Users' text, with nothing left in it that a terminal would obey."""
+    return "".join([char if category(char)[0] != "C" else char.encode("unicode_escape").decode() for char in text])
