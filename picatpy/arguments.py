@@ -18,7 +18,8 @@ _LIMITS = [
     ("--max-nesting", DEFAULT_MAX_NESTING, "brackets and blocks inside each other"),
     ("--max-term-size", DEFAULT_MAX_TERM_SIZE, "cells in one term"),
 ]
-_SWITCH = re.compile(r"--|--check|--explain|--stats|-log|-[afisv]+|-[bgnprst].+(?<!^-path)")  # no value follows these
+# No value follows these.
+_SWITCH = re.compile(r"--(|check|explain|stats|trace|profile|lsp)|-log|-d|-[afisv]+|-[bgnprst].+(?<!^-path)")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -40,9 +41,10 @@ def parser() -> argparse.ArgumentParser:
     add_settings(made)
     made.add_argument("--check", action="store_true", help="run nothing; report errors and likely slips")
     made.add_argument("--dump", metavar="FILE", help="write the first solve as DIMACS, .lp or .mps, and stop")
-    # Picat's own flags for its log and its memory areas, so that existing scripts run.
-    made.add_argument("-log", action="store_true", help=argparse.SUPPRESS)
-    for flag in ("-s", "-p", "-b"):
+    made.add_argument("-log", action="store_true", help="show the warnings of --check, and then run")
+    made.add_argument("-d", dest="debug", action="store_true", help="start in the debugger, which asks at each call")
+    made.add_argument("--lsp", action="store_true", help="serve an editor, on standard input and output")
+    for flag in ("-s", "-p", "-b"):  # Picat's own, for its memory areas, so that existing scripts run
         made.add_argument(flag, help=argparse.SUPPRESS)
     return made
 
@@ -54,6 +56,10 @@ def add_settings(made: argparse.ArgumentParser) -> None:
     add("-path", action="append", default=[], metavar="DIRS", help="look for modules here, before PICATPATH")
     add("--explain", action="store_true", help="name the conflicting constraints of a model with no solution")
     add("--stats", action="store_true", help="print each solve's size, encodings and times")
+    add("--trace", action="store_true", help="print every call's ports on standard error")
+    add("--spy", action="append", default=[], type=_spy_point, metavar="NAME", help="print those of NAME or NAME/N")
+    add("--profile", action="store_true", help="end with a table of where the time went")
+    add("--profile-file", metavar="FILE", help="write a flame graph's data, in speedscope's format")
     limits, solving = made.add_argument_group("limits"), made.add_argument_group("solving")
     count = OPTIONS["max_clauses"].parse_argument
     for flag, default, counted in _LIMITS:
@@ -65,10 +71,28 @@ def add_settings(made: argparse.ArgumentParser) -> None:
         group.add_argument(option.flag, type=option.parse_argument, metavar=option.metavar, help=text)
 
 
-def session_for(args: argparse.Namespace) -> Session:
+def _spy_point(text: str) -> tuple[str, int | None]:
+    name, _, arity = text.rpartition("/")
+    return (name, int(arity)) if name and re.fullmatch("[0-9]{1,9}", arity) else (text, None)
+
+
+def wants_profile(args: argparse.Namespace) -> bool:
+    return bool(args.profile) or args.profile_file is not None
+
+
+def session_for(parser: argparse.ArgumentParser, args: argparse.Namespace) -> Session:
+    is_debugged = getattr(args, "debug", False)
+    if wants_profile(args) and (args.trace or args.spy or is_debugged):
+        parser.error("a run can be profiled or traced, but not both")
     limits = Limits(args.max_depth, args.max_nesting, args.max_term_size, args.time_limit)
     session = Session(args.path, limits, args.explain)
     session.solving.options = {name: getattr(args, name) for name in OPTIONS if name != "time_limit"}
+    if args.trace or args.spy or is_debugged:
+        session.debugging.is_interactive = is_debugged
+        only_spies = bool(args.spy) and not args.trace
+        tracer = session.debugging.prepare(set(args.spy) if only_spies and not is_debugged else None)
+        tracer.spy_points.update(args.spy)
+        tracer.set_mode("spy" if only_spies else "trace")
     return session
 
 

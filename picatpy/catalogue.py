@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import groupby, takewhile
 from typing import NamedTuple
 
@@ -32,11 +33,18 @@ def entries(loader: Loader, module: Module) -> Iterator[Entry]:
         if member.is_private or name.startswith("$") or name.endswith(" "):  # the last two are for action rules
             continue
         if isinstance(member, Definition):
-            yield Entry(module.name, name, _usage(name, _parameters_of(member), is_function), _comment_above(member))
+            yield entry_of(member)
         elif (parameters := _declared_parameters(member, arity)) is not None:
             yield Entry(module.name, name, _usage(name, parameters, is_function), member.description)
 
 
+def entry_of(definition: Definition) -> Entry:
+    name, _, is_function = definition.key
+    usage = _usage(name, _parameters_of(definition), is_function)
+    return Entry(definition.module.name, name, usage, _comment_above(definition))
+
+
+@cache
 def standard_entries() -> list[Entry]:
     loader = Loader(LIBRARY, [])
     return [entry for name in LIBRARY for entry in entries(loader, loader.standard(name))]
@@ -62,9 +70,14 @@ def _parameters_of(definition: Definition) -> list[str]:
 
 def _comment_above(definition: Definition) -> str:
     place = definition.rules[0].head.place
-    above = reversed(place.source.text[: place.offset].split("\n")[:-1])
-    comment = takewhile(lambda line: line.startswith("%"), (line for line in above if not line.startswith("table")))
-    return " ".join(line.strip("% ") for line in reversed(list(comment)))
+    lines = [line.strip() for line in place.source.text[: place.offset].split("\n")[:-1]]
+    while lines and lines[-1].startswith(("table", "private", "index")) and not lines[-1].endswith("."):
+        lines.pop()
+    if lines and lines[-1].endswith("*/"):
+        block = "\n".join(lines).rpartition("/*")[2].removesuffix("*/")
+        return " ".join(word for line in block.split("\n") for word in line.strip("* ").split())
+    comment = list(takewhile(lambda line: line.startswith("%"), reversed(lines)))
+    return " ".join(word for line in reversed(comment) for word in line.strip("% ").split())
 
 
 def _usage(name: str, parameters: list[str], is_function: bool) -> str:

@@ -43,19 +43,32 @@ def _run(argv: list[str]) -> int:
 
     parser = arguments.parser()
     args = parser.parse_args(argv)
-    session, words = arguments.session_for(args), args.command[args.command[:1] == ["--"] :]
+    if args.lsp:
+        from picatpy.editor import serve
+
+        return serve(args.path)
+    session, words = arguments.session_for(parser, args), args.command[args.command[:1] == ["--"] :]
     session.solving.dump_file = args.dump
     session.solving.observer = TerminalObserver(args.stats)
     if not words and args.check:
         parser.error("--check needs a FILE")
     if not words and args.goal is None:
+        if arguments.wants_profile(args):
+            parser.error("a profile needs a FILE or a goal; at the prompt, type profile(Goal)")
         from picatpy.repl import run_repl
 
         return run_repl(session)
-    return _run_program(session, words, args.goal, args.check)
+    if args.check or not arguments.wants_profile(args):
+        return _run_program(session, words, args.goal, args.check, args.log)
+    from picatpy.reports.profiles import profiling, show_profile
+
+    with profiling(session) as profile:
+        status = _run_program(session, words, args.goal, args.check, args.log)
+    is_written = show_profile(profile, args.profile, args.profile_file)
+    return status or int(not is_written)
 
 
-def _run_program(session: Session, words: list[str], goal: str | None, only_checks: bool) -> int:
+def _run_program(session: Session, words: list[str], goal: str | None, only_checks: bool, warns: bool = False) -> int:
     """The words are the file, if there is one, and its arguments."""
     try:
         source = Source.read(session.loader.locate(words[0]) or words[0]) if words else None
@@ -67,7 +80,7 @@ def _run_program(session: Session, words: list[str], goal: str | None, only_chec
     try:
         if source is not None and only_checks:
             return session.run(lambda: _check(session, source))
-        status = session.run(lambda: _execute(session, source, goal, words[1:]))
+        status = session.run(lambda: _execute(session, source, goal, words[1:], warns))
     except Halt:
         return 0
     except (SourceError, PicatError, Expired, KeyboardInterrupt) as problem:
@@ -103,9 +116,35 @@ def _check(session: Session, source: Source) -> int:
     return int(any(report.severity == "error" for report in reports))
 
 
-def _execute(session: Session, source: Source | None, goal: str | None, words: list[str]) -> int:
+def _show_warnings(session: Session, source: Source) -> None:
+    """An undefined call is among them, since it stops nothing unless it is reached."""
+    from picatpy.checks import check
+    from picatpy.reports.render import show
+
+    for report in check(Session(session.loader.search_path, session.limits), source):
+        report.severity = "warning"
+        show(report)
+
+
+def _note_unknown_spy_points(session: Session, points: set[tuple[str, int | None]]) -> None:
+    from picatpy.reports.render import Report, show
+
+    loader = session.loader
+    modules = [loader.global_module, *loader.modules.values()]
+    for name, arity in sorted(points, key=str):
+        arities = {key[1] for module in modules for key in loader.members(module, name) if key[0] == name}
+        if not arities or arity not in (None, *arities):
+            point = name if arity is None else f"{name}/{arity}"
+            show(Report(None, f"the program has no {point} to spy on", severity="warning"))
+
+
+def _execute(session: Session, source: Source | None, goal: str | None, words: list[str], warns: bool) -> int:
     if source is not None:
         session.load(source)
+    if source is not None and warns:
+        _show_warnings(session, source)
+    if session.debugging.tracer is not None:
+        _note_unknown_spy_points(session, session.debugging.tracer.spy_points)
     if goal is not None:
         query = session.query(parse_query(Source("<goal>", goal)), {})
     else:

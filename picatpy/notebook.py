@@ -11,9 +11,10 @@ from IPython.core.magic import Magics, line_cell_magic, magics_class, no_var_exp
 from IPython.display import display
 
 from picatpy import arguments
-from picatpy.api.values import from_term, to_term
+from picatpy.builtins.python import give_functions
 from picatpy.reports.errors import report_of
 from picatpy.reports.failures import failure_report
+from picatpy.reports.profiles import profiling, show_profile
 from picatpy.reports.render import Report, render, show
 from picatpy.reports.solving import ReportingObserver
 from picatpy.sat.engines.sat.solvers.external import split_command
@@ -22,6 +23,7 @@ from picatpy.syntax.parser import parse_query
 from picatpy.syntax.source import Source, SourceError, with_plain_newlines
 from picatpy.terms.brief import plain
 from picatpy.terms.errors import Expired, Halt, PicatError
+from picatpy.terms.python_values import from_term, to_term
 from picatpy.terms.types import Term
 
 
@@ -63,6 +65,7 @@ def _parser() -> _Parser:
     add("-l", "--list", action="store_true", help="list the rules that are kept")
     add("-e", "--execute", metavar="FILE", help="run a file")
     add("-i", dest="inputs", action="append", default=[], metavar="NAME", help="give Python's `name` to the goal")
+    add("-f", dest="functions", action="append", default=[], metavar="NAME", help="let Picat call Python's `name`")
     add("-o", dest="outputs", action="append", default=[], metavar="NAME", help="set Python's `name` from the goal")
     arguments.add_settings(parser)
     return parser
@@ -92,13 +95,22 @@ class PicatMagics(Magics):  # type: ignore[misc]
             if self._kept.pop(args.delete, None) is None:
                 parser.error(f"no rules are kept under the name {args.delete!r}")
         else:
-            session = arguments.session_for(args)
-            self._run(session, args, _source(parser, session, args, cell))
+            session = arguments.session_for(parser, args)
+            run = self._run_profiled if arguments.wants_profile(args) else self._run
+            run(session, args, _source(parser, session, args, cell))
+
+    def _run_profiled(self, session: Session, args: argparse.Namespace, source: Source | None) -> None:
+        with profiling(session) as profile:
+            try:
+                self._run(session, args, source)
+            finally:
+                show_profile(profile, args.profile, args.profile_file)
 
     def _run(self, session: Session, args: argparse.Namespace, source: Source | None) -> None:
         """Each run starts afresh, as a program does: tables and global maps do not carry over."""
         session.solving.observer = _CellObserver(args.stats)
         given = {_picat_name(name): self._input(name) for name in _names(args.inputs)}
+        give_functions(session.machine, {name: self._function(name) for name in _names(args.functions)})
         try:
             values = session.run(lambda: self._execute(session, args, source, given))
         except Halt:
@@ -107,11 +119,20 @@ class PicatMagics(Magics):  # type: ignore[misc]
             raise CellError(report_of(problem, session)) from None
         self.shell.user_ns.update(values)
 
-    def _input(self, name: str) -> Term:
+    def _value(self, name: str) -> Any:
         if name not in self.shell.user_ns:
             raise UsageError(f"Python has no variable {name!r}")
+        return self.shell.user_ns[name]
+
+    def _function(self, name: str) -> Any:
+        if not callable(self._value(name)):
+            raise UsageError(f"{name!r} is not a function; pass a value with -i")
+        return self._value(name)
+
+    def _input(self, name: str) -> Term:
+        value = self._value(name)
         try:
-            return to_term(self.shell.user_ns[name])
+            return to_term(value, makes_handles=callable(value))
         except (TypeError, ValueError, RecursionError) as problem:
             raise UsageError(f"cannot pass {name!r} to Picat: {problem}") from None
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from picatpy.builtins import LIBRARY
+from picatpy.builtins.debugging import Debugging
 from picatpy.builtins.loading import load_source
 from picatpy.builtins.solver_settings import SolverSettings
 from picatpy.builtins.streams import Streams
@@ -27,7 +28,7 @@ from picatpy.interpreter.runtime.states import OUTERMOST, ChoicePoint, Step
 from picatpy.syntax.context import DEFAULT_MAX_NESTING
 from picatpy.syntax.parser import max_nesting
 from picatpy.syntax.source import NOWHERE, Place, Source, SourceError
-from picatpy.syntax.tree import Node, Rule, hidden_variable, operation, variable
+from picatpy.syntax.tree import Item, Node, Rule, hidden_variable, operation, variable
 from picatpy.terms import limits
 from picatpy.terms.lists import make_list, make_string
 from picatpy.terms.types import Term, Var
@@ -58,6 +59,7 @@ class Session:
         self.loader.named_path = search_path[-1] if search_path else ""
         self.linker = Linker(self.machine, self.loader)
         self.solving = self.machine.service(SolverSettings)
+        self.debugging = self.machine.service(Debugging)
         self.has_prompt = False
         self.current: Query | None = None
 
@@ -80,9 +82,9 @@ class Session:
             limits.max_term_size.reset(term_size)
             self.machine.service(Streams).flush()
 
-    def load(self, source: Source) -> None:
+    def load(self, source: Source, parsed: list[Item] | None = None) -> None:
         self.loader.main_folder = self.loader.main_folder or os.path.dirname(source.name)
-        load_source(self.machine, source)
+        load_source(self.machine, source, parsed)
 
     def query(self, goal: Node, given: dict[str, Term]) -> Query:
         """Variables that are `given` start with those values."""

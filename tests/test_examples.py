@@ -83,3 +83,8 @@ def test_check_finds_nothing(command, example):
 def test_blend(lines):
     *parts, cost = [float(re.search(r"[\d.]+", line)[0]) for line in lines("blend")]
     assert sum(parts) == pytest.approx(100, abs=0.2) and cost == 238.57
+
+
+def test_talks(lines, tmp_path):
+    assert lines("talks.pi", EXAMPLES / "talks.json", "day.png") == ["The day takes 7 hours."]
+    assert (tmp_path / "day.png").read_bytes().startswith(b"\x89PNG")

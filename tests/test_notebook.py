@@ -158,3 +158,17 @@ def test_the_example_is_stored_bare_and_draws_its_chart():
     # The oven alone has 13 hours of work.
     assert "Everything is done after 13 hours.\n" in [output.get("text") for output in outputs]
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 1
+
+
+def test_a_python_function_is_passed_in(kernel):
+    kernel("def shout(text): return text.upper()\nnumber = 3")
+    assert kernel('%%picat -f shout\nmain => println(shout("hi")).') == printed("HI\n")
+    cell = '%%picat -i shout -g "go(Shout)"\nimport python.\ngo(F) => println(py_call(F, ["ho"])).'
+    assert kernel(cell) == printed("HO\n")
+    assert "not a function" in kernel("%%picat -f number\nmain => true.")[1]["stderr"]
+
+
+def test_a_profile_and_a_trace(kernel):
+    cell = "\np(_) => true.\nmain => p(1), p(2)."
+    assert re.search(r" 2  p/1 +<cell>:2", kernel("%%picat --profile" + cell)[1]["stderr"])
+    assert "Call: (2) p(2)  at <cell>:3" in kernel("%%picat --spy p" + cell)[1]["stderr"]

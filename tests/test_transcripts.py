@@ -16,7 +16,7 @@ def cases():
 
 
 @pytest.mark.parametrize(("program", "expected"), list(cases()))
-@pytest.mark.parametrize("options", [(), ("--explain",)], ids=["plain", "explaining"])
+@pytest.mark.parametrize("options", [(), ("--explain",), ("--trace",), ("--profile",)], ids=" ".join)
 def test_program_prints(run, program, expected, options):
     status, out, err = run(program, *options)
     assert (status, FREE_VARIABLE.sub("_", out).rstrip()) == (0, expected.rstrip()), err

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
 from picatpy.api import errors
-from picatpy.api.values import Atom, from_term, to_term
+from picatpy.builtins.python import give_functions
+from picatpy.interpreter.runtime.deadlines import Deadlines
 from picatpy.reports.errors import report_of
 from picatpy.reports.failures import failure_report
 from picatpy.reports.render import Report
@@ -18,27 +19,29 @@ from picatpy.syntax.parser import parse_query
 from picatpy.syntax.source import NOWHERE, Source, SourceError, with_plain_newlines
 from picatpy.syntax.tree import Node, operation, variable
 from picatpy.terms.errors import Expired, Halt, PicatError
+from picatpy.terms.python_values import Atom, from_term, to_term
 
 Path = str | os.PathLike[str]
+Functions = Mapping[str, Callable[..., Any]]
 
 _Result = TypeVar("_Result")
 
 _LIMITS = ("max_depth", "max_nesting", "max_term_size")
 
 
-def load(file: Path, *, path: Iterable[Path] = (), **options: Any) -> Program:
+def load(file: Path, *, path: Iterable[Path] = (), functions: Functions | None = None, **options: Any) -> Program:
     """Load a program from a file. `path` lists folders of modules; the options are those of the command line."""
-    session = _session(path, options)
+    session = _session(path, functions, options)
     name = os.fspath(file)
     return Program(session, Source.read(session.loader.locate(name) or name))
 
 
-def loads(text: str, *, path: Iterable[Path] = (), **options: Any) -> Program:
+def loads(text: str, *, path: Iterable[Path] = (), functions: Functions | None = None, **options: Any) -> Program:
     """Load a program from its text."""
-    return Program(_session(path, options), Source("<text>", with_plain_newlines(text)))
+    return Program(_session(path, functions, options), Source("<text>", with_plain_newlines(text)))
 
 
-def _session(path: Iterable[Path], options: dict[str, Any]) -> Session:
+def _session(path: Iterable[Path], functions: Functions | None, options: dict[str, Any]) -> Session:
     limits = {name: options.pop(name) for name in _LIMITS if name in options}
     for name, value in limits.items():
         if type(value) is not int or value < 1:
@@ -47,6 +50,7 @@ def _session(path: Iterable[Path], options: dict[str, Any]) -> Session:
     folders = [path] if isinstance(path, str | os.PathLike) else path
     session = Session([os.fspath(folder) for folder in folders], Limits(**limits, time_limit=time_limit))
     session.solving.options = options | {"time_limit": None}
+    give_functions(session.machine, dict(functions or {}))
     return session
 
 
@@ -105,6 +109,8 @@ class Program:
         except SourceError as problem:
             raise errors.from_report(errors.LoadError, report_of(problem, session)) from None
         except Expired as problem:
+            if not session.machine.service(Deadlines).has_run_out:
+                raise  # it is that of a program whose Python function has called this one
             raise errors.from_report(errors.TimeLimitError, report_of(problem, session)) from None
         except Halt:
             raise _thrown(Report(None, "the program called `halt`"), Atom("halt")) from None

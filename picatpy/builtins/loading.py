@@ -12,7 +12,7 @@ from picatpy.interpreter.runtime.conversions import List, Name
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.syntax.parser import parse_program
 from picatpy.syntax.source import NOWHERE, Source
-from picatpy.syntax.tree import Node, Rule, constant, variable
+from picatpy.syntax.tree import Item, Node, Rule, constant, variable
 from picatpy.terms.errors import Mismatch, error
 from picatpy.terms.lists import make_list, make_string, split_list
 from picatpy.terms.types import Cons, Struct, Term, Var, deref, struct
@@ -20,10 +20,10 @@ from picatpy.terms.types import Cons, Struct, Term, Var, deref, struct
 system = Family("sys")
 
 
-def load_source(machine: Machine, source: Source) -> None:
+def load_source(machine: Machine, source: Source, parsed: list[Item] | None = None) -> None:
     """Load a program, and let queries use its public names."""
     linker = linker_of(machine)
-    top, module = linker.loader.global_module, linker.loader.load(source)
+    top, module = linker.loader.global_module, linker.loader.load(source, parsed)
     if module is not top and module not in top.imports:
         top.imports.append(module)
     linker.forget()

@@ -17,9 +17,9 @@ from picatpy.interpreter.runtime.machine import CallbackChoice, Machine
 from picatpy.interpreter.runtime.states import Callback, Step
 from picatpy.interpreter.runtime.table_area import TableArea
 from picatpy.interpreter.runtime.tabling import Fixpoint
-from picatpy.terms.errors import Halt, PicatError, error
+from picatpy.terms.errors import Halt, PicatError
 from picatpy.terms.lists import make_list
-from picatpy.terms.types import Term, struct
+from picatpy.terms.types import Term
 
 system = Family("sys")
 
@@ -29,6 +29,8 @@ double(N) = 2 * N.    a rule, which ends with a dot; those typed in a row add up
 import sat.           a module
 cl("file.pi")         load a program
 help(sort)            describe a builtin, a construct, a module, or a predicate of yours
+trace                 step through the queries that follow, until `notrace`
+profile(Goal)         see where the time of a goal goes
 halt                  leave; so does Ctrl-D
 Tab completes a name, and Ctrl-C stops a query."""
 
@@ -133,22 +135,10 @@ def garbage_collect(size: Term = None) -> bool:
     return True
 
 
-@system.predicate("nolog", "nodebug", "notrace", "nospy")
+@system.predicate("nolog")
 def nolog() -> bool:
-    """Does nothing: there is no log or debugger to turn off."""
+    """Does nothing: there is no log to turn off."""
     return True
-
-
-@system.predicate("spy")
-def spy(point: Term) -> bool:
-    """An error: the debugger is outside picatpy's subset."""
-    return debugger()
-
-
-@system.predicate("debug", "trace")
-def debugger() -> bool:
-    """An error: the debugger is outside picatpy's subset."""
-    raise error(struct("existence_error", "debugger"), "debug", "the debugger is outside picatpy's subset of Picat")
 
 
 @system.predicate("help")

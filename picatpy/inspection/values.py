@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import groupby
 
 from picatpy.interpreter.runtime.elements import element
@@ -19,7 +20,9 @@ _CALLERS_SHOWN = 8
 _VALUES_SHOWN = 6
 
 
-class _Text(Opaque):
+class Verbatim(Opaque):
+    """Prints as its text."""
+
     def __init__(self, text: str) -> None:
         self.text = text
 
@@ -34,16 +37,22 @@ def value_at(node: Node, site: Site, frame: Frame) -> Term | None:
 
 def goal_text(site: Site, frame: Frame) -> str:
     """The site's code, with values for the variables that have one."""
-    return brief(_instance(site.node, site, frame))
+
+    def value_of(variable: Node) -> Term | None:
+        value = value_at(variable, site, frame)
+        return None if type(value) is Var else value
+
+    return brief(instance(site.node, value_of))
 
 
-def _instance(node: Node, site: Site, frame: Frame) -> Term:
+def instance(node: Node, value_of: Callable[[Node], Term | None]) -> Term:
+    """The code as a term to print. A variable stands as its name where `value_of` has nothing for it."""
     if node.kind == "variable":
-        value = value_at(node, site, frame)
-        return _Text(node.value) if value is None or type(value) is Var else value
+        value = value_of(node)
+        return Verbatim("_" if is_hidden(node.value) else node.value) if value is None else value
     if node.kind in ("comprehension", "if", "foreach", "while", "do"):
-        return _Text("[...]" if node.kind == "comprehension" else "...")
-    args = [_instance(arg, site, frame) for arg in node.args[:100]]
+        return Verbatim("[...]" if node.kind == "comprehension" else "...")
+    args = [instance(arg, value_of) for arg in node.args[:100]]
     match node.kind:
         case "string":
             return make_string(node.value)
@@ -54,7 +63,7 @@ def _instance(node: Node, site: Site, frame: Frame) -> Term:
         case "index":
             return _element(node, args)
         case "operation" if len(args) > 2:
-            return _Text(f"({node.value.join(map(brief, args))})")
+            return Verbatim(f"({node.value.join(map(brief, args))})")
     return Struct(node.value or ARRAY, args) if args else node.value
 
 
@@ -65,7 +74,7 @@ def _element(node: Node, args: list[Term]) -> Term:
             value = deref(element(value, subscript))
     except PicatError:
         value = Var()
-    return _Text(f"{node.args[0].value}[{','.join(map(brief, args[1:]))}]") if type(value) is Var else value
+    return Verbatim(f"{node.args[0].value}[{','.join(map(brief, args[1:]))}]") if type(value) is Var else value
 
 
 def variable_values(site: Site, frame: Frame) -> dict[str, Term]:

@@ -23,6 +23,14 @@ def visible_entries(session: Session) -> list[catalogue.Entry]:
 
 
 def describe(session: Session, name: str) -> str:
+    if text := description(session, name):
+        return text
+    known = {entry.name for entry in visible_entries(session) + catalogue.standard_entries()} | set(topics.CONSTRUCTS)
+    near = get_close_matches(name, known, 3, 0.75)
+    return f"Nothing is called {name}." + (f" Near it: {', '.join(near)}." if near else "")
+
+
+def description(session: Session, name: str) -> str | None:
     visible, standard = visible_entries(session), catalogue.standard_entries()
     lines: dict[str, str] = {}
     for entry in [entry for entry in visible if entry.name == name] or [
@@ -39,10 +47,7 @@ def describe(session: Session, name: str) -> str:
     if name in ("solve", "solve_all"):
         found += ["The options:", *options.values()]
     found += [f"An option of solve:\n{text}" for usage, text in options.items() if name in _OPTION_NAME.findall(usage)]
-    if found:
-        return "\n".join(found)
-    near = get_close_matches(name, {entry.name for entry in visible + standard} | set(topics.CONSTRUCTS), 3, 0.75)
-    return f"Nothing is called {name}." + (f" Near it: {', '.join(near)}." if near else "")
+    return "\n".join(found) or None
 
 
 def _way_in(module: str) -> str:

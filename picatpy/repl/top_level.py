@@ -27,10 +27,12 @@ class TopLevel:
         self._session = session
         self._console = console
         session.has_prompt = True
+        if session.debugging.tracer is None:  # or else a flag has said whether it asks
+            session.debugging.is_interactive = True
         self._rules_in_a_row = ""  # the text of the definition that the last entries made
 
     def run(self) -> int:
-        while (text := self._console.read()) is not None:
+        while (text := self._read()) is not None:
             try:
                 self._enter(Source(_PROMPT, text))
             except Halt:
@@ -38,6 +40,13 @@ class TopLevel:
             except (SourceError, PicatError, Expired, KeyboardInterrupt) as problem:
                 show(report_of(problem, self._session))
         return 0
+
+    def _read(self) -> str | None:
+        debugging = self._session.debugging
+        debugging.between_queries()
+        if debugging.tracer is not None and debugging.tracer.mode != "off":
+            print(f"{{{debugging.tracer.mode.title()} mode}}")
+        return self._console.read()
 
     def _enter(self, source: Source) -> None:
         if (topic := _HELP.fullmatch(source.text)) and not self._is_defined("help", 1, False):
@@ -50,7 +59,20 @@ class TopLevel:
         if goal is None:
             return
         self._rules_in_a_row = ""
-        self._answer(goal)
+        is_profiled = goal.kind == "call" and goal.value == "profile" and len(goal.args) == 1
+        if is_profiled and not self._is_defined("profile", 1, False):
+            self._profile(goal.args[0])
+        else:
+            self._answer(goal)
+
+    def _profile(self, goal: Node) -> None:
+        from picatpy.reports.profiles import profiling, show_profile
+
+        with profiling(self._session) as profile:
+            try:
+                self._answer(goal.args[0] if goal.kind == "quote" else goal)
+            finally:
+                show_profile(profile)
 
     def _define_or_parse(self, source: Source) -> Node | None:
         """Gives the query, if that is what the text is."""

@@ -20,6 +20,7 @@ CONSTRUCTS = {
 table
 table (+, +, -, min)
     Before a definition: remembers its answers. `+` marks an input, `-` an output, `min` or `max` the objective.""",
+    "profile": "profile(Goal)\n    At the prompt: runs Goal, and shows where its time went.",
     "import": "import Name, Name.\n    Makes the names of modules usable. `help(Name)` lists those of a module.",
     "module": "module Name.\n    First in a file: names the module that the file defines.",
     "private": "private\n    Before a definition: other modules cannot call it.",

@@ -25,6 +25,10 @@ class Report:
         self.related: list[Report] = []
 
 
+def slip(place: Place, message: str, hint: str) -> Report:
+    return Report(place, message, hint, severity="warning")
+
+
 def render(report: Report, colour: bool = False) -> str:
     def painted(role: str, text: str) -> str:
         return f"\x1b[{_COLOURS[role]}m{text}\x1b[0m" if colour else text

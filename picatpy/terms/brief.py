@@ -14,7 +14,7 @@ from picatpy.terms.types import ARRAY, NIL, Cons, Map, Term, Var, deref
 class Brief(Printer):
     """As a program would spell the term, and cut short."""
 
-    WIDTH = 100
+    width = 100
     infix = (
         INFIX
         | dict.fromkeys(["::", ":=", "=:=", "=\\=", "=..", "is", "@<", "@=<", "@>", "@>=", "..", "++"], INFIX["="])
@@ -25,7 +25,7 @@ class Brief(Printer):
         return name if name in (NIL, ARRAY) or name in self.infix else quoted_atom(name)
 
     def string(self, items: list[Term]) -> str | None:
-        content = joined_chars(items[: self.WIDTH])
+        content = joined_chars(items[: self.width])
         return content and quote(content, '"')
 
     def variable(self, var: Var) -> str:
@@ -33,7 +33,7 @@ class Brief(Printer):
         return "_" + (domain and f"::[{domain}]")
 
     def pairs(self, table: Map) -> Iterable[tuple[Term, Term]]:
-        return islice(table.entries.values(), self.WIDTH)  # the map may be what has filled the memory
+        return islice(table.entries.values(), self.width)  # the map may be what has filled the memory
 
     def is_running_away(self) -> bool:
         return False
@@ -42,21 +42,21 @@ class Brief(Printer):
         self.room -= 1
         if self.room < 0:
             self.pieces.append("...")
-        elif type(term := deref(term)) is int and term.bit_length() > 10 * self.WIDTH:
+        elif type(term := deref(term)) is int and term.bit_length() > 10 * self.width:
             self.pieces.append(f"<{term.bit_length()}-bit integer>")
         else:
             super().term(term, priority)
 
     def enclosed(self, opening: str, items: list[Term], closing: str) -> None:
         self.pieces.append(opening)
-        for position, item in enumerate(items[: self.WIDTH]):
+        for position, item in enumerate(items[: self.width]):
             self.pieces.append("," * bool(position))
             self.term(item, ARGUMENT)
         self.pieces.append(closing)
 
     def cells(self, cell: Cons) -> None:
         copy = last = Cons(cell.head, cell.tail)
-        for _ in range(self.WIDTH):
+        for _ in range(self.width):
             if type(rest := deref(last.tail)) is not Cons:
                 break
             last.tail = last = Cons(rest.head, rest.tail)
@@ -65,9 +65,9 @@ class Brief(Printer):
         super().cells(copy)
 
     def text(self, term: Term) -> str:
-        self.room = self.WIDTH
+        self.room = self.width
         whole = super().text(term)
-        return whole if len(whole) <= self.WIDTH else whole[: self.WIDTH - 3] + "..."
+        return whole if len(whole) <= self.width else whole[: self.width - 3] + "..."
 
 
 def brief(term: Term) -> str:

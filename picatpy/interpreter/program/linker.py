@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Protocol
+
 from picatpy.interpreter.program.dynamic import DynamicLinker
 from picatpy.interpreter.program.loader import Loader
 from picatpy.interpreter.program.modules import Definition, Module
@@ -12,6 +14,17 @@ from picatpy.interpreter.resolve.rules import resolve_rule
 from picatpy.interpreter.runtime.builtin import Builtin, Key
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.procedure import Procedure
+from picatpy.interpreter.runtime.tabling import CallTable
+
+
+class Instrument(Protocol):
+    """The debugger or the profiler. Code that is linked without one pays nothing for them."""
+
+    def rewrite(self, definition: Definition, procedure: ResolvedProcedure) -> None:
+        """Put probes into the rules, before they are built."""
+
+    def wrap(self, definition: Definition, procedure: Procedure, table: CallTable | None) -> None:
+        """Replace the built procedure's `body` and `start`."""
 
 
 class Linker:
@@ -24,6 +37,8 @@ class Linker:
         self._dynamic: dict[tuple[Module, bool, Module | None], DynamicLinker] = {}
         self._unresolved: list[Definition] = []
         self._linked: dict[Definition, list[Procedure]] = {}  # since the program began
+        self.instrument: Instrument | None = None  # for what is linked from now on
+        self._linked_with: Instrument | None = None  # the instrument of all that is in `_procedures`
         machine.services[Linker] = self
         machine.dispatcher = self.dynamic(loader.global_module, is_function=False).dispatcher
 
@@ -58,16 +73,20 @@ class Linker:
         return self._procedures[definition]
 
     def link(self, definition: Definition) -> Procedure:
+        if self._linked_with is not self.instrument:
+            self._linked_with, self._unresolved = self.instrument, []
+            self.forget()
         wanted, resolved = self.procedure(definition), []
         try:
             while self._unresolved:
                 resolved.append(each := self._unresolved.pop())
                 names = ModuleNames(self, each.module)
                 self._procedures[each].rules = [resolve_rule(names, rule) for rule in each.rules]
-            procedures = [self._procedures[each] for each in resolved]
-            determinism.settle(procedures)
-            for procedure in procedures:
-                build_procedure(self.machine, procedure)
+            if self._linked_with is not self.instrument:  # a rule calls `trace`, so all that it calls needs probes
+                return self.link(definition)
+            determinism.settle([self._procedures[each] for each in resolved])
+            for each in resolved:
+                self._build(each)
         except BaseException:
             for each in resolved + self._unresolved:
                 self._procedures.pop(each, None)
@@ -79,6 +98,14 @@ class Linker:
             else:
                 self._linked.setdefault(each, []).append(self._procedures[each].ready)
         return wanted.ready
+
+    def _build(self, definition: Definition) -> None:
+        procedure = self._procedures[definition]
+        if self.instrument is None:
+            build_procedure(self.machine, procedure)
+        else:
+            self.instrument.rewrite(definition, procedure)
+            self.instrument.wrap(definition, procedure.ready, build_procedure(self.machine, procedure))
 
 
 def linker_of(machine: Machine) -> Linker:
@@ -99,6 +126,8 @@ class ModuleNames:
         member = self._loader.find(key, self._module, self._qualifier(qualifier))
         if isinstance(member, Definition):
             return None if member.is_volatile else self._linker.procedure(member)
+        if member is not None and member.family.on_link is not None:
+            member.family.on_link(self._linker.machine)
         return member
 
     def dynamic_call(self, is_function: bool, is_apply: bool, qualifier: str | None) -> DynamicCall:

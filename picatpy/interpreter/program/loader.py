@@ -17,7 +17,7 @@ IMPLICIT = ("basic", "io", "math", "sys")
 OUTSIDE_THE_SUBSET = {"nn": "neural networks (`nn`)"}
 
 # Programs had these names to themselves before the library did, so a program's own module or definition wins.
-_YIELDING_MODULES = ("bp", "regex")
+_YIELDING_MODULES = ("bp", "python", "regex")
 _YIELDING_NAMES = frozenset(
     {
         *["post_event", "post_event_any", "post_event_bound", "post_event_dom", "post_event_ins", "help"],
@@ -54,6 +54,7 @@ class Loader:
         self.search_path = search_path
         self.named_path = ""  # the last one that the user gave, as it was written
         self.global_module = Module("glb")
+        self.given = Module("glb", is_standard=True)  # functions that the host has passed in
         self.modules: dict[str, Module] = {}  # by the names that the program uses
         self._standard: dict[str, Module] = {}
         self.main_folder = ""  # that of the program's first file
@@ -92,6 +93,7 @@ class Loader:
         yield module
         yield from module.imports
         yield self.global_module
+        yield self.given
 
     def find(self, key: Key, caller: Module, qualifier: Module | None = None) -> Definition | Builtin | None:
         modules = [qualifier] if qualifier else list(self.visible_from(caller))
@@ -115,9 +117,9 @@ class Loader:
         ]
         return next((path for path in paths if os.path.exists(path) and not os.path.isdir(path)), None)
 
-    def load(self, source: Source) -> Module:
-        """Read a program. One that declares no module adds to the global one."""
-        items = parse_program(source)
+    def load(self, source: Source, parsed: list[Item] | None = None) -> Module:
+        """Read a program, unless it has been `parsed`. One that declares no module adds to the global one."""
+        items = parse_program(source) if parsed is None else parsed.copy()
         module = self.global_module
         if items and isinstance(items[0], Directive) and items[0].name == "module":
             declaration = items.pop(0)

@@ -152,6 +152,7 @@ _NODES: dict[Kind, Callable[[NodeBuilder, Code], Executable]] = {
     "findall": _findall,
     "closure": lambda b, code: searches.MakeClosure(b.steps(code.args[0], Proceed(b.machine)), code.value),
     "noting": lambda b, code: control.Noting(b.machine, b.node(code.args[0]), code.site),
+    "probe": lambda b, code: code.value.around(b.node(code.args[0])),
     "call": build_calls.call,
     "builtin": build_calls.builtin_call,
     "dynamic": build_calls.application,

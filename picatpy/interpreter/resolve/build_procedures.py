@@ -42,8 +42,9 @@ class _RuleBuilder(NodeBuilder):
         return ReadyRule(test, None, step, rule.backtrackable)
 
 
-def build_procedure(machine: Machine, procedure: ResolvedProcedure) -> None:
-    ready = procedure.ready
+def build_procedure(machine: Machine, procedure: ResolvedProcedure) -> CallTable | None:
+    """Gives its table, if it has one."""
+    ready, table = procedure.ready, None
     if procedure.table_modes is None:
         _build_rules(machine, procedure, ready)
     else:
@@ -54,6 +55,7 @@ def build_procedure(machine: Machine, procedure: ResolvedProcedure) -> None:
         ready.body = TabledAnswer(table)
         ready.start = RunDirectly(machine, ready) if ready.is_determinate else TabledAnswers(table)
     procedure.rules = []  # only the nodes are needed from here on
+    return table
 
 
 def redirect(machine: Machine, replaced: Procedure, dispatcher: Dispatcher) -> None:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import groupby
+from typing import cast
 
 from picatpy.interpreter.nodes import call_steps, steps
 from picatpy.interpreter.nodes.values import Constant, SetSlot
 from picatpy.interpreter.resolve import build_calls, build_patterns, hoisting
 from picatpy.interpreter.resolve.builder import NodeBuilder, in_turn
-from picatpy.interpreter.resolve.code import Code, needed, sequence
+from picatpy.interpreter.resolve.code import Code, Probe, needed, sequence
 from picatpy.interpreter.resolve.determinism import is_determinate
 from picatpy.interpreter.runtime.states import FINISH, NO_SLOT, Step
 
@@ -59,6 +61,8 @@ class _Steps:
                 return steps.Cut(self.machine, code.value, after)
             case "return":
                 return self._return(code.args[0], after)
+            case "probe":
+                return cast(Probe, code.value).around_steps(partial(self.build, code.args[0]), after, self.b.new_slot())
             case "receive":
                 return self._call(code.args[0], steps.TakeResult(self.machine, code.value, after))
         if hoisting.has_open_operands(code):

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Literal
 
 from picatpy.interpreter.runtime.builtin import Key
 from picatpy.interpreter.runtime.procedure import Dispatcher, Procedure
 from picatpy.interpreter.runtime.sites import Site
+from picatpy.interpreter.runtime.states import Executable, Step
 from picatpy.terms.types import Term
 
 Kind = Literal[
@@ -32,6 +33,7 @@ Kind = Literal[
     "call",  # value: a ResolvedProcedure
     "builtin",  # value: a Builtin
     "dynamic",  # the term args[0] is called with the other args; value: a DynamicCall
+    "probe",  # args[0], as the debugger or the profiler watches it; value: a Probe
     # Goals.
     "sequence",
     "unify",  # args: a value, then a pattern or another value
@@ -69,6 +71,17 @@ class LateVariable:
     def __init__(self, slot: int) -> None:
         self.slot = slot
         self.is_read = False
+
+
+class Probe:
+    """What the debugger or the profiler puts around a piece of code."""
+
+    def around(self, node: Executable) -> Executable:
+        raise NotImplementedError
+
+    def around_steps(self, build: Callable[[Step], Step], after: Step, slot: int) -> Step:
+        """For a goal that may leave choice points. `build` makes its steps, and the slot is the probe's own."""
+        raise NotImplementedError
 
 
 class Code:
@@ -109,6 +122,10 @@ def constant(value: Term) -> Code:
 
 def slot(index: int) -> Code:
     return Code("slot", index, [])
+
+
+def probed(probe: Probe, code: Code) -> Code:
+    return Code("probe", probe, [code])
 
 
 def sequence(goals: list[Code]) -> Code:

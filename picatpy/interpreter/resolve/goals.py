@@ -134,13 +134,13 @@ class GoalResolver(Resolver):
             left, right = right, left
         value, pattern = terms.expression(self, left), terms.expression(self, right)
         if pattern.kind == "fresh":
-            return Code("store", pattern.value, [value])
+            return Code("store", pattern.value, [value], self.site(node))
         return Code("unify", None, [*self._noted(node, [value]), pattern], self.site(node))
 
     def _assignment(self, node: Node, target: Node, source: Node) -> Code:
         value = terms.expression(self, source)
         if target.kind == "variable":
-            return self.scope.assignment(target, value)
+            return self.scope.assignment(target, value, self.site(node))
         if target.kind != "index":
             raise SourceError(target.place, "only a variable or an element such as `A[I]` can be assigned")
         holder = terms.indexed(self, target, target.args[1:-1])

@@ -64,6 +64,7 @@ def _head(r: GoalResolver, rule: Rule) -> list[Code]:
         if r.scope.is_new(argument) and argument.value not in assigned:
             if argument.value != "_":
                 r.scope.met[argument.value] = position
+                r.scope.rule.names[position] = argument.value
             shapes.append(slot(position))
         else:
             if rule.neck != ":-":

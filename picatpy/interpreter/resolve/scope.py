@@ -42,6 +42,7 @@ class Scope:
             return self.new_slot()
         if name not in self._declared:
             self._declared[name] = self.new_slot()
+            self.rule.names[self._declared[name]] = name
         self.met[name] = self._declared[name]
         self.met_in_this_goal.append(name)
         return self.met[name]
@@ -54,13 +55,13 @@ class Scope:
             late.is_read = True
         return slot(index)
 
-    def assignment(self, target: Node, value: Code) -> Code:
+    def assignment(self, target: Node, value: Code, site: Site) -> Code:
         if self.is_new(target):
-            return Code("store", self.declare(target.value), [value])
+            return Code("store", self.declare(target.value), [value], site)
         if self.met[target.value] in self._read_only:
             message = f"`{target.value}` cannot be assigned inside a condition or a goal that is passed as an argument"
             raise SourceError(target.place, message, "move the `:=` out, or use a new variable")
-        return Code("assign", self.met[target.value], [value])
+        return Code("assign", self.met[target.value], [value], site)
 
     @contextmanager
     def loop(self) -> Iterator[None]:

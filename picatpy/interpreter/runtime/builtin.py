@@ -81,6 +81,7 @@ class Family:
     """The builtins that one file adds to one Picat module, under one or more names each.
 
     `types` holds conversions for annotations of the file's own, and `errors` translates its libraries' exceptions.
+    `on_link` is given the machine when a call of one of them is linked, and so before that code runs.
     """
 
     def __init__(
@@ -88,8 +89,10 @@ class Family:
         module: str,
         types: Mapping[str, Conversion] | None = None,
         errors: Mapping[type, Translation] | None = None,
+        on_link: Callable[[Any], object] | None = None,
     ) -> None:
         self.module = module
+        self.on_link = on_link
         self.types = types or {}
         self.errors = errors or {}
         self.members: dict[Key, Builtin] = {}

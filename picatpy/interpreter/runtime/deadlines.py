@@ -19,6 +19,7 @@ from picatpy.terms.host import let_python_run
 _Result = TypeVar("_Result")
 
 _CLOCK_SLACK = 0.05
+_LONGEST_TIMER = 10**8  # seconds; some systems refuse more
 _GRACE = 5.0  # seconds for a program to print the best answer of a search that the time limit cut short
 
 
@@ -26,6 +27,7 @@ class Deadlines:
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
         self.of_run: float | None = None  # from --time-limit
+        self.has_run_out = False  # whether the latest run reached that
         self.of_goals: list[float] = []  # from time_out/3
         self._cancel: Callable[[], None] = lambda: None
 
@@ -46,7 +48,7 @@ class Deadlines:
                 self._cancel()
                 let_python_run()  # an alarm that has just gone off arrives here, at the latest
         finally:
-            self.of_run = None
+            self.has_run_out, self.of_run = self.run_is_over(), None
 
     def run_within(self, seconds: float, goal: Callable[[], bool]) -> bool | None:
         """Whether the goal succeeded, or None if it was stopped; then what it did is undone."""
@@ -81,14 +83,36 @@ class Deadlines:
         finally:
             self.arm()
 
+    @contextmanager
+    def waking(self) -> Iterator[None]:
+        """For Python's own code. An alarm does not reach code that waits or is in C, but a signal's handler lets it."""
+        import signal
+        import threading
+
+        pending = self._pending()
+        is_possible = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+        if not (pending and is_possible) or signal.getsignal(signal.SIGALRM) != signal.SIG_DFL:
+            yield
+            return
+        signal.signal(signal.SIGALRM, lambda *_: None)
+        try:
+            delay = min(max(min(pending) - time.monotonic(), 0), _LONGEST_TIMER)
+            signal.setitimer(signal.ITIMER_REAL, delay + _CLOCK_SLACK, _CLOCK_SLACK)
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+
+    def _pending(self) -> list[float]:
+        return self.of_goals if self.of_run is None else [*self.of_goals, self.of_run]
+
     def allow_time_to_print(self) -> None:
         if self.of_run is not None:
             self.of_run = max(self.of_run, time.monotonic() + _GRACE)
 
     def arm(self, not_before: float = 0) -> None:
         self._cancel()
-        pending = self.of_goals if self.of_run is None else [*self.of_goals, self.of_run]
-        if pending:
+        if pending := self._pending():
             from picatpy.interpreter.runtime.alarms import raise_at  # ctypes is slow to import
 
             self._cancel = raise_at(max(min(pending), not_before), Expired, get_ident())

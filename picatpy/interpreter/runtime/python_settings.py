@@ -47,6 +47,32 @@ def python_settings(max_depth: int) -> Iterator[None]:
                 _apply(*host)
 
 
+@contextmanager
+def hosts_recursion_limit() -> Iterator[None]:
+    """For a call of Python's own code, which may rely on that limit to keep within the C stack."""
+    with _lock:
+        ours = sys.getrecursionlimit()
+        if len(_hosts) == 1:  # the limit is shared, and a run in another thread needs ours
+            room = limit = _hosts[0][0]
+            while not _sets_recursion_limit(limit):
+                limit += room
+            sys.setrecursionlimit(min(limit + room, ours))
+    try:
+        yield
+    finally:
+        with _lock:
+            sys.setrecursionlimit(max(ours, sys.getrecursionlimit()))
+
+
+def _sets_recursion_limit(limit: int) -> bool:
+    """Python refuses one that is below the present depth."""
+    try:
+        sys.setrecursionlimit(limit)
+    except RecursionError:
+        return False
+    return True
+
+
 def _apply(
     recursion_limit: int,
     most_digits: int,

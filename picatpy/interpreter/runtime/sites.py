@@ -15,13 +15,14 @@ Frame: TypeAlias = list[Any]
 class RuleInfo:
     """What messages need to know of the rule that a site is in."""
 
-    __slots__ = ("arity", "name", "slots", "syntax")
+    __slots__ = ("arity", "name", "names", "slots", "syntax")
 
     def __init__(self, syntax: Rule) -> None:
         self.syntax = syntax
         self.name: str = syntax.head.value
         self.arity = len(syntax.head.args)
         self.slots: dict[Node, int] = {}  # for each occurrence of a variable but its first
+        self.names: dict[int, str] = {}  # of the variables, by slot
 
 
 @final

@@ -74,6 +74,10 @@ class CallTable:
         position = outputs.index(modes.index(objective)) if objective else 0
         self._objective: Final = position - len(outputs) - int(rules.is_function)
         self._fixpoint.subgoals.append(self._subgoals)
+        self.misses = 0  # calls that it did not have yet
+
+    def count_answers(self) -> int:
+        return sum([len(subgoal.answers) for subgoal in self._subgoals.values()])
 
     def subgoal(self, frame: Frame) -> tuple[Subgoal, list[Term]]:
         """The call's entry, with as many answers as can be had now, and the terms that an answer binds.
@@ -102,6 +106,7 @@ class CallTable:
         fixpoint = self._fixpoint
         if subgoal is None:
             subgoal = self._subgoals[key] = Subgoal()
+            self.misses += 1
         elif subgoal.is_complete:
             return subgoal, wanted
         elif subgoal.low != _NEVER and (subgoal.round == _RUNNING or subgoal.round == fixpoint.round):
