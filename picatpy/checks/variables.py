@@ -75,6 +75,9 @@ def _occurrences(rule: Rule) -> dict[str, list[_Occurrence]]:
             continue
         inside = (*loops, node) if node.kind in _LOOPS else loops
         for position, arg in enumerate(node.args):
+            if position == 0 and node.is_operation("in"):  # a pattern, in which `Key = Value` is only a pair
+                found += [_Occurrence(part, inside, False, False) for part in arg.walk() if part.kind == "variable"]
+                continue
             sets = position == 0 and node.is_operation("=", ":=") and not is_read
             pending.append((arg, inside, sets, _reads(node, position, is_read)))
     by_name: dict[str, list[_Occurrence]] = {}

@@ -46,6 +46,7 @@ def test_a_comparison_of_a_domain_variable(run, body, lines):
         ("foreach (I in 1..3) T = I end, T = 4, println(T)", []),
         ("foreach (I in 1..3) T = I end, fill(T), println(T)", []),
         ("foreach (I in 1..3) T = I end, println([T + 1 : T in 1..2])", []),
+        ("foreach (I in 1..3) T = I end, println([T : _ = T in [a = 1]])", []),
     ],
 )
 def test_a_variable_that_is_read_after_its_loop(run, body, lines):
