@@ -7,7 +7,9 @@ import sys
 def command() -> int:
     gc.disable()  # importing makes no garbage
     from picatpy.cli import main
+    from picatpy.interpreter.runtime.python_settings import COLLECTOR_THRESHOLDS
 
+    gc.set_threshold(*COLLECTOR_THRESHOLDS)  # going back to Python's own would set off a full collection
     gc.enable()
     status = main()
     gc.freeze()  # so that Python does not take the program's tables apart, a term at a time, as it exits

@@ -25,6 +25,9 @@ def run_command(command: Callable[[], int]) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
+    if isinstance(sys.stdout, TextIOWrapper) and sys.stdout.write_through and sys.stdout is sys.__stdout__:
+        # PYTHONUNBUFFERED is set. Whole lines are as prompt, and a system call for each piece of one is slow.
+        sys.stdout.reconfigure(write_through=False, line_buffering=True)
     try:
         status = command()
         sys.stdout.flush()

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from picatpy.api import errors
 from picatpy.builtins.python import give_functions
 from picatpy.interpreter.runtime.deadlines import Deadlines
+from picatpy.interpreter.runtime.interruptions import is_within_a_run
 from picatpy.reports.errors import report_of
 from picatpy.reports.failures import failure_report
 from picatpy.reports.render import Report
@@ -109,7 +110,7 @@ class Program:
         except SourceError as problem:
             raise errors.from_report(errors.LoadError, report_of(problem, session)) from None
         except Expired as problem:
-            if not session.machine.service(Deadlines).has_run_out:
+            if is_within_a_run() and not session.machine.service(Deadlines).has_run_out:
                 raise  # it is that of a program whose Python function has called this one
             raise errors.from_report(errors.TimeLimitError, report_of(problem, session)) from None
         except Halt:

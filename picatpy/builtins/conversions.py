@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from string import ascii_lowercase, ascii_uppercase, digits
 
-from picatpy.builtins.formats import formatted
+from picatpy.builtins.formats import Formatter
 from picatpy.builtins.parsing import term_from_text
 from picatpy.interpreter.runtime.arithmetic import is_number
 from picatpy.interpreter.runtime.builtin import Family
@@ -36,7 +36,9 @@ def to_string(term: Term) -> Term:
 @basic.function("to_fstring")
 def to_fstring(template: Text, *values: Term) -> Term:
     """The string that `printf` would print."""
-    return make_string("".join(formatted(template, values, to_string_text, "to_fstring")))
+    formatter = Formatter(template, list(values), to_string_text, "to_fstring")
+    formatter.run()
+    return make_string("".join(formatter.pieces))
 
 
 @basic.function("to_codes")
@@ -136,10 +138,18 @@ def _number(term: Term, name: str, convert: Callable[[Number], Term]) -> Term:
     return convert(number)
 
 
+def _as_integer(number: Number) -> Term:
+    return number if type(number) is int else truncated(number)
+
+
 @basic.function("to_int", "to_integer")
 def to_int(value: Raw) -> Term:
     """A number, a digit or a string as an integer, less any fraction."""
-    return _number(value, "to_integer", truncated)
+    if type(value) is int:
+        return value
+    if type(value) is str and len(value) == 1 and "0" <= value <= "9":
+        return ord(value) - ord("0")
+    return _number(value, "to_integer", _as_integer)
 
 
 @basic.function("to_float", "to_real")
@@ -205,7 +215,7 @@ def parse_radix_string(string: Text, base: int) -> Term:
 @basic.function("parse_term")
 def parse_term(string: Text) -> Term:
     """The term that the string spells."""
-    return int(string) if _PLAIN_INTEGER.fullmatch(string) else term_from_text(string)[0]
+    return term_from_text(string)[0]
 
 
 @basic.predicate("parse_term")

@@ -3,78 +3,125 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Final, final
 
 from picatpy.terms.errors import PicatError, error
 from picatpy.terms.limits import check_size
 from picatpy.terms.lists import make_list, make_string, text_or_none
 from picatpy.terms.printing import ColumnPrinter, long_real, to_string_text
-from picatpy.terms.types import Term, is_char, struct
+from picatpy.terms.types import NIL, Term, is_char, struct
 
-_DIRECTIVE = re.compile(r"%([-+ #0]*)(\*|\d*)(?:\.(\*|\d*))?l{0,2}(.|\Z)", re.DOTALL)
-_TAKES = (
+_TEMPLATES_KEPT: Final = 256
+_DIRECTIVE: Final = re.compile(r"%([-+ #0]*)(\*|\d*)(?:\.(\*|\d*))?l{0,2}(.|\Z)", re.DOTALL)
+_TAKES: Final = (
     {"s": "a string", "c": "a character"} | dict.fromkeys("diuoxX", "an integer") | dict.fromkeys("eEfgG", "a number")
 )
 
 
-def formatted(template: str, values: Sequence[Term], show: Callable[[Term], str], source: str) -> Iterator[str]:
-    """The text in pieces, so that what comes before a mistake can still be printed. `show` does `%w`."""
-    remaining, done = list(reversed(values)), 0
+@final
+class _Directive:
+    """With the text that comes before it. A width or a precision is as it was written: digits, `*`, or nothing."""
 
-    def mismatch(wanted: Term, got: Term, message: str, *shown: Term, hint: str = "") -> PicatError:
-        return error(struct("format_data_mismatch", wanted, got), source, message, *shown, hint=hint)
+    def __init__(self, before: str, found: re.Match[str]) -> None:
+        self.before: Final = before
+        self.start: Final = found.start()
+        self.text: Final = found[0]
+        self.flags: Final[str] = found[1]
+        self.width: Final[str] = found[2]
+        self.precision: Final[str | None] = found[3]
+        self.letter: Final[str] = found[4]
 
-    def take(directive: re.Match[str]) -> Term:
-        if not remaining:
-            rest = make_string(template[directive.start() :])
-            raise mismatch(rest, make_list([]), "the format has no value for {}", make_string(directive[0]))
-        return remaining.pop()
 
-    def size(written: str, directive: re.Match[str]) -> str:
-        value = take(directive) if written == "*" else int(written or 0)
-        if type(value) is not int:
-            raise mismatch("*", value, "`*` in a format needs an integer, but got {}", value)
-        check_size(abs(value))
-        return str(value)
+@lru_cache(_TEMPLATES_KEPT)
+def _parsed(template: str) -> tuple[list[_Directive], str]:
+    """The directives, and the text after the last."""
+    directives, done = [], 0
+    for found in _DIRECTIVE.finditer(template):
+        directives.append(_Directive(template[done : found.start()], found))
+        done = found.end()
+    return directives, template[done:]
 
-    for directive in _DIRECTIVE.finditer(template):
-        yield template[done : directive.start()]
-        done = directive.end()
-        flags, width, precision, letter = directive.groups()
-        if letter in ("%", "n"):
-            yield "\n" if letter == "n" else "%"
-            continue
-        width = width and size(width, directive)
-        precision = None if precision is None else size(precision, directive).lstrip("-")
-        layout = f"%{flags}{width}"
-        exact = layout if precision is None else f"{layout}.{precision}"
-        value = take(directive)
+
+@final
+class Formatter:
+    """`show` does `%w`. What comes before a mistake is in `pieces`, and can still be printed."""
+
+    def __init__(self, template: str, values: list[Term], show: Callable[[Term], str], source: str) -> None:
+        self.pieces: Final[list[str]] = []
+        self._template: Final = template
+        self._values: Final = values
+        self._show: Final = show
+        self._source: Final = source
+        self._taken = 0
+
+    def run(self) -> None:
+        directives, ending = _parsed(self._template)
+        for directive in directives:
+            self.pieces.append(directive.before)
+            self.pieces.append(self._text(directive))
+        self.pieces.append(ending)
+        if self._taken < len(self._values):
+            unused = make_list(self._values[self._taken :])
+            raise self._mismatch(NIL, unused, "the format has no place for {}", unused)
+
+    def _text(self, directive: _Directive) -> str:
+        letter, flags = directive.letter, directive.flags
+        if letter == "n":
+            return "\n"
+        if letter == "%":
+            return "%"
+        width = self._size(directive.width, directive) if directive.width else 0
+        precision = None if directive.precision is None else abs(self._size(directive.precision, directive))
+        value = self._take(directive)
         if letter == "w":
-            yield (layout + "s") % (ColumnPrinter(long_real).text if width and show is not to_string_text else show)(
-                value
-            )
-        elif type(value) is int and _TAKES.get(letter) == "an integer":
-            yield _integer(value, letter, flags, int(width or 0), None if precision is None else int(precision))
-        elif (converted := _converted(letter, value)) is not None:
-            yield (exact + ("s" if letter == "c" else letter)) % converted
-        elif letter in _TAKES:
+            is_column = bool(directive.width) and self._show is not to_string_text and type(value) is not int
+            return _padded(ColumnPrinter(long_real).text(value) if is_column else self._show(value), flags, width)
+        if type(value) is int and letter and letter in "diuoxX":
+            return _integer(value, letter, flags, width, precision)
+        converted = _converted(letter, value)
+        if converted is not None:
+            layout = f"%{flags}{width or ''}" + ("" if precision is None else f".{precision}")
+            return (layout + ("s" if letter == "c" else letter)) % converted
+        if letter in _TAKES:
             message = f"`%{letter}` needs {_TAKES[letter]}, but got {{}}"
-            raise mismatch(letter, value, message, value, hint="`%w` prints any term")
-        else:
-            raise mismatch(
-                letter, value, "{} is not a format", make_string(directive[0]), hint="for a percent sign, write `%%`"
-            )
-    yield template[done:]
-    if remaining:
-        unused = make_list(remaining[::-1])
-        raise mismatch(make_list([]), unused, "the format has no place for {}", unused)
+            raise self._mismatch(letter, value, message, value, "`%w` prints any term")
+        hint = "for a percent sign, write `%%`"
+        raise self._mismatch(letter, value, "{} is not a format", make_string(directive.text), hint)
+
+    def _take(self, directive: _Directive) -> Term:
+        if self._taken == len(self._values):
+            rest = make_string(self._template[directive.start :])
+            raise self._mismatch(rest, NIL, "the format has no value for {}", make_string(directive.text))
+        self._taken += 1
+        return self._values[self._taken - 1]
+
+    def _size(self, written: str, directive: _Directive) -> int:
+        value = self._take(directive) if written == "*" else int(written or 0)
+        if type(value) is not int:
+            raise self._mismatch("*", value, "`*` in a format needs an integer, but got {}", value)
+        check_size(abs(value))
+        return value
+
+    def _mismatch(self, wanted: Term, got: Term, message: str, shown: Term, hint: str = "") -> PicatError:
+        return error(struct("format_data_mismatch", wanted, got), self._source, message, shown, hint=hint)
+
+
+def _padded(text: str, flags: str, width: int) -> str:
+    missing = abs(width) - len(text)
+    if missing <= 0:
+        return text
+    return text + " " * missing if width < 0 or "-" in flags else " " * missing + text
 
 
 def _integer(value: int, letter: str, flags: str, width: int, least_digits: int | None) -> str:
     """As C writes it, which Python's `%` does not."""
+    if letter == "d" and not flags and least_digits is None:
+        return _padded(str(value), flags, width)
     prefix = ""
     if letter in "di":
-        prefix = "-" if value < 0 else next((sign for sign in "+ " if sign in flags), "")
+        prefix = "-" if value < 0 else "".join([sign for sign in "+ " if sign in flags][:1])
     elif value < 0:
         value %= 2**32
     digits = format(abs(value), letter if letter in "oxX" else "d")

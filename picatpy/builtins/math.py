@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from itertools import compress
-from typing import Final, final
+from typing import Any, Final, final
 
 from picatpy.interpreter.runtime.arithmetic import apply_function, calculate, is_number
 from picatpy.interpreter.runtime.builtin import Builtin, Family
@@ -22,7 +22,7 @@ family = Family("math")
 class _OfOneNumber:
     def __init__(self, name: str) -> None:
         self.name: Final = name
-        self.function: Final = OF_ONE_NUMBER[name][0]
+        self.function: Final[Any] = int if name == "truncate" else OF_ONE_NUMBER[name][0]  # which is quicker
 
     def apply(self, x: Term) -> Term:
         if is_number(x):

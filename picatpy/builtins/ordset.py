@@ -7,9 +7,11 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.terms.errors import Mismatch
-from picatpy.terms.limits import STRIDE, check_size, poll
+from picatpy.terms.limits import STRIDE, check_size
 from picatpy.terms.lists import make_list
 from picatpy.terms.order import compare
 from picatpy.terms.types import NIL, Cons, Term, deref, is_atom
@@ -29,7 +31,7 @@ class _Merge:
     def __init__(self, first: Term, second: Term, wanted: int, stops_at_one: bool = False) -> None:
         self.kept: Final[list[Term]] = []
         self.first, self.second = first, second  # what is left of each
-        steps = 0
+        steps: i64 = 0
         while type(first) is Cons and type(second) is Cons and not (stops_at_one and self.kept):
             order = compare(first.head, second.head)
             if order > 0:
@@ -42,7 +44,6 @@ class _Merge:
                 self.kept.append(item)
             steps += 1
             if steps % STRIDE == 0:
-                poll()
                 check_size(steps)
         self.first, self.second = _rest(first, self.first), _rest(second, self.second)
 

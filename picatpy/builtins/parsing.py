@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from functools import reduce
-
+from picatpy.builtins.data_terms import data_term
 from picatpy.syntax.parser import parse_query
 from picatpy.syntax.source import Source, SourceError
 from picatpy.syntax.tree import Node
 from picatpy.terms.errors import error
-from picatpy.terms.lists import make_list, make_string
+from picatpy.terms.lists import make_list, make_string, right_nested
 from picatpy.terms.types import ARRAY, Struct, Term, Var, struct
 
 
 def term_from_text(content: str) -> tuple[Term, dict[str, Var]]:
     """The term, and its variables by name."""
     named: dict[str, Var] = {}
+    if (data := data_term(content)) is not None:
+        return data, named
     try:
         return _term(parse_query(Source("", content)), named), named
     except SourceError as problem:
@@ -40,7 +41,7 @@ def _term(node: Node, named: dict[str, Var]) -> Term:
         case "quote":
             return args[0]
         case "operation" if node.value in (",", ";"):
-            return _nested(node.value, args)
+            return right_nested(node.value, args)
         case "operation" | "call":
             return Struct(node.value, args) if args else node.value
         case "index":
@@ -50,9 +51,5 @@ def _term(node: Node, named: dict[str, Var]) -> Term:
         case "alias":
             return Struct("_$_as_pattern", args)
         case "comprehension":
-            return struct(f"_$_{node.value}_comp", args[0], _nested(",", args[1:]))
+            return struct(f"_$_{node.value}_comp", args[0], right_nested(",", args[1:]))
     raise SourceError(node.place, "a term cannot hold a loop or an `if`")
-
-
-def _nested(operator: str, parts: list[Term]) -> Term:
-    return reduce(lambda rest, part: struct(operator, part, rest), reversed(parts))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from mypy_extensions import i64
+
 from picatpy.builtins.lists import like
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.interpreter.runtime.conversions import Number
@@ -57,7 +59,7 @@ def sort_down_remove_dups(items: Term, key_index: int | None = None) -> Term:
 def _is_in_order(items: Term, wrong_way: int) -> bool:
     """A list is read only as far as its first pair that is out of order."""
     rest = items if type(items) is Cons else make_list(sequence(items))
-    cells = 0
+    cells: i64 = 0
     while type(rest) is Cons:
         item, rest = rest.head, deref(rest.tail)
         if type(rest) is Cons and compare(item, rest.head) == wrong_way:

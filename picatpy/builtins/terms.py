@@ -11,7 +11,7 @@ from picatpy.interpreter.runtime.machine import Machine
 from picatpy.terms import copying
 from picatpy.terms.errors import Mismatch, error
 from picatpy.terms.limits import check_size
-from picatpy.terms.lists import elements, make_list, new_variables, operands
+from picatpy.terms.lists import elements, make_list, new_variables, operands, right_nested
 from picatpy.terms.opaque import Opaque
 from picatpy.terms.order import compare
 from picatpy.terms.printing import write_text
@@ -232,7 +232,4 @@ def list_to_and(items: List) -> Term:
     """`[A, B, C]` as `(A, B, C)`."""
     if not items:
         raise Mismatch("list", make_list(items))
-    conjunction = items.pop()
-    while items:
-        conjunction = struct(",", items.pop(), conjunction)
-    return conjunction
+    return right_nested(",", items)

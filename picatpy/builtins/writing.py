@@ -7,7 +7,7 @@ from collections.abc import Callable
 from io import TextIOWrapper
 
 from picatpy.builtins.conversions import char_of
-from picatpy.builtins.formats import formatted
+from picatpy.builtins.formats import Formatter
 from picatpy.builtins.streams import Reader, Stream, Streams, writer
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.interpreter.runtime.conversions import Atom, Name, Raw, as_char, as_integer
@@ -15,7 +15,7 @@ from picatpy.interpreter.runtime.machine import Machine
 from picatpy.terms.errors import Mismatch, error
 from picatpy.terms.lists import leaves, text_or_none
 from picatpy.terms.printing import print_text, write_text
-from picatpy.terms.types import Term, struct
+from picatpy.terms.types import Cons, Term, struct
 
 io = Family("io")
 
@@ -112,12 +112,17 @@ def write_bytes(byte_or_list: Term) -> bool:
 
 
 def _write_formatted(first: Term, rest: tuple[Term, ...], show: Callable[[Term], str], source: str) -> bool:
-    has_stream = rest and (isinstance(first, Stream) or first in _STANDARD)
-    stream, template, *values = (first, *rest) if has_stream else ("stdout", first, *rest)
+    stream, template, values = "stdout", first, list(rest)
+    if type(first) is not Cons and rest and (isinstance(first, Stream) or first in _STANDARD):
+        stream, template = first, values.pop(0)
     spelled = text_or_none(template)
     if spelled is None:
         raise error(struct("invalid_format", template), source, "a format must be a string, not {}", template)
-    writer(stream).writelines(formatted(spelled, values, show, source))
+    file, formatter = writer(stream), Formatter(spelled, values, show, source)
+    try:
+        formatter.run()
+    finally:
+        file.write("".join(formatter.pieces))
     return True
 
 

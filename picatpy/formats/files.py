@@ -55,7 +55,7 @@ def text(path: str) -> str:
         return data.decode(encoding).removeprefix("\ufeff")
     except UnicodeDecodeError as problem:
         before = data[: problem.start].decode(encoding).removeprefix("\ufeff")
-        raise InputError(f"this is not {encoding.upper()} text", place(before, len(before))) from None
+        raise InputError(f"this is not {encoding.upper()} text", places(before)(len(before))) from None
 
 
 def _encoding(data: bytes) -> str:
@@ -67,15 +67,10 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def place(text: str, offset: int) -> str:
-    """The line and the column, each from 1."""
-    line, column = text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
-    return f"{line}:{column}"
-
-
 def places(text: str) -> Callable[[int], str]:
-    """Like `place`, without keeping the text, which would take a tenth of a large model's memory."""
-    starts = array("q", [0, *[found.end() for found in re.finditer("\n", text)]])
+    """Gives an offset's line and column. It does not keep the text, which is a tenth of a large model's memory."""
+    starts = array("q", [0])
+    starts.extend(map(re.Match.end, re.finditer("\n", text)))
 
     def place_of(offset: int) -> str:
         line = bisect_right(starts, offset)

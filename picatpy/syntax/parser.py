@@ -63,14 +63,17 @@ class _Parser:
         self.source = source
         self.is_program = is_program
         self.stream = TokenStream(source, is_program, max_nesting.get())
-        self.lr = copy(_blank_parser())
+        self.lr: Any = copy(_blank_parser())
         self.lr.errorfunc = self._reject
 
     def parse(self) -> Any:
         start = lex.LexToken()
         start.type, start.value = "QUERY", ""
         tokens = chain([] if self.is_program else [start], self.stream)
-        return self.lr.parse(lexer=self, tokenfunc=lambda: next(tokens, None))
+        try:
+            return self.lr.parse(lexer=self, tokenfunc=lambda: next(tokens, None))
+        finally:
+            self.lr = None  # the two refer to each other, and would wait for the collector
 
     def _accepts(self, kind: str) -> bool:
         """Whether this token could come next. LALR states list more than can, so run the reductions to see."""

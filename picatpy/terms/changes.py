@@ -6,6 +6,8 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from picatpy.terms.types import Cons, Map, Struct, Term
 
 
@@ -15,7 +17,7 @@ class Change:
     __slots__ = ("stamp",)
 
     def __init__(self, stamp: int) -> None:
-        self.stamp: Final = stamp
+        self.stamp: Final[i64] = stamp
 
     @abstractmethod
     def undo(self) -> None: ...
@@ -44,7 +46,7 @@ class Overwrite(Change):
     def __init__(self, stamp: int, old: Any, boundary: int) -> None:
         super().__init__(stamp)
         self.old: Final = old
-        self.boundary: Final = boundary  # the trail's, when it was made
+        self.boundary: Final[i64] = boundary  # the trail's, when it was made
 
     @abstractmethod
     def place(self) -> object:
@@ -58,7 +60,7 @@ class ArgumentOverwrite(Overwrite):
     def __init__(self, holder: Struct, position: int, boundary: int) -> None:
         super().__init__(holder.stamp, holder.args[position], boundary)
         self.holder: Final = holder
-        self.position: Final = position
+        self.position: Final[i64] = position
 
     def undo(self) -> None:
         self.holder.args[self.position] = self.old

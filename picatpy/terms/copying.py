@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import final
 
+from mypy_extensions import i64
+
 from picatpy.terms.keys import hash_key
 from picatpy.terms.limits import COMPILED, LEVELS_PER_STACK, STRIDE, check_size, poll, walk_deeper
 from picatpy.terms.types import PERMANENT, Cons, Map, Struct, Term, Var, deref
@@ -27,10 +29,10 @@ class Copier:
     def __init__(self, renamed: dict[Var, Term], tabled: set[object] | None = None) -> None:
         self.renamed = renamed
         self.tabled = tabled
-        self.cells = 0
-        self.next_check = STRIDE
+        self.cells: i64 = 0
+        self.next_check: i64 = STRIDE
 
-    def copy(self, term: Term, level: int = 1) -> Term:
+    def copy(self, term: Term, level: i64 = 1) -> Term:
         if type(term) is Var:
             term = deref(term)
         if type(term) is int or type(term) is str:
@@ -52,7 +54,7 @@ class Copier:
             return self.renamed[term]
         return self._copy_map(term, level) if type(term) is Map else term
 
-    def _copy_list(self, cell: Cons, level: int) -> Term:
+    def _copy_list(self, cell: Cons, level: i64) -> Term:
         first = last = Cons(cell.head, None)
         while True:
             if type(last.head) is not int and type(last.head) is not str:
@@ -69,7 +71,7 @@ class Copier:
             last.tail = following
             last = following
 
-    def _copy_map(self, table: Map, level: int) -> Map:
+    def _copy_map(self, table: Map, level: i64) -> Map:
         self._count(len(table.entries) + 1)
         copy = Map()
         for key, value in table.entries.values():

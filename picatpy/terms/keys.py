@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
+from mypy_extensions import i64
+
 from picatpy.terms.limits import LEVELS_PER_STACK, STRIDE, check_size, walk_deeper
 from picatpy.terms.order import map_as_list
 from picatpy.terms.types import Cons, Map, Struct, Term, Var, deref
@@ -33,7 +35,7 @@ def hash_key(term: Term) -> object:
     return tuple(key)
 
 
-def _write(term: Term, key: list[object], level: int) -> None:
+def _write(term: Term, key: list[object], level: i64) -> None:
     if level % LEVELS_PER_STACK == 0:
         walk_deeper(level, _write, term, key, level + 1)
         return
@@ -63,9 +65,9 @@ def _write(term: Term, key: list[object], level: int) -> None:
         key.append(term)
 
 
-def _write_elements(term: Term, key: list[object], level: int) -> Term:
+def _write_elements(term: Term, key: list[object], level: i64) -> Term:
     """Gives whatever ends the list."""
-    cells = 0
+    cells: i64 = 0
     while True:
         for _ in range(STRIDE):
             if type(term) is not Cons:

@@ -7,6 +7,8 @@ from contextvars import ContextVar
 from types import FunctionType
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from picatpy.terms.errors import PicatError, error
 from picatpy.terms.host import let_python_run, on_new_stack
 from picatpy.terms.types import struct, tick
@@ -19,8 +21,8 @@ DEFAULT_MAX_TERM_SIZE: Final = 30_000_000
 
 # A poll takes 40 ns, so one in 32 turns of a loop costs little, and is soon enough even if every turn is slow.
 _TURNS_PER_POLL: Final = 32
-STRIDE: Final = 4_096  # cells that a walk over a term takes between two calls of `check_size`
-LEVELS_PER_STACK: Final = 256  # of a term, before a recursive walk calls `walk_deeper`; they take under 64 KiB
+STRIDE: Final[i64] = 4_096  # cells that a walk over a term takes between two calls of `check_size`
+LEVELS_PER_STACK: Final[i64] = 256  # of a term, before a recursive walk calls `walk_deeper`; they take under 64 KiB
 _HUGE: Final = 2**61  # just within what compiled code keeps in a word
 _LEVELS_ALWAYS_ALLOWED: Final = 4_000_000
 _CELLS_PER_LEVEL: Final = 8  # a walk's stack for one level takes about as much memory as so many cells
@@ -32,7 +34,7 @@ max_term_size: Final = ContextVar("max_term_size", default=DEFAULT_MAX_TERM_SIZE
 @final
 class _Countdown:
     def __init__(self) -> None:
-        self.turns_left = _TURNS_PER_POLL
+        self.turns_left: i64 = _TURNS_PER_POLL
 
 
 _COUNTDOWN: Final = _Countdown()
@@ -40,8 +42,9 @@ _COUNTDOWN: Final = _Countdown()
 
 def poll() -> None:
     """Compiled loops call this on every turn: by themselves they would never notice Ctrl-C or a time limit."""
-    _COUNTDOWN.turns_left -= 1
-    if _COUNTDOWN.turns_left <= 0:
+    countdown = _COUNTDOWN
+    countdown.turns_left -= 1
+    if countdown.turns_left <= 0:
         _poll_now()
 
 
@@ -58,7 +61,7 @@ def poll_if_huge(number: int) -> None:
 
 
 def check_size(cells: int) -> None:
-    if cells < STRIDE:
+    if cells < int(STRIDE):
         poll()
     else:
         _poll_now()

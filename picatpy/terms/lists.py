@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
+from mypy_extensions import i64
+
 from picatpy.terms.errors import Mismatch
 from picatpy.terms.limits import COMPILED, LEVELS_PER_STACK, STRIDE, check_size, poll, walk_deeper
 from picatpy.terms.types import ARRAY, NIL, Cons, PackedText, Struct, Term, Var, deref, deref_packed, is_atom, packed
@@ -55,7 +57,7 @@ def split_list(term: Term) -> tuple[list[Term], Term]:
 
 def count_cells(term: Term) -> tuple[int, Term]:
     """The length of a list's spine, and whatever ends it."""
-    count = 0
+    count: i64 = 0
     while True:
         for passed in range(STRIDE):
             if type(term) is not Cons:
@@ -118,7 +120,7 @@ def leaves(term: Term) -> list[Term]:
     return found
 
 
-def _add_leaves(term: Term, found: list[Term], level: int) -> None:
+def _add_leaves(term: Term, found: list[Term], level: i64) -> None:
     if level % LEVELS_PER_STACK == 0:
         walk_deeper(level, _add_leaves, term, found, level + 1)
         return
@@ -161,6 +163,20 @@ def text_or_none(term: Term) -> str | None:
         check_size(len(chars))
 
 
+def integers_text(term: Term) -> str | None:
+    """Such as `[1,2]` or `{3}`, if that is all that the term is."""
+    term = deref(term)
+    items = sequence_or_none(term) if type(term) is Cons or type(term) is Struct else None
+    if items is None:
+        return None
+    texts: list[str] = []
+    for item in items:
+        if type(item) is not int:
+            return None
+        texts.append(str(item))
+    return "[" + ",".join(texts) + "]" if type(term) is Cons else "{" + ",".join(texts) + "}"
+
+
 def text(term: Term) -> str:
     found = text_or_none(term)
     if found is None:
@@ -179,3 +195,11 @@ def operands(term: Term, operator: str) -> list[Term]:
             check_size(len(parts))
     parts.append(term)
     return parts
+
+
+def right_nested(operator: str, parts: list[Term]) -> Term:
+    """The reverse of `operands`."""
+    nested = parts[-1]
+    for part in reversed(parts[:-1]):
+        nested = Struct(operator, [part, nested])
+    return nested

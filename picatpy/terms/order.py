@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from typing import Any, Final
 
+from mypy_extensions import i64
+
 from picatpy.terms.limits import COMPILED, LEVELS_PER_STACK, STRIDE, check_size, poll, walk_deeper
 from picatpy.terms.lists import make_list
 from picatpy.terms.types import ARRAY, Cons, Map, Struct, Term, Var, deref
@@ -29,12 +31,12 @@ def compare(a: Term, b: Term) -> int:
     return _compare(a, b, False, 1)
 
 
-def _compare(a: Term, b: Term, exact: bool, level: int) -> int:
+def _compare(a: Term, b: Term, exact: bool, level: i64) -> int:
     """Only if `exact` does an integer come before the real that equals it."""
     if level % LEVELS_PER_STACK == 0:
         deeper: int = walk_deeper(level, _compare, a, b, exact, level + 1)
         return deeper
-    cells = 0
+    cells: i64 = 0
     while True:
         if type(a) is Var:
             a = deref(a)
@@ -43,7 +45,7 @@ def _compare(a: Term, b: Term, exact: bool, level: int) -> int:
         if a is b:
             return 0
         if type(a) is int and type(b) is int:
-            return _sign(a - b)
+            return _order_of_integers(a, b)
         if type(a) is Cons and type(b) is Cons:
             if a.head is not b.head and (order := _compare(a.head, b.head, exact, level + 1)):
                 return order
@@ -59,6 +61,8 @@ def _compare(a: Term, b: Term, exact: bool, level: int) -> int:
             if not is_same_size:
                 return _sign(len(xs) - len(ys))
             a, b = xs[-1], ys[-1]
+        elif type(a) is float and type(b) is float and a != b:
+            return -1 if a < b else 1
         elif type(a) is Map and type(b) is Map:
             a, b = map_as_list(a), map_as_list(b)
         else:
@@ -102,6 +106,12 @@ def _rank(term: Term) -> int:
 
 def _arity(term: Struct) -> int:
     return _ARITY_OF_ARRAYS if term.name == ARRAY else len(term.args)
+
+
+def _order_of_integers(a: int, b: int) -> int:
+    if a == b:
+        return 0
+    return -1 if a < b else 1
 
 
 def _sign(difference: int) -> int:

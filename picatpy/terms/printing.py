@@ -8,7 +8,7 @@ from math import isfinite
 
 from picatpy.terms.copying import is_cyclic
 from picatpy.terms.limits import max_term_size, too_big
-from picatpy.terms.lists import joined_chars, operands, split_list, text_or_none
+from picatpy.terms.lists import integers_text, joined_chars, operands, split_list, text_or_none
 from picatpy.terms.types import ARRAY, NIL, NOT_A_VALUE, Cons, Map, Struct, Term, Var, deref
 
 # Loosest first. Picat prints its other operators (`//`, `++`, `::`...) as ordinary structures.
@@ -218,11 +218,13 @@ class ColumnPrinter(Printer):
 
 
 def _unquoted(term: Term, real: Callable[[float], str]) -> str:
-    """Most of what programs print is a number, an atom or a string, which needs no `Printer`."""
+    """Most of what programs print is a number, an atom, a string or a list of integers, which needs no `Printer`."""
     if string := text_or_none(term):
         return string
     term = deref(term)
-    return str(term) if type(term) is int or type(term) is str else Printer(real).text(term)
+    if type(term) is int or type(term) is str:
+        return str(term)
+    return integers_text(term) or Printer(real).text(term)
 
 
 def print_text(term: Term) -> str:
@@ -230,7 +232,7 @@ def print_text(term: Term) -> str:
 
 
 def write_text(term: Term) -> str:
-    return Writer().text(term)
+    return integers_text(term) or Writer().text(term)
 
 
 def to_string_text(term: Term) -> str:

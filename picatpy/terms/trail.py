@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from picatpy.terms.changes import ArgumentOverwrite, Change, Overwrite, Restoration
 from picatpy.terms.errors import Failure
 from picatpy.terms.limits import COMPILED, LEVELS_PER_STACK, STRIDE, check_size, poll, walk_deeper
@@ -23,12 +25,12 @@ class Trail:
 
     def __init__(self, wake: Callable[[Var], bool]) -> None:
         self.entries: list[Any] = []
-        self.boundary = 0
+        self.boundary: i64 = 0
         self.wake = wake  # told when an attributed variable has been bound; may refuse
         self._woken: list[Var] = []
         self._tidy_at = _UNTIDY
 
-    def undo(self, mark: int) -> None:
+    def undo(self, mark: i64) -> None:
         entries = self.entries
         while len(entries) > mark:
             entry = entries.pop()
@@ -38,7 +40,7 @@ class Trail:
                 change: Change = entry
                 change.undo()
 
-    def release(self, mark: int) -> None:
+    def release(self, mark: i64) -> None:
         """The choice point at this mark is gone: drop the latest entries, as far as only it needed them."""
         entries = self.entries
         while len(entries) > mark and not self._is_needed(entries[-1]):
@@ -131,11 +133,10 @@ class Trail:
             return self.bind(b, a)
         if self._woken:  # left by a unification that failed
             self._woken = []
-        if not self._unify(a, b, 1):
-            return False
-        if not self._woken:
-            return True
-        # Attributed variables hear of their bindings only once all are made.
+        return self._unify(a, b, 1) and (not self._woken or self._wake_all())
+
+    def _wake_all(self) -> bool:
+        """Attributed variables hear of their bindings only once all are made."""
         woken, self._woken = self._woken, []
         for var in woken:  # noqa: SIM110, since `all` would recurse on the C stack
             if not self.wake(var):
@@ -143,9 +144,16 @@ class Trail:
         return True
 
     def unify_all(self, terms: list[Term], values: list[Term]) -> bool:
+        if len(terms) != len(values):
+            return False
         if len(terms) == 1:
             return self.unify(terms[0], values[0])
-        return not terms or self.unify(Struct("", terms), Struct("", values))
+        if self._woken:  # left by a unification that failed
+            self._woken = []
+        for position in range(len(terms)):
+            if not self._unify(terms[position], values[position], 1):
+                return False
+        return not self._woken or self._wake_all()
 
     def unifiable(self, a: Term, b: Term) -> bool:
         outer, mark = self.boundary, len(self.entries)
@@ -157,10 +165,10 @@ class Trail:
         self.undo(mark)
         return unifies
 
-    def _unify(self, a: Term, b: Term, level: int) -> bool:
+    def _unify(self, a: Term, b: Term, level: i64) -> bool:
         if level % LEVELS_PER_STACK == 0:
             return bool(walk_deeper(level, self._unify, a, b, level + 1))
-        cells = 0
+        cells: i64 = 0
         while True:
             if type(a) is Var:
                 a = deref(a)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Final, TypeAlias, final
 
+from mypy_extensions import i64
+
 # Not a union: hot code tells terms apart with `type(x) is ...` on variables that it rebinds as it walks.
 Term: TypeAlias = Any
 
@@ -20,13 +22,13 @@ class Clock:
     """Stamps variables, structures, maps and choice points, so that the trail can tell which is the older."""
 
     def __init__(self) -> None:
-        self.now = 0
+        self.now: i64 = 0
 
 
 CLOCK: Final = Clock()
 
 
-def tick() -> int:
+def tick() -> i64:
     CLOCK.now = now = CLOCK.now + 1
     return now
 
@@ -40,7 +42,8 @@ class Var:
     def __init__(self) -> None:
         self.ref: Term = None
         self.attributes: Attributes | None = None
-        self.stamp = CLOCK.now = CLOCK.now + 1
+        CLOCK.now += 1
+        self.stamp: i64 = CLOCK.now
 
     @property
     def solver_variable(self) -> Any:
@@ -79,7 +82,7 @@ class Struct:
     def __init__(self, name: str, args: list[Term]) -> None:
         self.name: Final = name
         self.args: Final = args
-        self.stamp = CLOCK.now
+        self.stamp: i64 = CLOCK.now
 
 
 @final
@@ -91,7 +94,7 @@ class Map:
     def __init__(self, backtrackable: bool = True) -> None:
         self.entries: dict[object, tuple[Term, Term]] = {}
         self.backtrackable = backtrackable
-        self.stamp = CLOCK.now
+        self.stamp: i64 = CLOCK.now
 
     def pairs(self) -> list[Term]:
         return [Struct("=", [key, value]) for key, value in self.entries.values()]

@@ -46,7 +46,6 @@ def test_an_error_has_its_place_line_values_callers_and_hint(run):
         ("bp.c_GET_GC_TIME(_)", 2, "outside picatpy's subset"),
         ('println("a" + "b")', 2, "join strings with `++`"),
         ("size = 3", 2, "starts with a capital"),
-        ("debug", 2, "outside picatpy's subset"),
         ("X = 1, if X := 2 then true end", 2, "cannot be assigned inside a condition"),
         ("X = 1,\n[X]", 3, "a goal must stand here"),
         ("A = {1},\nA[1] = 2", 3, "`1 = 2` does not hold"),

@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import reduce
+from operator import or_
+
+from mypy_extensions import i64
 
 from picatpy.builtins.attributes import dvar
 from picatpy.builtins.constraints.items import is_sequence, items_of, raw_items, raw_leaves
@@ -10,7 +14,7 @@ from picatpy.builtins.constraints.posting import Posting
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
 from picatpy.terms.errors import Mismatch, PicatError, error
-from picatpy.terms.limits import check_size
+from picatpy.terms.limits import LEVELS_PER_STACK, check_size, walk_deeper
 from picatpy.terms.lists import sequence_or_none
 from picatpy.terms.types import ARRAY, Cons, Struct, Term, Var, deref, is_struct, struct
 
@@ -46,7 +50,7 @@ _AS_CONSTRAINT = {"=": "#=", "==": "#=", "!=": "#!=", "!==": "#!=", "<": "#<", "
 _AS_CONSTRAINT |= {",": "#/\\", ";": "#\\/", "not": "#~", "->": "#=>"}
 
 
-def expression(posting: Posting, term: Term) -> m.Term:
+def expression(posting: Posting, term: Term, level: i64 = 0) -> m.Term:
     while type(term) is Var:
         # For --explain a bound variable stays one, so that the constraint that bound it can be named.
         if term.ref is None or (posting.machine.notes_origins and dvar(term)):
@@ -55,39 +59,42 @@ def expression(posting: Posting, term: Term) -> m.Term:
     if type(term) is int:
         return term
     if type(term) is Struct:
-        return _compound(posting, term)
+        if (level + 1) % LEVELS_PER_STACK == 0:
+            deeper: m.Term = walk_deeper(level, _compound, posting, term, level + 1)
+            return deeper
+        return _compound(posting, term, level + 1)
     if type(term) is float and term.is_integer():
         return int(term)
     raise _invalid(term)
 
 
-def _compound(posting: Posting, term: Struct) -> m.Term:
+def _compound(posting: Posting, term: Struct, level: i64) -> m.Term:
     name, args = term.name, term.args
     if len(args) == 2:
         if name == "+" or name == "-":
-            return _sum(posting, term)
+            return _sum(posting, term, level)
         if name == "*":
-            left, right = expression(posting, args[0]), expression(posting, args[1])
+            left, right = expression(posting, args[0], level), expression(posting, args[1], level)
             return left * right if type(left) is int and type(right) is int else m.times(left, right)
         if (name == "#=" or name == "#!=") and (pairs := _paired(*args)) is not None:
-            equal = m.conjunction([expression(posting, struct("#=", *pair)) for pair in pairs])
+            equal = m.conjunction([expression(posting, struct("#=", *pair), level) for pair in pairs])
             return equal if name == "#=" else m.negation(equal)
         if name in _CONNECTIVES:
-            return _CONNECTIVES[name]([expression(posting, part) for part in chained(term)])
+            return _CONNECTIVES[name]([expression(posting, part, level) for part in chained(term)])
         if name in ("::", "in", "notin"):
-            members = [m.member(item, domain(args[1])) for item in collection(posting, args[0])]
+            members = [m.member(item, domain(args[1])) for item in collection(posting, args[0], level)]
             return m.conjunction(members if name != "notin" else [m.negation(member) for member in members])
         if name == "count":
-            return m.count(expression(posting, args[0]), collection(posting, args[1]))
+            return m.count(expression(posting, args[0], level), collection(posting, args[1], level))
     elif len(args) == 4 and name == "count":
-        count = m.count(expression(posting, args[0]), collection(posting, args[1]))
-        return relation(deref(args[2]))(count, expression(posting, args[3]))
+        count = m.count(expression(posting, args[0], level), collection(posting, args[1], level))
+        return relation(deref(args[2]))(count, expression(posting, args[3], level))
     elif len(args) == 1 and name in _OF_COLLECTION:
-        return _OF_COLLECTION[name](collection(posting, args[0]))
+        return _OF_COLLECTION[name](collection(posting, args[0], level))
     build = _OF_OPERANDS.get((name, len(args)))
     if build is None:
         raise _invalid(term)
-    return build(*[expression(posting, arg) for arg in args])
+    return build(*[expression(posting, arg, level) for arg in args])
 
 
 def _paired(left: Term, right: Term) -> list[tuple[Term, Term]] | None:
@@ -98,7 +105,7 @@ def _paired(left: Term, right: Term) -> list[tuple[Term, Term]] | None:
     return None if xs is None or ys is None or len(xs) != len(ys) else list(zip(xs, ys, strict=True))
 
 
-def _sum(posting: Posting, term: Term) -> m.Term:
+def _sum(posting: Posting, term: Term, level: i64) -> m.Term:
     """Along the left of the chain in a loop, since programs build long ones with `:=`."""
     parts = []
     while type(term) is Struct and len(term.args) == 2 and (term.name == "+" or term.name == "-"):
@@ -107,7 +114,7 @@ def _sum(posting: Posting, term: Term) -> m.Term:
     parts.append((1, term))
     terms, constant = [], 0
     for sign, part in reversed(parts):
-        operand = part if type(part) is int else expression(posting, part)
+        operand = part if type(part) is int else expression(posting, part, level)
         if type(operand) is int:
             constant += sign * operand
         else:
@@ -116,7 +123,8 @@ def _sum(posting: Posting, term: Term) -> m.Term:
 
 
 def chained(term: Struct) -> list[Term]:
-    parts, pending = [], [term]
+    parts: list[Term] = []
+    pending: list[Term] = [term]
     while pending:
         part = pending.pop()
         if is_struct(inner := deref(part), term.name, 2):
@@ -127,9 +135,9 @@ def chained(term: Struct) -> list[Term]:
     return parts
 
 
-def collection(posting: Posting, term: Term) -> list[m.Term]:
+def collection(posting: Posting, term: Term, level: i64 = 0) -> list[m.Term]:
     """The expressions in lists and arrays nested to any depth."""
-    return [item if type(item) is int else expression(posting, item) for item in raw_leaves(term)]
+    return [item if type(item) is int else expression(posting, item, level) for item in raw_leaves(term)]
 
 
 def vector(posting: Posting, term: Term) -> list[m.Term]:
@@ -156,7 +164,7 @@ def domain(term: Term) -> m.Domain:
     if is_struct(term, "..", 2):
         return m.Domain.span(_bound(term.args[0]), _bound(term.args[1]))
     if is_struct(term, "++", 2):
-        return domain(term.args[0]) | domain(term.args[1])
+        return reduce(or_, [domain(part) for part in chained(term)])
     values = sequence_or_none(term)
     if values is None:
         raise Mismatch("integer_list", term)

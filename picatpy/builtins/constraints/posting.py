@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar, Final, final
 
 from picatpy.builtins.constraints.binding import bind_fixed
 from picatpy.builtins.constraints.watching import Watcher
@@ -25,6 +25,7 @@ from picatpy.sat.errors import (
     UnboundedError,
 )
 from picatpy.sat.options import Options
+from picatpy.terms.changes import Change
 from picatpy.terms.errors import PicatError, error
 from picatpy.terms.lists import make_string
 from picatpy.terms.types import Var, deref, struct
@@ -58,7 +59,7 @@ class DomainVariable:
     """What a Picat variable holds of the solver's."""
 
     __slots__ = ("_posting", "listeners", "serial", "variable")
-    is_real = False
+    is_real: ClassVar[bool] = False
 
     def __init__(self, posting: Posting, variable: m.Var, serial: int) -> None:
         self._posting, self.variable, self.serial = posting, variable, serial
@@ -73,8 +74,20 @@ class DomainVariable:
         return self._posting.store.degree(self.variable)
 
 
+@final
+class _StoreChange(Change):
+    def __init__(self, store: Store, mark: int) -> None:
+        super().__init__(0)
+        self.store: Final = store
+        self.mark: Final = mark
+
+    def undo(self) -> None:
+        self.store.undo(self.mark)
+
+
+@final
 class Posting:
-    is_backtrackable = True
+    is_backtrackable: ClassVar[bool] = True
 
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
@@ -87,7 +100,7 @@ class Posting:
         self.settings = machine.service(SolverSettings)
         self.options = Options(**self.settings.options)
         self._explained: set[object] = set()
-        machine.on_solver_binding = lambda machine, var: machine.service(Posting).bound(var)
+        machine.on_solver_binding = _bound
 
     @property
     def store(self) -> Store:
@@ -118,14 +131,27 @@ class Posting:
         self.trail.assign(self, "has_listeners", True)
 
     def post(self, constraint: m.Term) -> bool:
-        return self.change(self._store.post, constraint, self.machine.origin)
+        mark = self._mark()
+        return self._settle(mark, self._store.post(constraint, self.machine.origin))
+
+    def confine(self, variable: m.Var, lo: int | None, hi: int | None, inside: bool) -> bool:
+        mark = self._mark()
+        return self._settle(mark, self._store.confine(variable, lo, hi, inside))
 
     def change(self, operation: Callable[..., bool], *args: Any) -> bool:
         """Run an operation on the store, to be undone on backtracking, and bind the variables that it fixes."""
+        mark = self._mark()
+        return self._settle(mark, operation(*args))
+
+    def _mark(self) -> int:
         store = self.store
         mark = store.mark()
-        self.trail.on_undo(store.undo, mark)
-        if not operation(*args):
+        if self.trail.boundary:
+            self.trail.entries.append(_StoreChange(store, mark))
+        return mark
+
+    def _settle(self, mark: int, is_consistent: bool) -> bool:
+        if not is_consistent:
             self.explain()
             return False
         return self.follow(mark) and (self.reals is None or bool(self.reals.settle()))
@@ -142,7 +168,7 @@ class Posting:
 
         If it is known which cells may have changed, they are quicker to go through than the trail.
         """
-        events = self._events(mark) if self.has_listeners else ()
+        events = self._events(mark) if self.has_listeners else []
         if not bind_fixed(self.trail, self._store.fixed_since(mark) if cells is None else cells):
             return False
         for old, new, listeners in events:
@@ -162,7 +188,7 @@ class Posting:
             return bool(held.bound(value))
         if type(value) is int:
             if not self.machine.notes_origins:
-                return self.change(store.confine, held.variable, value, value, True)
+                return self.confine(held.variable, value, value, True)
             domain = store.domain(held.variable)
             return domain.lo == value == domain.hi or self.change(
                 store.assign, held.variable, value, self.machine.origin
@@ -193,3 +219,7 @@ class Posting:
             posts = [post for post in posts if post[1] is not None] + self.reals.history
         origins = watcher.run(lambda: minimal_conflict(posts, store.declared, watcher.options, watcher.monitor))
         self.settings.observer.conflict(origin, [each for each in origins if each is not None])
+
+
+def _bound(machine: Machine, var: Var) -> bool:
+    return machine.service(Posting).bound(var)

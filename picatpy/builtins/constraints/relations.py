@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Final, final
+
 from picatpy.builtins.constraints.expressions import RELATIONS, expression
 from picatpy.builtins.constraints.items import is_sequence
 from picatpy.builtins.constraints.posting import Posting, constraint_family
+from picatpy.interpreter.runtime.builtin import Builtin
 from picatpy.interpreter.runtime.conversions import Raw
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.sat import model as m
@@ -35,10 +38,9 @@ def post_relation(machine: Machine, name: str, operands: list[Raw]) -> bool:
     if type(left) is int and type(right) is int:
         return ((lo is None or left >= right) and (hi is None or left <= right)) == inside
     if type(left) is int and type(right) is m.Var:
-        left, right, lo, hi = right, left, hi, lo
+        return posting.confine(right, None if hi is None else left, None if lo is None else left, inside)
     if type(left) is m.Var and type(right) is int:
-        lo, hi = None if lo is None else right, None if hi is None else right
-        return posting.change(posting.store.confine, left, lo, hi, inside)
+        return posting.confine(left, None if lo is None else right, None if hi is None else right, inside)
     return posting.post(RELATIONS[name](left, right))
 
 
@@ -58,14 +60,6 @@ def negation(machine: Machine, constraint: Raw) -> bool:
     return post_relation(machine, "#~", [constraint])
 
 
-def _declare(name: str, description: str) -> None:
-    def binary(machine: Machine, left: Raw, right: Raw) -> bool:
-        return post_relation(machine, name, [left, right])
-
-    binary.__doc__ = description
-    constraints.predicate(name)(binary)
-
-
 DESCRIPTIONS = {
     "#!=": "The two expressions differ.",
     "#<": "Left is less than Right.",
@@ -79,5 +73,19 @@ DESCRIPTIONS = {
     "#=>": "If Left holds, so does Right.",
     "#<=>": "Both constraints hold, or neither.",
 }
+
+
+@final
+class _Relation:
+    def __init__(self, name: str) -> None:
+        self.name: Final = name
+
+    def post(self, machine: Machine, left: Raw, right: Raw) -> bool:
+        return post_relation(machine, self.name, [left, right])
+
+
 for _name, _description in DESCRIPTIONS.items():
-    _declare(_name, _description)
+    _builtin = Builtin(constraints, _name, "predicate", _Relation(_name).post)
+    _builtin.parameters, _builtin.description = [("left", "Raw"), ("right", "Raw")], _description
+    _builtin.takes_machine = True
+    constraints.add(_builtin, 2, 2)

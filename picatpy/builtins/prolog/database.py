@@ -16,8 +16,8 @@ from picatpy.syntax.source import NOWHERE
 from picatpy.syntax.tree import Node, Rule, variable
 from picatpy.terms.copying import copy_term
 from picatpy.terms.errors import Mismatch, error, indicator
+from picatpy.terms.limits import LEVELS_PER_STACK, poll, walk_deeper
 from picatpy.terms.lists import operands, sequence_or_none
-from picatpy.terms.opaque import Opaque
 from picatpy.terms.types import Cons, Struct, Term, deref, is_atom, is_struct, struct
 
 bp = Family("bp")
@@ -26,12 +26,19 @@ Indicator = tuple[str, int]
 
 
 class StoredClause:
-    __slots__ = ("is_removed", "key", "term")
+    __slots__ = ("body", "head", "is_removed", "key")
 
     def __init__(self, head: Term, body: Term) -> None:
-        self.term = copy_term(struct(":-", head, body))
+        self.head, self.body = _copied(head, body)
         self.key = _first_key(head)
         self.is_removed = False
+
+
+def _copied(head: Term, body: Term) -> tuple[Term, Term]:
+    if type(body) is str:
+        return copy_term(head), body
+    both: Struct = copy_term(Struct(":-", [head, body]))
+    return both.args[0], both.args[1]
 
 
 class DynamicPredicate:
@@ -42,8 +49,12 @@ class DynamicPredicate:
         self._by_key: dict[object, list[StoredClause]] = {}
 
     def add(self, clause: StoredClause, at_front: bool) -> None:
-        for clauses in (self.clauses, self._by_key.setdefault(clause.key, [])):
-            clauses.insert(0 if at_front else len(clauses), clause)
+        self.clauses.insert(0 if at_front else len(self.clauses), clause)
+        alike = self._by_key.get(clause.key)
+        if alike is None:
+            self._by_key[clause.key] = [clause]
+        else:
+            alike.insert(0 if at_front else len(alike), clause)
 
     def remove(self, clause: StoredClause) -> None:
         clause.is_removed = True
@@ -75,7 +86,8 @@ class Database:
 
     def declared(self, name: str, arity: int) -> DynamicPredicate:
         """From the first time on, `bp.name(...)` calls its clauses."""
-        if (name, arity) not in self.predicates:
+        predicate = self.predicates.get((name, arity))
+        if predicate is None:
             key, loader = (name, arity, False), self._linker.loader
             if is_construct(key) or loader.find(key, self._module, self._module) is not None:
                 kind = struct("permission_error", "modify", "static_procedure", indicator(name, arity))
@@ -84,9 +96,9 @@ class Database:
             body = Node("call", "call_clauses", [Node("quote", None, [head], NOWHERE)], NOWHERE)
             definition = self._module.members[key] = Definition(key, self._module)
             definition.rules, definition.is_volatile = [Rule(head, None, None, "=>", body)], True
-            self.predicates[name, arity] = DynamicPredicate()
+            predicate = self.predicates[name, arity] = DynamicPredicate()
             self._linker.forget_replaced()
-        return self.predicates[name, arity]
+        return predicate
 
     def abolish(self, name: str, arity: int) -> None:
         if (predicate := self.predicates.pop((name, arity), None)) is not None:
@@ -112,7 +124,8 @@ def _head_and_body(clause: Term) -> tuple[Term, Term]:
 
 def _add(machine: Machine, clause: Term, at_front: bool) -> bool:
     head, body = _head_and_body(clause)
-    machine.service(Database).declared(*_indicator(head)).add(StoredClause(head, body), at_front)
+    name, arity = _indicator(head)
+    machine.service(Database).declared(name, arity).add(StoredClause(head, body), at_front)
     return True
 
 
@@ -134,7 +147,7 @@ def _each_clause(machine: Machine, head: Term, use: Callable[[StoredClause, Term
     clauses = [] if predicate is None else predicate.candidates(head)
     for clause in clauses:
         if not clause.is_removed:
-            copied_head, body = copy_term(clause.term).args
+            copied_head, body = _copied(clause.head, clause.body)
             outcome = machine.unify(head, copied_head) and use(clause, body)
             if outcome is None or clause is clauses[-1]:
                 return bool(outcome)
@@ -167,15 +180,17 @@ def retract_all(machine: Machine, head: Term) -> bool:
     """Removes every clause whose head unifies with Head."""
     predicate = machine.service(Database).declared(*_indicator(head))
     for clause in predicate.candidates(head):
-        if machine.trail.unifiable(head, clause.term.args[0]):
+        poll()
+        if machine.trail.unifiable(head, clause.head):
             predicate.remove(clause)
     return True
 
 
-class _Choosing(Opaque):
+class _Choosing:
     """One call's choice among its clauses."""
 
-    is_cut = False
+    def __init__(self) -> None:
+        self.is_cut = False
 
 
 @bp.nondeterministic("body_to_run", private=True)
@@ -189,12 +204,14 @@ def body_to_run(machine: Machine, head: Term, body: Term) -> Alternatives:
     return _each_clause(machine, head, use)
 
 
-def _with_cuts(body: Term, choosing: _Choosing) -> Term:
+def _with_cuts(body: Term, choosing: _Choosing, level: int = 1) -> Term:
+    if level % LEVELS_PER_STACK == 0:
+        return walk_deeper(level, _with_cuts, body, choosing, level + 1)
     body = deref(body)
     if is_struct(body, ",", 2) or is_struct(body, ";", 2):
-        return Struct(body.name, [_with_cuts(part, choosing) for part in body.args])
+        return Struct(body.name, [_with_cuts(part, choosing, level + 1) for part in body.args])
     if is_struct(body, "->", 2):
-        return struct("->", body.args[0], _with_cuts(body.args[1], choosing))
+        return struct("->", body.args[0], _with_cuts(body.args[1], choosing, level + 1))
     return struct(",", "!", struct("cut_clauses", choosing)) if is_atom(body, "!") else body
 
 

@@ -24,7 +24,7 @@ def read(text: str) -> Program:
         document = json.loads(text, parse_int=limits.integer, object_pairs_hook=_object)
     except json.JSONDecodeError as problem:
         message = problem.msg.removesuffix(" at").removesuffix(" starting")
-        raise InputError(message[:1].lower() + message[1:], files.place(text, problem.pos)) from None
+        raise InputError(message[:1].lower() + message[1:], files.places(text)(problem.pos)) from None
     except RecursionError:
         raise UnsupportedError(f"the nesting is more than {limits.MAX_NESTING} deep") from None
     return _Reader().program(document)

@@ -189,6 +189,8 @@ class Compare(TwoOperands):
             if self.is_numeric:
                 holds = self.on_numbers(x, y) if is_number(x) and is_number(y) else calculate(self.name, [x, y])
                 return holds is True
+            if x is y:
+                return self.if_equal
             if type(x) is not Var and type(y) is not Var and type(x) is not type(y):
                 return not self.if_equal
             are_atomic = type(x) is type(y) and (type(x) is int or type(x) is str)

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from types import MethodType
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.nodes.values import Constant
 from picatpy.interpreter.runtime.builtin import Builtin
 from picatpy.interpreter.runtime.conversions import Conversion
@@ -20,7 +22,7 @@ from picatpy.terms.types import Term, Var, deref
 class Dereferenced(Executable):
     def __init__(self, value: Executable) -> None:
         self.value: Final = value
-        self.slot: Final = value.slot_read()
+        self.slot: Final[i64] = value.slot_read()
 
     def run(self, frame: Frame) -> Term:
         term = frame[self.slot] if self.slot >= 0 else self.value.run(frame)
@@ -35,7 +37,7 @@ class Converted(Executable):
         self, value: Executable, convert: Conversion, ready: type | None, builtin: Builtin, site: Site
     ) -> None:
         self.value: Final = value
-        self.slot: Final = value.slot_read()
+        self.slot: Final[i64] = value.slot_read()
         self.convert: Final = convert
         self.ready: Final[object] = ready
         self.builtin: Final = builtin

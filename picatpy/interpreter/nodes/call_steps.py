@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.nodes.builtins import CallBuiltin
 from picatpy.interpreter.nodes.calls import NoRuleApplies
 from picatpy.interpreter.nodes.steps import Linked, Proceed
@@ -34,7 +36,7 @@ class CallStep(Linked):
         self.procedure: Final = procedure
         self.operands: Final = operands_of(args)
         self.site: Final = site
-        self.weight: Final = weight
+        self.weight: Final[i64] = weight
 
     def run(self, frame: Frame) -> Step | None:
         machine, outer = self.machine, self.machine.continuation
@@ -126,7 +128,7 @@ class TryRules(Step):
         frame[-1] = machine.height
         return self.first_that_applies(self.index.select(frame), 0, frame)
 
-    def first_that_applies(self, rules: list[ReadyRule], first: int, frame: Frame) -> Step | None:
+    def first_that_applies(self, rules: list[ReadyRule], first: i64, frame: Frame) -> Step | None:
         # No rule changes an argument, and all that held an earlier rule's slots is gone, so the frame is reused.
         any_applied = first > 0
         for number in range(first, len(rules)):
@@ -146,7 +148,7 @@ class TryRules(Step):
             self.otherwise.run(frame)
         return None
 
-    def _starts(self, rule: ReadyRule, rules: list[ReadyRule], following: int, frame: Frame) -> bool:
+    def _starts(self, rule: ReadyRule, rules: list[ReadyRule], following: i64, frame: Frame) -> bool:
         """Most rules that fail do so at their start, so the choice point is made only once that has held."""
         machine, trail = self.machine, self.machine.trail
         outer, mark = trail.boundary, len(trail.entries)
@@ -172,11 +174,11 @@ class TryRules(Step):
 class _LaterRules(ChoicePoint):
     __slots__ = ("first", "origin", "rules")
 
-    def __init__(self, origin: TryRules, frame: Frame, rules: list[ReadyRule], first: int) -> None:
+    def __init__(self, origin: TryRules, frame: Frame, rules: list[ReadyRule], first: i64) -> None:
         super().__init__(frame)
         self.origin: Final = origin
         self.rules: Final = rules
-        self.first: Final = first
+        self.first: Final[i64] = first
 
     def retry(self) -> Step | None:
         self.origin.machine.pop()

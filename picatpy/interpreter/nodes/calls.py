@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.nodes.values import ManyOperands, filled, operands_of
 from picatpy.interpreter.runtime.faults import located
 from picatpy.interpreter.runtime.index import Index
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.interpreter.runtime.procedure import Callee, Dispatcher, Procedure, Waiting
+from picatpy.interpreter.runtime.procedure import Callee, Dispatcher, Procedure
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import Executable
 from picatpy.interpreter.runtime.tabling import CallTable
@@ -27,7 +29,7 @@ class CallProcedure(Executable):
         self.procedure: Final = procedure
         self.operands: Final = operands_of(args)
         self.site: Final = site
-        self.weight: Final = weight
+        self.weight: Final[i64] = weight
 
     def run(self, frame: Frame) -> Any:
         # The hottest node of all, so `filled` and `Procedure.run` are written out for the plain build.
@@ -80,18 +82,18 @@ class LastCall(Executable):
 
 @final
 class LastCallButOne(Executable):
-    """The operation runs later, on a frame of just its other operand and the call's value."""
+    """The operation runs later: see `Callee`."""
 
     def __init__(self, call: LastCall, operand: Executable, operation: Executable, site: Site) -> None:
         self.call: Final = call
         self.operand: Final = operand
-        self.operation: Final = operation
-        self.site: Final = site
+        self.callee: Final = Callee(call.procedure, site, operation)
 
     def run(self, frame: Frame) -> Any:
-        waiting = Waiting(self.call.callee, self.operand.run(frame), self.operation, self.site)
+        operand = self.operand.run(frame)
         inner: Frame = self.call.run(frame)
-        inner[-1] = waiting
+        self.callee.operand = operand
+        inner[-1] = self.callee
         return inner
 
 
@@ -169,8 +171,7 @@ class TabledAnswer(Executable):
         self.table: Final = table
 
     def run(self, frame: Frame) -> Any:
-        subgoal, wanted = self.table.subgoal(frame)
-        outcome = self.table.give(subgoal, 0, wanted) if subgoal.answers else False
+        outcome = self.table.only_answer(frame)
         if outcome is False:
             self.table.machine.failure = None
         return outcome

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.runtime.depth import Depth
 from picatpy.interpreter.runtime.faults import located
 from picatpy.interpreter.runtime.machine import Machine
@@ -112,7 +114,7 @@ class Mark(Executable):
 
     def __init__(self, machine: Machine, slot: int) -> None:
         self.machine: Final = machine
-        self.slot: Final = slot
+        self.slot: Final[i64] = slot
 
     def run(self, frame: Frame) -> Any:
         frame[self.slot] = self.machine.height

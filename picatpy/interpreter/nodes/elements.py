@@ -25,6 +25,8 @@ class ReadElement(TwoOperands):
     def run(self, frame: Frame) -> Term:
         compound = frame[self.left_slot] if self.left_slot >= 0 else self.left.run(frame)
         position = frame[self.right_slot] if self.right_slot >= 0 else self.right.run(frame)
+        if type(compound) is Var:
+            compound = deref(compound)
         if type(compound) is Struct and type(position) is int and 0 < position <= len(compound.args):
             item = compound.args[position - 1]
         else:

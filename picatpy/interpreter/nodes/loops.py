@@ -5,6 +5,9 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
+from picatpy.interpreter.runtime.boxes import boxed, prepare_boxes
 from picatpy.interpreter.runtime.faults import ARRIVING_ANYWHERE, located, located_if_first
 from picatpy.interpreter.runtime.ranges import members, numbers, rest_of, size_of
 from picatpy.interpreter.runtime.sites import Frame, Site
@@ -13,6 +16,9 @@ from picatpy.terms.errors import PicatError
 from picatpy.terms.limits import COMPILED, check_size, poll
 from picatpy.terms.lists import elements, make_list
 from picatpy.terms.types import NIL, Cons, Term, deref
+
+_WORD_LIMIT: Final = 1 << 61
+_LONG_LOOP: Final = 256  # turns, after which its numbers are worth boxing once and for all
 
 
 @final
@@ -59,10 +65,10 @@ class Loop(Executable):
     """
 
     def __init__(self, slot: int, test: Executable | None, body: Executable, stop: int, site: Site) -> None:
-        self.slot: Final = slot
+        self.slot: Final[i64] = slot
         self.test: Final = test
         self.body: Final = body
-        self.stop: Final = stop
+        self.stop: Final[i64] = stop
         self.site: Final = site
         self.adds_cells: Final = test is None and isinstance(body, Collect)
 
@@ -97,6 +103,10 @@ class Loop(Executable):
             raise located(problem, self.site, frame) from None
 
 
+def _is_word(term: Term) -> bool:
+    return type(term) is int and -_WORD_LIMIT < term < _WORD_LIMIT
+
+
 @final
 class ForRange(Loop):
     def __init__(
@@ -109,16 +119,20 @@ class ForRange(Loop):
         source = self.source
         first, step, last = deref(source.first.run(frame)), deref(source.step.run(frame)), deref(source.last.run(frame))
         # Python's own `range` is the quicker unless this is compiled.
-        if not COMPILED or type(first) is not int or type(step) is not int or type(last) is not int or step == 0:
+        if not (COMPILED and _is_word(first) and _is_word(step) and _is_word(last)) or step == 0:
             return self.over(source.numbers(first, step, last, frame), frame)
         slot, test, body = self.slot, self.test, self.body
-        count = (last - first) // step + 1
+        number: i64 = first
+        stride: i64 = step
+        end: i64 = last
+        count = end - number + 1 if stride == 1 else (end - number) // stride + 1
         if self.adds_cells:
             self.check_size(count, frame)
-        number, stride = first, step
+        if count > _LONG_LOOP:
+            prepare_boxes(max(number, end))
         for _ in range(count):
             poll()
-            frame[slot] = number
+            frame[slot] = boxed(number)
             if (test is None or test.run(frame) is not False) and body.run(frame) is False:
                 return self.ended_by_break(frame)
             number += stride
@@ -189,9 +203,9 @@ class Collect(Executable):
     """Adds an element to a comprehension, whose list is built backwards in a slot."""
 
     def __init__(self, slot: int, item: Executable) -> None:
-        self.slot: Final = slot
+        self.slot: Final[i64] = slot
         self.item: Final = item
-        self.item_slot: Final = item.slot_read()
+        self.item_slot: Final[i64] = item.slot_read()
 
     def run(self, frame: Frame) -> Any:
         item = frame[self.item_slot] if self.item_slot >= 0 else self.item.run(frame)
@@ -204,7 +218,7 @@ class Collected(Executable):
     """A comprehension's list, turned the right way round in place."""
 
     def __init__(self, slot: int) -> None:
-        self.slot: Final = slot
+        self.slot: Final[i64] = slot
 
     def run(self, frame: Frame) -> Term:
         done: Term = NIL
@@ -221,7 +235,7 @@ class CollectedCopy(Executable):
     """The same where backtracking may need the cells again."""
 
     def __init__(self, slot: int) -> None:
-        self.slot: Final = slot
+        self.slot: Final[i64] = slot
 
     def run(self, frame: Frame) -> Term:
         return make_list(elements(frame[self.slot])[::-1])

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.nodes.values import TwoOperands
 from picatpy.interpreter.runtime.faults import located
 from picatpy.interpreter.runtime.machine import Machine
@@ -79,7 +81,7 @@ class Match(Executable):
 
     def __init__(self, trail: Trail, source: int, builder: Executable | None) -> None:
         self.trail: Final = trail
-        self.source: Final = source
+        self.source: Final[i64] = source
         self.builder: Final = builder
 
     def binds(self, term: Term, frame: Frame) -> bool:
@@ -129,8 +131,8 @@ class MatchCell(Match):
         self, trail: Trail, source: int, builder: Executable | None, slots: list[int], parts: Executable | None
     ) -> None:
         super().__init__(trail, source, builder)
-        self.head: Final = slots[0]
-        self.tail: Final = slots[1]
+        self.head: Final[i64] = slots[0]
+        self.tail: Final[i64] = slots[1]
         self.parts: Final = parts
 
     def run(self, frame: Frame) -> Any:
@@ -171,9 +173,11 @@ class MatchStruct(Match):
             return self.binds(term, frame)
         if len(term.args) != len(self.slots) or term.name != self.name:
             return False
-        position = 0
+        position: i64 = 0
+        args = term.args
+        slot: i64
         for slot in self.slots:
-            frame[slot] = term.args[position]
+            frame[slot] = args[position]
             position += 1  # noqa: SIM113, since `enumerate` costs the plain build a third of the match
         parts = self.parts
         return True if parts is None else parts.run(frame)

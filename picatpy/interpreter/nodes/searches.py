@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.runtime.faults import located, trace_of
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.sites import Frame, Site
@@ -38,7 +40,7 @@ class FindAll(Executable):
     def __init__(self, machine: Machine, goal: Step, slot: int, counts: bool, site: Site) -> None:
         self.machine: Final = machine
         self.goal: Final = goal
-        self.slot: Final = slot
+        self.slot: Final[i64] = slot
         self.counts: Final = counts
         self.site: Final = site
 
@@ -57,8 +59,8 @@ class FindAll(Executable):
 @final
 class KeepAnswer(Step):
     def __init__(self, answers: int, answer: int) -> None:
-        self.answers: Final = answers
-        self.answer: Final = answer
+        self.answers: Final[i64] = answers
+        self.answer: Final[i64] = answer
 
     def run(self, frame: Frame) -> Step | None:
         found: list[Term] = frame[self.answers]
@@ -71,7 +73,7 @@ class KeepAnswer(Step):
 @final
 class CountAnswer(Step):
     def __init__(self, answers: int) -> None:
-        self.answers: Final = answers
+        self.answers: Final[i64] = answers
 
     def run(self, frame: Frame) -> Step | None:
         found: list[int] = frame[self.answers]

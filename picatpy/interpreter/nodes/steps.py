@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.nodes.loops import Range, members_at, rest_at
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.procedure import Procedure
@@ -36,7 +38,7 @@ class Proceed(Step):
     def leave(self, frame: Frame) -> None:
         """Unless a choice point has been left since the call began, nothing needs its frame."""
         if self.procedure is not None:
-            height_at_start: int = frame[-1]
+            height_at_start: i64 = frame[-1]
             if height_at_start == self.machine.height:
                 self.procedure.recycle(frame)
 
@@ -102,7 +104,7 @@ class _OtherBranch(ChoicePoint):
 class Cut(Linked):
     def __init__(self, machine: Machine, mark: int, after: Step) -> None:
         super().__init__(machine, after)
-        self.mark: Final = mark
+        self.mark: Final[i64] = mark
 
     def run(self, frame: Frame) -> Step | None:
         self.machine.cut(frame[self.mark])
@@ -113,7 +115,7 @@ class Cut(Linked):
 class GiveResult(Linked):
     def __init__(self, machine: Machine, slot: int, after: Step) -> None:
         super().__init__(machine, after)
-        self.slot: Final = slot
+        self.slot: Final[i64] = slot
 
     def run(self, frame: Frame) -> Step | None:
         self.machine.result = frame[self.slot]
@@ -124,7 +126,7 @@ class GiveResult(Linked):
 class TakeResult(Linked):
     def __init__(self, machine: Machine, slot: int, after: Step) -> None:
         super().__init__(machine, after)
-        self.slot: Final = slot
+        self.slot: Final[i64] = slot
 
     def run(self, frame: Frame) -> Step | None:
         frame[self.slot] = self.machine.result
@@ -136,9 +138,9 @@ class NextElement(Step):
     """One turn of a `foreach`. `cursor` holds a list's cell, or a sequence with its size and a position in it."""
 
     def __init__(self, cursor: int, slot: int, stop: int, site: Site, after: Step) -> None:
-        self.cursor: Final = cursor
-        self.slot: Final = slot
-        self.stop: Final = stop
+        self.cursor: Final[i64] = cursor
+        self.slot: Final[i64] = slot
+        self.stop: Final[i64] = stop
         self.site: Final = site
         self.after: Final = after
         self.body: Step = FINISH  # set afterwards, since it leads back here
@@ -184,7 +186,7 @@ class EnterCatch(Linked):
     def __init__(self, machine: Machine, ball: Executable, level: int, goal: Step, handler: Step) -> None:
         super().__init__(machine, goal)
         self.ball: Final = ball
-        self.level: Final = level
+        self.level: Final[i64] = level
         self.handler: Final = handler
 
     def run(self, frame: Frame) -> Step | None:
@@ -200,7 +202,7 @@ class EnterCatch(Linked):
 class LeaveCatch(Linked):
     def __init__(self, machine: Machine, level: int, after: Step) -> None:
         super().__init__(machine, after)
-        self.level: Final = level
+        self.level: Final[i64] = level
 
     def run(self, frame: Frame) -> Step | None:
         machine, outer = self.machine, self.machine.continuation.outer

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.runtime.sites import Frame
 from picatpy.interpreter.runtime.states import Executable
 from picatpy.terms.lists import make_list
@@ -22,12 +24,12 @@ class Constant(Executable):
 @final
 class Slot(Executable):
     def __init__(self, slot: int) -> None:
-        self.slot: Final = slot
+        self.slot: Final[i64] = slot
 
     def run(self, frame: Frame) -> Term:
         return frame[self.slot]
 
-    def slot_read(self) -> int:
+    def slot_read(self) -> i64:
         return self.slot
 
 
@@ -36,8 +38,8 @@ class Fresh(Executable):
     """A new variable. It is kept in `spare` too, for a `Shorten` that may have to run more than once."""
 
     def __init__(self, slot: int, spare: int) -> None:
-        self.slot: Final = slot
-        self.spare: Final = spare
+        self.slot: Final[i64] = slot
+        self.spare: Final[i64] = spare
 
     def run(self, frame: Frame) -> Term:
         frame[self.slot] = frame[self.spare] = var = Var()
@@ -49,8 +51,8 @@ class Shorten(Executable):
     """A call has just bound the variable in `source`: from here on the slot holds the value itself."""
 
     def __init__(self, slot: int, source: int) -> None:
-        self.slot: Final = slot
-        self.source: Final = source
+        self.slot: Final[i64] = slot
+        self.source: Final[i64] = source
 
     def run(self, frame: Frame) -> Any:
         frame[self.slot] = deref(frame[self.source])
@@ -60,7 +62,7 @@ class Shorten(Executable):
 @final
 class SetSlot(Executable):
     def __init__(self, slot: int, value: Executable) -> None:
-        self.slot: Final = slot
+        self.slot: Final[i64] = slot
         self.value: Final = value
 
     def run(self, frame: Frame) -> Any:
@@ -74,8 +76,8 @@ class TwoOperands(Executable):
     def __init__(self, left: Executable, right: Executable) -> None:
         self.left: Final = left
         self.right: Final = right
-        self.left_slot: Final = left.slot_read()
-        self.right_slot: Final = right.slot_read()
+        self.left_slot: Final[i64] = left.slot_read()
+        self.right_slot: Final[i64] = right.slot_read()
 
 
 @final
@@ -93,9 +95,9 @@ class Operand:
     __slots__ = ("node", "position", "slot")
 
     def __init__(self, position: int, node: Executable) -> None:
-        self.position: Final = position
+        self.position: Final[i64] = position
         self.node: Final = node
-        self.slot: Final = node.slot_read()
+        self.slot: Final[i64] = node.slot_read()
 
 
 def operands_of(nodes: list[Executable]) -> list[Operand]:

@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import TypeVar
 
-from picatpy.interpreter.nodes import arithmetic, control, elements, loops, searches, values
+from picatpy.interpreter.nodes import arithmetic, control, elements, loops, searches, values, words
+from picatpy.interpreter.nodes.appending import Append
 from picatpy.interpreter.nodes.patterns import MatchFact
 from picatpy.interpreter.nodes.steps import Proceed
 from picatpy.interpreter.resolve import build_calls, build_patterns
+from picatpy.interpreter.resolve.build_words import word_for
 from picatpy.interpreter.resolve.builder import NodeBuilder, in_turn
 from picatpy.interpreter.resolve.code import Code, Kind, needed, sequence
 from picatpy.interpreter.runtime.states import NO_SLOT, Executable
+from picatpy.terms.limits import COMPILED
 
+_Node = TypeVar("_Node", bound=Executable)
+
+_LONGEST_CHAIN_OF_CELLS = 5  # a longer literal is built from a Python list, which takes no stack
 _OPERATORS: dict[str, type[arithmetic.BinaryOperator]] = {
     "+": arithmetic.Add,
     "-": arithmetic.Subtract,
@@ -55,7 +62,12 @@ def _branch(b: NodeBuilder, code: Code, build: Callable[[NodeBuilder, Code], Exe
 def _list(b: NodeBuilder, code: Code) -> Executable:
     """Even a literal is built each time, since `:=` may change it."""
     parts = b.nodes(code.args)
-    return values.MakeCell(*parts) if len(parts) == 2 else values.MakeList(parts)
+    if len(parts) > _LONGEST_CHAIN_OF_CELLS:
+        return values.MakeList(parts)
+    cells = parts.pop()
+    while parts:
+        cells = values.MakeCell(parts.pop(), cells)
+    return cells
 
 
 def _alias(b: NodeBuilder, code: Code) -> Executable:
@@ -66,7 +78,22 @@ def _is_integer(code: Code) -> bool:
     return code.kind == "constant" and type(code.value) is int
 
 
+def _without_words(b: NodeBuilder, code: Code, build: Callable[[NodeBuilder, Code], _Node]) -> _Node:
+    b.tries_words = False
+    node = build(b, code)
+    b.tries_words = True
+    return node
+
+
 def _arithmetic(b: NodeBuilder, code: Code) -> Executable:
+    is_offset = code.value in ("+", "-") and code.args[0].kind == "slot" and _is_integer(code.args[-1])
+    word = word_for(code) if b.tries_words and not is_offset else None
+    if word is None:
+        return _general_arithmetic(b, code)
+    return words.InWords(word, _without_words(b, code, _general_arithmetic))
+
+
+def _general_arithmetic(b: NodeBuilder, code: Code) -> Executable:
     name, first = code.value, b.node(code.args[0])
     if len(code.args) == 1:
         return arithmetic.UnaryOperator(name, first, code.site)
@@ -76,6 +103,14 @@ def _arithmetic(b: NodeBuilder, code: Code) -> Executable:
 
 
 def _compare(b: NodeBuilder, code: Code) -> Executable:
+    if b.tries_words and any(operand.args for operand in code.args):
+        left, right = [word_for(operand) for operand in code.args]
+        if left is not None and right is not None:
+            return words.CompareInWords(left, right, _without_words(b, code, _general_comparison))
+    return _general_comparison(b, code)
+
+
+def _general_comparison(b: NodeBuilder, code: Code) -> arithmetic.Compare:
     left, right = code.args
     if _is_integer(right):
         return arithmetic.CompareToInteger(b.machine, code.value, b.node(left), right.value, code.site)
@@ -126,6 +161,18 @@ def _store(b: NodeBuilder, code: Code) -> Executable:
     return values.SetSlot(code.value, b.node(code.args[0]))
 
 
+def _assign(b: NodeBuilder, code: Code) -> Executable:
+    value = code.args[0]
+    is_joined = value.kind == "builtin" and value.value.name == "++"
+    if COMPILED and is_joined and value.args[0].kind == "slot" and value.args[0].value == code.value:
+        back = b.temporary()
+        general = _store(b, code.with_args([value.with_args([value.args[0], Code("slot", back, [])])]))
+        node = Append(code.value, b.node(value.args[1]), back, general)
+        b.temporaries_in_use -= 1
+        return node
+    return _store(b, code)
+
+
 def _update(b: NodeBuilder, code: Code) -> Executable:
     value, compound, position = b.nodes(code.args)
     return elements.Update(b.machine, value, compound, position, code.site)
@@ -161,7 +208,7 @@ _NODES: dict[Kind, Callable[[NodeBuilder, Code], Executable]] = {
     "head": build_patterns.head_unification,
     "compare": _compare,
     "store": _store,
-    "assign": _store,
+    "assign": _assign,
     "collect": lambda b, code: loops.Collect(code.value, b.node(code.args[0])),
     "break": _break,
     "fact": lambda b, code: MatchFact(b.machine, code.value),

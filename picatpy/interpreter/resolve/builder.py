@@ -12,6 +12,7 @@ from picatpy.interpreter.resolve.code import Code, ResolvedProcedure, ResolvedRu
 from picatpy.interpreter.resolve.determinism import is_determinate, is_pure, reaches
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.states import FINISH, Executable, Step
+from picatpy.terms.limits import COMPILED
 
 _LEVELS_PER_CALL = 12  # of nodes inside each other; they take about as much of the C stack as a call may
 _LONGEST_SEQUENCE = 4
@@ -26,6 +27,7 @@ class NodeBuilder(ABC):
         self._level = 0
         self._temporaries: list[int] = []
         self.temporaries_in_use = 0
+        self.tries_words = COMPILED  # except within an expression that does
         codes = [*rule.guard.walk(), *rule.body.walk()]
         shortened = [code.value.slot for code in codes if code.kind == "shorten" and code.value.is_read]
         self.spares = {slot: self.new_slot() for slot in dict.fromkeys(shortened)}

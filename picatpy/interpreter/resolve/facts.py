@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from picatpy.syntax.tree import Node, Rule
-from picatpy.terms.lists import make_list, make_string
+from picatpy.terms.lists import make_list, make_string, right_nested
 from picatpy.terms.types import ARRAY, Struct, Term
 
 
@@ -34,7 +34,4 @@ def _compound(node: Node) -> Term | None:
         return make_list(parts[:-1], parts[-1])
     if node.value not in (",", ";"):
         return Struct(node.value or ARRAY, parts)
-    nested = parts.pop()
-    while parts:
-        nested = Struct(node.value, [parts.pop(), nested])
-    return nested
+    return right_nested(node.value, parts)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from picatpy.terms.host import on_new_stack
 from picatpy.terms.limits import COMPILED, too_deep
 
@@ -13,6 +15,8 @@ from picatpy.terms.limits import COMPILED, too_deep
 CALLS_PER_STACK: Final = 256 if COMPILED else 16_384
 _RUNS_PER_STACK: Final = 64  # a nested run may have come through builtins, which take more than a call in any build
 _ROOM_FOR_RUN: Final = CALLS_PER_STACK // _RUNS_PER_STACK
+
+_ENDLESS: Final = 2**56  # a larger limit is no different, and its multiples would not fit a machine integer
 
 # A loop whose calls lie just past the edge would change stacks on every turn, so a busy edge gives way.
 _CROSSINGS_BEFORE_GIVING_WAY: Final = 16
@@ -24,10 +28,10 @@ class Depth:
     """Code goes on with `go_on` once `calls` is past `edge`. What takes stack but is not a call lowers the edge."""
 
     def __init__(self, limit: int) -> None:
-        self.limit: Final = limit
-        self.calls = 0
-        self.edge = min(CALLS_PER_STACK, limit)
-        self.calls_at_run = -1  # when the innermost run of steps began
+        self.limit: Final[i64] = min(limit, _ENDLESS)
+        self.calls: i64 = 0
+        self.edge: i64 = min(CALLS_PER_STACK, self.limit)
+        self.calls_at_run: i64 = -1  # when the innermost run of steps began
         self._crossings = 0
         self._slack = CALLS_PER_STACK  # how far this stack's edge can still give way
 
@@ -38,7 +42,7 @@ class Depth:
         self.calls_at_run = self.calls
         self.edge -= _ROOM_FOR_RUN
 
-    def leave_run(self, calls: int, calls_at_run: int) -> None:
+    def leave_run(self, calls: i64, calls_at_run: i64) -> None:
         self.calls, self.calls_at_run = calls, calls_at_run
         self.edge += _ROOM_FOR_RUN
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from mypy_extensions import i64
+
 from picatpy.terms.changes import HeadOverwrite
 from picatpy.terms.errors import PicatError, error
 from picatpy.terms.limits import COMPILED, STRIDE, check_size
@@ -13,9 +15,10 @@ from picatpy.terms.types import ARRAY, NIL, PERMANENT, Cons, Map, Struct, Term, 
 
 INDEX_OPERATOR: Final = "index_operator []"
 
-_NEAR: Final = 32 if COMPILED else 5  # elements this close to the front are walked to sooner than they are looked up
+_NEAR: Final = 12 if COMPILED else 5  # elements this close to the front are walked to sooner than they are looked up
 _MOST_LISTS: Final = 2_000  # past either of these the spines are forgotten, since they keep their lists alive
 _MOST_CELLS: Final = 2_000_000
+_BEYOND_ANY_LIST: Final = 2**60
 
 
 @final
@@ -28,14 +31,16 @@ class Spines:
     def __init__(self, machine: object) -> None:
         self._cells: dict[Cons, list[Cons]] = {}
         self._count = 0
+        self._latest: list[Cons] = []
 
-    def nearest(self, first: Cons, position: int) -> tuple[Cons, int]:
+    def nearest(self, first: Cons, position: i64) -> tuple[Cons, i64]:
         """A cell at or before the position, and how many steps are left from it."""
-        cells = self._cells.get(first)
+        cells = self._latest if self._latest and self._latest[0] is first else self._cells.get(first)
         if cells is None:
             if len(self._cells) > _MOST_LISTS or self._count > _MOST_CELLS:
                 self._cells, self._count = {}, 0
             cells = self._cells[first] = [first]
+        self._latest = cells
         if position <= len(cells):
             return cells[position - 1], 0
         check_size(len(cells))
@@ -70,10 +75,11 @@ def replace_element(trail: Trail, compound: Term, position: Term, value: Term, s
 
 
 def _cell(compound: Term, position: Term, spines: Spines | None) -> Cons:
-    if type(compound) is not Cons or type(position) is not int or position < 1:
+    if type(compound) is not Cons or type(position) is not int or not 0 < position < _BEYOND_ANY_LIST:
         raise _index_error(compound, position)
-    cell, remaining = compound, position - 1
-    if position > _NEAR and spines is not None:
+    cell = compound
+    remaining: i64 = position - 1
+    if remaining >= _NEAR and spines is not None:
         cell, remaining = spines.nearest(compound, position)
     for passed in range(1, remaining + 1):
         rest = cell.tail

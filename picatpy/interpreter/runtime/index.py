@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.runtime.sites import Frame
 from picatpy.interpreter.runtime.states import FINISH, Executable, Step
-from picatpy.terms.types import Cons, Struct, Term, Var, deref
+from picatpy.terms.types import NIL, Cons, Struct, Term, Var, deref
 
 
 @final
@@ -41,11 +43,12 @@ class IndexTable:
     def __init__(
         self, argument: int, within: list[int], buckets: dict[object, list[ReadyRule]], unkeyed: list[ReadyRule]
     ) -> None:
-        self.argument: Final = argument
+        self.argument: Final[i64] = argument
         self.within: Final = within
         self.buckets: Final = buckets
         self.unkeyed: Final = unkeyed  # the rules that allow anything there
         self.for_lists: Final = buckets.get(Cons, unkeyed)
+        self.for_empty_list: Final = buckets.get(NIL, unkeyed)
 
 
 @final
@@ -65,7 +68,12 @@ class Index:
                     term = _part(term, position)
             if type(term) is Var or term is None:
                 continue
-            bucket = table.for_lists if type(term) is Cons else table.buckets.get(index_key(term), table.unkeyed)
+            if type(term) is Cons:
+                bucket = table.for_lists
+            elif term is NIL:
+                bucket = table.for_empty_list
+            else:
+                bucket = table.buckets.get(index_key(term), table.unkeyed)
             if len(bucket) <= 1:
                 return bucket
             if len(bucket) < len(best):

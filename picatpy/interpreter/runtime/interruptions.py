@@ -18,6 +18,10 @@ from picatpy.terms.errors import Expired, OutgrownError
 _MOMENT = 0.01  # seconds, for the callback or finalizer to end
 
 
+def is_within_a_run() -> bool:
+    return rescue.get() is not None
+
+
 @contextmanager
 def interrupting(deadlines: Deadlines) -> Iterator[Callable[[type[BaseException]], None]]:
     """Gives a function with which a callback has an exception raised in the code that it broke into."""

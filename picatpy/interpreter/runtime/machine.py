@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Final, TypeVar, final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.runtime.depth import Depth
 from picatpy.interpreter.runtime.faults import ARRIVING_ANYWHERE, located, located_if_first
 from picatpy.interpreter.runtime.procedure import Dispatcher, Procedure
@@ -25,7 +27,7 @@ class Machine:
         self.trail: Final = Trail(_refuse)
         self.depth: Final = Depth(max_depth)
         self.choice: ChoicePoint | None = None  # the newest
-        self.height = 0  # the number of choice points
+        self.height: i64 = 0  # the number of choice points
         self.cleanups: list[tuple[int, Term]] = []  # goals to run when the height drops to that
 
         # What the step that is running works on. It changes these before it returns the next step.
@@ -75,7 +77,7 @@ class Machine:
         if len(self.trail.entries) > choice.mark:
             self.trail.release(choice.mark)
 
-    def cut(self, height: int) -> None:
+    def cut(self, height: i64) -> None:
         while self.height > height:
             self.pop()
         while self.cleanups and self.cleanups[-1][0] >= height:
@@ -146,7 +148,7 @@ class Machine:
             trail.boundary = outer
         trail.undo(mark)
 
-    def drive(self, base: int, step: Step | None) -> bool:
+    def drive(self, base: i64, step: Step | None) -> bool:
         """Run to the next answer, backtracking no further than the height `base`."""
         while True:
             try:
@@ -161,7 +163,7 @@ class Machine:
             except BaseException as problem:
                 step = self._unwind(located(problem, None, []))
 
-    def _run_steps(self, base: int, step: Step | None) -> bool:
+    def _run_steps(self, base: i64, step: Step | None) -> bool:
         trail, frame = self.trail, self.frame
         try:
             while step is not FINISH:
@@ -201,7 +203,7 @@ class Machine:
             continuation = continuation.outer
         raise problem from None
 
-    def catches(self, problem: BaseException, ball: Term, height: int, mark: int) -> bool:
+    def catches(self, problem: BaseException, ball: Term, height: i64, mark: i64) -> bool:
         """Go back to where a `catch` began, and unify its ball with a copy of the thrown term."""
         if not isinstance(problem, PicatError):
             return False

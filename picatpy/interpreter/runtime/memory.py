@@ -11,6 +11,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from picatpy.interpreter.runtime.procedure import drop_spare_frames
 from picatpy.terms.errors import OutgrownError
 from picatpy.terms.host import is_short_of_memory
 from picatpy.terms.limits import COMPILED
@@ -31,6 +32,7 @@ def watching_memory(max_term_size: int, raise_soon: Callable[[type[BaseException
         nonlocal at_start, made_since_count, is_short
         if phase != "stop":
             return
+        drop_spare_frames()
         was_short, is_short = is_short, is_short_of_memory()
         if is_short and not was_short:
             raise_soon(MemoryError)
@@ -49,3 +51,4 @@ def watching_memory(max_term_size: int, raise_soon: Callable[[type[BaseException
         yield
     finally:
         gc.callbacks.remove(after_collection)
+        drop_spare_frames()

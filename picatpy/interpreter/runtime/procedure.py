@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.runtime.faults import ARRIVING_ANYWHERE, located_if_first
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import FINISH, Executable, Step
@@ -33,26 +35,37 @@ class Procedure:
         self.blank: Frame = []  # each call's frame starts as a copy of this
         self.body: Executable = _Unbuilt()  # only if it is determinate
         self.start: Step = FINISH  # runs it as a step; a function's value goes to `machine.result`
-        self._most_waiting: Final = WAITING_CALLS_PER_CALL * max_depth
+        self._most_waiting: Final[i64] = WAITING_CALLS_PER_CALL * max_depth
         self._spare: Frame | None = None  # a chain, through each frame's last slot
-        self._spares = 0
+        self._spares: i64 = 0
+        self._is_listed = False  # in `_WITH_SPARES`
 
     def new_frame(self) -> Frame:
         frame = self._spare
         if frame is None:
             return self.blank.copy()
-        self._spare = frame[-1]
+        last: i64 = len(frame) - 1
+        self._spare = frame[last]
         self._spares -= 1
         return frame
 
     def recycle(self, frame: Frame) -> None:
-        """Keep a frame that nothing refers to. In compiled code, that takes a third of the time of making one."""
+        """Keep a frame that nothing refers to. In compiled code, that is much quicker than making one.
+
+        Its slots keep their old values, which no rule reads before it sets them. `drop_spare_frames` frees those.
+        """
         if self._spares < _MOST_SPARES:
-            for slot in range(len(frame) - 1):
-                frame[slot] = None
-            frame[-1] = self._spare
+            last: i64 = len(frame) - 1
+            frame[last] = self._spare
             self._spare = frame
             self._spares += 1
+            if not self._is_listed:
+                self._is_listed = True
+                _WITH_SPARES.append(self)
+
+    def drop_spares(self) -> None:
+        self._spares, self._is_listed = 0, False
+        self._spare = None
 
     def frame_for(self, args: list[Term]) -> Frame:
         frame = self.new_frame()
@@ -70,18 +83,18 @@ class Procedure:
 
     def last_calls(self, outcome: Any) -> Any:
         """A body makes its last call by returning the callee's frame, with the `Callee` in its last slot."""
-        waiting: Waiting | None = None
-        count = 0
+        waiting: list[Any] | None = None  # operations, each after its operand
         while type(outcome) is list:
-            marker = outcome[-1]
-            if type(marker) is Waiting:
-                marker.earlier, waiting = waiting, marker
-                count += 1
-                if count > self._most_waiting:
-                    raise too_deep().through(marker.site, [])
-                marker = marker.callee
-            callee: Callee = marker
             frame: Frame = outcome
+            callee: Callee = frame[-1]
+            if callee.operation is not None:
+                if waiting is None:
+                    waiting = []
+                elif len(waiting) >= 2 * self._most_waiting:
+                    raise too_deep().through(callee.site.without_frame(), [])
+                waiting.append(callee.operand)
+                waiting.append(callee.operation)
+                callee.operand = None
             try:
                 if COMPILED:
                     poll()
@@ -93,41 +106,42 @@ class Procedure:
         return outcome if waiting is None or outcome is False else _finish(waiting, outcome)
 
 
-def _finish(waiting: Waiting | None, value: Term) -> Term:
+_WITH_SPARES: Final[list[Procedure]] = []
+
+
+def drop_spare_frames() -> None:
+    """Called whenever the heap has grown, and when a run ends, since they may be all that holds a large term."""
+    while _WITH_SPARES:
+        _WITH_SPARES.pop().drop_spares()
+
+
+def _finish(waiting: list[Any], value: Term) -> Term:
     operands: Frame = [None, None]
-    while waiting is not None:
+    while waiting:
         if COMPILED:
             poll()
-        operands[0], operands[1] = waiting.operand, value
-        value = waiting.operation.run(operands)
-        waiting = waiting.earlier
+        operation: Executable = waiting.pop()
+        operands[0], operands[1] = waiting.pop(), value
+        value = operation.run(operands)
     return value
 
 
 @final
 class Callee:
-    """The procedure that a last call calls, and where it does so."""
+    """The procedure that a last call calls, and where it does so.
 
-    def __init__(self, procedure: Procedure, site: Site) -> None:
+    In `1 + f(T)` or `[H|f(T)]` the call is last but for one `operation`, which waits, so that no frame is kept. It
+    will run on a frame of the call's value and the other `operand`, which is here only until the call begins.
+    """
+
+    def __init__(self, procedure: Procedure, site: Site, operation: Executable | None = None) -> None:
+        self.operation: Final = operation
+        self.operand: Term = None
         self.procedure: Final = procedure
         self.site: Final = site
 
     def stopped(self, problem: BaseException, frame: Frame) -> BaseException:
         return located_if_first(problem, self.site.entering(self.procedure.name, self.procedure.arity), frame)
-
-
-@final
-class Waiting:
-    """In `1 + f(T)` or `[H|f(T)]` the call is last but for one operation. That waits here, and no frame is kept."""
-
-    __slots__ = ("callee", "earlier", "operand", "operation", "site")
-
-    def __init__(self, callee: Callee, operand: Term, operation: Executable, site: Site) -> None:
-        self.callee: Final = callee
-        self.operand: Final = operand
-        self.operation: Final = operation  # on a frame of the operand and the call's value
-        self.site: Final = site
-        self.earlier: Waiting | None = None
 
 
 @final

@@ -14,7 +14,7 @@ from picatpy.interpreter.runtime.depth import CALLS_PER_STACK
 # Calls count themselves, and go on in a new greenlet every so often. Python's own limit must let them get that far.
 _PYTHON_FRAMES_AT_LEAST = 100 * CALLS_PER_STACK
 _PYTHON_FRAMES_PER_LEVEL = 4  # for the walks that are not compiled, such as printing, which may go as deep as calls
-_COLLECTOR_THRESHOLDS = (100_000, 20, 100)  # programs make many objects and few cycles
+COLLECTOR_THRESHOLDS = (100_000, 20, 100)  # programs make many objects and few cycles
 
 # Offered each exception that Python is about to ignore in this thread; true if it took care of it.
 rescue: ContextVar[Callable[[type[BaseException]], bool] | None] = ContextVar("rescue", default=None)
@@ -37,7 +37,7 @@ def python_settings(max_depth: int) -> Iterator[None]:
                 host[-1](ignored)
 
         frames = _PYTHON_FRAMES_PER_LEVEL * max_depth + _PYTHON_FRAMES_AT_LEAST
-        _apply(min(max(frames, sys.getrecursionlimit()), 2**31 - 1), 0, _COLLECTOR_THRESHOLDS, on_ignored)
+        _apply(min(max(frames, sys.getrecursionlimit()), 2**31 - 1), 0, COLLECTOR_THRESHOLDS, on_ignored)
     try:
         yield
     finally:

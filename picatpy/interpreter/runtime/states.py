@@ -6,6 +6,8 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.terms.types import Term
 
@@ -22,7 +24,7 @@ class Executable:
     @abstractmethod
     def run(self, frame: Frame) -> Any: ...
 
-    def slot_read(self) -> int:
+    def slot_read(self) -> i64:
         """The slot, if all that the node does is read one. Its parent can then do that without a call."""
         return NO_SLOT
 
@@ -65,8 +67,8 @@ class Handler:
     def __init__(self, ball: Term, step: Step, height: int, mark: int) -> None:
         self.ball: Final = ball
         self.step: Final = step
-        self.height: Final = height
-        self.mark: Final = mark
+        self.height: Final[i64] = height
+        self.mark: Final[i64] = mark
 
 
 @final
@@ -76,12 +78,12 @@ class Continuation:
     __slots__ = ("depth", "frame", "marker", "outer", "step")
 
     def __init__(
-        self, step: Step, frame: Frame, outer: Continuation | None, depth: int, marker: Site | Handler | None
+        self, step: Step, frame: Frame, outer: Continuation | None, depth: i64, marker: Site | Handler | None
     ) -> None:
         self.step: Final = step
         self.frame: Final = frame
         self.outer: Final = outer
-        self.depth: Final = depth
+        self.depth: Final[i64] = depth
         self.marker: Final = marker
 
 
@@ -98,7 +100,7 @@ class ChoicePoint:
         self.continuation = OUTERMOST
         self.below: ChoicePoint | None = None
         self.mark = 0  # the trail's length
-        self.boundary = 0  # the trail's, before this was pushed
+        self.boundary: i64 = 0  # the trail's, before this was pushed
 
     @abstractmethod
     def retry(self) -> Step | None:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.runtime.elements import INDEX_OPERATOR
 from picatpy.terms.copying import Copier
 from picatpy.terms.errors import error
@@ -39,7 +41,7 @@ class TableArea:
             message, hint = "{} is kept in a table, and cannot be changed", "change a `copy_term` of it"
             raise error(struct("update_error", "setarg"), INDEX_OPERATOR, message, term, hint=hint)
 
-    def store(self, term: Term, variables: dict[Var, Var], level: int = 1) -> Term:
+    def store(self, term: Term, variables: dict[Var, Var], level: i64 = 1) -> Term:
         """The stored variant of a term. `variables` maps the term's own to the numbered ones."""
         if type(term) is Var:
             term = deref(term)
@@ -62,7 +64,7 @@ class TableArea:
             return self._store_map(term, variables, level)
         return term
 
-    def _store_struct(self, term: Struct, variables: dict[Var, Var], level: int) -> Term:
+    def _store_struct(self, term: Struct, variables: dict[Var, Var], level: i64) -> Term:
         if COMPILED:
             poll()
         met = self._variables_met
@@ -78,7 +80,7 @@ class TableArea:
             made.stamp = PERMANENT
         return made
 
-    def _store_list(self, rest: Term, variables: dict[Var, Var], level: int) -> Term:
+    def _store_list(self, rest: Term, variables: dict[Var, Var], level: i64) -> Term:
         heads: list[Term] = []
         open_cells = 0  # those up to the last that has a variable in or after it
         while type(rest) is Cons and rest not in self.ground:
@@ -107,7 +109,7 @@ class TableArea:
             rest = cell
         return rest
 
-    def _store_map(self, table: Map, variables: dict[Var, Var], level: int) -> Term:
+    def _store_map(self, table: Map, variables: dict[Var, Var], level: i64) -> Term:
         met, copy = self._variables_met, Map()
         for key, value in table.entries.values():
             key = self.store(key, variables, level + 1)

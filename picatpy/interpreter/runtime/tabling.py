@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import Any, Final, final
+
+from mypy_extensions import i64
 
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.procedure import Procedure
@@ -31,8 +33,8 @@ class Subgoal:
         self.has_variables = False  # in some answer
         self.keys: set[object] | None = None
         self.is_complete = False
-        self.round = 0  # in which it was last started; it is not started twice in one
-        self.low = _NEVER  # the start time of the oldest unfinished subgoal that it depends on
+        self.round: i64 = 0  # in which it was last started; it is not started twice in one
+        self.low: i64 = _NEVER  # the start time of the oldest unfinished subgoal that it depends on
 
 
 @final
@@ -40,13 +42,13 @@ class Fixpoint:
     """What all the tables of a program share."""
 
     def __init__(self, machine: Machine) -> None:
-        self.subgoals: Final[list[dict[object, Subgoal]]] = []  # of each table
+        self.subgoals: Final[list[dict[object, Any]]] = []  # of each table
         self.unfinished: Final[list[Subgoal]] = []
-        self.low = _NEVER
+        self.low: i64 = _NEVER
         self.round = tick()
-        self.answers_added = 0
+        self.answers_added: i64 = 0
 
-    def settle(self, first: int, last_round: int) -> None:
+    def settle(self, first: int, last_round: i64) -> None:
         """A loop has ended. The subgoals that its last round reached are complete; others will start again."""
         while len(self.unfinished) > first:
             member = self.unfinished.pop()
@@ -64,7 +66,7 @@ class CallTable:
         self.rules: Final = rules
         self._area: Final = machine.service(TableArea)
         self._fixpoint: Final = machine.service(Fixpoint)
-        self._subgoals: Final[dict[object, Subgoal]] = {}
+        self._subgoals: Final[dict[object, Any]] = {}  # a `Subgoal`, or what `only_answer` has put there
         self._variables: dict[Var, Var] = {}  # most terms have none, so one empty table serves many times
         self._outputs: Final = outputs
         self._inputs: Final = [at for at, mode in enumerate(modes) if mode != "nt" and at not in outputs]
@@ -77,32 +79,48 @@ class CallTable:
         self.misses = 0  # calls that it did not have yet
 
     def count_answers(self) -> int:
-        return sum([len(subgoal.answers) for subgoal in self._subgoals.values()])
+        return sum([len(entry.answers) if type(entry) is Subgoal else 1 for entry in self._subgoals.values()])
 
     def subgoal(self, frame: Frame) -> tuple[Subgoal, list[Term]]:
-        """The call's entry, with as many answers as can be had now, and the terms that an answer binds.
+        """The call's entry, with as many answers as can be had now, and the terms that an answer binds."""
+        key = self._key(frame)
+        return self._evaluated(frame, key, self._subgoals.get(key))
 
-        The input arguments in the frame are replaced by their stored forms.
-        """
+    def only_answer(self, frame: Frame) -> Term:
+        """Like `give`, for a procedure that has one answer. If that binds nothing, it then replaces the whole entry."""
+        key = self._key(frame)
+        entry = self._subgoals.get(key)
+        if entry is not None and type(entry) is not Subgoal:
+            return entry
+        subgoal, wanted = self._evaluated(frame, key, entry)
+        if not subgoal.answers:
+            return False
+        outcome = self.give(subgoal, 0, wanted)
+        if subgoal.is_complete and not wanted and not subgoal.has_variables and self._subgoals:
+            self._subgoals[key] = outcome
+        return outcome
+
+    def _key(self, frame: Frame) -> object:
+        """The input arguments in the frame are replaced by their stored forms. `_variables` gets those in them."""
         if self._variables:
             self._variables = {}
         variables, inputs = self._variables, self._inputs
         for position in inputs:
             if type(frame[position]) is not int:
                 frame[position] = self._area.store(frame[position], variables)
-        key: object
         if len(inputs) == 1:
-            key = as_key(frame[inputs[0]])
-        elif len(inputs) == 2:
-            key = as_key(frame[inputs[0]]), as_key(frame[inputs[1]])
-        else:
-            key = tuple([as_key(frame[position]) for position in inputs])
+            return as_key(frame[inputs[0]])
+        if len(inputs) == 2:
+            return as_key(frame[inputs[0]]), as_key(frame[inputs[1]])
+        return tuple([as_key(frame[position]) for position in inputs])
+
+    def _evaluated(self, frame: Frame, key: object, subgoal: Subgoal | None) -> tuple[Subgoal, list[Term]]:
+        variables = self._variables
         has_variables, wanted = len(variables) > 0, _NO_TERMS
         if has_variables or self._outputs:
             wanted = [variable for variable in variables]  # noqa: C416, since it compiles to a quicker loop
             for position in self._outputs:
                 wanted.append(frame[position])
-        subgoal = self._subgoals.get(key)
         fixpoint = self._fixpoint
         if subgoal is None:
             subgoal = self._subgoals[key] = Subgoal()

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
+from mypy_extensions import i64
+
 # Compiled code keeps an integer of up to 62 bits in a machine word, so longer ones are handled a piece at a time.
 PIECE: Final = 60
 FULL_PIECE: Final = 0xFFF_FFFF_FFFF_FFFF
@@ -21,12 +23,13 @@ def lowest(bits: int) -> int:
 def population(bits: int) -> int:
     if bits > FULL_PIECE:
         return bits.bit_count()
-    bits -= (bits >> 1) & 0x555_5555_5555_5555
-    bits = (bits & 0x333_3333_3333_3333) + ((bits >> 2) & 0x333_3333_3333_3333)
-    bits = (bits + (bits >> 4)) & 0xF0F_0F0F_0F0F_0F0F
-    bits += bits >> 8
-    bits += bits >> 16
-    return (bits + (bits >> 32)) & 0x7F
+    word: i64 = bits
+    word -= (word >> 1) & 0x555_5555_5555_5555
+    word = (word & 0x333_3333_3333_3333) + ((word >> 2) & 0x333_3333_3333_3333)
+    word = (word + (word >> 4)) & 0xF0F_0F0F_0F0F_0F0F
+    word += word >> 8
+    word += word >> 16
+    return (word + (word >> 32)) & 0x7F
 
 
 def members(bits: int, base: int) -> list[int]:

@@ -105,6 +105,15 @@ class _Product(_Node):
 
 
 @final
+class _Different(_Node):
+    def __init__(self, parts: list[_Node]) -> None:
+        self.parts: Final = parts
+
+    def value(self) -> int:
+        return 1 if len({part.value() for part in self.parts}) == len(self.parts) else 0
+
+
+@final
 class _Call(_Node):
     """A function's `apply`, or a global constraint's `holds`."""
 
@@ -212,6 +221,8 @@ class Checker:
             return _Comparison(_Sum(parts, [1, -1], 0), Domain.span(0, 0), 0, node.same)
         if isinstance(node, Times):
             return _Product(parts[0], parts[1])
+        if type(node).__name__ == "AllDifferent" and node.free is None:
+            return _Different(parts)
         return _Abs(parts[0]) if isinstance(node, Abs) else _Call(node, parts)
 
 

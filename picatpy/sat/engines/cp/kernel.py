@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from picatpy.sat.model.domain import Domain
 
 # Work is counted in units of ten to twenty nanoseconds of compiled code, so that budgets do not depend on the clock.
@@ -21,7 +23,7 @@ class Trailed:
 
     def __init__(self, kernel: Kernel) -> None:
         self.kernel: Final = kernel
-        self.saved_in = -1
+        self.saved_in: i64 = -1
 
     def restore(self, entry: Entry) -> None:
         raise NotImplementedError
@@ -85,7 +87,7 @@ class Propagator(Trailed):
         self.is_slow = False
         self.is_retired = False
         self.linked: Final[list[Any]] = []  # the cells that it makes neighbours: those that it watches, and any added
-        self.queued_in = -1  # the kernel's round, while it waits or runs
+        self.queued_in: i64 = -1  # the kernel's round, while it waits or runs
         self.woken_again = False
         self.behind: Propagator | None = None  # in the queue
 
@@ -141,17 +143,17 @@ class Kernel:
     def __init__(self, poll: Callable[[], object]) -> None:
         self.poll = poll
         self.work = 0
-        self.propagations = 0
+        self.propagations: i64 = 0
         self.entries: Final[list[Entry]] = []
-        self.height = 0  # how many of the entries are in use
-        self.epoch = 0  # changes at each mark, after which everything must be saved afresh
-        self.satisfiable_height = 0  # up to here the store is known to have a solution
+        self.height: i64 = 0  # how many of the entries are in use
+        self.epoch: i64 = 0  # changes at each mark, after which everything must be saved afresh
+        self.satisfiable_height: i64 = 0  # up to here the store is known to have a solution
         self.is_for_good = False  # until the first mark: nothing will be undone
         self.posted_for_good: Final[list[Trailed]] = []  # the constraints of that time, in place of their entries
         self.is_creeping = False
         self.culprit: Propagator | None = None  # the last to fail
         self._is_busy = False  # something has been queued since the last fixpoint
-        self._round = 0  # changes when the queue is dropped
+        self._round: i64 = 0  # changes when the queue is dropped
         self._quick: Final = _Queue()
         self._slow: Final = _Queue()
         self._next_poll = _POLL_WORK
@@ -178,7 +180,7 @@ class Kernel:
         self.epoch += 1
         return self.height
 
-    def undo(self, mark: int) -> None:
+    def undo(self, mark: i64) -> None:
         self.epoch += 1
         if self._is_busy:
             self._drop_queue()
@@ -194,7 +196,7 @@ class Kernel:
         self._enqueue(propagator)
 
     def wake(self, watch: Watch | None, old_lo: int, old_hi: int, may_run: bool) -> None:
-        visited = 0
+        visited: i64 = 0
         while watch is not None:
             propagator = watch.propagator
             visited += 1
@@ -206,7 +208,7 @@ class Kernel:
                     else:
                         self._enqueue(propagator)
             watch = watch.following
-        self.work += visited
+        self.work += int(visited)
 
     def _enqueue(self, propagator: Propagator) -> None:
         queue = self._slow if propagator.is_slow else self._quick

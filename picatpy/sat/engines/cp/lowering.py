@@ -10,6 +10,7 @@ from picatpy.sat.engines.cp.cell import Cell
 from picatpy.sat.engines.cp.kernel import Kernel, Propagator
 from picatpy.sat.engines.cp.propagators import power
 from picatpy.sat.engines.cp.propagators.absolute import Absolute
+from picatpy.sat.engines.cp.propagators.apart import Apart
 from picatpy.sat.engines.cp.propagators.binary_function import BinaryFunction
 from picatpy.sat.engines.cp.propagators.bounds_check import BoundsCheck
 from picatpy.sat.engines.cp.propagators.clause import Clause
@@ -124,7 +125,7 @@ class Lowering:
         if type(constraint) is AtMost:
             if type(constraint.expr) is Abs:
                 self._member(constraint.expr, Domain.span(0, constraint.bound), flag, when)
-            else:
+            elif not (flag.size == 1 and flag.lo == when and self._keeps_apart(constraint)):
                 terms, constant = self._linear(constraint.expr)
                 self._between(terms, None, constraint.bound - constant, flag, when)
         elif isinstance(constraint, Member):
@@ -135,6 +136,21 @@ class Lowering:
             self._iff(constraint, flag, when if constraint.same else 1 - when)
         else:
             self._global(cast(Global, constraint), flag, when)
+
+    def _keeps_apart(self, constraint: AtMost) -> bool:
+        """`abs(x - y) > gap`, which is written `-abs(x - y) <= -gap - 1`, has a propagator of its own."""
+        total = constraint.expr
+        if type(total) is not Linear or len(total.terms) != 1 or total.terms[0][1] != -1 or total.constant:
+            return False
+        distance = total.args[0]
+        if type(distance) is not Abs or constraint.bound >= 0:
+            return False
+        terms, constant = self._linear(distance.args[0])
+        pair = _as_difference(terms)
+        if pair is None or constant:
+            return False
+        self.attach(Apart(pair[0], pair[1], -constraint.bound - 1))
+        return True
 
     def _literal(self, constraint: Constraint) -> Literal:
         literal = self._as_literal(constraint)

@@ -274,3 +274,21 @@ def test_an_interrupted_propagation_can_be_undone():
 def test_a_bad_branching_is_named(arguments):
     with pytest.raises(ModelError):
         Branching(*arguments)
+
+
+@seeded(150)
+@given(seeds, st.integers(0, 4))
+def test_two_variables_that_are_kept_apart(seed, gap):
+    rng = random.Random(seed)
+    variables = [Var(Domain.of(small_domain(rng))) for _ in range(2)]
+    rows = [row for row, _ in assignments(variables) if abs(row[0] - row[1]) > gap]
+    check(rng, [m.gt(m.absolute(variables[0] - variables[1]), gap)], variables, rows)
+
+
+@seeded(100)
+@given(seeds, st.integers(-60, 60).filter(bool), st.integers(-60, 60).filter(bool), st.integers(-9000, 9000))
+def test_an_equation_of_two_wide_variables(seed, a, b, total):
+    variables = [Var(Domain.span(-400, 400)), Var(Domain.span(-300, 500))]
+    rows = [(x, (total - a * x) // b) for x in range(-400, 401) if (total - a * x) % b == 0]
+    equation = m.eq(a * variables[0] + b * variables[1], total)
+    check(random.Random(seed), [equation], variables, [(x, y) for x, y in rows if -300 <= y <= 500])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import gcd
 from typing import Any, Final, final
 
 from picatpy.sat.engines.cp.cell import BOUNDS, DOMAIN, FIXED, Cell
@@ -185,7 +186,7 @@ class WeightedSum(Reified):
             if x.is_interval() and y.is_interval():
                 return True
         if x.size > FILTERED:
-            return True
+            return self._round_to_solutions(one, other, rise)
         walk, kept, partners = Walk(x), Sieve(x), Sieve(y)
         while walk.advance():
             rest = rise - one.weight * (walk.value - x.lo if one.is_positive else x.hi - walk.value)
@@ -196,6 +197,21 @@ class WeightedSum(Reified):
             if partners.offer(y.lo + rest if other.is_positive else y.hi - rest):
                 kept.add(walk.value)
         return kept.apply() and partners.apply_roughly() and self._pair_is_settled()
+
+    def _round_to_solutions(self, one: Addend, other: Addend, rise: int) -> bool:
+        """Only every so many values of `one` leave a multiple of the other's weight. Bounds would creep up to those."""
+        divisor = gcd(one.weight, other.weight)
+        if rise % divisor:
+            return False
+        period = other.weight // divisor
+        if period == 1:
+            return True
+        cell = one.cell
+        fewest = rise // divisor * pow(one.weight // divisor, -1, period) % period  # steps from where it is least
+        most = cell.hi - cell.lo - (cell.hi - cell.lo - fewest) % period
+        if one.is_positive:
+            return cell.within(cell.lo + fewest, cell.lo + most)
+        return cell.within(cell.hi - most, cell.hi - fewest)
 
     def _pair_is_settled(self) -> bool:
         return self.at_fixpoint() if self.opened == 2 else True

@@ -100,10 +100,17 @@ class CompactTable(Propagator):
                 live = self._update(column, live)
         if not live:
             return not self.allowed and self.retire()
-        self.live.set(live)
+        if live != self.live.value:
+            self.live.set(live)
         if not self.allowed:
             return self._forbid(live)
-        return all(self._filter(column, live) for column in self.columns) and self.at_fixpoint()
+        opened = 0
+        for column in self.columns:
+            if not self._filter(column, live):
+                return False
+            if column.cell.size > 1:
+                opened += 1
+        return self.retire() if opened <= 1 else self.at_fixpoint()
 
     def _update(self, column: _Column, live: int) -> int:
         """The live rows, less those of the values that the cell has lost."""
