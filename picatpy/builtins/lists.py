@@ -75,7 +75,7 @@ def _copy_onto(front: Cons, back: Term) -> Term:
     first = last = Cons(front.head, back)
     rest, cells = front.tail, 1
     while True:
-        for _ in range(STRIDE):
+        for _turn in range(STRIDE):
             if type(rest) is not Cons:
                 rest = deref(rest)
                 if is_atom(rest, NIL):
@@ -95,7 +95,7 @@ def new_list(size: Count, value: Term = None) -> Term:
     """A list of free variables, or with Value at every place."""
     check_size(size)
     first = last = Cons(None, NIL)
-    for _ in range(size):
+    for _turn in range(size):
         if COMPILED:
             poll()
         cell = Cons(Var() if value is None else value, NIL)

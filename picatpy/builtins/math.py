@@ -129,7 +129,7 @@ def _shows_composite(witness: int, n: int) -> bool:
     x = pow(witness, (n - 1) >> halvings, n)
     if x == 1:
         return False
-    for _ in range(halvings):
+    for _turn in range(halvings):
         if x == n - 1:
             return False
         x = x * x % n

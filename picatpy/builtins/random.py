@@ -32,7 +32,7 @@ class Generator:
         while len(words) < _LAG:
             words.append(16807 * words[-1] % RAND_MAX)
         self.words, self.oldest = words, 3
-        for _ in range(310):
+        for _turn in range(310):
             self.next()
 
     def next(self) -> int:

@@ -103,7 +103,8 @@ def _reads(node: Node, position: int, is_read: bool) -> bool:
 
 def read_after_their_loops(rule: Rule) -> Iterator[Report]:
     """A variable that a loop mentions first belongs to one turn of it."""
-    if not any(node.kind in _LOOPS for node in rule.walk()):
+    loops = [node for node in rule.walk() if node.kind in _LOOPS]
+    if not any(part.is_operation("=", ":=") for loop in loops for part in loop.walk()):
         return
     for name, occurrences in _occurrences(rule).items():
         if name == "_" or not occurrences[0].loops:

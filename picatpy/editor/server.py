@@ -18,7 +18,7 @@ from picatpy.editor.symbols import File
 from picatpy.syntax.source import Source, with_plain_newlines
 from picatpy.version import __version__
 
-_PAUSE = 0.03  # seconds after a change, so that a burst of them is checked once
+_PAUSE = 0.01  # seconds after a change, so that a burst of them is checked once
 
 _AtCursor = types.HoverParams | types.CompletionParams | types.SignatureHelpParams | types.DefinitionParams
 

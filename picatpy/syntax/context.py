@@ -66,9 +66,13 @@ class TokenStream:
         token = next(tokens, None)
         while token is not None:
             following = next(tokens, None)
-            for settled in self._settle(token, following):
-                yield settled
-                self._track(settled)
+            if token.type in ("VARIABLE", "NUMBER") and not self._closed_header:  # a third of all, and never in doubt
+                yield token
+                self._after_operand, self.previous = True, token
+            else:
+                for settled in self._settle(token, following):
+                    yield settled
+                    self._track(settled)
             token = following
         if self.previous is not None and self.previous.type != "STOP":
             last = _like(self.previous, "STOP", ".")

@@ -46,11 +46,16 @@ class Node:
         return self.kind == "constant" and type(self.value) is str
 
     def walk(self) -> Iterator[Node]:
-        pending = [self]
-        while pending:
-            node = pending.pop()
-            yield node
-            pending += reversed(node.args)
+        return _walk([self])
+
+
+def _walk(pending: list[Node]) -> Iterator[Node]:
+    """Each node before its parts, from the end of the list."""
+    while pending:
+        node = pending.pop()
+        yield node
+        if node.args:
+            pending += node.args[::-1]
 
 
 def constant(value: Any, place: Place) -> Node:
@@ -94,9 +99,7 @@ class Rule(NamedTuple):
         return self.neck == ":-" and self.body is None
 
     def walk(self) -> Iterator[Node]:
-        for part in (self.head, self.guard, self.body, self.result):
-            if part is not None:
-                yield from part.walk()
+        return _walk([part for part in (self.result, self.body, self.guard, self.head) if part is not None])
 
 
 class Directive(NamedTuple):

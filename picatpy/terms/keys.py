@@ -69,7 +69,7 @@ def _write_elements(term: Term, key: list[object], level: i64) -> Term:
     """Gives whatever ends the list."""
     cells: i64 = 0
     while True:
-        for _ in range(STRIDE):
+        for _turn in range(STRIDE):
             if type(term) is not Cons:
                 term = deref(term)
                 if type(term) is not Cons:

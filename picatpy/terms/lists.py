@@ -33,7 +33,7 @@ def make_packed(source: str, start: int, end: int) -> Term:
 def new_variables(count: int) -> list[Term]:
     check_size(count)
     made: list[Term] = []
-    for _ in range(count):
+    for _turn in range(count):
         if COMPILED:
             poll()
         made.append(Var())
@@ -44,7 +44,7 @@ def split_list(term: Term) -> tuple[list[Term], Term]:
     """The dereferenced elements along a list's spine, and whatever ends it."""
     items: list[Term] = []
     while True:
-        for _ in range(STRIDE):
+        for _turn in range(STRIDE):
             if type(term) is not Cons:
                 term = deref(term)
                 if type(term) is not Cons:
@@ -148,7 +148,7 @@ def joined_chars(items: list[Term]) -> str | None:
 def text_or_none(term: Term) -> str | None:
     chars: list[str] = []
     while True:
-        for _ in range(STRIDE):
+        for _turn in range(STRIDE):
             if type(term) is not Cons:
                 term = deref_packed(term)
                 if type(term) is PackedText:

@@ -42,7 +42,7 @@ class Range(Executable):
             check_size(count)
             cells: Term = NIL
             number = first + count * step
-            for _ in range(count):
+            for _turn in range(count):
                 if COMPILED:
                     poll()
                 number -= step
@@ -130,7 +130,7 @@ class ForRange(Loop):
             self.check_size(count, frame)
         if count > _LONG_LOOP:
             prepare_boxes(max(number, end))
-        for _ in range(count):
+        for _turn in range(count):
             poll()
             frame[slot] = boxed(number)
             if (test is None or test.run(frame) is not False) and body.run(frame) is False:

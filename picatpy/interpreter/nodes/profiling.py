@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.sites import Frame
 from picatpy.interpreter.runtime.states import Executable, Step
@@ -25,8 +27,8 @@ class Row:
     def __init__(self, name: str, file: str, line: int) -> None:
         self.name: Final = name
         self.file: Final = file
-        self.line: Final = line
-        self.calls = 0
+        self.line: Final[i64] = line
+        self.calls: i64 = 0
         self.contexts: Final[list[Context]] = []
         self._by_caller: Final[dict[Context, Context]] = {}
         self._latest_caller: Context | None = None
@@ -63,7 +65,7 @@ class Context:
     def __init__(self, row: Row, caller: Context | None) -> None:
         self.row: Final = row
         self.caller: Final = caller
-        self.line = row.line  # that is running
+        self.line: i64 = row.line  # that is running
         self.seconds: Final[dict[int, float]] = {}  # by line
 
 
@@ -86,7 +88,7 @@ class MarkLine(Executable):
 
     def __init__(self, whereabouts: Whereabouts, line: int) -> None:
         self.whereabouts: Final = whereabouts
-        self.line: Final = line
+        self.line: Final[i64] = line
 
     def run(self, frame: Frame) -> Any:
         self.whereabouts.let_sample()
@@ -120,14 +122,16 @@ class ProfiledBody(Executable):
     def __init__(self, whereabouts: Whereabouts, row: Row | None, line: int, body: Executable, is_host: bool) -> None:
         self.whereabouts: Final = whereabouts
         self.row: Final = row
-        self.line: Final = line
+        self.line: Final[i64] = line
         self.body: Final = body
         self.is_host: Final = is_host
 
     def run(self, frame: Frame) -> Any:
         whereabouts, row = self.whereabouts, self.row
-        whereabouts.let_sample()
         caller = whereabouts.context
+        if row is not None and caller.row is row and caller.line == self.line and not self.is_host:
+            return self._recurse(row, caller, frame)
+        whereabouts.let_sample()
         context = caller if row is None else row.called_from(caller)
         line = context.line
         if self.line != SAME_LINE:
@@ -138,6 +142,17 @@ class ProfiledBody(Executable):
             whereabouts.let_sample()
         finally:
             context.line, whereabouts.context = line, caller
+        return outcome
+
+    def _recurse(self, row: Row, context: Context, frame: Frame) -> Any:
+        """A procedure calls itself on the line on which it begins, so there may be no move at all."""
+        whereabouts = self.whereabouts
+        row.calls += 1
+        frame[CONTEXT_SLOT] = context
+        outcome = self.body.run(frame)
+        if whereabouts.context is not context or context.line != self.line:
+            whereabouts.let_sample()
+            context.line, whereabouts.context = self.line, context
         return outcome
 
     def _run_as_host(self, frame: Frame) -> Any:

@@ -18,7 +18,7 @@ from picatpy.interpreter.runtime.states import NO_SLOT, Executable
 from picatpy.terms.types import Cons, Struct, Term, Var, deref
 
 LIMIT: Final = 1 << 61  # a word lies strictly between this and its negative, so that no sum of two overflows
-NO_WORD: Final = LIMIT
+NO_WORD: Final[i64] = 1 << 61
 
 _SMALL_FACTOR: Final = 1 << 30  # the product of two fits, which takes no division to see
 _WIDEST_SHIFT: Final = 60

@@ -45,7 +45,7 @@ class Spines:
             return cells[position - 1], 0
         check_size(len(cells))
         rest = cells[-1].tail
-        for _ in range(min(position - len(cells), _MOST_CELLS)):
+        for _turn in range(min(position - len(cells), _MOST_CELLS)):
             if type(rest) is Var and rest.stamp == PERMANENT:
                 rest = deref(rest)
             if type(rest) is not Cons:

@@ -130,7 +130,9 @@ class Clauses:
                 store[place + _CURSOR] = cursor
                 trail.work += _VISIT_WORK + step
                 return start + cursor
-            cursor = cursor + 1 if cursor + 1 < length else 2
+            cursor += 1
+            if cursor >= length:
+                cursor = 2
         trail.work += _VISIT_WORK + length
         return -1
 

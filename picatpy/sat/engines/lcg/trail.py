@@ -182,7 +182,9 @@ class Trail:
     def _valid_cursor(self, view: i64) -> i64:
         """An analysis goes back along the trail. Without this, bounds that have crept would take it quadratic time."""
         cursor = self._cursor[view]
-        return cursor if 0 <= cursor < self.size and self.views[cursor] == view else -1
+        if 0 <= cursor < self.size and self.views[cursor] == view:
+            return cursor
+        return -1
 
     def lower_before(self, view: i64, position: i64) -> i64:
         return -self.upper_before(view ^ 1, position)

@@ -84,7 +84,9 @@ class TimeTable(Propagator):
             task = self._tasks[index]
             starts[index] = trail.upper[task.start] + task.start_offset
             ends[index] = trail.lower(task.end) + task.end_offset
-            needs[index] = trail.lower(task.need) if starts[index] < ends[index] else 0
+            needs[index] = 0
+            if starts[index] < ends[index]:
+                needs[index] = trail.lower(task.need)
         trail.work += 6 * count + sort_by(self._by_start, starts) + sort_by(self._by_end, ends)
         next_start: i64 = 0
         height: i64 = 0
@@ -134,7 +136,9 @@ class TimeTable(Propagator):
             if times[step] >= start + duration:
                 break
             trail.work += 1
-            height = self._heights[step] - (own if sure_start <= times[step] < sure_end else 0)
+            height = self._heights[step]
+            if sure_start <= times[step] < sure_end:
+                height -= own
             if height <= max(room, 0):
                 continue
             while start < times[step + 1]:

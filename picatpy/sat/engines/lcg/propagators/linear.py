@@ -83,6 +83,8 @@ class LinearAtMost(Propagator):
                 premises.size -= 1
         for place in range(start, premises.size):
             index = premises.items[place]
-            given = excess // weights[index] if excess >= weights[index] else 0
+            given: i64 = 0
+            if excess >= weights[index]:
+                given = excess // weights[index]
             excess -= given * weights[index]
             premises.items[place] = at_most(views[index] ^ 1, given - trail.lower_before(views[index], position))
