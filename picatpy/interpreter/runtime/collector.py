@@ -18,7 +18,7 @@ _HAS_GENERATIONS = sys.version_info < (3, 14)  # in which freezing takes constan
 @contextmanager
 def sparing_the_collector(makes_cycles: Callable[[], bool]) -> Iterator[None]:
     """While the batches that it samples hold no garbage, the others pass to the oldest generation unseen."""
-    batches_to_pass = 0 if gc.get_freeze_count() else _BATCHES_PER_SAMPLE // 2  # so a short run has no sample
+    batches_to_pass = 0
 
     def around_collection(phase: str, info: dict[str, int]) -> None:
         nonlocal batches_to_pass
