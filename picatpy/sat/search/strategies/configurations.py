@@ -46,7 +46,9 @@ _CADICAL, _KISSAT, _GLUCOSE, _MINISAT = "cadical195", "kissat404", "glucose4", "
 _MOSTLY_LINEAR = 0.75  # below it, HiGHS's search is slower than SAT's on nearly every model in docs/benchmarks.md
 _PARTLY_LINEAR = 0.3  # below it, the LP's bound is seldom above that of the domains
 
-# No one strategy wins: docs/benchmarks.md compares them. The groups from the third on are those that did best alone,
+# No one strategy wins. Alone, against the best peer on benchmarks/minizinc/first.tsv, probing search takes 36% of the
+# points, LNS 31%, local search 9% and binary search 6%. Of the SAT solvers, MiniSat is the quickest on families.tsv,
+# and Glucose with `compact` proves the most. The groups from the third on are those that did best alone,
 # or most unlike the others. A small share is enough for a strategy that is favoured while it improves.
 DECIDING: list[Group] = [
     [
