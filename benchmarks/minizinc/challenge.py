@@ -95,13 +95,16 @@ def answer_of(run):
     return "SAT" if run["objective"] is None else str(run["objective"])
 
 
-def is_refuted(run, others, row):
+def is_refuted(run, others, row, files):
+    """Whether a proof is at odds with the listed answer, or with another system's solution that Gecode accepts."""
     if not run["done"]:
         return False
     if "answer" in row:
         return answer_of(run) != row["answer"]
-    solved = [other for other in others if other["solution"]]
-    return any(run["solution"] is None or quality(other, row)[1] > quality(run, row)[1] for other in solved)
+    better = [other for other in others if other["solution"]]
+    if run["solution"] is not None:
+        better = [other for other in better if quality(other, row)[1] > quality(run, row)[1]]
+    return any(not is_rejected(other["solution"], files) for other in better)
 
 
 def cell(run):
@@ -124,7 +127,8 @@ def runs_on(row, systems, args):
             kept.parent.mkdir(parents=True, exist_ok=True)
             kept.write_text(json.dumps(runs[-1]))
     first = runs[0]
-    first["wrong"] = is_refuted(first, runs[1:], row) or (first["solution"] and is_rejected(first["solution"], files))
+    has_bad_solution = first["solution"] is not None and is_rejected(first["solution"], files)
+    first["wrong"] = has_bad_solution or is_refuted(first, runs[1:], row, files)
     return runs
 
 

@@ -9,7 +9,7 @@ DOCS = Path(__file__).resolve().parents[2] / "docs"
 
 def solved_times():
     """For each system, the seconds of the instances that it solved."""
-    lines = (DOCS / "benchmarks.md").read_text().partition("## Hard models")[2].splitlines()
+    lines = (DOCS / "benchmarks.md").read_text().partition("## How fast are hard models")[2].splitlines()
     start = next(i for i, line in enumerate(lines) if line.startswith("| Instance"))
     stop = next(i for i, line in enumerate(lines) if line.startswith("| **Solved"))
     rows = [[cell.strip() for cell in line.split("|")[2:-1]] for line in lines[start:stop]]

@@ -13,6 +13,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from statistics import geometric_mean
 
 CHECKER = "org.xcsp.parser.callbacks.SolutionChecker"
 
@@ -52,15 +53,17 @@ def main():
     parser.add_argument("--limit", type=float, default=30)
     parser.add_argument("--only", default="", help="a regular expression for the files' names")
     args = parser.parse_args()
-    results = []
+    results, times = [], []
     for line in args.list.read_text().splitlines():
         if line and not line.startswith("#"):
             folder, name, solutions, best = line.split(";")[:4]
             if re.search(args.only, name):
                 result, seconds = outcome(args.list.parent / folder / name, solutions, best, args)
                 results.append(result)
+                times.append(seconds if result == "right" else args.limit)
                 print(f"{name:50} {result:9} {seconds:6.2f}", flush=True)
-    print(f"{results.count('right')} of {len(results)} right")
+    score = geometric_mean(seconds + 1 for seconds in times) - 1
+    print(f"{results.count('right')} of {len(results)} right, with a score of {score:.2f}")
     sys.exit(bool(set(results) - {"right", "time-out"}))
 
 
