@@ -11,10 +11,10 @@ from pathlib import Path
 
 from instances import HERE, add_data_option, instances
 
-from picatpy.sat.engines.cp.store import Store
-from picatpy.sat.model import Domain, Var
-from picatpy.sat.options import Options
-from picatpy.sat.search import Search
+from picatpy.solver.model import Domain, Var
+from picatpy.solver.options import Options
+from picatpy.solver.search import Search
+from picatpy.solver.store.store import Store
 
 # For each instance, the published variables and clauses of Picat, Sugar and Azucar.
 TABLE_1 = {

@@ -6,8 +6,8 @@ import argparse
 import re
 from typing import NoReturn
 
-from picatpy.sat.options import OPTIONS
 from picatpy.session import Limits, Session
+from picatpy.solver.options import OPTIONS
 from picatpy.syntax.context import DEFAULT_MAX_NESTING
 from picatpy.terms.brief import plain
 from picatpy.terms.limits import COMPILED, DEFAULT_MAX_DEPTH, DEFAULT_MAX_TERM_SIZE

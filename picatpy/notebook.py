@@ -17,8 +17,8 @@ from picatpy.reports.failures import failure_report
 from picatpy.reports.profiles import profiling, show_profile
 from picatpy.reports.render import Report, render, show
 from picatpy.reports.solving import ReportingObserver
-from picatpy.sat.engines.sat.solvers.external import split_command
 from picatpy.session import Session
+from picatpy.solver.engines.sat.solvers.external import split_command
 from picatpy.syntax.parser import parse_query
 from picatpy.syntax.source import Source, SourceError, with_plain_newlines
 from picatpy.terms.brief import plain

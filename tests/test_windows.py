@@ -8,8 +8,8 @@ from types import SimpleNamespace
 import pytest
 
 from picatpy.reports import render
-from picatpy.sat.engines.sat.solvers import backends
-from picatpy.sat.engines.sat.solvers.external import split_command
+from picatpy.solver.engines.sat.solvers import backends
+from picatpy.solver.engines.sat.solvers.external import split_command
 
 
 def test_quotes_are_dropped_and_backslashes_kept():

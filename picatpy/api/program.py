@@ -14,8 +14,8 @@ from picatpy.interpreter.runtime.interruptions import is_within_a_run
 from picatpy.reports.errors import report_of
 from picatpy.reports.failures import failure_report
 from picatpy.reports.render import Report
-from picatpy.sat.options import Options
 from picatpy.session import Limits, Query, Session
+from picatpy.solver.options import Options
 from picatpy.syntax.parser import parse_query
 from picatpy.syntax.source import NOWHERE, Source, SourceError, with_plain_newlines
 from picatpy.syntax.tree import Node, operation, variable

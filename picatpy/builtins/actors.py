@@ -16,7 +16,7 @@ from picatpy.terms.opaque import Opaque
 from picatpy.terms.types import NIL, Term, Var
 
 if TYPE_CHECKING:
-    from picatpy.sat.model import Domain
+    from picatpy.solver.model import Domain
 
 basic = Family("basic")
 

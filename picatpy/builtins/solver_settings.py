@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from picatpy.interpreter.runtime.machine import Machine
     from picatpy.interpreter.runtime.sites import Frame, Site
-    from picatpy.sat.monitor import Monitor
+    from picatpy.solver.monitor import Monitor
 
 
 class Observer:

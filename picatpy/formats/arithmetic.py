@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from picatpy.sat import model as m
-from picatpy.sat.model import Constraint, Term, Var
-from picatpy.sat.model.expression import expression
-from picatpy.sat.model.functions import POWER_LIMIT
+from picatpy.solver import model as m
+from picatpy.solver.model import Constraint, Term, Var
+from picatpy.solver.model.expression import expression
+from picatpy.solver.model.functions import POWER_LIMIT
 
 
 class Partial(NamedTuple):

@@ -9,8 +9,8 @@ from typing import NoReturn
 
 from picatpy.formats.errors import InputError, UnsupportedError, printable
 from picatpy.formats.solving import Format, Request, Run
-from picatpy.sat.errors import SatError
-from picatpy.sat.options import OPTIONS, Options
+from picatpy.solver.errors import SatError
+from picatpy.solver.options import OPTIONS, Options
 
 _COLLECTOR_THRESHOLDS = 1_000_000, 10, 10  # engines make many objects and little garbage
 _XCSP3_SUFFIXES = (".xml", ".xml.lzma")

@@ -7,17 +7,17 @@ from itertools import combinations
 
 from picatpy.formats import limits
 from picatpy.formats.arithmetic import bounds
-from picatpy.sat import model as m
-from picatpy.sat.model import Constraint, Domain, Expr, Term, Var
-from picatpy.sat.model import globals as g
-from picatpy.sat.model.depth import named_condition
-from picatpy.sat.model.expression import expressions
-from picatpy.sat.model.globals.automata import Regular
-from picatpy.sat.model.globals.base import same_length
-from picatpy.sat.model.globals.counting import bin_load
-from picatpy.sat.model.globals.different import AllDifferent
-from picatpy.sat.model.globals.scheduling import one_before_other
-from picatpy.sat.model.globals.tables import Rows
+from picatpy.solver import model as m
+from picatpy.solver.model import Constraint, Domain, Expr, Term, Var
+from picatpy.solver.model import globals as g
+from picatpy.solver.model.depth import named_condition
+from picatpy.solver.model.expression import expressions
+from picatpy.solver.model.globals.automata import Regular
+from picatpy.solver.model.globals.base import same_length
+from picatpy.solver.model.globals.counting import bin_load
+from picatpy.solver.model.globals.different import AllDifferent
+from picatpy.solver.model.globals.scheduling import one_before_other
+from picatpy.solver.model.globals.tables import Rows
 
 Terms = Sequence[Term]
 

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from picatpy.formats import limits
-from picatpy.sat.engines.cp.store import Store
-from picatpy.sat.errors import RealError
-from picatpy.sat.model import (
+from picatpy.solver.errors import RealError
+from picatpy.solver.model import (
     ALWAYS,
     BOOLEAN,
     NEVER,
@@ -21,11 +20,12 @@ from picatpy.sat.model import (
     iff,
     xor,
 )
-from picatpy.sat.model.branching import Branching, Heuristic
-from picatpy.sat.model.expression import finished
-from picatpy.sat.monitor import Monitor
-from picatpy.sat.options import Options
-from picatpy.sat.search.answers import Search
+from picatpy.solver.model.branching import Branching, Heuristic
+from picatpy.solver.model.expression import finished
+from picatpy.solver.monitor import Monitor
+from picatpy.solver.options import Options
+from picatpy.solver.search.answers import Search
+from picatpy.solver.store.store import Store
 
 
 class Instance:
@@ -95,7 +95,7 @@ class Instance:
         goal = [] if self.objective is None else [finished(self.objective)]
         if not self.has_reals:
             return Search(self.store, asked, options, monitor, self.shown if goal else (), heuristic)
-        from picatpy.sat.search.mixed import MixedSearch
+        from picatpy.solver.search.mixed import MixedSearch
 
         others = [*self.shown, *self.reals, *goal]
         return MixedSearch(self.store, asked, options, monitor, self.real_constraints, others, heuristic)

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from picatpy.formats import limits
 from picatpy.formats.instance import Instance
-from picatpy.sat import model as m
-from picatpy.sat.model import Constraint, Domain, Values, Var
+from picatpy.solver import model as m
+from picatpy.solver.model import Constraint, Domain, Values, Var
 
 _USUAL = 2**31 - 1  # all that most solvers have, so nearly every model fits; the product of two still fits in 64 bits
 _NEAR_THE_END = 2**100

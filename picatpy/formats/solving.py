@@ -15,13 +15,13 @@ from picatpy.formats.errors import printable
 from picatpy.formats.instance import Instance
 from picatpy.formats.ranges import Ranges, is_near_the_end
 from picatpy.formats.stopping import Stopped, Stopper
-from picatpy.sat import model as m
-from picatpy.sat.errors import DeadlineError, TimeLimitError, UnboundedError
-from picatpy.sat.model import Operand, Term, Values
-from picatpy.sat.model.branching import Heuristic
-from picatpy.sat.monitor import Monitor
-from picatpy.sat.options import Options
-from picatpy.sat.search import Answer
+from picatpy.solver import model as m
+from picatpy.solver.errors import DeadlineError, TimeLimitError, UnboundedError
+from picatpy.solver.model import Operand, Term, Values
+from picatpy.solver.model.branching import Heuristic
+from picatpy.solver.monitor import Monitor
+from picatpy.solver.options import Options
+from picatpy.solver.search import Answer
 
 _LEAST_TIME = 0.001  # a time limit must be positive
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
 
-from picatpy.sat.monitor import Monitor
+from picatpy.solver.monitor import Monitor
 
 _GRACE = 0.2  # seconds for the search to see the time limit itself, and hand over a solution that it holds
 _LONGEST_ALARM = 1e8  # seconds; a timer overflows not far beyond

@@ -10,8 +10,8 @@ from picatpy import catalogue
 from picatpy.builtins import LIBRARY
 from picatpy.interpreter.program.loader import IMPLICIT
 from picatpy.repl import topics
-from picatpy.sat.options import OPTIONS
 from picatpy.session import Session
+from picatpy.solver.options import OPTIONS
 
 _OPTION_NAME = re.compile(r"(?:^|[ $])([a-z_]+)")
 

@@ -10,7 +10,7 @@ from picatpy.builtins.solver_settings import Observer
 
 if TYPE_CHECKING:
     from picatpy.inspection.values import Call
-    from picatpy.sat.monitor import Monitor
+    from picatpy.solver.monitor import Monitor
 
 _QUIET_SECONDS = 2
 _ERASE_LINE = "\r\x1b[K"

@@ -1,4 +1,4 @@
-"""The Picat-SAT compiler, and modelling with it in Python. The names in `__all__` are the public ones.
+"""Modelling in Python. The names in `__all__` are the public ones.
 
 Each is imported when it is first used, so that a Picat program pays only for the parts that it needs.
 """
@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from picatpy.sat.api import Model, Solution
-    from picatpy.sat.errors import *
-    from picatpy.sat.model import *
-    from picatpy.sat.model.branching import Branching
-    from picatpy.sat.model.globals import *
+    from picatpy.solver.errors import *
+    from picatpy.solver.model import *
+    from picatpy.solver.model.branching import Branching
+    from picatpy.solver.model.globals import *
 else:
 
     def __getattr__(name: str) -> Any:
-        for home in ("errors", "model", "model.globals", "api") if name in __all__ else ():
-            if found := getattr(import_module(f"{__name__}.{home}"), name, None):
+        for home in ("solver.errors", "solver.model", "solver.model.globals", "sat.api") if name in __all__ else ():
+            if found := getattr(import_module(f"picatpy.{home}"), name, None):
                 return found
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

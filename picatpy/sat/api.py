@@ -7,20 +7,20 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from math import inf
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
-from picatpy.sat import model as m
-from picatpy.sat.engines.cp.store import Store
-from picatpy.sat.errors import ModelError
-from picatpy.sat.model import BOOLEAN, Constraint, Domain, Expr, Operand, Term, Values, Var, eq
-from picatpy.sat.model.branching import Branching, Heuristic
-from picatpy.sat.model.depth import make_shallow, with_definitions
-from picatpy.sat.model.expression import expressions, finished, integer, is_constant, listed, survey
-from picatpy.sat.model.logic import as_domain, condition
-from picatpy.sat.monitor import Monitor
-from picatpy.sat.options import Options
-from picatpy.sat.search import Answer, Search
+from picatpy.solver import model as m
+from picatpy.solver.errors import ModelError
+from picatpy.solver.model import BOOLEAN, Constraint, Domain, Expr, Operand, Term, Values, Var, eq
+from picatpy.solver.model.branching import Branching, Heuristic
+from picatpy.solver.model.depth import make_shallow, with_definitions
+from picatpy.solver.model.expression import expressions, finished, integer, is_constant, listed, survey
+from picatpy.solver.model.logic import as_domain, condition
+from picatpy.solver.monitor import Monitor
+from picatpy.solver.options import Options
+from picatpy.solver.search import Answer, Search
+from picatpy.solver.store.store import Store
 
 if TYPE_CHECKING:
-    from picatpy.sat.search.incremental import IncrementalSolver
+    from picatpy.solver.search.incremental import IncrementalSolver
 
 Branchings: TypeAlias = Branching | Iterable[Branching]
 Start: TypeAlias = "Solution | Mapping[Var, int] | None"
@@ -170,7 +170,7 @@ class Model:
         return [self._checked(term) for term in (assume if isinstance(assume, Iterable) else [assume])]
 
     def _compile(self, count: builtins.int) -> IncrementalSolver | None:
-        from picatpy.sat.search.incremental import IncrementalSolver
+        from picatpy.solver.search.incremental import IncrementalSolver
 
         store = Store()
         if not all(store.post(constraint) for constraint, _ in self._posts[:count]):
@@ -194,7 +194,7 @@ class Model:
             return None
         if not (self._is_mixed or goal.has_reals):
             return Search(store, asked, self._options, self._monitor, self._variables, strategy)
-        from picatpy.sat.search.mixed import MixedSearch
+        from picatpy.solver.search.mixed import MixedSearch
 
         others = [*self._variables, *self._reals, goal]
         return MixedSearch(store, asked, self._options, self._monitor, with_reals, others, strategy)
@@ -251,7 +251,7 @@ class Model:
 
     def explain(self, assume: Term | Iterable[Term] = ()) -> list[Any]:
         """Constraints that cannot all hold, though any fewer can; an empty list if there is a solution."""
-        from picatpy.sat.search.mus import minimal_conflict
+        from picatpy.solver.search.mus import minimal_conflict
 
         self._monitor = Monitor()
         assumed = [(constraint, constraint) for constraint in self._assumptions(assume)]

@@ -8,7 +8,7 @@ import pytest
 
 import picatpy
 from picatpy.builtins.constraints.posting import Posting
-from picatpy.sat.search.strategies.objective_search import BinarySearch
+from picatpy.solver.search.strategies.objective_search import BinarySearch
 
 
 @pytest.mark.parametrize(("flag", "option"), [("seq", "split"), ("split", "seq")])

@@ -4,8 +4,8 @@ import random
 
 import pytest
 
-from picatpy.sat.engines.cp import work
-from picatpy.sat.search import pace
+from picatpy.solver.search import pace
+from picatpy.solver.store import work
 
 VARIABLES = {
     "input_order": lambda values: 0,

@@ -181,9 +181,9 @@ m = Model()
 m.add(all_different([m.int(1, 9) for _ in range(9)]))
 assert m.solve()
 heavy = {"dataclasses", "inspect", "multiprocessing", "pyeda", "pysolvers", "subprocess"} & set(sys.modules)
-own = "sat", "version", "core__mypyc"
+own = "sat", "solver", "version", "core__mypyc"
 others = {name for name in sys.modules if name.startswith("picatpy.") and name.split(".")[1] not in own}
-encoders = {name for name in sys.modules if name.startswith(("picatpy.sat.engines.sat", "picatpy.sat.presolve"))}
+encoders = {name for name in sys.modules if name.startswith(("picatpy.solver.engines.sat", "picatpy.solver.presolve"))}
 print(*heavy, *others, *encoders, end="")
 """
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout == ""
@@ -256,7 +256,7 @@ def test_too_many_pairs_are_refused_before_any_is_encoded():
 
 def test_encoding_in_two_threads_leaves_the_collector_on(monkeypatch):
     """The second thread looks at the collector while the first has it off, and goes on after the first is done."""
-    from picatpy.sat.engines.collector import collector_off
+    from picatpy.solver.engines.collector import collector_off
 
     first, second, is_enabled = collector_off(), collector_off(), gc.isenabled
     first.__enter__()

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import picatpy.sat
-from picatpy.sat.options import OPTIONS
+from picatpy.solver.options import OPTIONS
 from tests.support import ROOT
 
 
@@ -59,7 +59,8 @@ def test_manual_lists_every_public_name_and_option():
 def test_manual_names_files_that_exist(page):
     files = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs" / page).read_text())
     sources = [
-        path.as_posix() for path in [*Path(picatpy.sat.__file__).parent.rglob("*.py"), *ROOT.glob("tests/**/*.py")]
+        path.as_posix()
+        for path in [*Path(picatpy.__file__).with_name("solver").rglob("*.py"), *ROOT.glob("tests/**/*.py")]
     ]
     assert files
     assert [name for name in files if not any(source.endswith(f"/{name}") for source in sources)] == []

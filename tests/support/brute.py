@@ -3,10 +3,10 @@
 import itertools
 import random
 
-from picatpy.sat import model as m
-from picatpy.sat.engines.cp.store import Store
-from picatpy.sat.options import OPTIONS, Options
-from picatpy.sat.search import Search
+from picatpy.solver import model as m
+from picatpy.solver.options import OPTIONS, Options
+from picatpy.solver.search import Search
+from picatpy.solver.store.store import Store
 
 
 def _variants():

@@ -3,7 +3,7 @@
 import math
 import operator
 
-from picatpy.sat import model as m
+from picatpy.solver import model as m
 
 
 class Undefined(Exception):

@@ -3,12 +3,12 @@
 import inspect
 import random
 
-from picatpy.sat import model as m
-from picatpy.sat.errors import ModelError
-from picatpy.sat.model import globals as global_constraints
-from picatpy.sat.model.depth import with_definitions
-from picatpy.sat.model.expression import survey
-from picatpy.sat.model.globals.base import MEANINGS
+from picatpy.solver import model as m
+from picatpy.solver.errors import ModelError
+from picatpy.solver.model import globals as global_constraints
+from picatpy.solver.model.depth import with_definitions
+from picatpy.solver.model.expression import survey
+from picatpy.solver.model.globals.base import MEANINGS
 from tests.support.brute import assignments, small_domain, solved
 
 NAMES = [name for names in global_constraints.FAMILIES.values() for name in names.split()]

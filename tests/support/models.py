@@ -2,17 +2,17 @@
 
 import random
 
-from picatpy.sat import model as m
-from picatpy.sat.engines.base import Result
-from picatpy.sat.engines.cp.branching import VALUE_SELECTORS, VARIABLE_SELECTORS
-from picatpy.sat.engines.cp.store import Store
-from picatpy.sat.engines.sat.engine import SatEngine
-from picatpy.sat.model import Domain, Var
-from picatpy.sat.model import globals as g
-from picatpy.sat.model.branching import Branching, Heuristic
-from picatpy.sat.model.sums import Linear
-from picatpy.sat.options import Options
-from picatpy.sat.search import Search
+from picatpy.solver import model as m
+from picatpy.solver.engines.base import Result
+from picatpy.solver.engines.sat.engine import SatEngine
+from picatpy.solver.model import Domain, Var
+from picatpy.solver.model import globals as g
+from picatpy.solver.model.branching import Branching, Heuristic
+from picatpy.solver.model.sums import Linear
+from picatpy.solver.options import Options
+from picatpy.solver.search import Search
+from picatpy.solver.store.branching import VALUE_SELECTORS, VARIABLE_SELECTORS
+from picatpy.solver.store.store import Store
 from tests.support.brute import assignments, small_domain
 from tests.support.formulas import Formulas, satisfies
 

@@ -2,9 +2,9 @@
 
 import itertools
 
-from picatpy.sat.engines.lcg import solver as lcg
-from picatpy.sat.engines.lcg.literals import at_most, bound_of, negated, view_of
-from picatpy.sat.engines.lcg.trail import DECISION
+from picatpy.solver.engines.lcg import solver as lcg
+from picatpy.solver.engines.lcg.literals import at_most, bound_of, negated, view_of
+from picatpy.solver.engines.lcg.trail import DECISION
 
 
 def value_of(view, row):

@@ -1,1 +1,1 @@
-"""The builtins of `sat`, `cp`, `mip` and `smt`. All four post to the one compiler, `picatpy.sat`."""
+"""The builtins of `sat`, `cp`, `mip` and `smt`. All four post to the one solver, `picatpy.solver`."""

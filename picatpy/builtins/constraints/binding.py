@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from picatpy.sat.engines.cp.cell import Cell
+from picatpy.solver.store.cell import Cell
 from picatpy.terms.trail import Trail
 from picatpy.terms.types import Var, deref
 

@@ -9,8 +9,8 @@ from picatpy.builtins.constraints.expressions import post, vector
 from picatpy.builtins.constraints.posting import constraint_family
 from picatpy.interpreter.runtime.conversions import Count, Items, as_integer
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.sat.model import BOOLEAN
-from picatpy.sat.model import globals as g
+from picatpy.solver.model import BOOLEAN
+from picatpy.solver.model import globals as g
 from picatpy.terms.errors import Mismatch
 from picatpy.terms.lists import new_variables, sequence_or_none
 from picatpy.terms.types import Term, Var, deref, make_array

@@ -8,8 +8,8 @@ from picatpy.builtins.constraints.items import raw_leaves
 from picatpy.builtins.constraints.posting import Posting, constraint_family
 from picatpy.interpreter.runtime.conversions import Raw
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.sat import model as m
-from picatpy.sat.model import Domain
+from picatpy.solver import model as m
+from picatpy.solver.model import Domain
 from picatpy.terms.errors import Mismatch, error
 from picatpy.terms.limits import check_size
 from picatpy.terms.lists import make_list

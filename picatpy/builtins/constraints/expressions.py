@@ -12,7 +12,7 @@ from picatpy.builtins.attributes import dvar
 from picatpy.builtins.constraints.items import is_sequence, items_of, raw_items, raw_leaves
 from picatpy.builtins.constraints.posting import Posting
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.sat import model as m
+from picatpy.solver import model as m
 from picatpy.terms.errors import Mismatch, PicatError, error
 from picatpy.terms.limits import LEVELS_PER_STACK, check_size, walk_deeper
 from picatpy.terms.lists import sequence_or_none

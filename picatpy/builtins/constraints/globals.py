@@ -12,9 +12,9 @@ from picatpy.builtins.constraints.items import items_of, raw_items, raw_leaves
 from picatpy.builtins.constraints.posting import Posting, constraint_family
 from picatpy.interpreter.runtime.conversions import Items, Raw, as_integer
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.sat import model as m
-from picatpy.sat.model import globals as g
-from picatpy.sat.model.globals.base import same_length
+from picatpy.solver import model as m
+from picatpy.solver.model import globals as g
+from picatpy.solver.model.globals.base import same_length
 from picatpy.terms.copying import variables
 from picatpy.terms.errors import Mismatch
 from picatpy.terms.keys import hash_key

@@ -9,8 +9,8 @@ from picatpy.builtins.constraints.items import items_of, raw_items
 from picatpy.builtins.constraints.posting import Posting, constraint_family
 from picatpy.interpreter.runtime.conversions import Raw
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.sat import model as m
-from picatpy.sat.model import globals as g
+from picatpy.solver import model as m
+from picatpy.solver.model import globals as g
 from picatpy.terms.errors import Mismatch
 from picatpy.terms.keys import hash_key
 from picatpy.terms.lists import make_list

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from picatpy.builtins.constraints.posting import Posting
 from picatpy.builtins.random import Generator
-from picatpy.sat.model.branching import Branching, Heuristic
+from picatpy.solver.model.branching import Branching, Heuristic
 from picatpy.terms.types import Var
 
 _VALUES = {

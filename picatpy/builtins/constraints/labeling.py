@@ -7,12 +7,12 @@ from collections.abc import Callable, Generator, Iterator
 from picatpy.builtins.constraints.domains import current_domain
 from picatpy.builtins.constraints.posting import Posting
 from picatpy.interpreter.runtime.states import Callback, Step
-from picatpy.sat import model as m
-from picatpy.sat.engines.cp.branching import VARIABLE_SELECTORS
-from picatpy.sat.errors import TimeLimitError
-from picatpy.sat.model.branching import Heuristic
-from picatpy.sat.model.expression import expression, survey
-from picatpy.sat.search import Answer, Search
+from picatpy.solver import model as m
+from picatpy.solver.errors import TimeLimitError
+from picatpy.solver.model.branching import Heuristic
+from picatpy.solver.model.expression import expression, survey
+from picatpy.solver.search import Answer, Search
+from picatpy.solver.store.branching import VARIABLE_SELECTORS
 from picatpy.terms.types import Term, struct
 
 

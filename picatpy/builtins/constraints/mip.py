@@ -15,11 +15,11 @@ from picatpy.builtins.constraints.items import is_sequence, items_of, raw_leaves
 from picatpy.builtins.constraints.posting import Posting, constraint_family
 from picatpy.interpreter.runtime.conversions import Raw
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.sat import model as m
-from picatpy.sat.errors import ModelError
-from picatpy.sat.model.depth import too_deep_for_reals
-from picatpy.sat.model.expression import HIGHEST, is_constant
-from picatpy.sat.model.globals.base import same_length
+from picatpy.solver import model as m
+from picatpy.solver.errors import ModelError
+from picatpy.solver.model.depth import too_deep_for_reals
+from picatpy.solver.model.expression import HIGHEST, is_constant
+from picatpy.solver.model.globals.base import same_length
 from picatpy.terms import copying
 from picatpy.terms.errors import Mismatch
 from picatpy.terms.lists import make_list

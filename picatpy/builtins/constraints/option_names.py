@@ -1,6 +1,6 @@
 """The options of `solve`, here or in Picat. Any other is ignored, and `--check` warns of it."""
 
-from picatpy.sat.options import OPTIONS
+from picatpy.solver.options import OPTIONS
 
 SYNONYMS = {"minimize": "min", "maximize": "max"}
 

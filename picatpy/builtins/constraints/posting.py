@@ -11,10 +11,8 @@ from picatpy.builtins.solver_settings import SolverSettings
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.interpreter.runtime.conversions import Conversion
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.sat import model as m
-from picatpy.sat.engines.cp.cell import Cell
-from picatpy.sat.engines.cp.store import Store
-from picatpy.sat.errors import (
+from picatpy.solver import model as m
+from picatpy.solver.errors import (
     InternalError,
     ModelError,
     OptionError,
@@ -24,7 +22,9 @@ from picatpy.sat.errors import (
     TooWideError,
     UnboundedError,
 )
-from picatpy.sat.options import Options
+from picatpy.solver.options import Options
+from picatpy.solver.store.cell import Cell
+from picatpy.solver.store.store import Store
 from picatpy.terms.changes import Change
 from picatpy.terms.errors import PicatError, error
 from picatpy.terms.lists import make_string
@@ -210,7 +210,7 @@ class Posting:
         origin = self.machine.origin
         if origin is None or origin[0] in self._explained:
             return
-        from picatpy.sat.search.mus import minimal_conflict
+        from picatpy.solver.search.mus import minimal_conflict
 
         self._explained.add(origin[0])
         watcher, store = Watcher(self.machine, self.options), self.store

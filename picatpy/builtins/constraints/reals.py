@@ -11,12 +11,12 @@ from typing import Any
 
 from picatpy.builtins.constraints.posting import Posting
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.sat import model as m
-from picatpy.sat.errors import ModelError
-from picatpy.sat.model import reals
-from picatpy.sat.model.expression import survey
-from picatpy.sat.model.reals import Comparison, RealVar
-from picatpy.sat.presolve.rewriting import Rewriter
+from picatpy.solver import model as m
+from picatpy.solver.errors import ModelError
+from picatpy.solver.model import reals
+from picatpy.solver.model.expression import survey
+from picatpy.solver.model.reals import Comparison, RealVar
+from picatpy.solver.presolve.rewriting import Rewriter
 from picatpy.terms.types import Var, deref
 
 

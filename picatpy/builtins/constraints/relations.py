@@ -10,7 +10,7 @@ from picatpy.builtins.constraints.posting import Posting, constraint_family
 from picatpy.interpreter.runtime.builtin import Builtin
 from picatpy.interpreter.runtime.conversions import Raw
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.sat import model as m
+from picatpy.solver import model as m
 from picatpy.terms.types import Struct, Var, deref
 
 constraints = constraint_family()

@@ -20,13 +20,13 @@ from picatpy.interpreter.runtime.conversions import as_count, as_name
 from picatpy.interpreter.runtime.cursors import Alternatives
 from picatpy.interpreter.runtime.deadlines import Deadlines
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.sat import model as m
-from picatpy.sat.errors import TimeLimitError
-from picatpy.sat.model.branching import Heuristic
-from picatpy.sat.model.expression import expression as expression_of
-from picatpy.sat.model.expression import survey
-from picatpy.sat.options import OPTIONS
-from picatpy.sat.search import Answer, Search
+from picatpy.solver import model as m
+from picatpy.solver.errors import TimeLimitError
+from picatpy.solver.model.branching import Heuristic
+from picatpy.solver.model.expression import expression as expression_of
+from picatpy.solver.model.expression import survey
+from picatpy.solver.options import OPTIONS
+from picatpy.solver.search import Answer, Search
 from picatpy.terms.copying import copy_term, copy_with, variables
 from picatpy.terms.errors import Halt, error
 from picatpy.terms.limits import check_size
@@ -85,7 +85,7 @@ class Request:
         terms = [posting.variable(var) for var in self.free]
         self.is_mixed = bool(real_constraints or real_terms)
         if self.is_mixed:
-            from picatpy.sat.search.mixed import MixedSearch
+            from picatpy.solver.search.mixed import MixedSearch
 
             arguments = self.options, self.monitor, real_constraints, real_terms, heuristic
             self.search: Search = MixedSearch(posting.store, terms, *arguments)

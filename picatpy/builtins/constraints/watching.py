@@ -9,9 +9,9 @@ from typing import TypeVar
 from picatpy.builtins.solver_settings import SolverSettings
 from picatpy.interpreter.runtime.deadlines import Deadlines
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.sat.errors import DeadlineError, TimeLimitError
-from picatpy.sat.monitor import Monitor
-from picatpy.sat.options import Options
+from picatpy.solver.errors import DeadlineError, TimeLimitError
+from picatpy.solver.monitor import Monitor
+from picatpy.solver.options import Options
 from picatpy.terms.errors import Expired
 
 _Result = TypeVar("_Result")

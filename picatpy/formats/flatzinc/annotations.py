@@ -9,8 +9,8 @@ from math import exp, log
 from picatpy.formats.errors import quoted
 from picatpy.formats.flatzinc.program import Call, Value, Variable, variables_in
 from picatpy.formats.instance import Instance
-from picatpy.sat.model import Domain, Var
-from picatpy.sat.model.branching import Annotation
+from picatpy.solver.model import Domain, Var
+from picatpy.solver.model.branching import Annotation
 
 # Each with the nearest choice that every engine has, for a free search.
 _VARIABLE_CHOICES = {

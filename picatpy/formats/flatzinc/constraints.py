@@ -16,14 +16,14 @@ from picatpy.formats import arithmetic, decompositions
 from picatpy.formats.decompositions import Terms
 from picatpy.formats.errors import InputError
 from picatpy.formats.flatzinc import sets
-from picatpy.sat import model as m
-from picatpy.sat.model import Constraint, Domain, Expr, Operand, Term
-from picatpy.sat.model import globals as g
-from picatpy.sat.model.globals import ordering
-from picatpy.sat.model.globals.base import same_length, values_of
-from picatpy.sat.model.globals.tables import Rows
-from picatpy.sat.model.logic import AtMost
-from picatpy.sat.model.sums import Linear
+from picatpy.solver import model as m
+from picatpy.solver.model import Constraint, Domain, Expr, Operand, Term
+from picatpy.solver.model import globals as g
+from picatpy.solver.model.globals import ordering
+from picatpy.solver.model.globals.base import same_length, values_of
+from picatpy.solver.model.globals.tables import Rows
+from picatpy.solver.model.logic import AtMost
+from picatpy.solver.model.sums import Linear
 
 Cell = TypeVar("Cell")
 Build = Callable[..., Constraint]

@@ -9,7 +9,7 @@ import sys
 import sysconfig
 from pathlib import Path
 
-from picatpy.sat.options import OPTIONS
+from picatpy.solver.options import OPTIONS
 
 LIBRARY = Path(__file__).absolute().parent / "mznlib"
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from picatpy.formats import files, limits
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
 from picatpy.formats.flatzinc.program import Call, Interval, Program, Value
-from picatpy.sat.model import Domain
+from picatpy.solver.model import Domain
 
 Shape = TypeVar("Shape")
 

@@ -13,9 +13,9 @@ from picatpy.formats.flatzinc.constraints import ROWS, Link
 from picatpy.formats.flatzinc.program import Call, Program, Value, Variable, variables_in
 from picatpy.formats.flatzinc.set_bounds import SetBounds
 from picatpy.formats.instance import Instance
-from picatpy.sat import model as m
-from picatpy.sat.errors import ModelError, NotLinearError
-from picatpy.sat.model import BOOLEAN, Constraint, Domain, Expr, Operand, Term, Var
+from picatpy.solver import model as m
+from picatpy.solver.errors import ModelError, NotLinearError
+from picatpy.solver.model import BOOLEAN, Constraint, Domain, Expr, Operand, Term, Var
 
 _TYPE_NAMES = {"i": "integer", "b": "Boolean", "s": "set", "c": "constant integer", "d": "constant set", "f": "float"}
 _CASTS: Final = {"bool2int": ["bool", "int"], "int2float": ["int", "float"]}

@@ -10,7 +10,7 @@ from picatpy.formats.flatzinc.posting import Posting
 from picatpy.formats.flatzinc.program import Output, Value, Variable
 from picatpy.formats.instance import Instance
 from picatpy.formats.solving import Request, Statistics, Verdict
-from picatpy.sat.model import Domain, Expr, Term, Values
+from picatpy.solver.model import Domain, Expr, Term, Values
 
 
 class FlatZinc:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias, final
 
 from picatpy.formats import limits
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
-from picatpy.sat.model import BOOLEAN, Domain, Term
+from picatpy.solver.model import BOOLEAN, Domain, Term
 
 ALL_INTEGERS = Domain.span(-limits.ENDLESS, limits.ENDLESS)  # what a variable without bounds ranges over
 

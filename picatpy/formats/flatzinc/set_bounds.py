@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from picatpy.formats.flatzinc.program import Call, Value, Variable
-from picatpy.sat.model import Domain
+from picatpy.solver.model import Domain
 
 _ROUNDS = 3  # a bound passes along one constraint in each, or along all that stand in the order of their use
 

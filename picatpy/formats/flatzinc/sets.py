@@ -7,10 +7,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from picatpy.formats.decompositions import listed
-from picatpy.sat import model as m
-from picatpy.sat.model import Constraint, Domain, Term, Values
-from picatpy.sat.model import globals as g
-from picatpy.sat.model.globals.base import domain_of
+from picatpy.solver import model as m
+from picatpy.solver.model import Constraint, Domain, Term, Values
+from picatpy.solver.model import globals as g
+from picatpy.solver.model.globals.base import domain_of
 
 Flags = dict[int, Term]
 

@@ -13,8 +13,8 @@ from typing import Final, final
 from picatpy.formats import files, limits
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
 from picatpy.formats.flatzinc.program import Call, Interval, Program, Value, Variable
-from picatpy.sat.model import BOOLEAN, Domain
-from picatpy.sat.monitor import let_signals_in
+from picatpy.solver.model import BOOLEAN, Domain
+from picatpy.solver.monitor import let_signals_in
 
 _TOKEN: Final = re.compile(
     r"""(?:\s|%[^\n]*)*+(?:

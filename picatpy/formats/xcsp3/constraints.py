@@ -8,7 +8,7 @@ from functools import partial
 from picatpy.formats.xcsp3 import counting, packing, relations
 from picatpy.formats.xcsp3.document import Node
 from picatpy.formats.xcsp3.reading import Reading
-from picatpy.sat.model import Constraint, maximum, minimum
+from picatpy.solver.model import Constraint, maximum, minimum
 
 CONSTRAINTS: dict[str, Callable[[Reading, Node], Constraint]] = {
     "intension": relations.intension,

@@ -10,10 +10,10 @@ from picatpy.formats.errors import InputError
 from picatpy.formats.xcsp3 import words
 from picatpy.formats.xcsp3.document import Node
 from picatpy.formats.xcsp3.reading import Reading, Test
-from picatpy.sat import model as m
-from picatpy.sat.model import Constraint, Domain, Expr, Term
-from picatpy.sat.model import globals as g
-from picatpy.sat.model.globals.base import domain_of, same_length, values_of
+from picatpy.solver import model as m
+from picatpy.solver.model import Constraint, Domain, Expr, Term
+from picatpy.solver.model import globals as g
+from picatpy.solver.model.globals.base import domain_of, same_length, values_of
 
 Extremum = Callable[[Terms], Expr]
 

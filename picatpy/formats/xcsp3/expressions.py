@@ -10,10 +10,10 @@ from typing import Any
 from picatpy.formats import arithmetic, decompositions, limits
 from picatpy.formats.arithmetic import Partial
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
-from picatpy.sat import model as m
-from picatpy.sat.model import ALWAYS, Constraint, Domain, Term
-from picatpy.sat.model import globals as g
-from picatpy.sat.model.functions import Abs
+from picatpy.solver import model as m
+from picatpy.solver.model import ALWAYS, Constraint, Domain, Term
+from picatpy.solver.model import globals as g
+from picatpy.solver.model.functions import Abs
 
 _TOKEN = re.compile(r"[^(),]+\(?|.")
 _ANY = None  # no most arguments

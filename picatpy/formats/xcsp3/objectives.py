@@ -7,8 +7,8 @@ from picatpy.formats.decompositions import Terms
 from picatpy.formats.xcsp3 import counting
 from picatpy.formats.xcsp3.document import Node
 from picatpy.formats.xcsp3.reading import Reading
-from picatpy.sat import model as m
-from picatpy.sat.model import Expr, Term
+from picatpy.solver import model as m
+from picatpy.solver.model import Expr, Term
 
 _AGGREGATES = {"sum": m.total, "product": m.product, "minimum": m.minimum, "maximum": m.maximum}
 

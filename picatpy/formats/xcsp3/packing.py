@@ -10,11 +10,11 @@ from picatpy.formats.xcsp3 import words
 from picatpy.formats.xcsp3.counting import weighted
 from picatpy.formats.xcsp3.document import Node
 from picatpy.formats.xcsp3.reading import Reading, Test
-from picatpy.sat import model as m
-from picatpy.sat.model import Constraint, Domain, Term
-from picatpy.sat.model import globals as g
-from picatpy.sat.model.globals.base import same_length, values_of
-from picatpy.sat.model.globals.counting import bin_load
+from picatpy.solver import model as m
+from picatpy.solver.model import Constraint, Domain, Term
+from picatpy.solver.model import globals as g
+from picatpy.solver.model.globals.base import same_length, values_of
+from picatpy.solver.model.globals.counting import bin_load
 
 _BINS_PER_ITEM = 4  # with more, a load for each item's own bin takes less than a load for each bin
 

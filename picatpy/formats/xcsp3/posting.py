@@ -12,9 +12,9 @@ from picatpy.formats.xcsp3.constraints import CONSTRAINTS
 from picatpy.formats.xcsp3.document import CONTAINERS, Node
 from picatpy.formats.xcsp3.expressions import truth
 from picatpy.formats.xcsp3.reading import Reading
-from picatpy.sat import model as m
-from picatpy.sat.errors import ModelError
-from picatpy.sat.model import Constraint
+from picatpy.solver import model as m
+from picatpy.solver.errors import ModelError
+from picatpy.solver.model import Constraint
 
 _HOLDERS = {
     "variables": ("instance",),

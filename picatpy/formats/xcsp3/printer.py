@@ -7,8 +7,8 @@ from picatpy.formats.instance import Instance
 from picatpy.formats.solving import Request, Statistics, Verdict
 from picatpy.formats.xcsp3 import document
 from picatpy.formats.xcsp3.posting import Posting
-from picatpy.sat.model import Values
-from picatpy.sat.model.expression import expression
+from picatpy.solver.model import Values
+from picatpy.solver.model.expression import expression
 
 
 class Xcsp3:

@@ -13,8 +13,8 @@ from picatpy.formats.xcsp3 import expressions, words
 from picatpy.formats.xcsp3.document import Node
 from picatpy.formats.xcsp3.tabulation import Tabulation
 from picatpy.formats.xcsp3.variables import Variables
-from picatpy.sat import model as m
-from picatpy.sat.model import ALWAYS, Constraint, Domain, Term
+from picatpy.solver import model as m
+from picatpy.solver.model import ALWAYS, Constraint, Domain, Term
 
 Test = Callable[[Term], Constraint]
 

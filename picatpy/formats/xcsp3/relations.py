@@ -12,11 +12,11 @@ from picatpy.formats.errors import InputError, UnsupportedError, quoted
 from picatpy.formats.xcsp3 import expressions, words
 from picatpy.formats.xcsp3.document import Node
 from picatpy.formats.xcsp3.reading import RELATIONS, Reading
-from picatpy.sat import model as m
-from picatpy.sat.model import Constraint, Domain
-from picatpy.sat.model import globals as g
-from picatpy.sat.model.globals.base import same_length, values_of
-from picatpy.sat.model.globals.tables import Rows
+from picatpy.solver import model as m
+from picatpy.solver.model import Constraint, Domain
+from picatpy.solver.model import globals as g
+from picatpy.solver.model.globals.base import same_length, values_of
+from picatpy.solver.model.globals.tables import Rows
 
 Transition = tuple[Hashable, int, Hashable]
 

@@ -6,9 +6,9 @@ from collections.abc import Hashable
 from itertools import product
 from math import prod
 
-from picatpy.sat.model import Constraint, Values, Var
-from picatpy.sat.model import globals as g
-from picatpy.sat.model.globals.tables import Rows
+from picatpy.solver.model import Constraint, Values, Var
+from picatpy.solver.model import globals as g
+from picatpy.solver.model.globals.tables import Rows
 
 _MOST_TUPLES = 5_000  # trying so many takes about a tenth of a second
 _MOST_TRIED = 100_000  # for the whole instance, so that this never costs more than a few seconds

@@ -11,7 +11,7 @@ from picatpy.formats.errors import InputError, UnsupportedError, quoted
 from picatpy.formats.instance import Instance
 from picatpy.formats.xcsp3 import words
 from picatpy.formats.xcsp3.document import Node
-from picatpy.sat.model import Domain, Var
+from picatpy.solver.model import Domain, Var
 
 _SIZES = re.compile(r"(?:\[[0-9]+\])+")
 _CELLS = re.compile(r"([A-Za-z_]\w*)((?:\[[-0-9.]*\])+)", re.ASCII)

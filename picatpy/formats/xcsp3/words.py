@@ -6,7 +6,7 @@ import re
 
 from picatpy.formats import limits
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
-from picatpy.sat.model import Domain
+from picatpy.solver.model import Domain
 
 NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
 INTEGER = re.compile(r"[-+]?[0-9]+")

@@ -1,5 +1,0 @@
-"""What can be asked: one answer, all of them, the best, or the reason why there is none."""
-
-from picatpy.sat.search.answers import Answer, Search
-
-__all__ = ["Answer", "Search"]

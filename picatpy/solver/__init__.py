@@ -1,0 +1,1 @@
+"""The solver, which imports nothing else of picatpy. `picatpy.sat` has its public names."""

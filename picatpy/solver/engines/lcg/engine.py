@@ -1,0 +1,221 @@
+"""A problem loaded into the learning solver."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from operator import is_
+
+from picatpy.solver.engines.base import TURN, Engine, Result, Setup
+from picatpy.solver.engines.collector import collector_off
+from picatpy.solver.engines.lcg import branching, solver
+from picatpy.solver.engines.lcg.functions import function_form
+from picatpy.solver.engines.lcg.globals import POSTERS
+from picatpy.solver.engines.lcg.integers import Form
+from picatpy.solver.engines.lcg.literals import TRUE
+from picatpy.solver.engines.lcg.lowering import Lowering
+from picatpy.solver.errors import TooWideError
+from picatpy.solver.model import Constraint, Domain, Expr, Values, Var
+from picatpy.solver.model.branching import Branching
+from picatpy.solver.model.expression import survey
+from picatpy.solver.model.logic import AtMost
+
+SECOND = 3_000_000 if solver.__file__.endswith(".py") else 160_000_000  # the solver's work that takes about so long
+_PER_VARIABLE_READ = 0.2e-6  # seconds, to read off a solution
+_HANDOVER = 1.5e-6  # seconds for each variable, to read, check and report one
+_LEAST_HANDOVER = 0.001  # below it, each solution is handed over at once
+_IMPROVEMENTS = 5  # handovers' worth of effort, which keeps them to a sixth of the time
+_NEIGHBOURHOOD_CONFLICTS = 100  # more leaves too few tries, and fewer keeps each too small
+_FOLLOWING_CONFLICTS = 100  # with every variable given, only auxiliaries are left to find
+_STRETCHES = (1, 10, 100)  # no one length of run is best for finding a first solution
+_ENDLESS = 1 << 40  # conflicts
+
+_MEASURES = {
+    "ff": branching.WIDTH,
+    "ff_min": branching.WIDTH,
+    "ff_max": branching.WIDTH,
+    "dom_w_deg": branching.WIDTH,
+    "min": branching.LOWER_BOUND,
+    "max": branching.NEGATED_UPPER_BOUND,
+}
+
+
+class LcgEngine(Engine):
+    name = "clause learning"
+    GLOBALS = POSTERS
+    wants_cuts = keeps_its_domains = True
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        problem = self.problem
+        self._lowering = lowering = Lowering(problem.domains, function_form, POSTERS)
+        self._solver = lowering.solver
+        self._solver.stretch = _STRETCHES[setup.variant % len(_STRETCHES)]
+        self._cost = self._ceiling = Form({})  # the objective, and a variable that is never less
+        self._named: dict[int, Var] = {}  # the problem's variable for a view
+        self._assumed: Sequence[Constraint] | None = None  # by the search that is paused
+        self._literals: list[int] = []  # that are assumed
+        self._owners: list[Constraint] = []  # of each of those
+        self._found: Values | None = None  # its own last solution
+        with self.monitor.phase("encoding"), collector_off():
+            constraints = [tagged.constraint for tagged in problem.constraints]
+            for constraint in [each for each in constraints if not lowering.define(each)]:
+                self.monitor.check()
+                lowering.post(constraint)
+            self.declare(list(problem.domains))
+            if problem.objective is not None:
+                self._cost = lowering.form(problem.objective, slack=1)
+                self._ceiling = lowering.ceilings[problem.objective] = lowering.ceiling(self._cost)
+            self._plan_search()
+            for variable in setup.problem.domains:
+                if (form := lowering.forms.get(variable)) is not None and len(form.terms) == 1:
+                    self._named[form.only_term()[0]] = variable
+
+    def _plan_search(self) -> None:
+        """The model's own search; or else the earliest task first, and then the decisions in their order."""
+        stages = list(self.problem.branchings)
+        if not stages:
+            starts = [x for start in self._lowering.starts for x in survey(start)[0]]
+            stages = [Branching(starts, "min"), Branching(self.problem.open_decisions())]
+        for stage in stages:
+            is_downward = stage.values in ("down", "reverse_split")
+            views, offsets = [], []
+            for variable in stage.variables:
+                form = self._lowering.form(variable) if variable in self.problem.domains else Form({})
+                for view, factor in form.terms.items():
+                    views.append(view ^ (is_downward != (factor < 0)))
+                    offsets.append(form.constant if abs(form.constant) < _ENDLESS else 0)
+            halves = stage.values in ("split", "reverse_split", "updown")
+            measure = _MEASURES.get(stage.select, branching.FIRST)
+            values = [self._lowering.value_literals(view & ~1) if measure == branching.WIDTH else [] for view in views]
+            self._solver.branching.add_stage(views, offsets, values, measure, halves)
+
+    def _return_to_root(self) -> None:
+        self._solver.undo_to(0)
+        self._assumed = None
+
+    def require(self, constraint: Constraint) -> None:
+        self._return_to_root()
+        self._lowering.post(constraint)
+
+    def declare(self, variables: list[Var]) -> None:
+        self._return_to_root()
+        super().declare(variables)
+        for variable in variables:
+            if variable not in self._lowering.flags:
+                self._lowering.form(variable)
+
+    def track(self, total: Expr) -> None:
+        self._return_to_root()
+        self._lowering.ceilings[total] = self._lowering.ceiling(self._lowering.form(total, slack=1))
+
+    def orderings(self) -> list[tuple[Constraint, list[Var]]]:
+        """Those that a connective or a resource has, since each has a literal."""
+        constraints = dict.fromkeys(each for each, _ in self._lowering.literals if type(each) is AtMost)
+        return [(each, variables) for each in constraints if len(variables := survey(each)[0]) == 2]
+
+    def prefer(self, solution: Values) -> None:
+        """Another's solution is completed with values for the auxiliaries, which makes it the solver's own."""
+        if solution is not self._found:
+            self._return_to_root()
+            self._solver.assume(self._lowering.spell_solution(self.setup.problem.domains, solution))
+            self._search(_FOLLOWING_CONFLICTS)
+            self._return_to_root()
+
+    def solve(self, assumptions: Sequence[Constraint], conflicts: int | None = None) -> Result:
+        assumed = self._assumed
+        if assumed is None or len(assumptions) != len(assumed) or not all(map(is_, assumptions, assumed)):
+            self._assume(assumptions)
+        outcome = self._search(conflicts or _ENDLESS)
+        if outcome == solver.REFUTED:
+            return Result(core=list(dict.fromkeys(self._owners[index] for index in sorted(self._solver.core))))
+        if outcome == solver.PAUSED:
+            return Result(bound=self.least_cost(), domains=self._narrowed())
+        if self._ceiling.terms and conflicts is None:
+            self._improve()
+        return Result(self._solution(), bound=self.least_cost())
+
+    def _improve(self) -> None:
+        """Handing a solution over takes long in a large model, so first go on while better ones come as quickly."""
+        handover, step = _HANDOVER * len(self.problem.domains), 1
+        end, self._assumed = self.monitor.effort + min(_IMPROVEMENTS * handover, 5 * TURN), None
+        while self.monitor.effort < end and handover > _LEAST_HANDOVER:
+            self._solver.assume([*self._literals, self._cost_below_best(step)])
+            if self._search(_ENDLESS, handover) == solver.FOUND:
+                step *= 2
+            elif step > 1:
+                step = 1
+            else:
+                return
+
+    def _cost_below_best(self, step: int) -> int:
+        """The solver must be at the root."""
+        self._solver.undo_to(0)
+        return self._lowering.is_at_most(self._ceiling, self._cost.value(self._solver.branching.best) - step)
+
+    def search_around(self, holds: Sequence[Constraint]) -> Result:
+        """A hold that propagation refutes is dropped. After a solution it looks on there for better ones."""
+        if not holds:
+            return self.solve(holds, _NEIGHBOURHOOD_CONFLICTS)
+        self._return_to_root()
+        own, has_found = self._solver, False
+        literals, work = self._lowering.spell_all(holds), own.trail.work
+        own.hold(literals)
+        self.monitor.effort += (own.trail.work - work) / SECOND
+        end = self.monitor.effort + 5 * TURN
+        try:
+            while (outcome := self._search(_NEIGHBOURHOOD_CONFLICTS)) == solver.FOUND:
+                has_found = True
+                better = self._lowering.is_at_most(self._ceiling, self._cost.value(own.branching.best) - 1)
+                if self.monitor.effort > end or not own.tighten(better):
+                    break
+        finally:
+            own.release()
+        solution = self._solution() if has_found else None
+        if outcome == solver.PAUSED:
+            return Result(solution)
+        return Result(solution, core=holds if own.is_consistent else ())
+
+    def _assume(self, assumptions: Sequence[Constraint]) -> None:
+        self._return_to_root()
+        self._literals, self._owners = [], []
+        for each in assumptions:
+            for literal in self._lowering.spelling(each):
+                if literal != TRUE:
+                    self._literals.append(literal)
+                    self._owners.append(each)
+        self._solver.assume(self._literals)
+        self._assumed = list(assumptions)
+
+    def _search(self, conflicts: int, seconds: float = 2 * TURN) -> int:
+        own = self._solver
+        work, failures = own.trail.work, own.analysis.conflicts
+        decisions, events, restarts = own.decisions, own.propagation.event_count, own.restarts
+        outcome = own.search(int(seconds * SECOND) + 1, conflicts)
+        self.monitor.effort += (own.trail.work - work) / SECOND
+        self.monitor.backtracks += own.analysis.conflicts - failures
+        self.monitor.count(own.decisions - decisions, own.propagation.event_count - events, own.restarts - restarts)
+        if outcome == solver.OVERFLOWED:
+            raise TooWideError(
+                "bounds creep a step at a time over a huge range: narrow the domains, or use another engine than lcg"
+            )
+        return outcome
+
+    def _root_bounds(self, form: Form) -> tuple[int, int]:
+        root, (view, factor) = self._solver.trail.root_upper, form.only_term()
+        ends = form.constant - factor * root[view ^ 1], form.constant + factor * root[view]
+        return min(ends), max(ends)
+
+    def least_cost(self) -> int:
+        return self._root_bounds(self._ceiling)[0]
+
+    def _narrowed(self) -> dict[Var, Domain]:
+        """The bounds that it has learnt to hold outright, since it was last asked."""
+        changes, forms = self._solver.trail.root_changes, self._lowering.forms
+        variables = [self._named[view & ~1] for view in changes.to_list() if view & ~1 in self._named]
+        changes.size = 0
+        return {x: Domain.span(*self._root_bounds(forms[x])) for x in variables}
+
+    def _solution(self) -> Values:
+        self._found = self._lowering.solution(self.problem.domains)
+        self.monitor.effort += _PER_VARIABLE_READ * len(self._found)
+        return self._found

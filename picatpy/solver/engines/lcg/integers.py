@@ -1,0 +1,322 @@
+"""Sums of the solver's variables, and the constraints on them. Here each number is checked to fit a machine integer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from math import gcd, isqrt
+from typing import Final, final
+
+from librt.vecs import vec
+from mypy_extensions import i64
+
+from picatpy.solver.engines.lcg import literals
+from picatpy.solver.engines.lcg.literals import FALSE, LARGEST_SUM, LARGEST_VALUE, MOST_VARIABLES, TRUE, ZERO, negated
+from picatpy.solver.engines.lcg.propagators.linear import LinearAtMost
+from picatpy.solver.engines.lcg.solver import Solver
+from picatpy.solver.errors import TooWideError
+from picatpy.solver.model import BOOLEAN, Domain
+
+NARROW = 1000  # a variable with no more values may get a literal for each
+_CHANNELLED = 40  # two variables with no more are compared value by value, which sees their holes
+_LONGEST_SUM = 100  # terms; a longer one is split
+_MOST_CHANNEL_CLAUSES = 400_000  # for all such comparisons; beyond it they go by bounds
+
+
+@final
+class Form:
+    """A constant plus a factor times each of some variables, which go by their even views."""
+
+    __slots__ = ("constant", "terms")
+
+    def __init__(self, terms: dict[int, int], constant: int = 0) -> None:
+        self.terms: Final = terms
+        self.constant: Final = constant
+
+    def only_term(self) -> tuple[int, int]:
+        """Its one view and the factor."""
+        for view, factor in self.terms.items():
+            return view, factor
+        return ZERO, 1
+
+    def value(self, views: vec[i64]) -> int:
+        value = self.constant
+        for view, factor in self.terms.items():
+            value += factor * int(views[view])
+        return value
+
+
+def combined(parts: Iterable[tuple[int, Form]], constant: int = 0) -> Form:
+    terms: dict[int, int] = {}
+    for scale, form in parts:
+        constant += scale * form.constant
+        for view, factor in form.terms.items():
+            terms[view] = terms.get(view, 0) + scale * factor
+    if 0 in terms.values():
+        terms = {view: factor for view, factor in terms.items() if factor}
+    return Form(terms, constant)
+
+
+def difference(left: Form, right: Form) -> Form:
+    return combined([(1, left), (-1, right)])
+
+
+def form_of(view: int, offset: int = 0) -> Form:
+    return Form({view & ~1: -1 if view & 1 else 1} if view & ~1 else {}, offset)
+
+
+def too_wide() -> TooWideError:
+    return TooWideError(
+        f"the engine lcg keeps its numbers in machine integers, and this model has a value beyond {LARGEST_VALUE:,} "
+        "or a sum that could overflow: narrow the domains, or use another engine"
+    )
+
+
+class Integers:
+    """A guard is a literal, and what is posted holds only if that does."""
+
+    def __init__(self) -> None:
+        self.solver = Solver()
+        self.trail = self.solver.trail
+        self._domains: dict[int, Domain] = {ZERO: Domain.span(0, 0)}  # as each variable was made
+        self._equalities: dict[tuple[int, int], int] = {}
+        self._booleans: dict[int, Form] = {}  # for literals that are not a Boolean's own
+        self._channel_clauses = 0
+
+    def clause(self, literals: list[int]) -> None:
+        self.solver.add_clause(literals)
+
+    def new(self, domain: Domain) -> Form:
+        if not domain:
+            self.clause([])
+        if domain.lo >= domain.hi:
+            return Form({}, domain.lo)
+        if domain.size == 2 and domain != BOOLEAN:
+            return combined([(domain.hi - domain.lo, self.new(BOOLEAN))], domain.lo)
+        return Form({self.new_view(domain): 1})
+
+    def new_view(self, domain: Domain) -> int:
+        if max(-domain.lo, domain.hi) > LARGEST_VALUE or len(self._domains) >= MOST_VARIABLES:
+            raise too_wide()
+        view = self.solver.add_variable(domain.lo, domain.hi)
+        self._domains[view] = domain
+        for lo, hi in domain.holes() if len(domain.edges) > 2 else ():
+            self.clause([literals.at_most(view, lo - 1), literals.at_most(view ^ 1, -hi - 1)])
+        return view
+
+    def new_literal(self) -> int:
+        return literals.at_most(self.new_view(BOOLEAN) ^ 1, -1)
+
+    def all_of(self, literals: list[int]) -> int:
+        """A literal that is their conjunction."""
+        literals = [literal for literal in literals if literal != TRUE]
+        if FALSE in literals:
+            return FALSE
+        if len(literals) < 2:
+            return literals[0] if literals else TRUE
+        result = self.new_literal()
+        self.clause([result, *[negated(literal) for literal in literals]])
+        for literal in literals:
+            self.clause([negated(result), literal])
+        return result
+
+    def bounds(self, form: Form) -> tuple[int, int]:
+        lo = hi = form.constant
+        for view, factor in form.terms.items():
+            least, most = factor * self.trail.lower(view), -factor * self.trail.lower(view ^ 1)
+            lo, hi = (lo + least, hi + most) if factor > 0 else (lo + most, hi + least)
+        return lo, hi
+
+    def values(self, form: Form) -> Domain:
+        """It has every value that the form can take."""
+        lo, hi = self.bounds(form)
+        if len(form.terms) != 1:
+            return Domain.span(lo, hi)
+        view, factor = form.only_term()
+        own = self._domains[view].clip(self.trail.lower(view), -self.trail.lower(view ^ 1))
+        return own.image(factor, form.constant) if own else Domain.span(lo, hi)
+
+    def single(self, form: Form) -> Form:
+        """The same as a form of at most one variable."""
+        if len(form.terms) < 2:
+            return form
+        result = self.new(self.values(form))
+        self.equate(result, form)
+        return result
+
+    def shifted(self, form: Form) -> tuple[int, int]:
+        """The same as a view and an offset."""
+        if abs(form.constant) <= LARGEST_VALUE and [abs(factor) for factor in form.terms.values()] in ([], [1]):
+            view, factor = form.only_term()
+            return view ^ (factor < 0), form.constant
+        return self.view(form), 0
+
+    def view(self, form: Form) -> int:
+        """The same as a view alone."""
+        if not form.constant and [abs(factor) for factor in form.terms.values()] in ([], [1]):
+            return self.shifted(form)[0]
+        view = self.new_view(self.values(form))
+        self.equate(form_of(view), form)
+        return view
+
+    def ceiling(self, form: Form) -> Form:
+        """A form of at most one variable that is never less."""
+        if len(form.terms) < 2:
+            return form
+        step = gcd(*form.terms.values())
+        scaled = Form({view: factor // step for view, factor in form.terms.items()})
+        result = self.new(Domain.span(*self.bounds(scaled)))
+        self.at_most(difference(scaled, result), 0)
+        return combined([(step, result)], form.constant)
+
+    def boolean(self, literal: int) -> Form:
+        """A literal as 0 or 1."""
+        if literal in (TRUE, FALSE):
+            return Form({}, int(literal == TRUE))
+        view = literals.view_of(literal)
+        if self._domains[view & ~1] == BOOLEAN:
+            return Form({view ^ 1: 1}) if view & 1 else Form({view: -1}, 1)
+        if literal not in self._booleans:
+            own = self.new_literal()
+            self.clause([negated(own), literal])
+            self.clause([own, negated(literal)])
+            self._booleans[literal] = self.boolean(own)
+        return self._booleans[literal]
+
+    def is_at_most(self, form: Form, bound: int) -> int:
+        """The literal, for a form of at most one variable."""
+        if not form.terms:
+            return TRUE if form.constant <= bound else FALSE
+        view, factor = form.only_term()
+        own_bound = (bound - form.constant) // abs(factor)
+        return self.solver.literal(view ^ (factor < 0), max(min(own_bound, LARGEST_VALUE), -LARGEST_VALUE - 1))
+
+    def is_at_least(self, form: Form, bound: int) -> int:
+        return negated(self.is_at_most(form, bound - 1))
+
+    def is_equal(self, form: Form, value: int) -> int:
+        """The literal, for a form of at most one variable."""
+        if not form.terms:
+            return TRUE if form.constant == value else FALSE
+        view, factor = form.only_term()
+        own, remainder = divmod(value - form.constant, factor)
+        if remainder or own not in self._domains[view]:
+            return FALSE
+        if (view, own) not in self._equalities:
+            below, above = self.solver.literal(view, own), self.solver.literal(view ^ 1, -own)
+            if FALSE in (below, above):
+                return FALSE
+            if TRUE in (below, above):
+                return above if below == TRUE else below
+            self._equalities[view, own] = equal = self.new_literal()
+            self.solver.tie_to_value(equal, view, own)
+        return self._equalities[view, own]
+
+    def value_literals(self, view: int) -> list[int]:
+        """In turn, each value of a narrow variable that is a hole or has a literal, and that literal."""
+        domain, pairs = self._domains[view], list[int]()
+        for value in range(domain.lo, domain.hi + 1) if domain.hi - domain.lo < NARROW else ():
+            literal = self._equalities.get((view, value)) if value in domain else FALSE
+            if literal is not None:
+                pairs += value, literal
+        return pairs
+
+    def at_most(self, form: Form, bound: int, guard: int = TRUE) -> None:
+        if len(form.terms) < 2:
+            self.clause([negated(guard), self.is_at_most(form, bound)])
+            return
+        lo, hi = self.bounds(form)
+        if hi <= bound or guard == FALSE:
+            return
+        if lo > bound:
+            self.clause([negated(guard)])
+            return
+        step = gcd(*form.terms.values())
+        terms = [(abs(factor) // step, view ^ (factor < 0)) for view, factor in form.terms.items()]
+        limit = (bound - form.constant) // step
+        if min(terms)[0] * step >= hi - bound:  # it is enough for any one term to be below its greatest
+            lowered = [self.solver.literal(view, -self.trail.lower(view ^ 1) - 1) for _, view in terms]
+            self.clause([negated(guard), *lowered])
+        elif len(terms) == 2 and terms[0][0] == terms[1][0] == 1:
+            self.solver.add_difference(guard, terms[0][1], terms[1][1] ^ 1, limit)
+        elif (size := step * self._magnitude(terms)) > step * LARGEST_SUM:
+            raise too_wide()
+        elif len(terms) > _LONGEST_SUM and size < LARGEST_VALUE:
+            self.at_most(self._in_parts(form), bound, guard)
+        else:
+            self.solver.add_propagator(LinearAtMost(self.trail, guard, terms, limit))
+
+    def _magnitude(self, terms: list[tuple[int, int]]) -> int:
+        total = 0
+        for weight, view in terms:
+            domain = self._domains[view & ~1]
+            total += weight * (1 + max(-domain.lo, domain.hi))
+        return total
+
+    def _in_parts(self, form: Form) -> Form:
+        """A sum of ceilings over parts of it. Reasons then name a few parts where they would name many terms."""
+        terms, size = list(form.terms.items()), isqrt(len(form.terms)) + 1
+        parts: list[tuple[int, Form]] = []
+        for start in range(0, len(terms), size):
+            part = Form(dict(terms[start : start + size]))
+            parts.append((1, self.ceiling(part)))
+        return combined(parts, form.constant)
+
+    def at_least(self, form: Form, bound: int, guard: int = TRUE) -> None:
+        self.at_most(combined([(-1, form)]), -bound, guard)
+
+    def equate(self, left: Form, right: Form, guard: int = TRUE, by_values: bool = False) -> None:
+        gap = difference(left, right)
+        if len(gap.terms) < 2:
+            self.clause([negated(guard), self.is_equal(gap, 0)])
+            return
+        self.at_most(gap, 0, guard)
+        self.at_least(gap, 0, guard)
+        for own, other in self._value_pairs(gap, _CHANNELLED) if by_values else ():
+            self.clause([negated(guard), negated(own), other])
+            self.clause([negated(guard), own, negated(other)])
+
+    def differ(self, form: Form, value: int, guard: int = TRUE) -> None:
+        gap = Form(form.terms, form.constant - value)
+        if len(gap.terms) < 2:
+            self.clause([negated(guard), negated(self.is_equal(gap, 0))])
+        elif pairs := self._value_pairs(gap, NARROW if guard == TRUE else _CHANNELLED):
+            for own, other in pairs:
+                self.clause([negated(guard), negated(own), negated(other)])
+        else:
+            is_below = self.new_literal()
+            is_above = negated(is_below) if guard == TRUE else self.new_literal()
+            self.clause([negated(guard), is_below, is_above])
+            self.at_most(gap, -1, is_below)
+            self.at_least(gap, 1, is_above)
+
+    def _value_pairs(self, gap: Form, most: int) -> list[tuple[int, int]]:
+        """For two narrow variables, the pairs of literals for values at which the form is 0. Otherwise nothing."""
+        if len(gap.terms) != 2 or self._channel_clauses > _MOST_CHANNEL_CLAUSES:
+            return []
+        (view, factor), (other_view, other_factor) = gap.terms.items()
+        own, other = Form({view: factor}, gap.constant), Form({other_view: -other_factor})
+        if max(self._domains[view].size, self._domains[other_view].size) > most:
+            return []
+        values = self.values(own) | self.values(other)
+        self._channel_clauses += values.size
+        return [(self.is_equal(own, value), self.is_equal(other, value)) for value in values]
+
+    def within(self, form: Form, allowed: Domain, guard: int = TRUE) -> None:
+        if not allowed:
+            self.clause([negated(guard)])
+        elif allowed.lo == allowed.hi:
+            self.equate(form, Form({}, allowed.lo), guard, by_values=True)
+        else:
+            holes = allowed.holes()
+            form = self.single(form) if holes else form
+            self.at_most(form, allowed.hi, guard)
+            self.at_least(form, allowed.lo, guard)
+            for lo, hi in holes:
+                self._exclude(form, lo, hi, guard)
+
+    def _exclude(self, form: Form, lo: int, hi: int, guard: int) -> None:
+        inside = self.values(form).clip(lo, hi)
+        if inside.size > 1:
+            self.clause([negated(guard), self.is_at_most(form, lo - 1), self.is_at_least(form, hi + 1)])
+        for value in inside if inside.size <= _CHANNELLED else ():
+            self.differ(form, value, guard)

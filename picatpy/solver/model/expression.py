@@ -1,0 +1,309 @@
+"""What every expression and constraint can do, and the variables at their leaves.
+
+A node carries its own meaning: it evaluates itself (`value`), and says what it can be (`bounds`).
+
+The builders here and beside this file take any `object`. Users' values reach them as they are, and compiled code would
+refuse a wrong one with a bare `TypeError`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import cache, lru_cache
+from itertools import chain
+from operator import index
+from typing import Any, Final, TypeAlias, cast, final
+
+from mypy_extensions import mypyc_attr
+
+from picatpy.solver import model
+from picatpy.solver.errors import ModelError, RealError
+from picatpy.solver.model.domain import DEFAULT, Domain
+
+HIGHEST: Final = 160  # a builder makes a higher operand shallow: see `depth.py`
+
+
+@mypyc_attr(allow_interpreted_subclasses=True, serializable=True)
+class Expr:
+    """An integer expression. Python's operators build larger ones, and comparisons build constraints."""
+
+    __slots__ = ("args", "has_reals", "height", "is_real")
+
+    def __init__(self, args: tuple[Expr, ...] = (), is_real: bool = False) -> None:
+        self.is_real = is_real  # see `reals.py`
+        self.args = args
+        self.height = 1
+        self.has_reals = is_real  # it is real, or a node below it is
+        self.measure()
+
+    def measure(self) -> None:
+        height = 0
+        for arg in self.args:
+            if arg.height > height:
+                height = arg.height
+            if arg.has_reals:
+                self.has_reals = True
+        self.height = height + 1
+
+    def replace_args(self, args: tuple[Expr, ...]) -> None:
+        """In place, so they must have the same values as the old ones."""
+        self.args = args
+        self.measure()
+
+    def value(self, values: Values) -> int:
+        raise NotImplementedError
+
+    def bounds(self, domains: Domains) -> tuple[int, int]:
+        """No value lies outside these, if each variable is in the given domain, or else in its own."""
+        raise NotImplementedError
+
+    def requirement(self) -> Constraint | None:
+        """What must hold for this to have a value at all, even under a negation: a divisor is not zero."""
+        return None
+
+    def normal(self) -> Expr:
+        """The finished form of a chain of operators, which is what other nodes hold."""
+        if self.is_real:
+            raise RealError("expected an integer or an integer expression, not a real one")
+        return shallow_enough(self)
+
+    def with_args(self, args: list[Expr]) -> Expr:
+        """A node like this one, with other arguments."""
+        raise NotImplementedError
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _fields(cast(type, type(self)))}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            setattr(self, name, value)
+
+    def __repr__(self) -> str:
+        from picatpy.solver.model.text import text
+
+        node = finished(self)
+        model.depth.make_shallow(node)
+        return text(node)
+
+    def __add__(self, other: object) -> Expr:
+        return model.add(self, other)
+
+    def __radd__(self, other: object) -> Expr:
+        return model.add(other, self)
+
+    def __sub__(self, other: object) -> Expr:
+        return model.subtract(self, other)
+
+    def __rsub__(self, other: object) -> Expr:
+        return model.subtract(other, self)
+
+    def __neg__(self) -> Expr:
+        return model.negative(self)
+
+    def __abs__(self) -> Expr:
+        return model.absolute(self)
+
+    def __mul__(self, other: object) -> Expr:
+        return model.times(self, other)
+
+    def __rmul__(self, other: object) -> Expr:
+        return model.times(self, other)
+
+    def __truediv__(self, other: object) -> Expr:
+        return model.reals.divide(self, other)
+
+    def __floordiv__(self, other: object) -> Expr:
+        return model.floor_div(self, other)
+
+    def __rfloordiv__(self, other: object) -> Expr:
+        return model.floor_div(other, self)
+
+    def __mod__(self, other: object) -> Expr:
+        return model.modulo(self, other)
+
+    def __rmod__(self, other: object) -> Expr:
+        return model.modulo(other, self)
+
+    def __pow__(self, other: object) -> Expr:
+        return model.power(self, other)
+
+    def __rpow__(self, other: object) -> Expr:
+        return model.power(other, self)
+
+    def __eq__(self, other: object) -> Constraint:  # type: ignore[override]
+        return model.eq(self, other)
+
+    def __ne__(self, other: object) -> Constraint:  # type: ignore[override]
+        return model.ne(self, other)
+
+    def __le__(self, other: object) -> Constraint:
+        return model.le(self, other)
+
+    def __lt__(self, other: object) -> Constraint:
+        return model.lt(self, other)
+
+    def __ge__(self, other: object) -> Constraint:
+        return model.ge(self, other)
+
+    def __gt__(self, other: object) -> Constraint:
+        return model.gt(self, other)
+
+    def __and__(self, other: object) -> Constraint:
+        return model.Chain(model.And, self, other)
+
+    def __rand__(self, other: object) -> Constraint:
+        return model.Chain(model.And, self, other)
+
+    def __or__(self, other: object) -> Constraint:
+        return model.Chain(model.Or, self, other)
+
+    def __ror__(self, other: object) -> Constraint:
+        return model.Chain(model.Or, self, other)
+
+    def __xor__(self, other: object) -> Constraint:
+        return model.xor(self, other)
+
+    def __rxor__(self, other: object) -> Constraint:
+        return model.xor(self, other)
+
+    def __invert__(self) -> Constraint:
+        return model.negation(self)
+
+    def __bool__(self) -> bool:
+        raise ModelError(
+            "a constraint has no truth value until it is solved: write (a < x) & (x < b) for a < x < b; "
+            "&, | and ~ for and, or and not; implies(c, d) or cond(c, a, b) for if; "
+            "minimum([...]) and maximum([...]) for min and max; and solution[x] to read an answer"
+        )
+
+
+@cache
+def _fields(kind: type) -> list[str]:
+    """A compiled class lists them under another name."""
+    lists = [vars(each).get("__mypyc_attrs__", vars(each).get("__slots__", ())) for each in kind.__mro__]
+    return list(dict.fromkeys(chain.from_iterable(lists)))
+
+
+def shallow_enough(node: Expr) -> Expr:
+    if node.height > HIGHEST:
+        model.depth.make_shallow(node)
+    return node
+
+
+Term: TypeAlias = Expr | int
+Operand: TypeAlias = Expr | float  # a term that may be real
+Domains: TypeAlias = Mapping["Var", Domain]
+
+
+@final
+class Var(Expr):
+    """An integer variable, with the domain that it was made with. A store keeps what is known of it since."""
+
+    __slots__ = ("definition", "domain", "is_true", "owner")
+
+    def __init__(self, domain: Domain = DEFAULT, owner: Any = None) -> None:
+        super().__init__()
+        self.domain = domain
+        self.owner = owner
+        self.is_true: Constraint | None = None  # the one test of a Boolean that all its uses share
+        self.definition: tuple[Expr, Constraint] | None = None  # what it stands for, and the equation that says so
+
+    def value(self, values: Values) -> int:
+        return values[self]
+
+    def bounds(self, domains: Domains) -> tuple[int, int]:
+        domain = domains.get(self, self.domain)
+        return domain.lo, domain.hi
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Var, (self.domain,)
+
+
+@mypyc_attr(native_class=False)
+class Values(dict[Var, int]):
+    """An assignment. A variable that it leaves out must be a constant."""
+
+    def __missing__(self, variable: Var) -> int:
+        return variable.domain.lo
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Constraint(Expr):
+    """A condition, and as an expression 1 if it holds and 0 if not."""
+
+    __slots__ = ()
+
+    def negated(self) -> Constraint:
+        raise NotImplementedError
+
+    def bounds(self, domains: Domains) -> tuple[int, int]:
+        return 0, 1
+
+
+def integer(value: object, what: str = "an integer or an integer expression") -> int:
+    try:
+        return index(value)  # type: ignore[arg-type]
+    except TypeError:
+        kind = RealError if hasattr(value, "as_integer_ratio") else ModelError
+        raise kind(f"expected {what}, not {value!r}") from None
+
+
+def finished(operand: object) -> Expr:
+    """Like `expression`, for what may be real."""
+    try:
+        return expression(operand)
+    except RealError:
+        return model.reals.node_of(operand)
+
+
+def expression(term: object) -> Expr:
+    """A term as a node. An integer is a variable that was declared with one value. A real is an error."""
+    if isinstance(term, Expr):
+        return term.normal()
+    return _constant(term if type(term) is int else integer(term))
+
+
+@lru_cache(4096)
+def _constant(value: int) -> Var:
+    return Var(Domain((value, value + 1)))
+
+
+def listed(items: Iterable[Any]) -> list[Any]:
+    if type(items) is not list and not isinstance(items, Iterable):
+        raise ModelError(f"expected a list, not {items!r}")
+    return list(items)
+
+
+def expressions(terms: Iterable[object]) -> tuple[Expr, ...]:
+    return tuple([expression(term) for term in listed(terms)])
+
+
+def is_constant(node: Expr) -> bool:
+    return type(node) is Var and node.domain.lo == node.domain.hi
+
+
+def survey(root: Expr, reals: list[Expr] | None = None) -> tuple[list[Var], list[Constraint]]:
+    """The variables below a node, and what its partial functions and defined variables require.
+
+    Its real nodes are added to `reals`. Without that list, one is an error.
+    """
+    variables: dict[Var, None] = {}
+    requirements: list[Constraint] = []
+    nodes, seen = [root], set[Expr]()
+    for node in nodes:
+        if type(node) is Var:
+            if node.definition is not None and node not in variables:
+                nodes.append(node.definition[0])
+                requirements.append(node.definition[1])
+            variables[node] = None
+        elif node not in seen:
+            seen.add(node)
+            nodes.extend(node.args)
+            if node.is_real:
+                if reals is None:
+                    raise RealError("a real cannot stand here")
+                reals.append(node)
+            requirement = node.requirement()
+            if requirement is not None:
+                requirements.append(requirement)
+    return list(variables), requirements

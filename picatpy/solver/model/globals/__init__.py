@@ -1,0 +1,38 @@
+"""The global constraints. Each family is imported when it is first used."""
+
+# ruff: noqa: F403
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+FAMILIES = {
+    "different": "all_different all_distinct all_different_except_0 assignment",
+    "counting": "at_least at_most exactly global_cardinality nvalue scalar_product sliding_sum bin_packing",
+    "ordering": "increasing increasing_strict decreasing decreasing_strict lex_le lex_lt "
+    "all_equal argmax value_precede value_precede_chain seq_precede_chain",
+    "tables": "Rows table_in table_notin element matrix_element",
+    "automata": "regular",
+    "scheduling": "cumulative serialized diffn disjunctive_tasks",
+    "circuits": "circuit subcircuit",
+    "graphs": "hcp scc scc_d tree acyclic acyclic_d path path_d hcp_grid scc_grid grid_arcs",
+    "bit_vectors": "bv_add bv_and bv_or bv_xor bv_mul bv_div bv_mod bv_pow bv_eq bv_neq bv_ge bv_gt bv_sum",
+}
+
+if TYPE_CHECKING:
+    from picatpy.solver.model.globals.automata import *
+    from picatpy.solver.model.globals.bit_vectors import *
+    from picatpy.solver.model.globals.circuits import *
+    from picatpy.solver.model.globals.counting import *
+    from picatpy.solver.model.globals.different import *
+    from picatpy.solver.model.globals.graphs import *
+    from picatpy.solver.model.globals.ordering import *
+    from picatpy.solver.model.globals.scheduling import *
+    from picatpy.solver.model.globals.tables import *
+else:
+
+    def __getattr__(name: str) -> Any:
+        for family, names in FAMILIES.items():
+            if name in names.split():
+                globals()[name] = found = getattr(import_module(f"{__name__}.{family}"), name)
+                return found
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,85 @@
+"""Watching a search: its limits, its progress and its statistics."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import monotonic
+from typing import NamedTuple
+
+from picatpy.solver.errors import DeadlineError, TimeLimitError
+
+_PROGRESS_INTERVAL = 0.1  # seconds; nobody reads a line that changes faster
+
+
+def let_signals_in() -> None:
+    """For compiled code: Python looks for signals and alarms whenever it enters an interpreted function."""
+
+
+class Cubes(NamedTuple):
+    """How far a cluster has come."""
+
+    done: int
+    closed_share: float
+    workers: int
+
+
+class Monitor:
+    """`deadline` is a time by `time.monotonic`. `progress` is called with the monitor as the search goes on."""
+
+    def __init__(self, deadline: float | None = None, progress: Callable[[Monitor], object] | None = None) -> None:
+        self.deadline = deadline
+        self.progress = progress
+        self.time_limit: float | None = None
+        self.variables = self.clauses = 0
+        self.best: float | None = None  # the objective of the best answer so far
+        self.bound: float | None = None  # no answer is better than this
+        self.backtracks = 0
+        self.nodes = self.propagations = self.restarts = 0  # of the engines in this process
+        self.cubes: Cubes | None = None
+        self.effort = 0.0  # seconds of search as the work done would have them, which are the same on every run
+        self.solver = ""  # what gave the last verdict
+        self.encodings: dict[str, int] = {}
+        self.phases: dict[str, float] = {}
+        self._phase: str | None = None
+        self._since = self._reported = monotonic()
+
+    @property
+    def elapsed(self) -> float:
+        """The seconds spent searching, without those that the caller spends between answers."""
+        return sum(self.phases.values()) + (monotonic() - self._since if self._phase else 0)
+
+    @property
+    def is_timed(self) -> bool:
+        return self.time_limit is not None or self.deadline is not None
+
+    def count(self, nodes: int, propagations: int, restarts: int) -> None:
+        self.nodes += nodes
+        self.propagations += propagations
+        self.restarts += restarts
+
+    def switch(self, phase: str | None) -> str | None:
+        """Count the time from now on towards this phase, and return the one that ends."""
+        now, ended = monotonic(), self._phase
+        if ended:
+            self.phases[ended] = self.phases.get(ended, 0) + now - self._since
+        self._phase, self._since = phase, now
+        return ended
+
+    @contextmanager
+    def phase(self, name: str | None) -> Iterator[None]:
+        outer = self.switch(name)
+        try:
+            yield
+        finally:
+            self.switch(outer)
+
+    def check(self) -> None:
+        now = monotonic()
+        if self.deadline is not None and now >= self.deadline:
+            raise DeadlineError("the deadline has passed")
+        if self.time_limit is not None and self.elapsed >= self.time_limit:
+            raise TimeLimitError(f"no answer within the time limit of {self.time_limit:g} s")
+        if self.progress and now - self._reported >= _PROGRESS_INTERVAL:
+            self._reported = now
+            self.progress(self)

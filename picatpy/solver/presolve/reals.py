@@ -1,0 +1,59 @@
+"""Reals that need not be reals. Without them the problem is exact, and every engine can work on it."""
+
+from __future__ import annotations
+
+from picatpy.solver import model as m
+from picatpy.solver.model import Constraint, Domain, Expr, Var, reals
+from picatpy.solver.model.reals import Comparison, RealVar
+from picatpy.solver.presolve.rewriting import Rewriter
+
+
+def integer_definitions(
+    constraints: list[Constraint], variables: list[RealVar], may_round: bool
+) -> dict[Expr, Expr] | None:
+    """For each real an expression of integers that can take its place, or None if some real has none.
+
+    An equation may define it. If it `may_round`, so may a new integer, where every bound on it is a whole number.
+    """
+    scopes = [reals.variables_of(constraint)[1] for constraint in constraints]
+    users: dict[RealVar, list[int]] = {variable: [] for variable in variables}
+    for place, scope in enumerate(scopes):
+        for variable in scope:
+            users[variable].append(place)
+    definitions: dict[Expr, Expr] = {}
+    rewriter, undefined = Rewriter(definitions.get), [len(scope) for scope in scopes]
+    ready = [place for place, count in enumerate(undefined) if count == 1]
+    for place in ready:
+        left = [variable for variable in scopes[place] if variable not in definitions]
+        solved = _solved_for(constraints[place], left[0], ("=",)) if left else None
+        if solved is not None:
+            definitions[left[0]] = rewriter.rewritten(solved)
+            for user in users[left[0]]:
+                undefined[user] -= 1
+                if undefined[user] == 1:
+                    ready.append(user)
+
+    def is_whole_bound(place: int, variable: RealVar) -> bool:
+        if undefined[place] > 1 or not (may_round or len(constraints[place].args[0].args) == 1):
+            return False
+        bound = _solved_for(constraints[place], variable, ("<=",))
+        return bound is not None and not rewriter.rewritten(bound).is_real
+
+    for variable in variables:
+        if variable not in definitions:
+            lo, hi = max(variable.lo, m.DEFAULT.lo), min(variable.hi, m.DEFAULT.hi)
+            if lo % 1 or hi % 1 or lo > hi or not all(is_whole_bound(place, variable) for place in users[variable]):
+                return None
+            definitions[variable] = Var(Domain.span(int(lo), int(hi)))
+    return definitions
+
+
+def _solved_for(constraint: Constraint, variable: RealVar, relations: tuple[str, ...]) -> Expr | None:
+    """What the variable is compared with, if it stands in the sum itself and nowhere deeper."""
+    if not isinstance(constraint, Comparison) or constraint.relation not in relations:
+        return None
+    terms = constraint.expr.terms
+    if variable not in terms or any(node.args and variable in set(reals.variables_of(node)[1]) for node in terms):
+        return None
+    others = [(-factor / terms[variable], node) for node, factor in terms.items() if node is not variable]
+    return reals.linear(others, -constraint.expr.constant / terms[variable])

@@ -1,0 +1,256 @@
+"""The ways to ask the store for answers. The compiler itself is imported only once it is needed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
+from typing import TYPE_CHECKING, Any, TextIO
+
+from picatpy.solver import model as m
+from picatpy.solver.engines.base import Setup
+from picatpy.solver.errors import InternalError, TimeLimitError
+from picatpy.solver.model import Expr, Operand, Term, Values, Var
+from picatpy.solver.model.branching import Heuristic
+from picatpy.solver.model.expression import expression, finished, survey
+from picatpy.solver.model.sums import Linear, collect
+from picatpy.solver.monitor import Monitor
+from picatpy.solver.options import Options
+from picatpy.solver.search.enumeration import schedule
+from picatpy.solver.search.enumeration.by_tree import Listing
+from picatpy.solver.search.query import Query, Row
+from picatpy.solver.store.cell import Cell
+from picatpy.solver.store.scope import assign_all
+from picatpy.solver.store.store import Store
+
+if TYPE_CHECKING:
+    from picatpy.solver.engines.mip.program import LinearProgram
+    from picatpy.solver.engines.sat.encode.cnf import Clause
+
+_BATCH = 1024  # rows that are found before any is handed over, where all are wanted
+
+
+class Answer:
+    """One solution. After an optimisation, `objective` is its value and `optimal` says if none is better."""
+
+    __slots__ = ("_goal", "_row", "_search", "_solution", "_variables", "cells", "objective", "optimal")
+
+    def __init__(self, search: Search, variables: list[Var], row: Row, goal: Expr | None = None) -> None:
+        """The variables that were asked for come first."""
+        self._search, self._variables, self._row, self._goal = search, variables, row, goal
+        self._solution: Values | None = None
+        self.objective: Any = None if goal is None else self[goal]  # a float if the goal is real
+        self.optimal = False
+        self.cells: list[Cell] | None = None  # if it is known, those that `bind` may fix
+
+    @property
+    def solution(self) -> Values:
+        if self._solution is None:
+            self._solution = Values(zip(self._variables, self._row, strict=True))
+        return self._solution
+
+    @property
+    def values(self) -> tuple[int, ...]:
+        return tuple([term.value(self.solution) for term in self._search.terms])
+
+    def __getitem__(self, term: Operand) -> Any:
+        node = finished(term)
+        return m.reals.tidied(node.value(self.solution)) if node.is_real else int(node.value(self.solution))
+
+    def for_search(self, search: Search) -> Answer:
+        """The same solution, as an answer of a search that has asked for more of its variables."""
+        answer = search.answer(self.solution, self._goal)
+        answer.optimal = self.optimal
+        return answer
+
+    def bind(self) -> None:
+        """Give the variables that were asked for these values in the store, and fix all that follows."""
+        store = self._search.store
+        consistent = assign_all(self._search.cells, self._row) and store.kernel.propagate()
+        if consistent and self._goal is not None and not self._goal.has_reals:
+            consistent = store.post(m.eq(self._goal, self.objective))
+        if not consistent:
+            raise InternalError("propagation rejects the solver's answer")
+        store.known_satisfiable()
+
+
+class Search:
+    """A search for values of some variables."""
+
+    def __init__(
+        self,
+        store: Store,
+        terms: Iterable[Term],
+        options: Options,
+        monitor: Monitor | None = None,
+        others: Iterable[Var] = (),
+        heuristic: Heuristic | None = None,
+    ) -> None:
+        """Answers differ in `terms`, which are variables or integers. They have values for `others` too."""
+        self.store, self.options, self.monitor = store, options, monitor or Monitor()
+        if options.cluster is not None:
+            from picatpy.solver.search.parallel.cubes.handover import check_solver
+
+            check_solver(options)
+        self.monitor.time_limit = options.time_limit
+        self.monitor.solver = "propagation"  # until an engine takes over
+        self.terms = [expression(term) for term in terms]
+        variables = [term for term in self.terms if isinstance(term, Var)]
+        self.cells = [cell for cell in dict.fromkeys(map(store.cell, variables)) if cell.size > 1]
+        self.asked: list[Var] = [cell.variable for cell in self.cells]
+        self._others = [*variables, *others]
+        self._heuristic = heuristic or Heuristic()
+
+    def query(self, others: Iterable[Var] = ()) -> Query:
+        return Query(self.store, self.asked, [*others, *self._others], self._heuristic, self.options, self.monitor)
+
+    def answer(self, solution: Values, goal: Expr | None = None) -> Answer:
+        variables = list(dict.fromkeys([*self.asked, *solution]))
+        return Answer(self, variables, tuple([solution[x] for x in variables]), goal)
+
+    def answers(self, order: str | None = None) -> Generator[Answer]:
+        """Each assignment of the variables once: in the heuristic's order, or lexicographically "up" or "down".
+
+        The search may leave the store at an answer's values. The caller may change it further, but to have the next
+        answer must not undo it past there. After the last answer or an error, the store is as it was at the start.
+        """
+        query = self.query()
+        variables = [cell.variable for cell in query.scope.cells]
+        opened = [cell for cell in query.scope.cells if cell.size > 1]
+        with closing(self._timed(schedule.rows(Listing(query, order, len(variables), 1)))) as batches:
+            for [row] in batches:
+                answer = Answer(self, variables, row)
+                answer.cells = opened
+                yield answer
+
+    def rows(self, order: str | None = None) -> Generator[list[Row]]:
+        """Like `answers`, but quicker: the values of `asked` alone, many at a time. Leave the store alone meanwhile."""
+        return self._timed(schedule.rows(Listing(self.query(), order, len(self.asked), _BATCH)))
+
+    def attempt(self) -> Answer | bool | None:
+        """What propagation finds in its head start: an answer, False if there is none, or None if it cannot tell."""
+        query, mark = self.query(), self.store.mark()
+        variables = [cell.variable for cell in query.scope.cells]
+        listing = Listing(query, None, len(variables), 1)
+        with closing(self._timed(schedule.rows(listing, with_engine=False))) as batches:
+            rows = next(batches, None)
+        self.store.undo(mark)
+        if rows is None:
+            return False if listing.is_complete else None
+        return Answer(self, variables, rows[0])
+
+    def _timed(self, batches: Generator[list[Row]]) -> Generator[list[Row]]:
+        mark, switch = self.store.mark(), self.monitor.switch
+        with closing(batches):
+            while True:
+                outer, rows = switch("solving"), None
+                try:
+                    rows = next(batches, None)
+                finally:
+                    switch(outer)
+                    if rows is None:
+                        self.store.undo(mark)
+                if rows is None:
+                    return
+                top = self.store.mark()
+                yield rows
+                self.store.undo(top)
+
+    def optimize(
+        self,
+        objective: Operand,
+        maximize: bool = False,
+        order: str | None = None,
+        on_better: Callable[[Answer], object] | None = None,
+    ) -> Answer | None:
+        """The best answer, and with an order the first such. If time runs out, the best so far."""
+        goal, sign, monitor = expression(objective), -1 if maximize else 1, self.monitor
+        best: list[Answer] = []
+
+        def improved(solution: Values | None, bound: int) -> None:
+            monitor.bound = sign * bound
+            if solution is not None:
+                best[:] = [self.answer(solution, goal)]
+                monitor.best = best[0].objective
+                if on_better:
+                    mark = self.store.mark()
+                    on_better(best[0])
+                    self.store.undo(mark)
+
+        start = self.store.mark()
+        try:
+            with monitor.phase("solving"):
+                final = self._minimize(Linear(*collect([(sign, goal)], 0)), order, improved, on_better is not None)
+        except TimeLimitError:
+            if not best:
+                raise
+            best[0].optimal = monitor.bound == monitor.best
+            return best[0]
+        finally:
+            self.store.undo(start)
+        if final is None:
+            monitor.bound = None
+            return None
+        answer = self.answer(final, goal)
+        answer.optimal, monitor.bound = True, answer.objective
+        return answer
+
+    def _minimize(
+        self, cost: Expr, order: str | None, improved: Callable[[Values | None, int], None], is_watched: bool
+    ) -> Values | None:
+        from picatpy.solver.search.optimization import Optimization
+
+        store, (variables, requirements) = self.store, survey(cost)
+        cell = store.measure(cost) if all(map(store.post, requirements)) else None
+        if cell is None:
+            return None
+        query = self.query(variables)
+        root, optimization = store.mark(), Optimization(query, cost, cell, order, improved, is_watched)
+        optimization.run()
+        store.undo(root)
+        if order is None or optimization.best is None or optimization.is_heuristics_own:
+            return optimization.best
+        if store.post(m.le(cost, cost.value(optimization.best))):
+            search = Search(store, self.asked, self.options, self.monitor, [*variables, *self._others], self._heuristic)
+            with closing(search.answers(order)) as answers:
+                for first in answers:
+                    return first.solution
+        raise InternalError("the best solution cannot be found again")
+
+    def linear_program(self, cost: Expr | None) -> LinearProgram:
+        """The whole model as rows, or else an error."""
+        from picatpy.solver.engines.mip.linearization import Linearization
+
+        variables, requirements = survey(m.ALWAYS if cost is None else cost)
+        problem = self.query(variables).snapshot(cost)
+        constraints = [*[tagged.constraint for tagged in problem.constraints], *requirements]
+        return Linearization(problem.domains, constraints, problem.objective, self.monitor.check).exact_program()
+
+    def dump(self, file: TextIO, name: str, objective: Operand | None, maximize: bool) -> None:
+        """Write the model in the LP or the MPS format if the file's name ends so, and otherwise as clauses."""
+        if not name.lower().endswith((".lp", ".mps")):
+            self.write_dimacs(file)
+            return
+        from picatpy.solver.engines.mip import writing
+
+        cost = None if objective is None else m.linear([(-1 if maximize else 1, objective)])
+        write = writing.write_mps if name.lower().endswith(".mps") else writing.write_lp
+        write(file, self.linear_program(cost), maximize and objective is not None)
+
+    def _clauses(self) -> tuple[int, list[Clause]]:
+        from picatpy.solver.engines.sat.engine import SatEngine
+        from picatpy.solver.engines.sat.solvers.dimacs import Recorder
+
+        recorder, options = Recorder(), self.options.replace(connectivity="eager")
+        engine = SatEngine(Setup(self.query().problem, options, self.monitor), recorder)
+        return engine.cnf.variables - 1, recorder.clauses
+
+    def size(self) -> tuple[int, int]:
+        """The numbers of variables and of clauses that `write_dimacs` would write."""
+        variables, clauses = self._clauses()
+        return variables, len(clauses)
+
+    def write_dimacs(self, file: TextIO) -> None:
+        """Write the clauses, with nothing left to lazy cuts."""
+        from picatpy.solver.engines.sat.solvers import dimacs
+
+        dimacs.write(file, *self._clauses())

@@ -1,0 +1,85 @@
+"""What a strategy is."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+
+from picatpy.solver.errors import TooWideError
+from picatpy.solver.model.problem import Problem
+from picatpy.solver.search.portfolio.context import Context, SharedEngine
+from picatpy.solver.search.portfolio.scheduler import Subsolver
+from picatpy.solver.search.portfolio.shared_bounds import SharedBounds
+
+
+class Strategy(Subsolver):
+    """Looks for a better solution or bound than the shared ones."""
+
+    def __init__(self, bounds: SharedBounds) -> None:
+        self.bounds = bounds
+        self._steps = self.steps()
+
+    @classmethod
+    def suits(cls, problem: Problem) -> bool:
+        return True
+
+    def steps(self) -> Generator[None]:
+        """Yields after each turn, and ends if it can do no more. The bounds change in the pauses."""
+        raise NotImplementedError
+
+    def take_turn(self) -> bool:
+        return next(self._steps, False) is None
+
+    def is_ready(self) -> bool:
+        return not self.bounds.is_settled
+
+    def progress(self) -> object:
+        return self.bounds.lower, self.bounds.upper
+
+    def close(self) -> None:
+        self._steps.close()
+
+
+class EngineStrategy(Strategy):
+    """One that asks questions of any engine, which other strategies may use too."""
+
+    method = ""  # for the statistics
+    needs_many_calls = True  # so it is of no use with a solver that starts afresh at each
+
+    def __init__(self, context: Context, engine: SharedEngine) -> None:
+        super().__init__(context.bounds)
+        self.context, self.engine = context, engine
+
+    def take_turn(self) -> bool:
+        """An engine that cannot hold the model's numbers leaves it to the others, if there are any."""
+        try:
+            return not self.engine.has_refused and super().take_turn()
+        except TooWideError:
+            if self.context.options.engine != "auto":
+                raise
+            self.engine.has_refused = True
+            return False
+
+    def label(self) -> str:
+        return f"{self.method} on {self.engine.name}" if self.method else self.engine.name
+
+
+class Reserve(Subsolver):
+    """A subsolver that waits until an engine has refused the model."""
+
+    def __init__(self, subsolver: Subsolver, replaced: SharedEngine) -> None:
+        self._subsolver, self._replaced = subsolver, replaced
+
+    def is_ready(self) -> bool:
+        return self._replaced.has_refused and self._subsolver.is_ready()
+
+    def take_turn(self) -> bool:
+        return self._subsolver.take_turn()
+
+    def label(self) -> str:
+        return self._subsolver.label()
+
+    def progress(self) -> object:
+        return self._subsolver.progress()
+
+    def close(self) -> None:
+        self._subsolver.close()

@@ -1,0 +1,105 @@
+"""What a large-neighbourhood search keeps of the best solution."""
+
+from __future__ import annotations
+
+from bisect import bisect_right, insort
+from operator import itemgetter
+
+from picatpy.solver import model as m
+from picatpy.solver.engines.base import Engine
+from picatpy.solver.model import Constraint, Domain, Values, Var
+from picatpy.solver.model.globals.scheduling import Cumulative, Task
+from picatpy.solver.model.logic import AtMost, Member
+from picatpy.solver.model.problem import Problem, outline_of
+
+_MOST_PRECEDENCES = 20_000  # each is a constraint that an engine keeps for good
+
+
+class Holds:
+    """A way to keep the variables that are not freed."""
+
+    def __init__(self, decisions: list[Var]) -> None:
+        self.decisions = decisions
+        self._best: Values | None = None
+        self._all: list[tuple[Constraint, Var]] = []
+
+    def kept(self, engine: Engine, best: Values, free: set[Var]) -> list[Constraint]:
+        if best is not self._best:
+            self._best, self._all = best, [(self.hold(x, best[x]), x) for x in self.decisions]
+        return [hold for hold, variable in self._all if variable not in free]
+
+    def hold(self, variable: Var, value: int) -> Constraint:
+        return Member(variable, Domain((value, value + 1)))
+
+
+class Ceilings(Holds):
+    """None may rise. That suits a schedule, where a better solution moves nearly every task a little earlier."""
+
+    def hold(self, variable: Var, value: int) -> Constraint:
+        return AtMost(variable, value)
+
+
+class Orderings(Holds):
+    """The comparisons of two variables that the engine has literals for, and that hold in the best solution."""
+
+    _engine: Engine | None = None
+
+    def kept(self, engine: Engine, best: Values, free: set[Var]) -> list[Constraint]:
+        if engine is not self._engine:
+            self._engine, self._orderings, self._best = engine, engine.orderings(), None
+        if best is not self._best:
+            self._best = best
+            self._true = [
+                (each, x, y) for each, (x, y) in self._orderings if x in best and y in best and each.value(best)
+            ]
+        return [comparison for comparison, x, y in self._true if x not in free and y not in free]
+
+
+class Precedences(Holds):
+    """A partial order schedule: a task stays after those from which it takes over a resource, and is free to move.
+
+    The decisions that are not starts, such as a task's machine, keep their values.
+    """
+
+    def __init__(self, decisions: list[Var], resources: list[Cumulative]) -> None:
+        self._resources = [(each.tasks, each.limit) for each in resources]
+        self._variables = {task.start: outline_of(task.start).variables for each in resources for task in each.tasks}
+        self.starts = list(dict.fromkeys(x for variables in self._variables.values() for x in variables))
+        is_start = set(self.starts)
+        super().__init__([x for x in decisions if x not in is_start])
+        self._known: dict[tuple[int, int, int], Constraint] = {}
+
+    def kept(self, engine: Engine, best: Values, free: set[Var]) -> list[Constraint]:
+        holds = super().kept(engine, best, free)
+        for tasks, limit in self._resources:
+            staying = [task for task in tasks if free.isdisjoint(self._variables[task.start])]
+            for first, second in _handovers(staying, limit.value(best), best):
+                key = id(first.start), id(first.duration), id(second.start)
+                if key not in self._known and len(self._known) < _MOST_PRECEDENCES:
+                    self._known[key] = m.le(m.add(first.start, first.duration), second.start)
+                holds.append(self._known[key] if key in self._known else AtMost(second.start, second.start.value(best)))
+        return holds
+
+
+def _handovers(tasks: list[Task], limit: int, best: Values) -> list[tuple[Task, Task]]:
+    """Pairs of which the second takes some of the resource from the first: from those that ended last."""
+    pairs: list[tuple[Task, Task]] = []
+    holders: list[tuple[int, int, Task | None]] = []  # when so much becomes spare, and who has it until then
+    timed = [(task.start.value(best), task.duration.value(best), task.need.value(best), task) for task in tasks]
+    for start, duration, need, task in sorted([each for each in timed if min(each[1:3]) > 0], key=itemgetter(0)):
+        holders = holders or [(start, limit, None)]
+        wanted, place = need, bisect_right(holders, start, key=itemgetter(0))
+        while wanted and place:
+            place -= 1
+            end, amount, holder = holders.pop(place)
+            if holder is not None:
+                pairs.append((holder, task))
+            if amount > wanted:
+                holders.insert(place, (end, amount - wanted, holder))
+            wanted = max(wanted - amount, 0)
+        insort(holders, (start + duration, need, task), key=itemgetter(0))
+    return pairs
+
+
+def resources_of(problem: Problem) -> list[Cumulative]:
+    return [tagged.constraint for tagged in problem.constraints if isinstance(tagged.constraint, Cumulative)]

@@ -1,0 +1,1 @@
+"""Domains, propagators and depth-first search: what a program posts to, and where a search has its first try."""

@@ -1,0 +1,129 @@
+"""The constraint store: it narrows domains as constraints are posted, and undoes that on backtracking."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Final, final
+
+from picatpy.solver.model import Constraint
+from picatpy.solver.model.domain import Domain
+from picatpy.solver.model.expression import Expr, Var
+from picatpy.solver.model.logic import Member, completed, eq
+from picatpy.solver.monitor import let_signals_in
+from picatpy.solver.store.cell import Cell, Post
+from picatpy.solver.store.globals import PROPAGATORS
+from picatpy.solver.store.kernel import Kernel
+from picatpy.solver.store.lowering import Lowering, Wipeout
+from picatpy.solver.store.scope import first_entries, fixed_since, saved_domain
+
+_POSTING_WORK: Final = 50
+
+
+@final
+class Store:
+    """Each method that narrows it returns False on a wipe-out; the caller must then `undo`."""
+
+    def __init__(self, starts_for_good: bool = False) -> None:
+        """If it `starts_for_good`, what is posted before the first mark cannot be undone, and takes less memory."""
+        self.kernel = Kernel(let_signals_in)
+        self.kernel.is_for_good = starts_for_good
+        self.posts: list[Post] = []
+        self._cells: dict[Var, Cell] = {}
+        self._declared: dict[Var, Domain] = {}  # where `restrict` has made it less than the variable's own domain
+        self._true = Cell(self.kernel, 1, 1)
+
+    def mark(self) -> int:
+        return self.kernel.mark()
+
+    def undo(self, mark: int) -> None:
+        self.kernel.undo(mark)
+
+    def cell(self, variable: Var) -> Cell:
+        cell = self._cells.get(variable)
+        if cell is None:
+            domain = variable.domain
+            cell = Cell(self.kernel, domain.lo, domain.hi)
+            if domain.lo < domain.hi:
+                cell.stand_for(variable, domain)
+                if not self.kernel.is_for_good:
+                    self.kernel.on_undo(partial(self._cells.pop, variable, None))
+                self._cells[variable] = cell
+        return cell
+
+    def domain(self, variable: Var) -> Domain:
+        """The values that propagation has left."""
+        cell = self._cells.get(variable)
+        return variable.domain if cell is None else cell.domain()
+
+    def declared(self, variable: Var) -> Domain:
+        """The domain as it was stated, before any constraint narrowed it."""
+        return self._declared.get(variable, variable.domain)
+
+    def degree(self, variable: Var) -> int:
+        """How many propagators still wait on the variable."""
+        cell = self._cells.get(variable)
+        return 0 if cell is None else cell.degree()
+
+    def fixed_since(self, mark: int) -> list[Cell]:
+        """The cells of the variables that have come down to one value."""
+        return fixed_since(self.kernel, mark)
+
+    def changed_since(self, mark: int) -> dict[Var, Domain]:
+        """Each variable whose domain has changed, with the domain that it had at the mark."""
+        return {cell.variable: saved_domain(entry) for cell, entry in first_entries(self.kernel, mark).items()}
+
+    def restrict(self, variable: Var, domain: Domain, origin: object = None) -> bool:
+        """Declare that the variable lies in the domain. Explanations take this as given, unless it fails."""
+        before = self.declared(variable)
+        declared = before & domain
+        if declared is before:
+            return True
+        cell = self.cell(variable)
+        if not (cell.restrict(domain) and self.kernel.propagate()):
+            Post(self.kernel, Member(variable, domain), origin, [], self.posts)
+            return False
+        if variable in self._declared:
+            self.kernel.on_undo(partial(self._declared.__setitem__, variable, before))
+        else:
+            self.kernel.on_undo(partial(self._declared.pop, variable, None))
+        self._declared[variable] = declared
+        return True
+
+    def confine(self, variable: Var, lo: int | None, hi: int | None, inside: bool) -> bool:
+        """The quick way to keep a variable inside a range, or outside. No explanation can name it."""
+        cell = self.cell(variable)
+        lo, hi = cell.lo if lo is None else lo, cell.hi if hi is None else hi
+        return (cell.within(lo, hi) if inside else cell.exclude(lo, hi)) and self.kernel.propagate()
+
+    def assign(self, variable: Var, value: int, origin: object = None) -> bool:
+        return self.restrict(variable, Domain((value, value + 1)), origin)
+
+    def unify(self, left: Var, right: Var, origin: object = None) -> bool:
+        return self.post(eq(left, right), origin)
+
+    def post(self, term: object, origin: object = None) -> bool:
+        constraint, variables = completed(term)
+        self.kernel.charge(_POSTING_WORK)
+        cells = [self.cell(variable) for variable in variables if variable.domain.lo < variable.domain.hi]
+        Post(self.kernel, constraint, origin, cells, self.posts)
+        return self.enforce(constraint)
+
+    def enforce(self, constraint: Constraint) -> bool:
+        """Like `post`, for a constraint whose requirements have been posted, and of which no record is needed."""
+        try:
+            Lowering(self.kernel, self.cell, self._true, PROPAGATORS).post(constraint)
+        except Wipeout:
+            return False
+        return self.kernel.propagate()
+
+    def measure(self, expression: Expr) -> Cell | None:
+        """A cell that follows the expression's value, or None on a wipe-out."""
+        try:
+            cell = Lowering(self.kernel, self.cell, self._true, PROPAGATORS).cell(expression)
+        except Wipeout:
+            return None
+        return cell if self.kernel.propagate() else None
+
+    def known_satisfiable(self) -> None:
+        """Note that the store as it stands has a solution."""
+        self.kernel.satisfiable_height = self.kernel.mark()

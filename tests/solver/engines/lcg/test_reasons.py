@@ -1,0 +1,253 @@
+"""Each propagator and its reasons against brute force, on the solver's own variables."""
+
+import itertools
+import random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from picatpy.solver.engines.lcg import solver as lcg
+from picatpy.solver.engines.lcg.literals import FALSE, LARGEST_VALUE, TRUE, ZERO, at_most, negated
+from picatpy.solver.engines.lcg.propagators.all_different import HallIntervals
+from picatpy.solver.engines.lcg.propagators.at_most_one import AtMostOne
+from picatpy.solver.engines.lcg.propagators.circuit import NoSubtour
+from picatpy.solver.engines.lcg.propagators.cumulative import Task, TimeTable
+from picatpy.solver.engines.lcg.propagators.edge_finding import EdgeFinding
+from picatpy.solver.engines.lcg.propagators.element import AtMostPicked
+from picatpy.solver.engines.lcg.propagators.linear import LinearAtMost
+from picatpy.solver.engines.lcg.propagators.maximum import AtMostMaximum
+from picatpy.solver.engines.lcg.propagators.precedences import Predecessors
+from picatpy.solver.engines.lcg.propagators.product import Product
+from picatpy.solver.model.globals.circuits import OneCycle
+from tests.support.reasons import Checker, is_true, value_of
+
+
+def terms(checker, count, width=3):
+    """Views and offsets with values near 0. A view may be negated, repeated, constant, or far from 0 itself."""
+    rng, views, offsets = checker.rng, [], []
+    for _ in range(count):
+        if views and rng.random() < 0.1:
+            views.append(views[-1])
+            offsets.append(offsets[-1] + rng.randint(-1, 1))
+            continue
+        far, lo = rng.choice([0, 0, LARGEST_VALUE - 20, 20 - LARGEST_VALUE]), rng.randint(-2, 1)
+        view = checker.variable(far + lo, far + lo + rng.randint(1, width)) ^ rng.randint(0, 1)
+        is_constant = rng.random() < 0.1
+        views.append(ZERO if is_constant else view)
+        offsets.append(lo if is_constant else (far if view & 1 else -far))
+    return views, offsets
+
+
+def values(views, offsets, row):
+    return [value_of(view, row) + offset for view, offset in zip(views, offsets, strict=True)]
+
+
+def linear(checker):
+    rng = checker.rng
+    views = list({view >> 1: view for view in terms(checker, rng.randint(1, 4))[0]}.values())
+    weighted = [(rng.choice([1, 1, 2, 7]), view) for view in views]
+    middle = [rng.choice(each) for each in checker.ranges]
+    limit, flag = sum(a * value_of(view, middle) for a, view in weighted), rng.choice([TRUE, checker.literal()])
+    checker.add(
+        LinearAtMost(checker.trail, flag, weighted, limit),
+        lambda row: not is_true(flag, row) or sum(a * value_of(view, row) for a, view in weighted) <= limit,
+    )
+
+
+def differences(checker):
+    rng, flags = checker.rng, [checker.literal(), checker.literal()]
+    views = [checker.variable(-3, 3) for _ in range(3)]
+    for _ in range(5):
+        flag = rng.choice([TRUE, *flags, negated(flags[0]), at_most(views[0], 1)])
+        left, right = rng.sample(views, 2)
+        checker.difference(flag, left ^ (rng.random() < 0.2), right, rng.randint(-2, 2))
+
+
+def clauses(checker):
+    rng, views = checker.rng, [checker.variable(0, 3) for _ in range(5)]
+    for _ in range(22):
+        bounds = [at_most(rng.choice(views), rng.randint(0, 2)) for _ in range(rng.randint(2, 4))]
+        checker.clause([negated(literal) if rng.random() < 0.5 else literal for literal in bounds])
+
+
+def at_most_one(checker):
+    rng, view = checker.rng, checker.variable(0, 4)
+    literals = [checker.literal() for _ in range(rng.randint(0, 4))] + [
+        at_most(view, 1),
+        at_most(view ^ 1, -rng.randint(1, 4)),
+    ]
+    checker.add(AtMostOne(checker.trail, literals), lambda row: sum(is_true(each, row) for each in literals) <= 1)
+
+
+def all_different(checker):
+    views, offsets = terms(checker, checker.rng.randint(0, 5))
+    checker.add(
+        HallIntervals(checker.trail, views, offsets, False),
+        lambda row: len(set(values(views, offsets, row))) == len(views),
+    )
+
+
+def maximum(checker):
+    (views, offsets), result = terms(checker, checker.rng.randint(1, 4)), checker.variable(-2, 3)
+    checker.add(
+        AtMostMaximum(checker.trail, result, views, offsets),
+        lambda row: value_of(result, row) <= max(values(views, offsets, row)),
+    )
+
+
+def product(checker):
+    rng = checker.rng
+    x, y, z = (
+        checker.variable(rng.randint(0, 2), 5),
+        checker.variable(-5, -rng.randint(0, 2)) ^ 1,
+        checker.variable(rng.randint(0, 5), 20),
+    )
+    y, z = rng.choice([(y, z), (y, z), (y, z), (x, z), (y, x)])
+    checker.add(Product(checker.trail, x, y, z), lambda row: value_of(x, row) * value_of(y, row) == value_of(z, row))
+
+
+def element(checker):
+    (views, offsets), result = terms(checker, checker.rng.randint(1, 3)), checker.variable(-2, 3)
+    picks = [checker.literal() for _ in views]
+
+    def holds(row):
+        return any(
+            is_true(pick, row) and value_of(result, row) <= x
+            for pick, x in zip(picks, values(views, offsets, row), strict=True)
+        )
+
+    checker.add(AtMostPicked(checker.trail, result, picks, views, offsets), holds)
+
+
+def defined(checker, definitions):
+    """These last variables are functions of the others, which spares brute force their combinations."""
+    own = len(checker.ranges) - len(definitions)
+
+    def solutions():
+        rows = [(*row, *[int(each(row)) for each in definitions]) for row in itertools.product(*checker.ranges[:own])]
+        return [row for row in rows if all(meaning(row) for meaning in checker.meanings)]
+
+    checker.solutions = solutions
+
+
+def circuit(checker):
+    rng, count = checker.rng, checker.rng.choice([0, 1, 3, 4, 5, 5])
+    views, arcs, definitions = [checker.variable(0, count - 1) for _ in range(count)], [], []
+    for view, target in itertools.product(views, range(count)):
+        arcs.append(checker.literal())
+        checker.solver.tie_to_value(arcs[-1], view, target)
+        definitions.append(lambda row, view=view, target=target: value_of(view, row) == target)
+    for target in range(count):
+        checker.solver.add_propagator(AtMostOne(checker.trail, arcs[target::count]))
+        if rng.random() < 0.5:
+            checker.clause([negated(arcs[target * count + target])])
+    defined(checker, definitions)
+
+    def holds(row):
+        targets = [value_of(view, row) for view in views]
+        return len(set(targets)) == count and OneCycle((), 0).holds(targets)
+
+    checker.add(NoSubtour(checker.trail, arcs, views, [0] * count), holds)
+
+
+def cumulative(checker):
+    rng, (views, offsets) = checker.rng, terms(checker, checker.rng.randint(0, 4))
+    limit, tasks, definitions = checker.variable(rng.randint(2, 3), 3), [], []
+    lengths = [checker.variable(*rng.choice([(0, 0), (1, 1), (2, 2), (3, 3), (0, 2), (1, 3)])) for _ in views]
+    needs = [checker.variable(*rng.choice([(0, 0), (1, 1), (2, 2), (2, 2), (1, 2)])) for _ in views]
+    for view, offset, length, need in zip(views, offsets, lengths, needs, strict=True):
+        end = checker.variable(-9, 9)
+        definitions.append(
+            lambda row, own=(view, offset, length): value_of(own[0], row) + own[1] + value_of(own[2], row)
+        )
+        for side, sign in (0, 1), (1, -1):
+            weighted = [(1, each ^ side) for each in (view, length, end ^ 1)]
+            checker.solver.add_propagator(LinearAtMost(checker.trail, TRUE, weighted, -sign * offset))
+        tasks.append(Task(view, offset, end, 0, length, need))
+    defined(checker, definitions)
+
+    def holds(row):
+        rows = [
+            (start, start + value_of(d, row), value_of(r, row))
+            for start, d, r in zip(values(views, offsets, row), lengths, needs, strict=True)
+        ]
+        return all(
+            sum(need for start, end, need in rows if start <= time < end) <= value_of(limit, row) for time, _, _ in rows
+        )
+
+    checker.add(TimeTable(checker.trail, tasks, limit), holds)
+
+
+def machine(kind):
+    def post(checker):
+        rng, count = checker.rng, checker.rng.randint(3, 4)
+        views, offsets = (
+            [checker.variable(0, rng.randint(3, 7)) for _ in range(count)],
+            [rng.randint(-1, 1) for _ in range(count)],
+        )
+        lengths, before, definitions = [rng.randint(1, 3) for _ in views], [FALSE] * count**2, []
+        for i, j in itertools.combinations(range(count), 2):
+            before[i * count + j] = checker.literal()
+            before[j * count + i] = negated(before[i * count + j])
+            definitions.append(lambda row, i=i, j=j: values(views, offsets, row)[i] < values(views, offsets, row)[j])
+        for i, j in itertools.permutations(range(count), 2):
+            checker.difference(before[i * count + j], views[i], views[j], offsets[j] - offsets[i] - lengths[i])
+        defined(checker, definitions)
+        checker.solver.add_propagator(kind(checker.trail, views, offsets, lengths, before))
+
+    return post
+
+
+KINDS = {
+    each.__name__: each
+    for each in (
+        linear,
+        differences,
+        clauses,
+        at_most_one,
+        all_different,
+        maximum,
+        product,
+        element,
+        circuit,
+        cumulative,
+    )
+}
+KINDS |= {"predecessors": machine(Predecessors), "edge finding": machine(EdgeFinding)}
+
+
+def checked(kind, seed, leaves_out_premise=False):
+    checker = Checker(random.Random(seed))
+    checker.leaves_out_premise = leaves_out_premise
+    KINDS[kind](checker)
+    checker.check()
+    return checker
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@settings(max_examples=60)
+@given(st.integers(0, 2**32))
+def test_every_reason_and_learnt_clause_is_true(kind, seed):
+    checked(kind, seed)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_checker_catches_a_reason_with_a_premise_left_out(kind):
+    with pytest.raises(AssertionError, match="breaks a reason"):
+        for seed in range(50):
+            checked(kind, seed, leaves_out_premise=True)
+
+
+def test_clauses_are_learnt_and_checked():
+    assert sum(checked("clauses", seed).learnt for seed in range(20)) > 50
+
+
+def test_a_cycle_of_differences_is_refuted_without_creeping():
+    solver = lcg.Solver()
+    views, flag = [solver.add_variable(0, LARGEST_VALUE) for _ in range(3)], at_most(solver.add_variable(0, 1), 0)
+    for left, right in itertools.pairwise(views):
+        solver.add_difference(TRUE, left, right, -1)
+    solver.add_difference(flag, views[-1], views[0], 1)
+    solver.assume([flag])
+    assert (solver.search(10**4, 10), solver.core) == (lcg.REFUTED, [0])

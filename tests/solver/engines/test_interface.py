@@ -1,0 +1,97 @@
+"""What every engine must do, against brute force. A new engine is tested as soon as it is registered."""
+
+import random
+
+import pytest
+
+from picatpy.sat import Model
+from picatpy.solver import model as m
+from picatpy.solver.engines import registry
+from picatpy.solver.engines.base import Engine, Setup
+from picatpy.solver.model import globals as g
+from picatpy.solver.model.logic import AtMost
+from picatpy.solver.monitor import Monitor
+from picatpy.solver.options import OPTIONS, Options
+from picatpy.solver.presolve.decomposition import decompose
+from tests.support.brute import solved
+from tests.support.globals import BUILDERS, example
+from tests.support.models import problem_of, random_problem
+
+each_engine = pytest.mark.parametrize("name", registry.ENGINES)
+
+
+def verdict(engine, assumptions):
+    while not (result := engine.solve(assumptions)).is_decided:
+        pass
+    return result
+
+
+def test_the_option_names_every_engine():
+    assert OPTIONS["engine"].choices == ("auto", *registry.ENGINES)
+
+
+@each_engine
+def test_solutions_cores_and_bounds_are_true(name):
+    for seed in range(40):
+        rng = random.Random(seed)
+        xs, constraints, cost, solutions = random_problem(rng)
+        if (problem := problem_of(xs, constraints, cost)) is None:
+            continue
+        engine = registry.engine_class(name)(Setup(problem, Options(threads=1), Monitor()))
+        for _ in range(6):
+            conditions = [rng.choice([m.le, m.ne, m.eq])(x, rng.choice(list(x.domain))) for x in rng.sample(xs, 3)]
+            assumptions = [*conditions[1:], AtMost(problem.objective, rng.randint(*cost.bounds({})))]
+            result = verdict(engine, assumptions)
+            if result.solution is None:
+                assert set(result.core) <= set(assumptions)
+                assert not any(all(each.value(values) for each in result.core) for values in solutions), seed
+            else:
+                assert problem.verified(result.solution, assumptions) in solutions, seed
+                engine.prefer(result.solution)
+            assert result.bound is None or all(result.bound <= cost.value(values) for values in solutions)
+            engine.require(conditions[0].negated())
+            solutions = [values for values in solutions if not conditions[0].value(values)]
+        engine.close()
+
+
+@each_engine
+@pytest.mark.parametrize("constraint", BUILDERS)
+def test_each_global_is_taken_whole_or_decomposed(name, constraint):
+    for seed in range(4):
+        formula, variables, table = example(constraint, seed)
+        problem, found = problem_of(variables, [formula]), []
+        if problem is not None:
+            engine = registry.engine_class(name)(Setup(problem, Options(threads=1), Monitor()))
+            while (solution := verdict(engine, []).solution) is not None:
+                values = problem.verified(solution)
+                found.append(tuple([values.get(x, x.domain.lo) for x in variables]))
+                engine.forbid([values[x] for x in problem.asked])
+        assert sorted(found) == [row for row, holds in table.items() if holds], seed
+
+
+@pytest.mark.parametrize("constraint", BUILDERS)
+def test_each_decomposition_ends_in_a_formula_with_the_same_solutions(constraint):
+    for seed in range(8):
+        formula, variables, table = example(constraint, seed)
+        if (problem := problem_of(variables, [formula])) is not None:
+            bare = decompose(problem, ())
+            assert not any(tagged.outline.has_global for tagged in bare.constraints)
+            domains = [m.member(x, domain) for x, domain in bare.domains.items()]
+            found = solved(
+                [*domains, *[tagged.constraint for tagged in bare.constraints]], variables, Options(threads=1)
+            )
+            assert sorted(found) == [row for row, holds in table.items() if holds], seed
+
+
+@each_engine
+def test_an_engine_that_is_named_works_alone(name, monkeypatch):
+    used, start = set(), Engine.__init__
+    monkeypatch.setattr(Engine, "__init__", lambda engine, setup: used.add(type(engine)) or start(engine, setup))
+    monkeypatch.setattr("picatpy.solver.store.work.SECOND", 1000)  # so that the first try ends at once
+    model = Model(engine=name, threads=1)
+    xs = [model.int(1, 6) for _ in range(6)]
+    model.add(g.all_different([x + slope * i for i, x in enumerate(xs)]) for slope in (-1, 0, 1))
+    assert model.maximize(10 * xs[0] + xs[1]).objective == 53
+    assert len(list(model.solutions())) == 4
+    assert model.solve(xs[0] == 1) is None and model.solve(xs[0] == 2)[xs[1]] == 4
+    assert used == {registry.engine_class(name)}
