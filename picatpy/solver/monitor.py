@@ -1,19 +1,53 @@
-"""Watching a search: its limits, its progress and its statistics."""
+"""Watching a search: its limits, its progress and its statistics.
+
+This file must not be compiled.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from time import monotonic
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from picatpy.solver.errors import DeadlineError, TimeLimitError
 
 _PROGRESS_INTERVAL = 0.1  # seconds; nobody reads a line that changes faster
 
+_Item = TypeVar("_Item")
+_running: ContextVar[Monitor | None] = ContextVar("running", default=None)  # the innermost that is in a phase
 
-def let_signals_in() -> None:
-    """For compiled code: Python looks for signals and alarms whenever it enters an interpreted function."""
+
+def check_limits() -> None:
+    """Raise if the search that is running must stop. Every long loop in the solver calls this now and then.
+
+    It also lets Ctrl-C into compiled code: Python looks for signals and alarms as it enters an interpreted function.
+    """
+    monitor = _running.get()
+    if monitor is not None:
+        monitor.check()
+
+
+let_signals_in = check_limits
+
+
+def within_limits(items: Iterable[_Item]) -> Iterator[_Item]:
+    """The items, with `check_limits` before each."""
+    for item in items:
+        check_limits()
+        yield item
+
+
+@contextmanager
+def outside_search() -> Iterator[None]:
+    """For code that a search calls but must not cut short, such as the user's report of a solution."""
+    outer = _running.get()
+    try:
+        _running.set(None)
+        yield
+    finally:
+        _running.set(outer)
 
 
 class Cubes(NamedTuple):
@@ -25,7 +59,10 @@ class Cubes(NamedTuple):
 
 
 class Monitor:
-    """`deadline` is a time by `time.monotonic`. `progress` is called with the monitor as the search goes on."""
+    """`deadline` is a time by `time.monotonic`. `progress` is called with the monitor as the search goes on.
+
+    While it is in a phase, its search is the one that is running, and `check_limits` keeps its limits.
+    """
 
     def __init__(self, deadline: float | None = None, progress: Callable[[Monitor], object] | None = None) -> None:
         self.deadline = deadline
@@ -42,6 +79,7 @@ class Monitor:
         self.encodings: dict[str, int] = {}
         self.phases: dict[str, float] = {}
         self._phase: str | None = None
+        self._outer: Monitor | None = None  # what was running before it
         self._since = self._reported = monotonic()
 
     @property
@@ -64,6 +102,12 @@ class Monitor:
         if ended:
             self.phases[ended] = self.phases.get(ended, 0) + now - self._since
         self._phase, self._since = phase, now
+        if phase and not ended:
+            self._outer = _running.get()
+            _running.set(self)
+        elif ended and not phase:
+            _running.set(self._outer)
+            self._outer = None
         return ended
 
     @contextmanager

@@ -14,7 +14,7 @@ from picatpy.formats import files, limits
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
 from picatpy.formats.flatzinc.program import Call, Interval, Program, Value, Variable
 from picatpy.solver.model import BOOLEAN, Domain
-from picatpy.solver.monitor import let_signals_in
+from picatpy.solver.monitor import check_limits
 
 _TOKEN: Final = re.compile(
     r"""(?:\s|%[^\n]*)*+(?:
@@ -78,7 +78,7 @@ class _Parser:
         text, names, start = self._text, self._names, self._end
         domains, match = self._domains, _PLAIN_VARIABLE.match
         while (found := match(text, self._end)) is not None:
-            let_signals_in()
+            check_limits()
             kind, name = found.groups()
             if name in names:
                 break
@@ -94,7 +94,7 @@ class _Parser:
         text, start, match, constraints = self._text, self._end, _PLAIN_CONSTRAINT.match, self._program.constraints
         known: dict[str, str] = {}  # so that each name is kept once
         while (found := match(text, self._end)) is not None:
-            let_signals_in()
+            check_limits()
             name, words = found.groups()
             args = self._plain_arguments(words)
             if args is None:
@@ -136,7 +136,7 @@ class _Parser:
 
     def _advance(self) -> str:
         """Gives the token that it passes."""
-        let_signals_in()
+        check_limits()
         passed, found = self._word, _TOKEN.match(self._text, self._end)
         assert found is not None and found.lastgroup is not None
         self._kind = found.lastgroup

@@ -11,6 +11,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO
 
+from picatpy.solver.monitor import outside_search
+
 _PR_SET_PDEATHSIG = 1
 
 
@@ -90,7 +92,8 @@ class Forked(Child):
                 signal.signal(signal.SIGINT, signal.SIG_IGN)
                 ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
                 if os.getppid() == parent:
-                    work(self.written)
+                    with outside_search():
+                        work(self.written)
             finally:
                 os._exit(0)
 

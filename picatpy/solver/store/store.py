@@ -9,7 +9,7 @@ from picatpy.solver.model import Constraint
 from picatpy.solver.model.domain import Domain
 from picatpy.solver.model.expression import Expr, Var
 from picatpy.solver.model.logic import Member, completed, eq
-from picatpy.solver.monitor import let_signals_in
+from picatpy.solver.monitor import check_limits
 from picatpy.solver.store.cell import Cell, Post
 from picatpy.solver.store.globals import PROPAGATORS
 from picatpy.solver.store.kernel import Kernel
@@ -25,7 +25,7 @@ class Store:
 
     def __init__(self, starts_for_good: bool = False) -> None:
         """If it `starts_for_good`, what is posted before the first mark cannot be undone, and takes less memory."""
-        self.kernel = Kernel(let_signals_in)
+        self.kernel = Kernel(check_limits)
         self.kernel.is_for_good = starts_for_good
         self.posts: list[Post] = []
         self._cells: dict[Var, Cell] = {}
