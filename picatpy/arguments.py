@@ -19,7 +19,7 @@ _LIMITS = [
     ("--max-term-size", DEFAULT_MAX_TERM_SIZE, "cells in one term"),
 ]
 # No value follows these.
-_SWITCH = re.compile(r"--(|check|explain|stats|trace|profile|lsp)|-log|-d|-[afisv]+|-[bgnprst].+(?<!^-path)")
+_SWITCH = re.compile(r"--(|check|explain|stats|trace|profile|lsp|stdio)|-log|-d|-[afisv]+|-[bgnprst].+(?<!^-path)")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -44,6 +44,9 @@ def parser() -> argparse.ArgumentParser:
     made.add_argument("-log", action="store_true", help="show the warnings of --check, and then run")
     made.add_argument("-d", dest="debug", action="store_true", help="start in the debugger, which asks at each call")
     made.add_argument("--lsp", action="store_true", help="serve an editor, on standard input and output")
+    # Editors add these to a language server's command. Neither changes anything: the input closes when the editor ends.
+    made.add_argument("--stdio", action="store_true", help=argparse.SUPPRESS)
+    made.add_argument("--clientProcessId", dest="editor_process", help=argparse.SUPPRESS)
     for flag in ("-s", "-p", "-b"):  # Picat's own, for its memory areas, so that existing scripts run
         made.add_argument(flag, help=argparse.SUPPRESS)
     return made

@@ -47,6 +47,8 @@ def _run(argv: list[str]) -> int:
         from picatpy.editor import serve
 
         return serve(args.path)
+    if args.stdio or args.editor_process is not None:
+        parser.error("--stdio and --clientProcessId need --lsp")
     session, words = arguments.session_for(parser, args), args.command[args.command[:1] == ["--"] :]
     session.solving.dump_file = args.dump
     session.solving.observer = TerminalObserver(args.stats)

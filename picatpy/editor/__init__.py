@@ -14,5 +14,4 @@ def serve(search_path: list[str]) -> int:
         return 1
     from picatpy.editor.server import PicatServer
 
-    PicatServer(search_path).start_io()
-    return 0
+    return PicatServer(search_path).run()

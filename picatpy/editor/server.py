@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import asyncio
+import logging
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -28,12 +30,21 @@ def _path(uri: str) -> str:
     return (uris.to_fs_path(uri) if uri.startswith("file:") else None) or uri
 
 
+class _Brief(logging.Formatter):
+    """pygls logs a message that is cut off, or an editor that has gone, with a traceback."""
+
+    def formatException(self, ei: Any) -> str:
+        return f"{ei[0].__name__}: {ei[1]}"
+
+
 class PicatServer(LanguageServer):
     def __init__(self, search_path: list[str]) -> None:
         super().__init__("picatpy", __version__, types.TextDocumentSyncKind.Full)
         self._project = Project(search_path, self._open_texts)
         self._waiting: dict[str, asyncio.TimerHandle] = {}
+        self._was_shut_down = False
         legend = types.SemanticTokensLegend(colours.TOKEN_TYPES, [])
+        self._serve(types.SHUTDOWN, self._shut_down)
         self._serve(types.TEXT_DOCUMENT_DID_OPEN, self._changed)
         self._serve(types.TEXT_DOCUMENT_DID_CHANGE, self._changed)
         self._serve(types.TEXT_DOCUMENT_DID_SAVE, self._saved)
@@ -45,6 +56,20 @@ class PicatServer(LanguageServer):
         self._serve(types.TEXT_DOCUMENT_REFERENCES, self._references)
         self._serve(types.TEXT_DOCUMENT_DOCUMENT_SYMBOL, self._outline)
         self._serve(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, self._colours, legend)
+
+    def run(self) -> int:
+        """Serves until `exit` or the end of the input. As the protocol asks, the status is 0 only after `shutdown`."""
+        log = logging.StreamHandler()
+        log.setFormatter(_Brief("picatpy: %(message)s"))
+        logging.basicConfig(handlers=[log])
+        with open(sys.stdout.fileno(), "wb", closefd=False) as output:  # pygls closes the stream that it is given
+            self.start_io(stdout=output)
+        return 0 if self._was_shut_down else 1
+
+    def _shut_down(self, params: None) -> None:
+        self._was_shut_down = True
+        for uri in list(self._waiting):
+            self._call_off(uri)
 
     def _serve(self, feature: str, method: Callable[[Any], Any], options: Any = None) -> None:
         self.feature(feature, options)(lambda params: method(params))  # pygls sets attributes, which a method refuses

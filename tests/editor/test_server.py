@@ -1,6 +1,8 @@
 """The language server as a process, through pygls's client."""
 
 import asyncio
+import json
+import subprocess
 import sys
 
 import pytest
@@ -173,3 +175,36 @@ def test_without_pygls_the_flag_says_what_to_install(command, monkeypatch):
     monkeypatch.setitem(sys.modules, "pygls", None)
     status, _, err = command("--lsp")
     assert (status, "picatpy[lsp]" in err) == (1, True)
+
+
+def framed(method, **more):
+    body = json.dumps({"jsonrpc": "2.0", "method": method, **more}).encode()
+    return b"Content-Length: %d\r\n\r\n%b" % (len(body), body)
+
+
+START = framed("initialize", id=1, params={"processId": None, "rootUri": None, "capabilities": {}})
+SHUTDOWN, EXIT = framed("shutdown", id=2), framed("exit")
+
+
+@pytest.mark.parametrize(
+    ("flags", "messages", "closes", "status"),
+    [
+        (["--stdio", "--clientProcessId=1"], START + SHUTDOWN + EXIT, False, 0),
+        (["--clientProcessId", "1"], START + EXIT, False, 1),
+        ([], START + SHUTDOWN, True, 0),
+        ([], START + SHUTDOWN[:-5], True, 1),
+    ],
+    ids=["shutdown and exit", "exit alone", "shutdown and end of input", "input cut off"],
+)
+def test_the_status_says_whether_it_was_shut_down(environment, flags, messages, closes, status):
+    words, pipe = [sys.executable, "-m", "picatpy", "--lsp", *flags], subprocess.PIPE
+    with subprocess.Popen(words, stdin=pipe, stdout=pipe, stderr=pipe, env=environment) as server:
+        server.stdin.write(messages)
+        server.stdin.close() if closes else server.stdin.flush()
+        assert server.wait() == status
+        assert b"capabilities" in server.stdout.read() and b"Traceback" not in server.stderr.read()
+
+
+def test_an_editors_flags_need_lsp(command):
+    status, _, err = command("--stdio")
+    assert (status, "need --lsp" in err) == (2, True)
