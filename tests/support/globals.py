@@ -21,6 +21,7 @@ class Arguments:
         self.rng, self.name = rng, name
         self.length = rng.choice([0, 1, 2, 3, 3, 3, 4, 4])
         self.variables, self.space = [], 1
+        self.base = self.length % 2  # of a network's vertices, which its arcs need before `base` is drawn
 
     def variable(self, values):
         """A new variable while brute force can afford one, and then an old one or a constant."""
@@ -51,6 +52,10 @@ class Arguments:
         values = list(range(self.rng.choice([0, 1, 1]), self.length + 1)) or [1]
         return [self.variable(self.rng.sample(values, min(len(values), 3))) for _ in range(self.length)]
 
+    def move(self):
+        cost = [self.rng.randint(-1, 2)] if self.name == "cost_automaton" else []
+        return [self.rng.randint(1, 3), self.rng.randint(-1, 3), self.rng.randint(1, 3), *cost]
+
     def draw(self, parameter):
         rng, n, graph = self.rng, self.length, self.name.startswith("path")
         if parameter == "vertices":
@@ -59,7 +64,7 @@ class Arguments:
         recipes = {
             "terms values first weights starts durations resources": self.terms,
             "second": lambda: self.terms()[: rng.choice([n, n, 2])],
-            "value times distinct result limit index row column earlier later least most": self.term,
+            "value times distinct result limit index row column earlier later least most total": self.term,
             "size": lambda: rng.choice([None, self.term(0, 4)]),
             "images inverses": self.permutation,
             "targets": (lambda: rng.sample(range(n), rng.randint(0, n))) if graph else self.permutation,
@@ -68,8 +73,16 @@ class Arguments:
                 (rng.randrange(n), rng.randrange(n), *self.bits(1)) for _ in range(n and rng.randint(0, 7))
             ],
             "grid": lambda: [self.bits(n // 2 + 1) for _ in range(rng.randint(0, 2))],
-            "base": lambda: rng.choice([0, 1, 1]),
-            "closed": lambda: rng.random() < 0.5,
+            "base": lambda: self.base if self.name == "network_flow" else rng.choice([0, 1, 1]),
+            "inverse_base": lambda: rng.choice([0, 1, 1]),
+            "excepted counted": lambda: rng.sample(range(-1, 4), rng.randint(0, 3)),
+            "flags present": lambda: self.bits(n),
+            "capacities loads": lambda: [self.term(0, 4) for _ in range(rng.choice([0, 2, 3, 3]))],
+            "arcs": lambda: [[self.base + rng.randrange(2) for _ in "ab"] for _ in range(n)],
+            "balances": lambda: [self.term(-2, 2) for _ in "ab"],
+            "flows": self.terms,
+            "moves": lambda: [self.move() for _ in range(rng.choice([0, 5, 25, 25]))],
+            "closed negatable": lambda: rng.random() < 0.5,
             "relation": lambda: rng.choice(list(m.RELATIONS)),
             "counts": lambda: [(key, self.term(0, 3)) for key in rng.sample(range(-1, 4), rng.randint(0, 3))],
             "rows": lambda: [

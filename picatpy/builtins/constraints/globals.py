@@ -40,6 +40,27 @@ def declare(names: str, description: str, options: dict[str, Any] | None = None,
     constraints.predicate(*names.split(), parameters=[(name, "Raw") for name in parameters])(constrain)
 
 
+def _integer(posting: Posting, term: Term) -> int:
+    return as_integer(deref(term))
+
+
+def _integers(posting: Posting, term: Term) -> list[int]:
+    return [_integer(posting, item) for item in items_of(term)]
+
+
+def _state(posting: Posting, term: Term) -> Term:
+    state = deref(term)
+    if type(state) is not int and type(state) is not str:
+        raise Mismatch("atom_or_integer", state)
+    return state
+
+
+def _moves(posting: Posting, term: Term) -> list[list[Term]]:
+    """The second field of each is a symbol, and any after the third a cost."""
+    rows = [enumerate(_tuple(move)) for move in items_of(term)]
+    return [[(_state if place in (0, 2) else _integer)(posting, field) for place, field in row] for row in rows]
+
+
 declare("all_different", "The variables or expressions take different values.", items=collection)
 declare("all_distinct", "Like `all_different`, but under `cp` it removes every value that it can.", items=collection)
 declare("all_different_except_0 alldifferent_except_0", "The values other than 0 are different.", items=collection)
@@ -67,7 +88,7 @@ declare(
     "Every run of Width items has a sum in `Least..Most`.",
     least=expression,
     most=expression,
-    width=lambda posting, term: as_integer(term),
+    width=_integer,
     items=vector,
 )
 declare(
@@ -85,6 +106,42 @@ _TASKS: dict[str, Convert] = {"starts": vector, "durations": vector}
 declare("serialized", "No two tasks overlap.", **_TASKS)
 declare("cumulative", "The tasks that run at any time need at most Limit.", **_TASKS, needs=vector, limit=expression)
 declare("diffn", "No two boxes overlap. Each is a list of its corner's coordinates, then its sizes.", boxes=matrix)
+declare("all_different_except", "The values that are not Excepted are different.", items=collection, excepted=_integers)
+declare("among", "Exactly Count items are among the Values.", count=expression, items=vector, values=_integers)
+declare("odd_parity", "An odd number of the Boolean variables or constraints hold.", flags=vector)
+declare(
+    "inverse",
+    "Like `assignment`, with each list followed by its first index.",
+    first=vector,
+    first_base=_integer,
+    second=vector,
+    second_base=_integer,
+)
+_ITEMS: dict[str, Convert] = {"bins": vector, "weights": vector}
+declare("bin_packing_capa", "Like `bin_packing`, with a capacity for each bin from 1.", capacities=vector, **_ITEMS)
+declare("bin_packing_load", "Like `bin_packing`, with the exact load of each bin from 1.", loads=vector, **_ITEMS)
+declare("diffn_nonstrict", "Like `diffn`, but a box with a side of 0 may lie inside another.", boxes=matrix)
+declare("serialized_optional", "No two tasks overlap if Present is 1 for both.", **_TASKS, present=vector)
+declare(
+    "network_flow",
+    "Each arc `{From, To}` carries its flow, and each vertex sends its balance more than it receives.",
+    arcs=lambda posting, term: [[_integer(posting, end) for end in _tuple(arc)] for arc in items_of(term)],
+    balances=vector,
+    flows=vector,
+)
+_AUTOMATON: dict[str, Convert] = {
+    "items": vector,
+    "moves": _moves,
+    "start": _state,
+    "accepting": lambda posting, term: [_state(posting, item) for item in items_of(term)],
+}
+declare("automaton", "Like `regular`, for moves `{From, Symbol, To}`. A state is an atom or an integer.", **_AUTOMATON)
+declare(
+    "cost_automaton",
+    "Like `automaton`, for moves `{From, Symbol, To, Cost}`. The costs of the moves made add up to Total.",
+    **_AUTOMATON,
+    total=expression,
+)
 
 
 def _entry(machine: Machine, base: int, rows: Term, *operands: Term) -> bool:

@@ -12,15 +12,17 @@ from enum import Enum, auto
 from functools import lru_cache, partial
 from typing import Final, TypeVar, final
 
-from picatpy.formats import arithmetic, decompositions
-from picatpy.formats.decompositions import Terms
+from picatpy.formats import arithmetic
 from picatpy.formats.errors import InputError
 from picatpy.formats.flatzinc import sets
+from picatpy.formats.lists import Terms, boxes_apart, value_precede_chain
 from picatpy.solver import model as m
 from picatpy.solver.model import Constraint, Domain, Expr, Operand, Term
 from picatpy.solver.model import globals as g
 from picatpy.solver.model.globals import ordering
 from picatpy.solver.model.globals.base import same_length, values_of
+from picatpy.solver.model.globals.flows import balanced
+from picatpy.solver.model.globals.moves import CostAutomaton
 from picatpy.solver.model.globals.tables import Rows
 from picatpy.solver.model.logic import AtMost
 from picatpy.solver.model.sums import Linear
@@ -110,7 +112,7 @@ def _regular(terms: Terms, symbols: Domain, targets: Sequence[int], start: int, 
         for symbol, target in zip(symbols, row, strict=True)
         if target
     ]
-    return decompositions.automaton(terms, transitions, start, finals.clip(1, len(rows)))
+    return g.automaton(terms, transitions, start, finals.clip(1, len(rows)))
 
 
 def _arg_max(terms: Terms, base: int, index: Term, sign: int) -> Constraint:
@@ -123,8 +125,7 @@ def _member(terms: Terms, value: Term) -> Constraint:
 
 def _network_flow(ends: Sequence[int], balances: Sequence[int], base: int, flows: Terms) -> Constraint:
     arcs = _rows(ends, 2) if ends else []
-    same_length("network_flow", arcs, flows)
-    return decompositions.network_flow([(arc[0] - base, arc[1] - base) for arc in arcs], balances, flows)
+    return balanced(arcs, balances, flows, base)
 
 
 def _cost_regular(
@@ -138,7 +139,8 @@ def _cost_regular(
         for symbol, (target, cost) in enumerate(row, 1)
         if target
     ]
-    return decompositions.priced_automaton(terms, moves, start, finals, total)
+    # It is never under a connective, and the store propagates the decomposition better.
+    return CostAutomaton(terms, moves, start, finals.clip(1, len(rows)), total).decomposition()
 
 
 def _connected(sources: Sequence[int], targets: Sequence[int], base: int, vertices: Terms, edges: Terms) -> Constraint:
@@ -160,14 +162,14 @@ def _cumulative(starts: Terms, durations: Terms, needs: Terms, limit: Term) -> C
 
 
 def _disjunctive(starts: Terms, durations: Terms, ignores_empty: bool) -> Constraint:
-    apart = decompositions.no_overlap([[x] for x in starts], [[x] for x in durations], ignores_empty)
+    apart = boxes_apart([[x] for x in starts], [[x] for x in durations], ignores_empty)
     return m.conjunction([*[m.ge(duration, 0) for duration in durations], apart])
 
 
 def _diffn(xs: Terms, ys: Terms, widths: Terms, heights: Terms, ignores_empty: bool) -> Constraint:
     same_length("diffn", xs, ys, widths, heights)
     origins, sizes = list(zip(xs, ys, strict=True)), list(zip(widths, heights, strict=True))
-    return decompositions.no_overlap(origins, sizes, ignores_empty)
+    return boxes_apart(origins, sizes, ignores_empty)
 
 
 def _cardinality(terms: Terms, values: Sequence[int], counts: Terms, closed: bool) -> Constraint:
@@ -210,7 +212,7 @@ _COUNTS = {"eq": m.eq, "neq": m.ne, "leq": m.le, "lt": m.lt, "geq": m.ge, "gt": 
 GATES: Table = {
     "array_bool_and": ("B", m.conjunction),
     "array_bool_or": ("B", m.disjunction),
-    "array_bool_xor": ("B", decompositions.parity),
+    "array_bool_xor": ("B", g.odd_parity),
     "bool_and": ("bb", lambda a, b: m.conjunction([a, b])),
     "bool_or": ("bb", lambda a, b: m.disjunction([a, b])),
     "bool_xor": ("bb", m.xor),
@@ -288,9 +290,9 @@ REIFIABLE: Table = {
 GLOBALS: Table = {
     "fzn_all_different_int": ("I", g.all_different),
     "fzn_alldifferent_except_0": ("I", g.all_different_except_0),
-    "fzn_alldifferent_except": ("Id", decompositions.all_different_except),
+    "fzn_alldifferent_except": ("Id", g.all_different_except),
     "fzn_all_equal_int": ("I", ordering.all_equal),
-    "picatpy_inverse": ("IcIc", decompositions.inverse),
+    "picatpy_inverse": ("IcIc", g.inverse),
     "picatpy_circuit": ("Ic", _circuit),
     "picatpy_subcircuit": ("Ic", g.subcircuit),
     "fzn_cumulative": ("IIIi", _cumulative),
@@ -307,7 +309,7 @@ GLOBALS: Table = {
     "fzn_global_cardinality_low_up": ("ICCC", partial(_bounded_cardinality, closed=False)),
     "fzn_global_cardinality_low_up_closed": ("ICCC", partial(_bounded_cardinality, closed=True)),
     **{f"fzn_count_{name}": ("Iii", _count(relation)) for name, relation in _COUNTS.items()},
-    "fzn_among": ("iId", lambda times, terms, values: m.eq(times, decompositions.among(terms, values))),
+    "fzn_among": ("iId", g.among),
     "fzn_nvalue": ("iI", g.nvalue),
     "fzn_lex_less_int": ("II", ordering.lex_lt),
     "fzn_lex_less_bool": ("BB", ordering.lex_lt),
@@ -316,8 +318,8 @@ GLOBALS: Table = {
     "fzn_increasing_int": ("I", ordering.increasing),
     "fzn_increasing_bool": ("B", ordering.increasing),
     "fzn_strictly_increasing_int": ("I", ordering.increasing_strict),
-    "fzn_value_precede_int": ("ccI", lambda first, second, terms: decompositions.precedence([first, second], terms)),
-    "fzn_value_precede_chain_int": ("CI", decompositions.precedence),
+    "fzn_value_precede_int": ("ccI", lambda first, second, terms: value_precede_chain([first, second], terms)),
+    "fzn_value_precede_chain_int": ("CI", value_precede_chain),
     "fzn_seq_precede_chain_int": ("I", ordering.seq_precede_chain),
     "fzn_sliding_sum": ("cccI", g.sliding_sum),
     "fzn_member_int": ("Ii", _member),
@@ -325,11 +327,11 @@ GLOBALS: Table = {
     "picatpy_arg_min": ("Ici", partial(_arg_max, sign=-1)),
     "picatpy_network_flow": ("CCcI", _network_flow),
     "picatpy_cost_regular": ("IcCcdCi", _cost_regular),
-    "picatpy_optional_tasks": ("IIB", decompositions.optional_tasks),
+    "picatpy_optional_tasks": ("IIB", g.serialized_optional),
     "picatpy_connected": ("CCcBB", _connected),
     "fzn_bin_packing": ("cIC", g.bin_packing),
-    "picatpy_bin_packing_capa": ("CICc", decompositions.bin_capacities),
-    "picatpy_bin_packing_load": ("IICc", decompositions.bin_loads),
+    "picatpy_bin_packing_capa": ("CICc", g.bin_packing_capa),
+    "picatpy_bin_packing_load": ("IICc", g.bin_packing_load),
 }
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from picatpy.formats.decompositions import listed
+from picatpy.formats.lists import listed
 from picatpy.solver import model as m
 from picatpy.solver.model import Constraint, Domain, Term, Values
 from picatpy.solver.model import globals as g

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from picatpy.formats import decompositions
-from picatpy.formats.decompositions import Terms
 from picatpy.formats.errors import InputError
+from picatpy.formats.lists import Terms, listed
 from picatpy.formats.xcsp3 import words
 from picatpy.formats.xcsp3.document import Node
 from picatpy.formats.xcsp3.reading import Reading, Test
@@ -14,6 +13,7 @@ from picatpy.solver import model as m
 from picatpy.solver.model import Constraint, Domain, Expr, Term
 from picatpy.solver.model import globals as g
 from picatpy.solver.model.globals.base import domain_of, same_length, values_of
+from picatpy.solver.model.globals.membership import count_among
 
 Extremum = Callable[[Terms], Expr]
 
@@ -35,7 +35,7 @@ def count(read: Reading, node: Node) -> Constraint:
     terms, values = read.terms(node.child("list")), read.terms(node.child("values"))
     constants = [value for value in values if isinstance(value, int)]
     if len(constants) == len(values):
-        times = decompositions.among(terms, Domain.of(constants))
+        times = count_among(terms, Domain.of(constants))
     else:
         times = m.total([m.disjunction([m.eq(term, value) for value in values]) for term in terms])
     return read.test(node.child("condition"))(times)
@@ -49,7 +49,7 @@ def distinct_count(read: Reading, terms: Terms) -> Term:
 
 def n_values(read: Reading, node: Node) -> Constraint:
     """With the excepted values added to the list, each of them counts exactly once."""
-    free = decompositions.listed(read.value_set(node.find("except")))
+    free = listed(read.value_set(node.find("except")))
     distinct = distinct_count(read, [*read.terms(node.child("list")), *free])
     return read.test(node.child("condition"))(m.subtract(distinct, len(free)))
 
@@ -154,5 +154,5 @@ def channel(read: Reading, node: Node) -> Constraint:
     if len(first) > len(second):
         raise InputError("the first list of <channel> may not be the longer")
     if len(first) == len(second):
-        return decompositions.inverse(first, base, second, second_base)
+        return g.inverse(first, base, second, second_base)
     return m.conjunction([g.element(x, second, i, second_base) for i, x in enumerate(first, base)])

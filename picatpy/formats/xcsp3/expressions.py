@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from picatpy.formats import arithmetic, decompositions, limits
+from picatpy.formats import arithmetic, limits
 from picatpy.formats.arithmetic import Partial
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
 from picatpy.solver import model as m
@@ -81,7 +81,7 @@ _CONNECTIVES: Operators = {
     "not": (1, 1, m.negation),
     "and": (1, _ANY, lambda *parts: m.conjunction(parts)),
     "or": (1, _ANY, lambda *parts: m.disjunction(parts)),
-    "xor": (1, _ANY, lambda *parts: decompositions.parity(parts)),
+    "xor": (1, _ANY, lambda *parts: g.odd_parity(parts)),
     "iff": (2, _ANY, _agree),
     "imp": (2, 2, m.implies),
 }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from picatpy.formats.arithmetic import bounds
-from picatpy.formats.decompositions import Terms
+from picatpy.formats.lists import Terms
 from picatpy.formats.xcsp3 import counting
 from picatpy.formats.xcsp3.document import Node
 from picatpy.formats.xcsp3.reading import Reading

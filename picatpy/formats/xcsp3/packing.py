@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from picatpy.formats import decompositions
 from picatpy.formats.arithmetic import bounds
-from picatpy.formats.decompositions import Terms
 from picatpy.formats.errors import InputError
+from picatpy.formats.lists import Terms, boxes_apart
 from picatpy.formats.xcsp3 import words
 from picatpy.formats.xcsp3.counting import weighted
 from picatpy.formats.xcsp3.document import Node
@@ -23,9 +22,9 @@ def no_overlap(read: Reading, node: Node) -> Constraint:
     origins, lengths = node.child("origins"), node.child("lengths")
     ignores_empty = node.choice("zeroIgnored", "true", "false") == "true"
     if origins.text.lstrip().startswith("(") or lengths.text.lstrip().startswith("("):
-        return decompositions.no_overlap(read.matrix(origins), read.matrix(lengths), ignores_empty, read.is_negated)
+        return boxes_apart(read.matrix(origins), read.matrix(lengths), ignores_empty, read.is_negated)
     starts, durations = [[x] for x in read.terms(origins)], [[x] for x in read.terms(lengths)]
-    return decompositions.no_overlap(starts, durations, ignores_empty, read.is_negated)
+    return boxes_apart(starts, durations, ignores_empty, read.is_negated)
 
 
 def cumulative(read: Reading, node: Node) -> Constraint:
@@ -59,9 +58,9 @@ def _loads_in_time(starts: Terms, durations: Terms, needs: Terms, test: Test) ->
 def bin_packing(read: Reading, node: Node) -> Constraint:
     bins, sizes = read.terms(node.child("list")), read.values(node.child("sizes"))
     if capacities := node.find("limits"):
-        return decompositions.bin_capacities(read.terms(capacities), bins, sizes, 0)
+        return g.bin_packing_capa(read.terms(capacities), bins, sizes, 0)
     if loads := node.find("loads"):
-        return decompositions.bin_loads(read.terms(loads), bins, sizes, 0)
+        return g.bin_packing_load(read.terms(loads), bins, sizes, 0)
     rules: list[Constraint] = []
     if conditions := node.find("conditions"):
         tests, base = read.tests(conditions), read.start_index(conditions)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
-from picatpy.formats.decompositions import Terms
 from picatpy.formats.errors import InputError, UnsupportedError
 from picatpy.formats.instance import Instance
+from picatpy.formats.lists import Terms
 from picatpy.formats.xcsp3 import objectives, templates
 from picatpy.formats.xcsp3.constraints import CONSTRAINTS
 from picatpy.formats.xcsp3.document import CONTAINERS, Node

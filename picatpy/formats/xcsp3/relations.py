@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
 from itertools import combinations, pairwise
 
-from picatpy.formats import decompositions, limits
-from picatpy.formats.decompositions import Terms
+from picatpy.formats import limits
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
+from picatpy.formats.lists import Terms, listed, value_precede_chain
 from picatpy.formats.xcsp3 import expressions, words
 from picatpy.formats.xcsp3.document import Node
 from picatpy.formats.xcsp3.reading import RELATIONS, Reading
@@ -108,7 +109,7 @@ def _transitions(read: Reading, node: Node) -> list[Transition]:
 
 
 def _automaton(read: Reading) -> Callable[..., Constraint]:
-    return decompositions.reachability if read.is_negated else decompositions.automaton
+    return partial(g.automaton, negatable=read.is_negated)
 
 
 def regular(read: Reading, node: Node) -> Constraint:
@@ -158,7 +159,7 @@ def all_different(read: Reading, node: Node) -> Constraint:
         groups = [line for lines in _lines(read.matrix(matrix)) for line in lines]
     else:
         groups = [read.terms(node.body("list"))]
-    return m.conjunction([decompositions.all_different_except(group, read.value_set(free)) for group in groups])
+    return m.conjunction([g.all_different_except(group, read.value_set(free)) for group in groups])
 
 
 def _different_lists(lists: list[list[m.Term]], free: list[list[m.Term]]) -> Iterator[Constraint]:
@@ -222,9 +223,9 @@ def lex(read: Reading, node: Node) -> Constraint:
 def precedence(read: Reading, node: Node) -> Constraint:
     terms, values = read.terms(node.body("list")), node.find("values")
     if values is None:
-        return decompositions.precedence(decompositions.listed(values_of(terms)), terms)
+        return value_precede_chain(listed(values_of(terms)), terms)
     chain = read.values(values)
-    rules = [decompositions.precedence(chain, terms)]
+    rules = [value_precede_chain(chain, terms)]
     if values.choice("covered", "false", "true") == "true" and chain:
         rules.append(m.disjunction([m.eq(term, chain[-1]) for term in terms]))
     return m.conjunction(rules)
