@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from difflib import get_close_matches
 
-from picatpy.builtins.constraints.option_names import KNOWN_OPTIONS
+from picatpy.builtins.constraints.option_names import KNOWN_OPTIONS, is_refused, option_hint
 from picatpy.reports.render import Report, slip
 from picatpy.syntax.tree import Node, Rule
 
@@ -26,8 +25,10 @@ def unknown_options(rule: Rule) -> Iterator[Report]:
     for node in rule.walk():
         if node.kind == "call" and node.value in ("solve", "solve_all") and len(node.args) == 2:
             for option in _options_in(node.args[0]):
-                if (option.value, len(option.args)) not in KNOWN_OPTIONS:
-                    yield slip(option.place, f"`solve` ignores the option `{option.value}`", _option_hint(option))
+                name, arity = option.value, len(option.args)
+                if (name, arity) not in KNOWN_OPTIONS:
+                    verb = "refuses" if is_refused(name, arity) else "ignores"
+                    yield slip(option.place, f"`solve` {verb} the option `{name}`", option_hint(name, arity))
 
 
 def _options_in(options: Node) -> list[Node]:
@@ -40,14 +41,6 @@ def _options_in(options: Node) -> list[Node]:
         if option.is_atom or (option.kind == "call" and option.args and (is_quoted or option is not item)):
             found.append(option)
     return found
-
-
-def _option_hint(option: Node) -> str:
-    arities = sorted(arity for name, arity in KNOWN_OPTIONS if name == option.value)
-    if arities:
-        return f"it takes {' or '.join(map(str, arities))} argument{'s' * (arities != [1])}"
-    names = sorted(name for name, arity in KNOWN_OPTIONS if bool(arity) == bool(option.args))
-    return "".join([f"did you mean `{name}`?" for name in get_close_matches(option.value, names, n=1, cutoff=0.5)])
 
 
 def constraints_as_tests(rule: Rule) -> Iterator[Report]:

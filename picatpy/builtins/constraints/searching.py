@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from picatpy.builtins.constraints.expressions import expression, vector
 from picatpy.builtins.constraints.heuristics import LabelingOptions
-from picatpy.builtins.constraints.option_names import SYNONYMS
+from picatpy.builtins.constraints.option_names import SYNONYMS, check_labeled, check_options
 from picatpy.builtins.constraints.posting import Posting
 from picatpy.builtins.constraints.watching import LEAST_TIME, Watcher
 from picatpy.builtins.streams import naming
@@ -42,6 +42,9 @@ _Result = TypeVar("_Result")
 
 class Request:
     def __init__(self, machine: Machine, options: list[Term], labeled: Term, module: str) -> None:
+        check_options(options)
+        if not options:
+            check_labeled(sequence_or_none(labeled) or [])
         self.machine = machine
         self._arguments = options, labeled, module
         self.posting = posting = machine.service(Posting)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from picatpy.builtins.constraints.option_names import check_options
 from picatpy.builtins.constraints.posting import Posting, constraint_family
 from picatpy.builtins.constraints.searching import Request, all_solutions
 from picatpy.interpreter.runtime.builtin import Family
@@ -55,6 +56,7 @@ def indomain_down(machine: Machine, variable: Term) -> Alternatives:
 @constraints.predicate("solve_suspended")
 def solve_suspended(machine: Machine, options: List | None = None) -> bool:
     """The constraints that are still waiting have a solution."""
+    check_options(options or [])
     return bool(all_solutions(machine, [], "[]", "sat"))
 
 

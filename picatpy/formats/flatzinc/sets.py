@@ -87,7 +87,7 @@ def contains(term: Term, members: Set) -> Constraint:
         return m.condition(members.get(term, 0))
     domain = domain_of(term)
     rules = [m.implies(m.eq(term, value), flag) for value, flag in members.items() if value in domain]
-    return m.conjunction([m.member(term, members), *rules])
+    return m.conjunction([m.member(term, members.keys()), *rules])
 
 
 def has_size(members: Set, size: Term) -> Constraint:

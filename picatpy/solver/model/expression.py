@@ -78,6 +78,10 @@ class Expr:
         for name, value in state.items():
             setattr(self, name, value)
 
+    def __deepcopy__(self, memo: object) -> Expr:
+        """An expression is a value, as a number is. With new variables in it, it would constrain nothing."""
+        return self
+
     def __repr__(self) -> str:
         from picatpy.solver.model.text import text
 
@@ -218,6 +222,9 @@ class Var(Expr):
     def __reduce__(self) -> tuple[Any, ...]:
         return Var, (self.domain,)
 
+    def __copy__(self) -> Var:
+        return self
+
 
 @mypyc_attr(native_class=False)
 class Values(dict[Var, int]):
@@ -269,8 +276,11 @@ def _constant(value: int) -> Var:
 
 
 def listed(items: Iterable[Any]) -> list[Any]:
-    if type(items) is not list and not isinstance(items, Iterable):
-        raise ModelError(f"expected a list, not {items!r}")
+    if type(items) is not list and type(items) is not tuple:
+        if not isinstance(items, Iterable):
+            raise ModelError(f"expected a list, not {items!r}")
+        if isinstance(items, Mapping) or hasattr(items, "columns"):  # a data frame too goes through its keys
+            raise ModelError(f"expected a list, not a {type(items).__name__}: pass its values, or else its keys")
     return list(items)
 
 

@@ -13,7 +13,7 @@ from picatpy.solver.model import Expr, Operand, Term, Values, Var
 from picatpy.solver.model.branching import Heuristic
 from picatpy.solver.model.expression import expression, finished, survey
 from picatpy.solver.model.sums import Linear, collect
-from picatpy.solver.monitor import Monitor
+from picatpy.solver.monitor import Monitor, outside_search
 from picatpy.solver.options import Options
 from picatpy.solver.search.enumeration import schedule
 from picatpy.solver.search.enumeration.by_tree import Listing
@@ -173,7 +173,8 @@ class Search:
                 monitor.best = best[0].objective
                 if on_better:
                     mark = self.store.mark()
-                    on_better(best[0])
+                    with outside_search():
+                        on_better(best[0])
                     self.store.undo(mark)
 
         start = self.store.mark()
