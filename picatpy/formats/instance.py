@@ -33,7 +33,7 @@ class Instance:
 
     def __init__(self) -> None:
         self.store = Store(starts_for_good=True)
-        self.is_consistent = True  # False once posting alone has shown that there is no solution
+        self._is_refuted = False
         self.variable_count = self.constraint_count = 0
         self.shown: list[Var] = []  # solutions that agree on these count as one
         self.reals: list[Expr] = []  # the real variables that are shown
@@ -45,6 +45,12 @@ class Instance:
         self.start: dict[Var, int] = {}
         self.run_length: Callable[[int], float] | None = None  # see `Heuristic`
         self.warnings: dict[str, None] = {}
+
+    @property
+    def is_consistent(self) -> bool:
+        """False if posting alone shows that there is no solution. Ask this before the store is used."""
+        self._is_refuted = self._is_refuted or not self.store.settle()
+        return not self._is_refuted
 
     def warn(self, message: str) -> None:
         self.warnings[message] = None
@@ -64,9 +70,9 @@ class Instance:
     def post(self, constraint: Constraint) -> None:
         """After a failure the reader goes on, so that a mistake further down is still reported."""
         self.constraint_count += 1
-        if self.is_consistent and constraint is not ALWAYS:
+        if not self._is_refuted and constraint is not ALWAYS:
             try:
-                self.is_consistent = self.store.post(constraint)
+                self._is_refuted = not self.store.load(constraint)
             except RealError:
                 self._post_with_reals(constraint)
 

@@ -14,7 +14,7 @@ from picatpy.solver.model.branching import Branching, Heuristic
 from picatpy.solver.model.depth import make_shallow, with_definitions
 from picatpy.solver.model.expression import expressions, finished, integer, is_constant, listed, survey
 from picatpy.solver.model.logic import as_domain, condition
-from picatpy.solver.monitor import Monitor
+from picatpy.solver.monitor import Monitor, outside_search, within_limits
 from picatpy.solver.options import Options
 from picatpy.solver.search import Answer, Search
 from picatpy.solver.store.store import Store
@@ -33,6 +33,13 @@ _Node = TypeVar("_Node", bound=Expr)
 def _shallow(node: _Node) -> _Node:
     make_shallow(node)
     return node
+
+
+def _store_of(constraints: list[Constraint], monitor: Monitor) -> Store | None:
+    """None if propagation alone refutes them."""
+    store = Store()
+    with monitor.phase("posting"):
+        return store if all(map(store.load, constraints)) and store.settle() else None
 
 
 class Solution:
@@ -136,7 +143,8 @@ class Model:
         search = self._search(list(self._variables), plan, assumed)
         if search is None:
             return None
-        answer = next(search.answers(), False) if starts_afresh else search.attempt()
+        with search.monitor.phase("solving"):
+            answer = next(search.answers(), False) if starts_afresh else search.attempt()
         if answer is None:
             return self._solve_incrementally(assumed, search.monitor)
         return Solution(answer.solution) if isinstance(answer, Answer) else None
@@ -153,7 +161,7 @@ class Model:
                 if solver is None:
                     return None
             solver.declare(self._variables)
-            for constraint, _ in self._posts[self._encoded : lasting]:
+            for constraint, _ in within_limits(self._posts[self._encoded : lasting]):
                 solver.require(constraint)
             self._encoded = lasting
             found = solver.solve(assumed)
@@ -172,8 +180,8 @@ class Model:
     def _compile(self, count: builtins.int) -> IncrementalSolver | None:
         from picatpy.solver.search.incremental import IncrementalSolver
 
-        store = Store()
-        if not all(store.post(constraint) for constraint, _ in self._posts[:count]):
+        store = _store_of([constraint for constraint, _ in self._posts[:count]], self._monitor)
+        if store is None:
             return None
         # Presolve keeps the variables that a search names, so later constraints may have any of them.
         problem = Search(store, [], self._options, self._monitor, self._variables).query().problem
@@ -184,12 +192,14 @@ class Model:
         self, asked: list[Var], strategy: Heuristic, more: Iterable[Constraint] = (), goal: Expr = m.ALWAYS
     ) -> Search | None:
         """A search on a store of its own, or None if posting fails."""
-        self._monitor, store = Monitor(), Store()
+        self._monitor = Monitor()
+        self._monitor.time_limit = self._options.time_limit
         constraints = [*[constraint for constraint, _ in self._posts], *more]
         with_reals = dict.fromkeys(
             [each for each in constraints if each.has_reals] if self._has_real_constraint else ()
         )
-        if not all(store.post(constraint) for constraint in constraints if constraint not in with_reals):
+        store = _store_of([each for each in constraints if each not in with_reals], self._monitor)
+        if store is None:
             self._monitor.solver = "propagation"
             return None
         if not (self._is_mixed or goal.has_reals):
@@ -238,7 +248,8 @@ class Model:
     ) -> Solution | None:
         def report(better: Answer) -> None:
             if on_better is not None:
-                on_better(Solution(better.solution, better.objective))
+                with outside_search():
+                    on_better(Solution(better.solution, better.objective))
 
         if on_better is not None and not callable(on_better):
             raise ModelError(f"on_better is a function of one solution, not {on_better!r}")

@@ -11,11 +11,17 @@ from picatpy.solver.model.domain import Domain
 
 # Work is counted in units of ten to twenty nanoseconds of compiled code, so that budgets do not depend on the clock.
 _RUN_WORK: Final = 6
+_ATTACH_WORK: Final = 20
 _POLL_WORK: Final = 20_000
 
 # Bounds may creep a step at a time, as `X < Y, Y < X` do over a huge range. After so much work towards one fixpoint,
 # a wide domain wakes its propagators only when it becomes fixed. Search or the SAT solver does the rest.
 _CREEP_WORK: Final = 500_000
+
+# A long chain such as `A < B, B < C...` only looks like creeping: each pass over the queue moves every bound one step.
+# So a long queue first gets one more try, in the order of `Kernel._hold_back`.
+_LONG_QUEUE: Final = 64  # passes over a shorter one are cheap enough
+_HELD_BACK_WORK: Final = 1500  # for each that is held back; a link of a chain takes a few hundred
 
 
 class Trailed:
@@ -135,6 +141,14 @@ class _Queue:
         self.first: Propagator | None = None
         self.last: Propagator | None = None
 
+    def members(self) -> list[Propagator]:
+        found: list[Propagator] = []
+        propagator = self.first
+        while propagator is not None:
+            found.append(propagator)
+            propagator = propagator.behind
+        return found
+
 
 @final
 class Kernel:
@@ -156,6 +170,7 @@ class Kernel:
         self._round: i64 = 0  # changes when the queue is dropped
         self._quick: Final = _Queue()
         self._slow: Final = _Queue()
+        self._held_back: Final = _Queue()  # each runs only when `_quick` is empty
         self._next_poll = _POLL_WORK
 
     def entry(self, owner: Trailed) -> Entry:
@@ -194,6 +209,7 @@ class Kernel:
     def attach(self, propagator: Propagator) -> None:
         propagator.subscribe()
         self._enqueue(propagator)
+        self.charge(_ATTACH_WORK)
 
     def wake(self, watch: Watch | None, old_lo: int, old_hi: int, may_run: bool) -> None:
         visited: i64 = 0
@@ -229,7 +245,28 @@ class Kernel:
         self._quick.last = None
         self._slow.first = None
         self._slow.last = None
+        self._held_back.first = None
         self._is_busy = False
+
+    def _hold_back(self) -> int:
+        """If many quick propagators wait, let them in one at a time in a shuffled order. Gives how many.
+
+        A change stops at a propagator that is still held back. So the pieces of a chain settle and join as the parts
+        of a quicksort do, in n log n runs, whatever its constraints are and in whichever order they were posted.
+        """
+        waiting = self._quick.members()
+        if len(waiting) < _LONG_QUEUE:
+            return 0
+        self._quick.first = None
+        self._quick.last = None
+        draw = 1
+        for count in range(len(waiting), 0, -1):
+            draw = draw * 48271 % 2147483647  # Park and Miller's generator, so that a run repeats exactly
+            propagator = waiting[draw % count]
+            waiting[draw % count] = waiting[count - 1]
+            propagator.behind = self._held_back.first
+            self._held_back.first = propagator
+        return len(waiting)
 
     def charge(self, work: int) -> None:
         """Count work, and let an interruption in now and then."""
@@ -241,8 +278,11 @@ class Kernel:
     def propagate(self) -> bool:
         """Run the queue empty. After False the caller must undo."""
         creep_limit = self.work + _CREEP_WORK
+        may_hold_back = True
         while True:
-            queue = self._slow if self._quick.first is None else self._quick
+            queue = self._quick
+            if queue.first is None:
+                queue = self._slow if self._held_back.first is None else self._held_back
             propagator = queue.first
             if propagator is None:
                 self.is_creeping = False
@@ -263,4 +303,8 @@ class Kernel:
             self.propagations += 1
             self.charge(_RUN_WORK)
             if self.work > creep_limit:
-                self.is_creeping = True
+                if may_hold_back:
+                    may_hold_back = False
+                    creep_limit += _HELD_BACK_WORK * self._hold_back()
+                else:
+                    self.is_creeping = True

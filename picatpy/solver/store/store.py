@@ -18,6 +18,10 @@ from picatpy.solver.store.scope import first_entries, fixed_since, saved_domain
 
 _POSTING_WORK: Final = 50
 
+# What `load` may spend on propagating at once, which lets later constraints be lowered on narrower domains.
+_FIRST_CREDIT: Final = 500_000  # all that a small model needs
+_CREDIT_PER_MENTION: Final = 50  # of a variable; about what posting it takes anyway
+
 
 @final
 class Store:
@@ -31,6 +35,7 @@ class Store:
         self._cells: dict[Var, Cell] = {}
         self._declared: dict[Var, Domain] = {}  # where `restrict` has made it less than the variable's own domain
         self._true = Cell(self.kernel, 1, 1)
+        self._credit = _FIRST_CREDIT
 
     def mark(self) -> int:
         return self.kernel.mark()
@@ -102,19 +107,42 @@ class Store:
         return self.post(eq(left, right), origin)
 
     def post(self, term: object, origin: object = None) -> bool:
+        return self.enforce(self._record(term, origin).constraint)
+
+    def load(self, term: object) -> bool:
+        """Post one of many constraints. Propagation may wait, so call `settle` before any other use of the store.
+
+        To propagate after each would be quadratic where each moves the bounds of all before it, as in a chain.
+        """
+        post = self._record(term, None)
+        if not self._lower(post.constraint):
+            return False
+        self._credit += _CREDIT_PER_MENTION * len(post.cells)
+        return self._credit < 0 or self.settle()
+
+    def settle(self) -> bool:
+        """Do the propagation that `load` has put off."""
+        before = self.kernel.work
+        is_consistent = self.kernel.propagate()
+        self._credit -= self.kernel.work - before
+        return is_consistent
+
+    def _record(self, term: object, origin: object) -> Post:
         constraint, variables = completed(term)
         self.kernel.charge(_POSTING_WORK)
         cells = [self.cell(variable) for variable in variables if variable.domain.lo < variable.domain.hi]
-        Post(self.kernel, constraint, origin, cells, self.posts)
-        return self.enforce(constraint)
+        return Post(self.kernel, constraint, origin, cells, self.posts)
 
     def enforce(self, constraint: Constraint) -> bool:
         """Like `post`, for a constraint whose requirements have been posted, and of which no record is needed."""
+        return self._lower(constraint) and self.kernel.propagate()
+
+    def _lower(self, constraint: Constraint) -> bool:
         try:
             Lowering(self.kernel, self.cell, self._true, PROPAGATORS).post(constraint)
         except Wipeout:
             return False
-        return self.kernel.propagate()
+        return True
 
     def measure(self, expression: Expr) -> Cell | None:
         """A cell that follows the expression's value, or None on a wipe-out."""

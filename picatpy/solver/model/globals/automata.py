@@ -11,6 +11,7 @@ from picatpy.solver.model import Constraint, Domain, Expr, Term
 from picatpy.solver.model.expression import Var, expressions, integer, listed
 from picatpy.solver.model.globals.base import Global, means, records
 from picatpy.solver.model.globals.tables import Rows, table_in
+from picatpy.solver.monitor import within_limits
 
 Transitions = Sequence[Sequence[int | Sequence[int]]]
 
@@ -27,7 +28,7 @@ class Regular(Global):
 
     def holds(self, values: list[int]) -> bool:
         states = {self.start}
-        for value in values:
+        for value in within_limits(values):
             states = {target for state in states for symbol, target in self.moves[state] if symbol == value}
         return not states.isdisjoint(self.accepting)
 
@@ -35,12 +36,12 @@ class Regular(Global):
         """The automaton unrolled: for each term, the states and the moves that lead on to an accepting state."""
         layers, states = [], {self.start}
         symbols = Domain.of(symbol for moves in self.moves.values() for symbol, _ in moves)
-        for domain in domains:
+        for domain in within_limits(domains):
             usable = set(domain & symbols)
             layers.append({state: [move for move in self.moves[state] if move[0] in usable] for state in states})
             states = {target for moves in layers[-1].values() for _, target in moves}
         states &= self.accepting
-        for i in reversed(range(len(layers))):
+        for i in within_limits(reversed(range(len(layers)))):
             kept = {state: [move for move in moves if move[1] in states] for state, moves in layers[i].items()}
             layers[i] = {state: moves for state, moves in kept.items() if moves}
             states = set(layers[i])
@@ -50,7 +51,7 @@ class Regular(Global):
         """A variable for the state after each term, and the table of moves between each two."""
         moves = Rows([(source, *move) for source, leaving in self.moves.items() for move in leaving])
         states: list[Term] = [self.start, *[Var(Domain.span(1, len(self.moves))) for _ in self.args]]
-        steps = [table_in([states[i], term, states[i + 1]], moves) for i, term in enumerate(self.args)]
+        steps = [table_in([states[i], term, states[i + 1]], moves) for i, term in within_limits(enumerate(self.args))]
         return m.conjunction([*steps, m.member(states[-1], self.accepting)])
 
 

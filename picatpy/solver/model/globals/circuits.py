@@ -9,6 +9,7 @@ from picatpy.solver.model import Constraint, Domain, Expr, Term, Var
 from picatpy.solver.model.expression import expressions
 from picatpy.solver.model.globals.base import Global, means
 from picatpy.solver.model.globals.different import all_different
+from picatpy.solver.monitor import within_limits
 
 
 def _one_cycle(targets: list[int], base: int) -> bool:
@@ -41,7 +42,7 @@ class OneCycle(Global):
         rules = []
         for j, (target, _) in enumerate(vertices):
             is_first = m.conjunction(is_idle[:j])
-            for i, x in enumerate(self.args):
+            for i, x in within_limits(enumerate(self.args)):
                 if i != j:
                     rules.append(m.disjunction([m.ne(x, target), m.lt(positions[i], positions[j]), is_first]))
         return m.conjunction(rules)

@@ -10,6 +10,7 @@ from picatpy.solver import model as m
 from picatpy.solver.model import Constraint, Domain, Var
 from picatpy.solver.model.expression import Term
 from picatpy.solver.model.globals.base import Global
+from picatpy.solver.monitor import within_limits
 
 Edge = tuple[int, int, Constraint]
 _Label = TypeVar("_Label")
@@ -83,10 +84,10 @@ class Connected(GraphProperty):
         absent, rules = [vertex.negated() for vertex in self.vertices], list[Constraint]()
         for arcs in self.directions(self.edges):
             depths = self._depths()
-            reasons = [[absent[j], m.conjunction(absent[:j])] for j in range(self.order)]
-            for i, j, chosen in arcs:
+            reasons = [[absent[j], m.conjunction(absent[:j])] for j in within_limits(range(self.order))]
+            for i, j, chosen in within_limits(arcs):
                 reasons[j].append(m.conjunction([chosen, m.lt(depths[i], depths[j])]))
-            rules += map(m.disjunction, reasons)
+            rules += map(m.disjunction, within_limits(reasons))
         return m.conjunction(rules)
 
 
@@ -105,17 +106,18 @@ class Acyclic(GraphProperty):
                 return False
             return True
         neighbours = successors(order, arcs + [(j, i) for i, j in arcs])
-        unseen, components = set(range(order)), 0
-        while unseen:
-            unseen -= reached(min(unseen), neighbours)
-            components += 1
+        seen, components = set[int](), 0
+        for vertex in range(order):
+            if vertex not in seen:
+                seen |= reached(vertex, neighbours)
+                components += 1
         return len(arcs) + components == order
 
     def decomposition(self) -> Constraint:
         """Arcs lead to greater depths. An undirected edge takes a direction, and then no vertex has two parents."""
         depths, rules = self._depths(), []
         parents: list[list[Term]] = [[] for _ in depths]
-        for i, j, chosen in self.edges:
+        for i, j, chosen in within_limits(self.edges):
             arcs: list[tuple[int, int, Term]] = [(i, j, chosen)]
             if not self.directed:
                 arcs = [(i, j, Var(m.BOOLEAN)), (j, i, Var(m.BOOLEAN))]

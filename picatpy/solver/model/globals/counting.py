@@ -12,6 +12,7 @@ from picatpy.solver.errors import ModelError
 from picatpy.solver.model import Constraint, Domain, Expr, Term
 from picatpy.solver.model.expression import expression, expressions, integer, listed
 from picatpy.solver.model.globals.base import Global, domain_of, means, records, same_length, values_of
+from picatpy.solver.monitor import within_limits
 
 _Item = TypeVar("_Item")
 
@@ -41,7 +42,8 @@ class GlobalCardinality(Global):
         return [found[key] for key in self.keys] == values[-len(self.keys) :]
 
     def decomposition(self) -> Constraint:
-        return m.conjunction([exactly(n, self.terms, key) for key, n in zip(self.keys, self.counts, strict=True)])
+        counts = within_limits(zip(self.keys, self.counts, strict=True))
+        return m.conjunction([exactly(n, self.terms, key) for key, n in counts])
 
 
 class Nvalue(Global):
@@ -56,8 +58,10 @@ class Nvalue(Global):
         distinct, *xs = self.args
         values = values_of(xs)
         if values.size <= _VALUES_PER_TERM * len(xs):
-            return m.eq(distinct, m.total([m.disjunction([m.eq(x, value) for x in xs]) for value in values]))
-        return m.eq(distinct, m.total([m.conjunction([m.ne(x, y) for y in xs[:i]]) for i, x in enumerate(xs)]))
+            counted = [m.disjunction([m.eq(x, value) for x in xs]) for value in within_limits(values)]
+        else:
+            counted = [m.conjunction([m.ne(x, y) for y in xs[:i]]) for i, x in within_limits(enumerate(xs))]
+        return m.eq(distinct, m.total(counted))
 
 
 @means(lambda times, terms, value: terms.count(value) >= times)

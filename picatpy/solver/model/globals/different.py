@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import combinations
+from itertools import combinations, product
 
 from picatpy.solver import model as m
 from picatpy.solver.model import Constraint, Expr, Term
 from picatpy.solver.model.expression import expressions
 from picatpy.solver.model.globals.base import Global, means, same_length
+from picatpy.solver.monitor import within_limits
 
 
 class AllDifferent(Global):
@@ -25,7 +26,7 @@ class AllDifferent(Global):
         return len(set(taken)) == len(taken)
 
     def pairs(self) -> Iterator[Constraint]:
-        for x, y in combinations(self.args, 2):
+        for x, y in within_limits(combinations(self.args, 2)):
             yield m.ne(x, y) if self.free is None else m.disjunction([m.eq(x, self.free), m.ne(x, y)])
 
     def decomposition(self) -> Constraint:
@@ -50,7 +51,8 @@ class Inverse(Global):
         size = len(self.args) // 2
         xs, ys = self.args[:size], self.args[size:]
         ranges = [m.member(x, range(1, size + 1)) for x in self.args]
-        channels = [m.iff(m.eq(x, j), m.eq(y, i)) for i, x in enumerate(xs, 1) for j, y in enumerate(ys, 1)]
+        pairs = within_limits(product(enumerate(xs, 1), enumerate(ys, 1)))
+        channels = [m.iff(m.eq(x, j), m.eq(y, i)) for (i, x), (j, y) in pairs]
         return m.conjunction(ranges + channels)
 
 

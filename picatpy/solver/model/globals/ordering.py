@@ -10,6 +10,7 @@ from picatpy.solver.model import Constraint, Expr, Term
 from picatpy.solver.model.depth import named_condition, named_value
 from picatpy.solver.model.expression import expression, expressions, finished, listed
 from picatpy.solver.model.globals.base import Global, domain_of, means
+from picatpy.solver.monitor import check_limits
 
 
 def _chained(relation: Callable[[Term, Term], Constraint], terms: Iterable[Term]) -> Constraint:
@@ -44,6 +45,7 @@ def _precedes(pairs: list[tuple[Expr, Expr]], on_tie: bool) -> Constraint:
     """The first half is less, or it is equal and the second half decides. Halving keeps the formula shallow."""
     if len(pairs) < 2:
         return (m.le if on_tie else m.lt)(*pairs[0]) if pairs else m.condition(on_tie)
+    check_limits()
     front, back = pairs[: len(pairs) // 2], pairs[len(pairs) // 2 :]
     tied = m.conjunction([*[m.le(x, y) for x, y in front], _precedes(back, on_tie)])
     return m.conjunction([m.le(*pairs[0]), m.disjunction([_precedes(front, False), tied])])

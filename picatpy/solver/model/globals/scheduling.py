@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import combinations
+from itertools import accumulate, combinations
 from math import prod
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from picatpy.solver.errors import ModelError
 from picatpy.solver.model import Constraint, Expr, Term
 from picatpy.solver.model.expression import Domains, expression, expressions
 from picatpy.solver.model.globals.base import Global, means, records, rectangular, same_length
+from picatpy.solver.monitor import check_limits, within_limits
 
 
 class Task(NamedTuple):
@@ -48,7 +50,14 @@ class Cumulative(Global):
         return self.args[-1]
 
     def holds(self, values: list[int]) -> bool:
-        return _fits(values[:-1:3], values[1::3], values[2::3], values[-1])
+        starts, durations, needs, limit = values[:-1:3], values[1::3], values[2::3], values[-1]
+        changes = Counter[int]()  # of the load, at each time
+        for start, duration, need in zip(starts, durations, needs, strict=True):
+            if duration > 0:
+                changes[start] += need
+                changes[start + duration] -= need
+        loads = accumulate(changes[time] for time in sorted(changes))
+        return min([limit, *needs]) >= 0 and max(loads, default=0) <= limit
 
     def decomposition(self) -> Constraint:
         """The load rises only when a task starts, so it is enough to look then."""
@@ -56,18 +65,16 @@ class Cumulative(Global):
         for task in tasks:
             loads = [
                 m.times(m.le(other.start, task.start) & m.lt(task.start, other.start + other.duration), other.need)
-                for other in tasks
+                for other in within_limits(tasks)
                 if other is not task
             ]
             rules.append(m.disjunction([m.le(task.duration, 0), m.le(m.total([task.need, *loads]), self.limit)]))
         return m.conjunction(rules)
 
 
-def _are_apart(boxes: Sequence[Sequence[int]]) -> bool:
-    return all(
-        any(a[k] + a[k + len(a) // 2] <= b[k] or b[k] + b[k + len(a) // 2] <= a[k] for k in range(len(a) // 2))
-        for a, b in combinations(boxes, 2)
-    )
+def _is_apart(a: Sequence[int], b: Sequence[int]) -> bool:
+    step = len(a) // 2
+    return any(a[k] + a[step + k] <= b[k] or b[k] + b[step + k] <= a[k] for k in range(step))
 
 
 class Diffn(Global):
@@ -83,14 +90,24 @@ class Diffn(Global):
         return [self.args[start : start + width] for start in range(0, len(self.args), width)]
 
     def holds(self, values: list[int]) -> bool:
-        width = 2 * self.dimensions
-        return _are_apart([values[start : start + width] for start in range(0, len(values), width)])
+        """A sweep along one dimension compares each box with those that reach past its start."""
+        step = self.dimensions
+        boxes = [values[start : start + 2 * step] for start in range(0, len(values), 2 * step)]
+        along = max(range(step), key=lambda k: len({box[k] for box in boxes}))
+        reaching: list[list[int]] = []
+        for box in sorted(boxes, key=lambda box: box[along]):
+            check_limits()
+            reaching = [other for other in reaching if other[along] + other[step + along] > box[along]]
+            if not all(_is_apart(box, other) for other in reaching):
+                return False
+            reaching.append(box)
+        return True
 
     def decomposition(self) -> Constraint:
         step = self.dimensions
         return m.conjunction(
             m.disjunction(side for k in range(step) for side in one_before_other(*a[k::step], *b[k::step]))
-            for a, b in combinations(self.boxes, 2)
+            for a, b in within_limits(combinations(self.boxes, 2))
         )
 
     def implied(self, domains: Domains) -> list[Constraint]:
@@ -132,7 +149,7 @@ def disjunctive_tasks(pairs: Iterable[tuple[Term, Term, Term, Term]]) -> Constra
     return m.conjunction([m.disjunction(one_before_other(*pair)) for pair in records(pairs, 4, "a pair of tasks")])
 
 
-@means(_are_apart)
+@means(lambda boxes: all(_is_apart(a, b) for a, b in combinations(boxes, 2)))
 def diffn(boxes: Iterable[Iterable[Term]]) -> Constraint:
     """No two boxes overlap. A box lists its position in each dimension, and then its size in each."""
     rows = rectangular(boxes, "each box")

@@ -10,6 +10,7 @@ from picatpy.solver.errors import ModelError
 from picatpy.solver.model import Constraint, Expr, Term, Values
 from picatpy.solver.model.expression import expression, expressions, integer, is_constant
 from picatpy.solver.model.globals.base import Global, means, rectangular
+from picatpy.solver.monitor import within_limits
 
 
 class Rows:
@@ -57,7 +58,7 @@ class Table(Global):
     def decomposition(self) -> Constraint:
         matches = [
             m.conjunction([m.eq(x, cell) for x, cell in zip(self.args, row, strict=True) if cell is not None])
-            for row in self.rows
+            for row in within_limits(self.rows)
         ]
         return m.disjunction(matches) if self.allowed else m.negation(m.disjunction(matches))
 
@@ -129,7 +130,7 @@ class Element(Global):
     def _cases(self, relation: Callable[[Term, Term], Constraint]) -> list[Constraint]:
         return [
             m.implies(m.conjunction(map(m.eq, self.indices, key)), relation(self.result, entry))
-            for key, entry in self.entries.items()
+            for key, entry in within_limits(self.entries.items())
         ]
 
 

@@ -51,8 +51,8 @@ class AllDistinct(Propagator):
             hall = self._closed_part(stuck)
             stuck = [member for member in stuck if not member.bit & hall]
             taken = [values[position] for position in members(hall, 0)]
-            self.kernel.charge(len(opened) * len(taken))
             for member in opened:
+                self.kernel.charge(len(taken))
                 if not member.bit & hall:
                     member.mask &= ~hall
                     for value in taken:

@@ -26,13 +26,14 @@ class Nvalue(Propagator):
     def propagate(self) -> bool:
         taken = list({cell.lo for cell in self.cells if cell.size == 1})
         opened = [cell for cell in self.cells if cell.size > 1]
-        self.kernel.work += 5 * len(self.cells) + len(opened) * len(taken)
+        self.kernel.work += 5 * len(self.cells)
         fewest = len(taken)
         free: list[Cell] = []  # the cells that can take a new value
         lo, hi = self.cells[0].lo, self.cells[0].hi
         for cell in self.cells:
             lo, hi = min(lo, cell.lo), max(hi, cell.hi)
         for cell in opened:
+            self.kernel.charge(len(taken))
             shared = sum(cell.contains(value) for value in taken)
             if shared == 0:
                 fewest = len(taken) + 1
@@ -40,8 +41,10 @@ class Nvalue(Propagator):
                 free.append(cell)
         if not self.count.within(fewest, min(len(taken) + len(free), hi - lo + 1)):
             return False
-        if self.count.hi == len(taken):
-            return all(cell.keep(taken) for cell in free)
-        if self.count.lo == len(taken) + len(free):
-            return all(cell.remove(value) for cell in free for value in taken)
+        takes_no_more = self.count.hi == len(taken)
+        if takes_no_more or self.count.lo == len(taken) + len(free):
+            for cell in free:
+                self.kernel.charge(len(taken))
+                if not (cell.keep(taken) if takes_no_more else all(cell.remove(value) for value in taken)):
+                    return False
         return True

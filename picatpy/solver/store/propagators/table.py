@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, Final, final
 from weakref import WeakKeyDictionary
 
+from picatpy.solver.monitor import check_limits
 from picatpy.solver.store.bits import gathered, ones, population
 from picatpy.solver.store.cell import DOMAIN, Cell
 from picatpy.solver.store.kernel import Propagator, Reversible
@@ -30,6 +31,7 @@ class TableIndex:
         self.supports: Final[list[list[_Support]]] = []
         self.stars: Final[list[int]] = []
         for column in range(arity):
+            check_limits()
             places: dict[int, list[int]] = {}
             starred: list[int] = []
             for place, row in enumerate(rows):
