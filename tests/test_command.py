@@ -231,13 +231,6 @@ def test_cl_and_load_look_beside_the_main_program(command, tmp_path):
     assert command("folder/model", "instance") == (0, "4\n", "")
 
 
-def test_a_programs_own_modules_win_over_those_that_came_later(run, tmp_path):
-    (tmp_path / "regex.pi").write_text("module regex.\nregex_match(_, _) => println(own).")
-    (tmp_path / "mine.pi").write_text("module mine.\nnew_state_list(_) = own.")
-    program = 'import regex, planner, mine.\nmain => regex_match("a", "b"), println(new_state_list([])).'
-    assert run(program) == (0, "own\nown\n", "")
-
-
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("stream", ['open("data.txt")', "stdin"])

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 
 from picatpy.interpreter.program.modules import Definition, Module, definitions
+from picatpy.interpreter.program.picat_names import is_picats_builtin, is_picats_module
 from picatpy.interpreter.runtime.builtin import Builtin, Key
 from picatpy.syntax.parser import parse_program
 from picatpy.syntax.source import Source, SourceError
@@ -15,18 +16,6 @@ from picatpy.syntax.tree import Directive, Item, Node
 
 IMPLICIT = ("basic", "io", "math", "sys")
 OUTSIDE_THE_SUBSET = {"nn": "neural networks (`nn`)"}
-
-# Programs had these names to themselves before the library did, so a program's own module or definition wins.
-_YIELDING_MODULES = ("bp", "python", "regex")
-_YIELDING_NAMES = frozenset(
-    {
-        *["post_event", "post_event_any", "post_event_bound", "post_event_dom", "post_event_ins", "help"],
-        *["insert_ordered_no_dup", "insert_ordered_down_no_dup", "read_file_tokens"],
-        *["new_state_list", "insert_state_list", "fd_member", "scc_d_grid", "sliding_sum", "argmax", "bin_packing"],
-        *["all_equal", "value_precede", "value_precede_chain", "seq_precede_chain"],
-    }
-)
-_YIELDING_ARITIES = (("plan", 5, False), ("best_plan", 5, False), ("global_cardinality", 3, False))
 
 Library = Mapping[str, Callable[[], dict[Key, Builtin]]]  # for each standard module, its part in Python
 
@@ -96,16 +85,23 @@ class Loader:
         yield self.given
 
     def find(self, key: Key, caller: Module, qualifier: Module | None = None) -> Definition | Builtin | None:
+        """Modules are searched in Picat's order, but a builtin that Picat lacks gives way to the program's own."""
         modules = [qualifier] if qualifier else list(self.visible_from(caller))
         if qualifier is not None and qualifier is self._standard.get("bp"):
             modules += self.implicit  # Prolog and Picat share `append`, `functor` and many more
-        elif key[0] in _YIELDING_NAMES or key in _YIELDING_ARITIES:
-            modules.sort(key=lambda module: module.is_standard and not caller.is_standard)
         for module in modules:
             member = self.members(module, key[0]).get(key)
-            if member is not None and (module is caller or not member.is_private):
+            if member is None or (member.is_private and module is not caller):
+                continue
+            is_contested = module.is_standard and not caller.is_standard and self._is_defined(key, modules, caller)
+            if not is_contested or is_picats_builtin(module.name, key):
                 return member
         return None
+
+    def _is_defined(self, key: Key, modules: list[Module], caller: Module) -> bool:
+        """Whether one of the program's modules has it, where the caller can reach it."""
+        own = [module for module in modules if key in module.members and not module.is_standard]
+        return any(module is caller or not module.members[key].is_private for module in own)
 
     def locate(self, name: str, *folders: str) -> str | None:
         """A program's file; `.pi` may be left out."""
@@ -125,7 +121,7 @@ class Loader:
             declaration = items.pop(0)
             assert isinstance(declaration, Directive)
             name = _module_name(declaration.args[0])
-            if name in self.library and name not in _YIELDING_MODULES:
+            if name in self.library and is_picats_module(name):
                 raise SourceError(declaration.args[0].place, f"`{name}` is the name of a standard module")
             if name not in self.modules or self.modules[name].is_standard:
                 self.modules[name] = Module(name)
@@ -170,7 +166,7 @@ class Loader:
         name = _module_name(node)
         if name in OUTSIDE_THE_SUBSET:
             raise SourceError(node.place, f"{OUTSIDE_THE_SUBSET[name]} are outside picatpy's subset of Picat")
-        if name in self.library and name not in _YIELDING_MODULES:
+        if name in self.library and is_picats_module(name):
             return self.standard(name)
         if name not in self.modules or self.modules[name].is_standard:
             path = self.locate(name + ".pi", folder)

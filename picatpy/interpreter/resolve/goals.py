@@ -151,8 +151,7 @@ class GoalResolver(Resolver):
             return Code("while", None, [self.test(node.args[0]), self.with_own_cut(node.args[1])], self.site(node))
 
     def iteration(self, loop: Node, header: list[Node], body: Callable[[], Code]) -> Code:
-        if self.names.callee(("until", 1, False)) is None:  # or else it is a condition of the program's own
-            header = [until_as_break(part) for part in header]
+        header = [until_as_break(part) for part in header]
         if not any(map(as_iterator, takewhile(lambda part: not is_break(part), header))):
             raise SourceError(header[0].place, "expected an iterator such as `X in List`")
         with self.scope.loop():
