@@ -287,7 +287,7 @@ def test_check_warns_of_an_option_that_solve_ignores(run):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs a limit on the size of files")
 @pytest.mark.parametrize("options", [("--threads", "2"), ("--threads", "2", "--start-method", "spawn")])
-def test_with_no_room_for_temporary_files_it_goes_on_in_one_process(process, environment, tmp_path, options):
+def test_workers_need_no_room_for_temporary_files(process, environment, tmp_path, options):
     program = """import mip.
     main => X = new_list(9), X :: 1..8, foreach (I in 1..9, J in 1..I-1) abs(X[I] - X[J]) #> 0 end, not solve(X), fail.
     main => Y :: 0.0..9.0, 2 * Y #=< 3, solve([$max(Y)], [Y]), print(Y).""".replace("main => X", "main ?=> X")

@@ -1,4 +1,4 @@
-"""Child processes that never outlive this one, even if it is killed."""
+"""Child processes that never outlive this one, even if it is killed, and that hold none of its files open."""
 
 from __future__ import annotations
 
@@ -6,109 +6,89 @@ import os
 import signal
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from typing import IO
+from typing import IO, Any
 
 from picatpy.solver.monitor import outside_search
 
 _PR_SET_PDEATHSIG = 1
+_OPEN_FILES = "/proc/self/fd"
 
 
-class Child:
-    """What it writes goes to a file with no name, so it never waits for a reader."""
+class Guarded:
+    """A command, under `guard.py`. No shell is involved."""
 
-    def __init__(self) -> None:
-        self.written = tempfile.TemporaryFile()  # noqa: SIM115
-
-    def has_ended(self, patience: float = 0) -> bool:
-        raise NotImplementedError
-
-    def output(self, patience: float = 0) -> bytes | None:
-        """All that it wrote, or None while it runs."""
-        if not self.has_ended(patience):
-            return None
-        self.written.seek(0)
-        return self.written.read()
-
-    def kill(self) -> None:
-        self.written.close()
-
-
-class Guarded(Child):
-    """A command, which is given the name of a file that holds `data`. No shell is involved."""
-
-    def __init__(self, command: list[str], data: bytes, suffix: str) -> None:
-        super().__init__()
-        self._errors = tempfile.TemporaryFile()  # noqa: SIM115
-        descriptor, self.path = tempfile.mkstemp(prefix="picatpy-", suffix=suffix)
+    def __init__(
+        self,
+        command: list[str],
+        output: IO[bytes] | int = subprocess.DEVNULL,
+        errors: IO[bytes] | int = subprocess.DEVNULL,
+        socket: int | None = None,
+        temporary_file: str = "",
+    ) -> None:
+        """The command inherits the `socket` under the same number. The `temporary_file` is removed when it ends."""
         guard = os.path.join(os.path.dirname(__file__), "guard.py")
-        try:
-            with open(descriptor, "wb") as file:
-                file.write(data)
-            self._guard = subprocess.Popen(
-                [sys.executable, "-I", "-S", guard, *command, self.path],
-                stdin=subprocess.PIPE,
-                stdout=self.written,
-                stderr=self._errors,
-                start_new_session=True,
-            )
-        except BaseException:
-            os.remove(self.path)
-            raise
+        self._guard = subprocess.Popen(
+            [sys.executable, "-I", "-S", guard, temporary_file, *command],
+            stdin=subprocess.PIPE,
+            stdout=output,
+            stderr=errors,
+            start_new_session=True,
+            **({} if socket is None else _handing_down(socket)),
+        )
 
-    def has_ended(self, patience: float = 0) -> bool:
+    def status(self, patience: float) -> int | None:
+        """How the command ended, as a shell would give it. None if it still runs after so many seconds."""
         with suppress(subprocess.TimeoutExpired):
             self._guard.wait(patience)
-        return self._guard.returncode is not None
-
-    @property
-    def status(self) -> int:
-        """How the command ended, as a shell would give it."""
         return self._guard.returncode
 
-    def errors(self) -> bytes:
-        self._errors.seek(0)
-        return self._errors.read()
-
     def kill(self) -> None:
-        self._guard.communicate()  # closing its input is the order to stop
-        self._errors.close()
-        super().kill()
+        # Closing its input would not be enough if the host has forked, since the copy holds that open too.
+        self._guard.communicate(b"stop" if self._guard.poll() is None else None)
 
 
-class Forked(Child):
-    """A function, called in a copy of this process. Linux only: there the kernel kills it when its parent ends."""
+def _handing_down(socket: int) -> dict[str, Any]:
+    if sys.platform == "win32":
+        os.set_handle_inheritable(socket, True)
+        return {"startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": [socket]})}
+    return {"pass_fds": [socket]}
 
-    def __init__(self, work: Callable[[IO[bytes]], None]) -> None:
+
+def can_fork() -> bool:
+    """Only Linux kills a child when its parent ends, and lists the files that the child must let go of."""
+    return sys.platform == "linux" and os.path.isdir(_OPEN_FILES)
+
+
+class Forked:
+    """A function, called in a copy of this process that keeps only the `socket` open."""
+
+    def __init__(self, work: Callable[[], None], socket: int) -> None:
         import ctypes
 
-        super().__init__()
-        parent, self._reaped = os.getpid(), False
+        parent = os.getpid()
         self._pid = os.fork()
         if self._pid == 0:
             try:
                 signal.signal(signal.SIGINT, signal.SIG_IGN)
                 ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+                _let_go_of_files(socket)
                 if os.getppid() == parent:
                     with outside_search():
-                        work(self.written)
+                        work()
             finally:
                 os._exit(0)
 
-    def has_ended(self, patience: float = 0) -> bool:
-        self._reaped = self._reaped or self._wait(os.WNOHANG)
-        return self._reaped
-
-    def _wait(self, flags: int) -> bool:
-        try:
-            return os.waitpid(self._pid, flags)[0] != 0
-        except ChildProcessError:  # the host reaps its children itself
-            return True
-
     def kill(self) -> None:
-        if not self.has_ended():
-            os.kill(self._pid, signal.SIGKILL)
-            self._reaped = self._wait(0)
-        super().kill()
+        with suppress(ChildProcessError, ProcessLookupError):  # the host reaps its children itself
+            if os.waitpid(self._pid, os.WNOHANG)[0] == 0:
+                os.kill(self._pid, signal.SIGKILL)
+                os.waitpid(self._pid, 0)
+
+
+def _let_go_of_files(kept: int) -> None:
+    """Their numbers stay in use, or one of the host's objects might later close a file of ours."""
+    nothing = os.open(os.devnull, os.O_RDWR)
+    for descriptor in {*map(int, os.listdir(_OPEN_FILES))} - {kept, nothing}:
+        os.dup2(nothing, descriptor, inheritable=False)

@@ -1,6 +1,7 @@
-"""A script, `guard.py COMMAND... FILE`: run the command, but kill it if standard input closes, and remove the file.
+"""A script, `guard.py FILE COMMAND...`: run the command until standard input says anything or closes.
 
-A process that is killed cannot stop its children, but its end of a pipe does close.
+A process that is killed cannot stop its children, but its end of a pipe does close. The command cannot watch for that
+itself: it is another's program, or a worker whose solver holds the GIL. FILE is removed at the end, unless it is "".
 """
 
 import os
@@ -12,7 +13,7 @@ from contextlib import suppress
 
 
 def main(command: list[str]) -> int:
-    child = subprocess.Popen(command, stdin=subprocess.DEVNULL, start_new_session=True)
+    child = subprocess.Popen(command, stdin=subprocess.DEVNULL, close_fds=False, start_new_session=True)
 
     def watch() -> None:
         os.read(0, 1)
@@ -30,8 +31,9 @@ def main(command: list[str]) -> int:
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
-        sys.exit(main(sys.argv[1:]))
+        sys.exit(main(sys.argv[2:]))
     except OSError as problem:
         sys.exit(str(problem))
     finally:
-        os.remove(sys.argv[-1])
+        if sys.argv[1]:
+            os.remove(sys.argv[1])

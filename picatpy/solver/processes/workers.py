@@ -1,32 +1,53 @@
-"""A function of ours, run in another process that can be written to and heard from."""
+"""A function of ours, run in another process that can be written to and heard from.
+
+A worker may wait for its parent to read, but a parent waits only for a moment. So the two cannot deadlock.
+"""
 
 from __future__ import annotations
 
-import os
+import socket
 import sys
-import tempfile
 import threading
 from collections.abc import Callable
-from contextlib import suppress
-from typing import IO, Any
+from math import inf
+from typing import Any
 
-from picatpy.solver.processes.children import Child, Forked, Guarded
-from picatpy.solver.processes.mailbox import Mailbox, packed
+from picatpy.solver.processes.channel import Channel
+from picatpy.solver.processes.children import Forked, Guarded, can_fork
+
+_SERVE = (
+    "import sys; sys.setrecursionlimit(int(sys.argv[1])); sys.path[:] = sys.argv[3:];"
+    "from picatpy.solver.processes.workers import serve; serve(int(sys.argv[2]))"
+)
+_STARTING = 0.25  # seconds for Python to start and take a large job, or the rest would wait until our turn ends
+_FAREWELL = 5.0  # seconds; a parent that wants a worker's last message reads it sooner than this
+
+
+class Mailbox:
+    """A worker's end of the channel to its parent."""
+
+    def __init__(self, end: socket.socket) -> None:
+        self._channel = Channel(end)
+
+    def send(self, message: object) -> None:
+        """It leaves at once and whole, since the worker may not be back for a long time."""
+        self._channel.send(message)
+        self._channel.flush(inf)
+
+    def receive(self, most: float = inf, patience: float = 0) -> list[Any]:
+        """The new messages, after up to so many seconds' wait for one. The worker ends here if its parent has gone."""
+        messages = self._channel.receive(most, patience)
+        if messages is None:
+            raise SystemExit
+        return messages
+
 
 Job = Callable[[Mailbox, Mailbox], None]  # is given its inbox and its outbox, and must be fit to pickle
 
-_SERVE = (
-    "import sys; sys.setrecursionlimit(int(sys.argv[1])); sys.path[:] = sys.argv[2:-1];"
-    "from picatpy.solver.processes.workers import serve; serve(sys.argv[-1])"
-)
-_LEAST_ROOM = 2**16  # bytes; with less, a worker would fail at its first messages
-
 
 def start_worker(job: Job, start_method: str) -> Worker | None:
-    """None if there is no room for its messages, or the system refuses another process."""
+    """None if the system refuses another process."""
     try:
-        with tempfile.TemporaryFile() as trial:
-            trial.write(bytes(_LEAST_ROOM))
         return Worker(job, start_method)
     except OSError:
         return None
@@ -34,47 +55,50 @@ def start_worker(job: Job, start_method: str) -> Worker | None:
 
 class Worker:
     def __init__(self, job: Job, start_method: str) -> None:
-        self._is_stopped = False
-        self._child: Child
-        self._letters: IO[bytes]
         alone = threading.active_count() == 1  # a lock that another thread holds would stay locked in a copy
-        if sys.platform == "linux" and (start_method == "fork" or (start_method == "auto" and alone)):
-            self._letters = letters = tempfile.TemporaryFile()  # noqa: SIM115
-            self._child = Forked(lambda output: job(Mailbox(letters), Mailbox(output)))
-        else:
-            command = [sys.executable, "-c", _SERVE, str(sys.getrecursionlimit()), *sys.path]
-            self._child = Guarded(command, packed(job), ".job")
-            self._letters = open(self._child.path, "ab")  # noqa: SIM115
-        self._outbox, self._inbox = Mailbox(self._letters), Mailbox(self._child.written)
+        forks = can_fork() and (start_method == "fork" or (start_method == "auto" and alone))
+        ours, theirs = socket.socketpair()
+        self._channel = Channel(ours)
+        self._child: Forked | Guarded | None = None
+        try:
+            with theirs:
+                if forks:
+                    self._child = Forked(lambda: job(mailbox := Mailbox(theirs), mailbox), theirs.fileno())
+                else:
+                    arguments = [str(sys.getrecursionlimit()), str(theirs.fileno()), *sys.path]
+                    self._child = Guarded([sys.executable, "-c", _SERVE, *arguments], socket=theirs.fileno())
+            if not forks:
+                self._channel.send(job)
+                self._channel.flush(_STARTING)
+        except BaseException:
+            self.stop()
+            raise
 
     def send(self, message: object) -> None:
-        """One that cannot be written to is stopped, and so counts as ended."""
-        try:
-            if not self._is_stopped:
-                self._outbox.send(message)
-        except OSError:
-            self.stop()
+        """It does not wait. What the worker has no room for yet goes with later calls of this or of `receive`."""
+        if self._child is not None:
+            self._channel.send(message)
 
-    def receive(self) -> list[Any] | None:
-        """Its new messages, or None once it has ended and there are no more."""
-        if self._is_stopped:
-            return None
-        has_ended = self._child.has_ended()
-        messages = self._inbox.receive()
-        return None if has_ended and not messages else messages
+    def receive(self, patience: float = 0) -> list[Any] | None:
+        """Its new messages, after up to so many seconds' wait for one. None once it has ended and there are no more."""
+        messages = self._channel.receive(patience=patience)
+        if messages is None:
+            self.stop()
+        return messages
 
     def stop(self) -> None:
-        if not self._is_stopped:
-            self._is_stopped = True
-            with suppress(OSError):  # it tries once more to write what it could not
-                self._letters.close()
-            self._child.kill()
+        child, self._child = self._child, None
+        self._channel.close()
+        if child is not None:
+            child.kill()
 
 
-def serve(path: str) -> None:
+def serve(descriptor: int) -> None:
     """The whole life of a spawned worker. Its first message is its job."""
-    with open(path, "rb") as letters, os.fdopen(os.dup(1), "wb") as output:
-        os.dup2(2, 1)  # some solvers print
-        inbox = Mailbox(letters)
-        job: Job = inbox.receive(1)[0]
-        job(inbox, Mailbox(output))
+    end = socket.socket(fileno=descriptor)
+    end.set_inheritable(False)
+    mailbox = Mailbox(end)
+    job: Job = mailbox.receive(1, patience=inf)[0]
+    job(mailbox, mailbox)
+    while sys.platform == "win32" and mailbox.receive(patience=_FAREWELL):
+        pass  # there, a message to a closed socket destroys those that were sent from it and are still unread

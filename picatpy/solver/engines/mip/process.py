@@ -19,21 +19,20 @@ from picatpy.solver.engines.mip.messages import Job, Reply, Status, Turn
 from picatpy.solver.engines.mip.program import LARGEST_COEFFICIENT, LARGEST_COST, LinearProgram
 from picatpy.solver.errors import SolverError
 from picatpy.solver.options import Options
-from picatpy.solver.processes.mailbox import Mailbox
-from picatpy.solver.processes.threads import MemoryMailbox, ThreadWorker
-from picatpy.solver.processes.workers import start_worker
+from picatpy.solver.processes.workers import Mailbox, start_worker
 
 _KEPT = 4.0  # seconds for which an idle process is used again; it ends by itself a little later
-_MOST_SENT = 2_000_000  # numbers that one process is sent in all, since its mailbox only grows
-_SHORTEST_NAP, _LONGEST_NAP = 50e-6, 0.005  # seconds between looks for a message; a nap is a tenth of the wait so far
+_PATIENCE = 0.005  # seconds to wait for a reply, before the limits are checked again
 _ENDLESS = 10**15  # a bound beyond it is no bound, since floats there hardly tell integers apart
 
 
 class _Process:
     def __init__(self, start_method: str) -> None:
         has_highs = "highspy" in sys.modules  # a copy of this process would wait for HiGHS's threads, which it lacks
-        self.worker = start_worker(_serve, "spawn" if has_highs else start_method) or ThreadWorker(_solve_jobs)
-        self.parent, self.sent, self.idle_since = os.getpid(), 0, 0.0
+        worker = start_worker(_serve, "spawn" if has_highs else start_method)
+        if worker is None:
+            raise SolverError("the system refuses to start a process for HiGHS")
+        self.worker, self.parent, self.idle_since = worker, os.getpid(), 0.0
 
 
 _idle: list[_Process] = []
@@ -43,7 +42,7 @@ def _take_process(start_method: str) -> _Process:
     with suppress(IndexError):
         while process := _idle.pop():
             if process.parent == os.getpid():
-                is_fresh = time.monotonic() - process.idle_since < _KEPT and process.sent < _MOST_SENT
+                is_fresh = time.monotonic() - process.idle_since < _KEPT
                 if is_fresh and process.worker.receive() is not None:
                     return process
                 process.worker.stop()
@@ -57,7 +56,8 @@ def _keep(process: _Process) -> None:
 
 def start_early(start_method: str) -> None:
     """HiGHS is then imported while the model is being linearised."""
-    _keep(_take_process(start_method))
+    with suppress(SolverError):  # a run will try again, and report it
+        _keep(_take_process(start_method))
 
 
 @atexit.register
@@ -76,7 +76,6 @@ class Run:
         job, self._cost_scale, self._row_scales = _job(program, settings, is_relaxed)
         self._is_counted = options.cores == 1
         self._process: _Process | None = _take_process(options.start_method)
-        self._process.sent += len(job.factors) + len(job.costs)
         self._process.worker.send(job)
         self._is_working = False
 
@@ -87,15 +86,12 @@ class Run:
         if not self._is_working:
             self._is_working = True
             process.worker.send(Turn(seconds, self._is_counted, start))
-        while (replies := process.worker.receive()) == []:
+        while (replies := process.worker.receive(_PATIENCE)) == []:
             check()
             if not self._is_counted and time.monotonic() - began > 2 * seconds:
                 return None
-            _nap(began)
         if replies is None:
-            raise SolverError(
-                "HiGHS stopped without a verdict; it may have run out of memory, or of room for temporary files"
-            )
+            raise SolverError("HiGHS stopped without a verdict; it may have run out of memory")
         reply: Reply = replies[0]
         self._is_working = False
         if reply.status is not Status.PAUSED:
@@ -157,25 +153,13 @@ def _limits(limits: Sequence[float], endless: float) -> array[float]:
     return array("d", [limit if abs(limit) < _ENDLESS else endless for limit in limits])
 
 
-def _nap(waiting_since: float) -> None:
-    time.sleep(min(max((time.monotonic() - waiting_since) / 10, _SHORTEST_NAP), _LONGEST_NAP))
-
-
 def _serve(inbox: Mailbox, outbox: Mailbox) -> None:
     """The whole life of the process."""
-    for stream in 1, 2:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # each thread of NumPy's would reserve memory, and HiGHS uses none
-    _solve_jobs(inbox, outbox)
-
-
-def _solve_jobs(inbox: Mailbox | MemoryMailbox, outbox: Mailbox | MemoryMailbox) -> None:
     from picatpy.solver.engines.mip.highs import Solve
 
     def receive(patience: float = inf) -> Any:
-        began = time.monotonic()
-        while not (messages := inbox.receive(1)) and time.monotonic() - began < patience:
-            _nap(began)
+        messages = inbox.receive(1, patience)
         return messages[0] if messages else None
 
     def pause(reply: Reply) -> Any:

@@ -9,8 +9,7 @@ from picatpy.solver.model import Values, Var
 from picatpy.solver.model.problem import Problem
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
-from picatpy.solver.processes.mailbox import Mailbox
-from picatpy.solver.processes.workers import Worker, start_worker
+from picatpy.solver.processes.workers import Mailbox, Worker, start_worker
 from picatpy.solver.search.enumeration import frontier, ordering
 from picatpy.solver.search.enumeration.by_tree import Listing, TreeListing
 from picatpy.solver.search.incremental import IncrementalSolver

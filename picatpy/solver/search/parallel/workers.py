@@ -11,8 +11,7 @@ from picatpy.solver.engines.base import Setup
 from picatpy.solver.model.problem import Problem
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
-from picatpy.solver.processes.mailbox import Mailbox
-from picatpy.solver.processes.workers import start_worker
+from picatpy.solver.processes.workers import Mailbox, start_worker
 from picatpy.solver.search.parallel.messages import Synchronizer, without_outdated
 from picatpy.solver.search.portfolio.context import Context
 from picatpy.solver.search.portfolio.scheduler import PAUSE, Scheduler

@@ -18,7 +18,6 @@ from picatpy.solver import model as m
 from picatpy.solver.errors import DeadlineError
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
-from picatpy.solver.processes.mailbox import Mailbox, packed
 from picatpy.solver.search import Search
 from picatpy.solver.search.parallel import portfolio, workers
 from picatpy.solver.search.strategies import configurations
@@ -251,19 +250,6 @@ def test_with_one_thread_a_worker_takes_turns_with_a_solver_that_stalls(workers_
     answer = search.optimize(10 * xs[0] + xs[1], maximize=True)
     assert (answer.objective, answer.optimal) == (53, True)
     assert monitor.solver == "glucose4 in a worker"
-
-
-def test_a_message_is_received_only_once_it_is_whole(tmp_path):
-    with open(tmp_path / "box", "w+b") as file:
-        mailbox, second = Mailbox(file), packed(["second"] * 100)
-        assert mailbox.receive() == []
-        mailbox.send("first")
-        file.write(second[:20])
-        file.flush()
-        assert mailbox.receive() == ["first"]
-        file.write(second[20:])
-        file.flush()
-        assert (mailbox.receive(), mailbox.receive()) == ([["second"] * 100], [])
 
 
 @pytest.mark.parametrize(

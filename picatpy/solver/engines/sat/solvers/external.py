@@ -11,7 +11,7 @@ from picatpy.solver.engines.sat.encode.cnf import Assignment, Clause
 from picatpy.solver.engines.sat.solvers import dimacs
 from picatpy.solver.engines.sat.solvers.backends import Backend
 from picatpy.solver.errors import SolverError
-from picatpy.solver.processes.children import Guarded
+from picatpy.solver.processes.commands import RunningCommand
 
 _PATIENCE = 0.05  # seconds to wait for the command, before limits are checked again
 _UNSATISFIABLE_STATUSES = (20, 0)  # the competitions' own, and what a script gives
@@ -38,7 +38,7 @@ class Command(Backend):
             raise SolverError(f"cannot find the solver command {self._words[0]!r}")
         self._clauses: list[Clause] = []
         self._variables = 0
-        self._process: Guarded | None = None
+        self._process: RunningCommand | None = None
         self._assumed: list[int] = []
 
     def add(self, clauses: list[Clause]) -> None:
@@ -53,13 +53,13 @@ class Command(Backend):
             text, self._assumed = StringIO(), assumptions
             dimacs.write(text, self._variables, self._formula())
             try:
-                self._process = Guarded(self._words, text.getvalue().encode(), ".cnf")
+                self._process = RunningCommand(self._words, text.getvalue().encode(), ".cnf")
             except OSError as problem:
                 raise SolverError(f"cannot write the clauses to a temporary file: {problem.strerror}") from None
-        output = self._process.output(_PATIENCE)
-        if output is None:
+        outcome = self._process.outcome(_PATIENCE)
+        if outcome is None:
             return None
-        status, complaint = self._process.status, self._process.errors().decode(errors="replace")
+        status, output, complaint = outcome.status, outcome.output, outcome.errors.decode(errors="replace")
         self.close()
         try:
             return self._verdict([line.split() for line in output.decode(errors="replace").splitlines()], status)
@@ -100,7 +100,7 @@ class Command(Backend):
 
     def close(self) -> None:
         if self._process:
-            self._process.kill()
+            self._process.stop()
             self._process = None
 
 
