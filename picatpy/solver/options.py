@@ -93,6 +93,8 @@ class _ClusterOption(Option):
 
         if find_spec("distributed") is None:
             raise OptionError("cluster needs Dask, which comes with `pip install 'picatpy[cluster]'`")
+        if value == "local" and find_spec("cryptography") is None:
+            raise OptionError("a local cluster needs cryptography, which comes with `pip install 'picatpy[cluster]'`")
         is_client = hasattr(value, "submit") and hasattr(value, "scheduler")
         if not (is_client or (isinstance(value, str) and value.strip())):
             raise OptionError(f"cluster must be a Dask scheduler's address, or local, not {value!r}")

@@ -1,5 +1,6 @@
 """A real Dask scheduler and real worker processes, on loopback and nowhere else."""
 
+import asyncio
 import datetime
 import itertools
 import logging
@@ -19,13 +20,14 @@ import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
-from distributed import Client
+from distributed import Client, Security
+from distributed.core import rpc
 
 from picatpy.sat import Branching, Model, OptionError, SolverError, TimeLimitError, all_different, maximum
 from picatpy.solver.search import optimization
 from picatpy.solver.search.enumeration import schedule
 from picatpy.solver.search.parallel.cubes import dispatcher
-from picatpy.solver.search.parallel.dask import link
+from picatpy.solver.search.parallel.dask import link, local
 from tests.support import ROOT
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -270,6 +272,41 @@ def test_a_local_cluster_solves_and_leaves_nothing(at_once):
     model, xs = queens(6, cluster="local", threads=1)
     assert sorted(tuple(solution[xs]) for solution in model.solutions()) == placements(6)
     assert set(psutil.Process().children(recursive=True)) == before
+
+
+async def identity(address, security):
+    async with rpc(address, connection_args=security.get_connection_args("client"), timeout=1) as server:
+        return (await server.identity())["type"]
+
+
+def test_a_local_cluster_admits_only_its_own_credentials():
+    before, cluster = set(psutil.Process().children(recursive=True)), local.LocalCluster()
+    try:
+        with Client(cluster.start(1, lambda: None), security=cluster.security, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=60)
+            servers = {client.scheduler.address: "Scheduler"} | dict.fromkeys(client.nthreads(), "Worker")
+        family = set(psutil.Process().children(recursive=True)) - before
+
+        def listening():
+            return {c.laddr for each in family for c in each.net_connections() if c.status == "LISTEN"}
+
+        until(lambda: {f"tls://{host}:{port}" for host, port in listening()} == set(servers))
+        assert not any("PRIVATE KEY" in repr((each.cmdline(), each.environ())) for each in family)
+        trusting, other = Security.temporary(), Security.temporary()
+        trusting.tls_ca_file = cluster.security.tls_ca_file  # so that it is the server that refuses
+        for address, kind in servers.items():
+            assert asyncio.run(identity(address, cluster.security)) == kind
+            for place, security in (address.replace("tls", "tcp"), Security()), (address, trusting), (address, other):
+                with pytest.raises(OSError):
+                    asyncio.run(identity(place, security))
+    finally:
+        cluster.stop()
+
+
+def test_without_cryptography_a_local_cluster_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cryptography", None)
+    with pytest.raises(OptionError, match=re.escape("pip install 'picatpy[cluster]'")):
+        Model(cluster="local")
 
 
 def certificate(path):

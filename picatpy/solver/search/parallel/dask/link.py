@@ -72,13 +72,13 @@ class Link(Generic[_Ticket]):
             logger = logging.getLogger(name)
             self._cleanup.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL + 1)
-        address = options.cluster
+        address, security = options.cluster, None  # None is Dask's own settings
         if address == "local":
             self._local = LocalCluster()
             self._cleanup.callback(self._local.stop)
-            address = self._local.start(options.cores, self._check)
+            address, security = self._local.start(options.cores, self._check), self._local.security
         try:
-            client = self._ask(lambda: Client(address, timeout=_CONNECTING, set_as_default=False))
+            client = self._ask(lambda: Client(address, timeout=_CONNECTING, set_as_default=False, security=security))
         except SolverError as problem:
             reason = "" if isinstance(problem.__cause__, OSError | None) else f" ({problem.__cause__})"
             raise SolverError(f"cannot reach a Dask scheduler at {address}{reason}") from None
