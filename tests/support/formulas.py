@@ -10,6 +10,20 @@ class Undefined(Exception):
     pass
 
 
+def kleene(parts, values, decisive):
+    """A part with the decisive value settles a connective, even if others have no value."""
+    is_undefined = False
+    for part in parts:
+        try:
+            if bool(part(values)) == decisive:
+                return decisive
+        except (ZeroDivisionError, Undefined):
+            is_undefined = True
+    if is_undefined:
+        raise Undefined
+    return not decisive
+
+
 def truncated(a, b):
     return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
 
@@ -32,8 +46,8 @@ BINARY = [
 UNARY = [(m.negative, operator.neg), (m.absolute, abs)]
 NARY = [(m.total, sum), (m.minimum, min), (m.maximum, max), (m.product, math.prod)]
 RELATIONS = [(getattr(m, name), getattr(operator, name)) for name in ("eq", "ne", "le", "lt", "ge", "gt")]
-CONNECTIVES = [(m.implies, operator.le), (m.iff, operator.eq), (m.xor, operator.ne)]
-JUNCTIONS = [(m.conjunction, all), (m.disjunction, any)]
+CONNECTIVES = [(m.iff, operator.eq), (m.xor, operator.ne)]
+JUNCTIONS = [(m.conjunction, False), (m.disjunction, True)]
 
 
 class Formulas:
@@ -50,6 +64,21 @@ class Formulas:
     def gathered(self, operation, parts):
         build, evaluate = operation
         return self.applied((lambda *nodes: build(nodes), lambda *values: evaluate(values)), *parts)
+
+    @staticmethod
+    def joined(junction, parts):
+        build, decisive = junction
+        return build([node for node, _ in parts]), lambda values: kleene([part for _, part in parts], values, decisive)
+
+    @staticmethod
+    def chosen(test, then, otherwise):
+        return m.cond(test[0], then[0], otherwise[0]), lambda values: (then if test[1](values) else otherwise)[1](
+            values
+        )
+
+    def implied(self, premise, conclusion):
+        _, evaluate = self.joined(JUNCTIONS[1], [self.applied((m.negation, operator.not_), premise), conclusion])
+        return m.implies(premise[0], conclusion[0]), evaluate
 
     def constant(self, value):
         return value, lambda values: value
@@ -72,8 +101,7 @@ class Formulas:
             plain = not isinstance(exponent[0], m.Var) or exponent[0].domain.size == 1
             return self.applied((m.power, lambda a, b: power(a, b, math.inf if plain else 2**64)), base, exponent)
         if kind < 0.95:
-            choose = m.cond, lambda test, then, otherwise: then if test else otherwise
-            return self.applied(choose, self.formula(depth - 1), self.term(depth - 1), self.term(depth - 1))
+            return self.chosen(self.formula(depth - 1), self.term(depth - 1), self.term(depth - 1))
         return self.formula(depth - 1)
 
     def formula(self, depth):
@@ -86,8 +114,9 @@ class Formulas:
         if kind < 0.72:
             return self.applied((m.negation, operator.not_), self.formula(depth - 1))
         if kind < 0.86:
-            return self.applied(rng.choice(CONNECTIVES), self.formula(depth - 1), self.formula(depth - 1))
-        return self.gathered(rng.choice(JUNCTIONS), [self.formula(depth - 1) for _ in range(rng.randint(0, 3))])
+            connective, parts = rng.choice([None, *CONNECTIVES]), [self.formula(depth - 1), self.formula(depth - 1)]
+            return self.implied(*parts) if connective is None else self.applied(connective, *parts)
+        return self.joined(rng.choice(JUNCTIONS), [self.formula(depth - 1) for _ in range(rng.randint(0, 3))])
 
     def weighted(self):
         """A linear constraint on every variable."""

@@ -35,7 +35,7 @@ class Labeling:
         store, goal, best = self._search.store, expression(objective), None
         mark = store.mark()
         try:
-            while best is None or store.post((m.gt if maximize else m.lt)(goal, best[goal])):
+            while best is None or store.post((m.gt if maximize else m.lt)(goal, best.objective)):
                 found = (self._completion(survey(goal)[0]).optimize(goal, maximize) for _ in self._leaves())
                 better = next(filter(None, found), None)
                 store.undo(mark)

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from picatpy.solver.model import depth as depth
+from picatpy.solver.model import guards as guards
 from picatpy.solver.model.domain import BOOLEAN, DEFAULT, Domain
 from picatpy.solver.model.expression import Constraint, Expr, Operand, Term, Values, Var
 from picatpy.solver.model.functions import (

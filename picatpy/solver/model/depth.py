@@ -9,10 +9,11 @@ from __future__ import annotations
 
 from typing import Final
 
+from picatpy.solver import model
 from picatpy.solver.errors import ModelError
 from picatpy.solver.model.domain import BOOLEAN, Domain
 from picatpy.solver.model.expression import HIGHEST, Constraint, Expr, Values, Var
-from picatpy.solver.model.logic import ONE, Member, eq, iff
+from picatpy.solver.model.logic import ONE, Member, condition, conjunction, eq, iff
 
 _DEEPEST: Final = 40  # a level takes a walk up to six of the thousand frames that Python allows by default
 
@@ -50,18 +51,43 @@ def _stand_in(node: Expr) -> Expr:
 
 def named_value(node: Expr) -> Var:
     """The same value as a new variable."""
-    lo, hi = node.bounds({})
-    variable = Var(Domain.span(lo, max(hi, lo + 1)))  # with one value it would pass for a constant
-    variable.definition = node, eq(variable, node)
-    return variable
+    total, conditions = model.guards.made_total(node)
+    lo, hi = total.bounds({})
+    domain = Domain.span(lo, max(hi, lo + 1))  # with one value it would pass for a constant
+    return counting_if(conditions, defined_as(total, domain))
 
 
 def named_condition(constraint: Constraint) -> Constraint:
     """The same condition as a test of a new Boolean, so that a formula can have it without growing deeper."""
+    total, conditions = model.guards.made_total(constraint)
+    return Member(counting_if(conditions, _boolean(condition(total))), ONE)
+
+
+def defined_as(total: Expr, domain: Domain) -> Var:
+    """A new variable for a node that always has a value, and that in the domain."""
+    variable = Var(domain)
+    variable.definition = total, eq(variable, total)
+    return variable
+
+
+def flag_for(total: Constraint) -> Constraint:
+    """Like `named_condition`, for one that always has a value."""
+    return Member(_boolean(total), ONE)
+
+
+def _boolean(total: Constraint) -> Var:
     variable = Var(BOOLEAN)
-    is_true = Member(variable, ONE)
-    variable.definition = constraint, iff(is_true, constraint)
-    return is_true
+    variable.definition = total, iff(Member(variable, ONE), total)
+    return variable
+
+
+def counting_if(conditions: list[Constraint], variable: Var) -> Var:
+    """The variable, or one like it that has a value only under the conditions."""
+    if not conditions:
+        return variable
+    partial = defined_as(variable, variable.domain)
+    partial.counts_if, partial.is_partial = flag_for(conjunction(conditions)), True
+    return partial
 
 
 def with_definitions(values: Values, variables: list[Var]) -> Values:

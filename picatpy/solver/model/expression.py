@@ -27,13 +27,14 @@ HIGHEST: Final = 160  # a builder makes a higher operand shallow: see `depth.py`
 class Expr:
     """An integer expression. Python's operators build larger ones, and comparisons build constraints."""
 
-    __slots__ = ("args", "has_reals", "height", "is_real")
+    __slots__ = ("args", "has_reals", "height", "is_partial", "is_real")
 
     def __init__(self, args: tuple[Expr, ...] = (), is_real: bool = False) -> None:
         self.is_real = is_real  # see `reals.py`
         self.args = args
         self.height = 1
         self.has_reals = is_real  # it is real, or a node below it is
+        self.is_partial = False  # whether it may lack a value: see `guards.py`
         self.measure()
 
     def measure(self) -> None:
@@ -43,6 +44,8 @@ class Expr:
                 height = arg.height
             if arg.has_reals:
                 self.has_reals = True
+            if arg.is_partial:
+                self.is_partial = True
         self.height = height + 1
 
     def replace_args(self, args: tuple[Expr, ...]) -> None:
@@ -58,7 +61,7 @@ class Expr:
         raise NotImplementedError
 
     def requirement(self) -> Constraint | None:
-        """What must hold for this to have a value at all, even under a negation: a divisor is not zero."""
+        """What must hold for this to have a value at all, if its arguments have: a divisor is not zero."""
         return None
 
     def normal(self) -> Expr:
@@ -203,7 +206,7 @@ Domains: TypeAlias = Mapping["Var", Domain]
 class Var(Expr):
     """An integer variable, with the domain that it was made with. A store keeps what is known of it since."""
 
-    __slots__ = ("definition", "domain", "is_true", "owner")
+    __slots__ = ("counts_if", "definition", "domain", "is_true", "owner")
 
     def __init__(self, domain: Domain = DEFAULT, owner: Any = None) -> None:
         super().__init__()
@@ -211,6 +214,7 @@ class Var(Expr):
         self.owner = owner
         self.is_true: Constraint | None = None  # the one test of a Boolean that all its uses share
         self.definition: tuple[Expr, Constraint] | None = None  # what it stands for, and the equation that says so
+        self.counts_if: Constraint | None = None  # what it stands for has a value, if that may lack one
 
     def value(self, values: Values) -> int:
         return values[self]
@@ -295,6 +299,7 @@ def is_constant(node: Expr) -> bool:
 def survey(root: Expr, reals: list[Expr] | None = None) -> tuple[list[Var], list[Constraint]]:
     """The variables below a node, and what its partial functions and defined variables require.
 
+    Every value is taken to be needed, so what a user has built must be `protected` first: see `guards.py`.
     Its real nodes are added to `reals`. Without that list, one is an error.
     """
     variables: dict[Var, None] = {}
@@ -305,6 +310,9 @@ def survey(root: Expr, reals: list[Expr] | None = None) -> tuple[list[Var], list
             if node.definition is not None and node not in variables:
                 nodes.append(node.definition[0])
                 requirements.append(node.definition[1])
+                if node.counts_if is not None:
+                    nodes.append(node.counts_if)
+                    requirements.append(node.counts_if)
             variables[node] = None
         elif node not in seen:
             seen.add(node)

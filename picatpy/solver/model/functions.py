@@ -127,8 +127,20 @@ class Division(Function):
 
     __slots__ = ()
 
-    def requirement(self) -> Constraint:
-        return ne(self.args[1], 0)
+    def __init__(self, *args: Expr) -> None:
+        super().__init__(*args)
+        if args and not (type(args[1]) is Var and 0 not in args[1].domain):
+            self.is_partial = True
+
+    def on_second(self) -> Constraint | None:
+        """What the divisor must meet, unless the declared domains see to that."""
+        divisor = self.args[1]
+        lo, hi = divisor.bounds({})
+        may_be_zero = 0 in divisor.domain if type(divisor) is Var else lo <= 0 <= hi
+        return ne(divisor, 0) if may_be_zero else None
+
+    def requirement(self) -> Constraint | None:
+        return self.on_second()
 
     def by_product(self, domains: Domains) -> tuple[Expr, Constraint]:
         """Its value in terms of a new quotient, and the rule that the remainder is small and has the right sign."""
@@ -197,6 +209,12 @@ class Power(Function):
     def __init__(self, base: Expr, exponent: Expr, limit: int | None) -> None:
         super().__init__(base, exponent)
         self.limit = limit
+        if not (type(exponent) is Var and exponent.domain.lo >= 0):
+            self.is_partial = True
+
+    def on_second(self) -> Constraint | None:
+        """What the exponent must meet, unless the declared domains see to that."""
+        return ge(self.args[1], 0) if self.args[1].bounds({})[0] < 0 else None
 
     def with_args(self, args: list[Expr]) -> Expr:
         return type(self)(args[0], args[1], self.limit)

@@ -210,6 +210,8 @@ def completed(term: object) -> tuple[Constraint, list[Var]]:
     """A constraint together with what its partial functions require, and its variables."""
     constraint = condition(term)
     model.depth.make_shallow(constraint)
+    if constraint.is_partial:
+        constraint = model.guards.protected(constraint)
     variables, requirements = survey(constraint)
     return And([*requirements, constraint]) if requirements else constraint, variables
 

@@ -54,7 +54,8 @@ class Answer:
 
     def __getitem__(self, term: Operand) -> Any:
         node = finished(term)
-        return m.reals.tidied(node.value(self.solution)) if node.is_real else int(node.value(self.solution))
+        value = m.guards.value_of(node, self.solution) if node.is_partial else node.value(self.solution)
+        return m.reals.tidied(value) if node.is_real else int(value)
 
     def for_search(self, search: Search) -> Answer:
         """The same solution, as an answer of a search that has asked for more of its variables."""
@@ -200,7 +201,7 @@ class Search:
     ) -> Values | None:
         from picatpy.solver.search.optimization import Optimization
 
-        store, (variables, requirements) = self.store, survey(cost)
+        store, (cost, variables, requirements) = self.store, _completed(cost)
         cell = store.measure(cost) if all(map(store.post, requirements)) else None
         if cell is None:
             return None
@@ -221,8 +222,8 @@ class Search:
         """The whole model as rows, or else an error."""
         from picatpy.solver.engines.mip.linearization import Linearization
 
-        variables, requirements = survey(m.ALWAYS if cost is None else cost)
-        problem = self.query(variables).snapshot(cost)
+        whole, variables, requirements = _completed(m.ALWAYS if cost is None else cost)
+        problem = self.query(variables).snapshot(None if cost is None else whole)
         constraints = [*[tagged.constraint for tagged in problem.constraints], *requirements]
         return Linearization(problem.domains, constraints, problem.objective, self.monitor.check).exact_program()
 
@@ -255,3 +256,10 @@ class Search:
         from picatpy.solver.engines.sat.solvers import dimacs
 
         dimacs.write(file, *self._clauses())
+
+
+def _completed(cost: Expr) -> tuple[Expr, list[Var], list[m.Constraint]]:
+    """The cost as engines take it, its variables, and what must hold for it to have a value."""
+    cost, conditions = m.guards.protected_term(cost)
+    variables, requirements = survey(Expr((cost, *conditions)))
+    return cost, variables, [*requirements, *conditions]

@@ -48,7 +48,7 @@ def test_sums_of_booleans(variant):
         check(
             seed,
             variables,
-            [formulas.applied(CONNECTIVES[1], formula, formulas.weighted()) if seed % 4 == 0 else formula],
+            [formulas.applied(CONNECTIVES[0], formula, formulas.weighted()) if seed % 4 == 0 else formula],
             variant,
         )
 
@@ -105,7 +105,7 @@ def test_a_choice_of_equations_over_different_values(variant):
             total = formulas.gathered(NARY[0], parts)
             equations.append(formulas.applied(RELATIONS[0], total, formulas.constant(rng.randint(-3, 3))))
         different = formulas.gathered((all_different, lambda values: len(set(values)) == 3), terms)
-        check(seed, variables, [different, formulas.gathered(JUNCTIONS[1], equations)], variant)
+        check(seed, variables, [different, formulas.joined(JUNCTIONS[1], equations)], variant)
 
 
 @pytest.mark.parametrize("relation", [m.le, m.eq, m.ge])
