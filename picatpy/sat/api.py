@@ -11,8 +11,9 @@ from picatpy.solver import model as m
 from picatpy.solver.errors import ModelError
 from picatpy.solver.model import BOOLEAN, Constraint, Domain, Expr, Operand, Term, Values, Var, eq
 from picatpy.solver.model.branching import Branching, Heuristic
-from picatpy.solver.model.depth import make_shallow, with_definitions
+from picatpy.solver.model.depth import make_shallow
 from picatpy.solver.model.expression import expressions, finished, integer, is_constant, listed, survey
+from picatpy.solver.model.guards import protected, value_of
 from picatpy.solver.model.logic import as_domain, condition
 from picatpy.solver.monitor import Monitor, outside_search, within_limits
 from picatpy.solver.options import Options
@@ -59,9 +60,8 @@ class Solution:
         known = [x in self._values or is_constant(x) or x.definition for x in variables]
         if not (all(known) and all(x in self._values for x in reals)):
             raise ModelError(f"{node!r} has a variable that was not in the model when it was solved")
-        values: Any = with_definitions(self._values, variables)
-        values.update({x: x.value(self._values) for x in reals})
-        return m.reals.tidied(node.value(values)) if node.is_real else int(node.value(values))
+        value = value_of(node, self._values)
+        return m.reals.tidied(value) if node.is_real else int(value)
 
     def __repr__(self) -> str:
         return f"Solution({', '.join(f'{x!r}={value}' for x, value in self._values.items() if x.owner)})"
@@ -111,11 +111,11 @@ class Model:
 
     def add(self, *constraints: Term | Iterable[Term], label: object = None) -> None:
         """Add constraints, or lists of them. `explain` gives the label in their place."""
-        terms = [term for each in constraints for term in (each if isinstance(each, Iterable) else [each])]
+        terms = [term for each in constraints for term in (listed(each) if isinstance(each, Iterable) else [each])]
         self._posts += [(self._checked(term), term if label is None else label) for term in terms]
 
     def _checked(self, term: Term) -> Constraint:
-        constraint, reals = _shallow(condition(term)), list[Expr]()
+        constraint, reals = protected(_shallow(condition(term))), list[Expr]()
         variables, requirements = survey(constraint, reals)
         self._has_real_constraint |= bool(reals)
         self._variables.update((variable, None) for variable in variables if not is_constant(variable))
@@ -175,7 +175,7 @@ class Model:
         return self._has_real_constraint or builtins.bool(self._reals)
 
     def _assumptions(self, assume: Term | Iterable[Term]) -> list[Constraint]:
-        return [self._checked(term) for term in (assume if isinstance(assume, Iterable) else [assume])]
+        return [self._checked(term) for term in (listed(assume) if isinstance(assume, Iterable) else [assume])]
 
     def _compile(self, count: builtins.int) -> IncrementalSolver | None:
         from picatpy.solver.search.incremental import IncrementalSolver

@@ -24,6 +24,8 @@ TAKING_A_LIST = [
     lambda terms: sat.scalar_product([1, 2], terms, "=", 1),
     lambda terms: sat.table_in([0, 1], [terms]),
     lambda terms: Model().solutions(terms),
+    lambda terms: Model().add(terms),
+    lambda terms: Model().solve(assume=terms),
 ]
 
 

@@ -44,9 +44,9 @@ def made_total(term: Expr) -> Total:
 def value_of(term: Expr, values: Values) -> float:
     """The term's value, or an error if it has none. Its defined variables need not be among the values."""
     total, conditions = made_total(term)
-    nodes = list[Expr]()
-    known = with_definitions(values, survey(Expr((total, *conditions)), nodes)[0])
-    known.update({cast(Var, real): real.value(values) for real in nodes if not real.args and real in values})
+    reals = list[Expr]()
+    known = with_definitions(values, survey(Expr((total, *conditions)), reals)[0])
+    known.update({cast(Var, real): real.value(values) for real in reals if real in values})
     if not all(condition.value(known) for condition in conditions):
         raise ModelError(f"{term!r} has no value in this solution: a divisor is zero, or an exponent is negative")
     return total.value(known)

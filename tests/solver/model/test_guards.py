@@ -6,6 +6,7 @@ import random
 
 import pytest
 
+from picatpy.sat import Model
 from picatpy.solver import model as m
 from picatpy.solver.errors import ModelError, NotLinearError
 from picatpy.solver.model import depth
@@ -156,3 +157,15 @@ def test_nested_guards_take_linear_space():
     for _ in range(200):
         constraint = m.iff(x >= 0, (y == 0) | constraint)
     assert sorted(solved([constraint], [x, y], Options(threads=1))) == [(0, 0), (1, 0), (1, 1), (2, 0), (2, 2)]
+
+
+def test_a_python_model_keeps_the_zero_however_often_it_is_solved():
+    model = Model()
+    x, y = model.int(0, 2), model.int(-1, 2)
+    model.add((y == 0) | (x // y == 2))
+    assert sorted(each[[x, y]] for each in model.solutions()) == [[0, 0], [1, 0], [2, 0], [2, 1]]
+    for _ in range(3):
+        solution = model.solve(assume=x == 1)
+        assert solution[[y, m.cond(y == 0, 7, x // y)]] == [0, 7]
+    with pytest.raises(ModelError, match="has no value"):
+        solution[x // y]
