@@ -12,6 +12,7 @@ from IPython.display import display
 
 from picatpy import arguments
 from picatpy.builtins.python import give_functions
+from picatpy.decoding import with_plain_newlines
 from picatpy.reports.errors import report_of
 from picatpy.reports.failures import failure_report
 from picatpy.reports.profiles import profiling, show_profile
@@ -20,7 +21,7 @@ from picatpy.reports.solving import ReportingObserver
 from picatpy.session import Session
 from picatpy.solver.engines.sat.solvers.external import split_command
 from picatpy.syntax.parser import parse_query
-from picatpy.syntax.source import Source, SourceError, with_plain_newlines
+from picatpy.syntax.source import Source, SourceError
 from picatpy.terms.brief import plain
 from picatpy.terms.errors import Expired, Halt, PicatError
 from picatpy.terms.python_values import from_term, to_term

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from picatpy.api import errors
 from picatpy.builtins.python import give_functions
+from picatpy.decoding import with_plain_newlines
 from picatpy.interpreter.runtime.deadlines import Deadlines
 from picatpy.interpreter.runtime.interruptions import is_within_a_run
 from picatpy.reports.errors import report_of
@@ -17,7 +18,7 @@ from picatpy.reports.render import Report
 from picatpy.session import Limits, Query, Session
 from picatpy.solver.options import Options
 from picatpy.syntax.parser import parse_query
-from picatpy.syntax.source import NOWHERE, Source, SourceError, with_plain_newlines
+from picatpy.syntax.source import NOWHERE, Source, SourceError
 from picatpy.syntax.tree import Node, operation, variable
 from picatpy.terms.errors import Expired, Halt, PicatError
 from picatpy.terms.python_values import Atom, from_term, to_term

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from io import SEEK_CUR, BytesIO
+from itertools import islice
 from typing import IO, Any, TextIO
 
-from picatpy.builtins.decoding import as_text, bytes_behind, without_mark
+from picatpy.decoding import encoding_of, with_plain_newlines
 from picatpy.interpreter.runtime.builtin import io_error
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.terms.errors import Mismatch
 from picatpy.terms.opaque import Opaque
 from picatpy.terms.types import Term
+
+_LINE_END = r"\r\n|\r|\n"
 
 
 class Stream(Opaque):
@@ -28,9 +32,10 @@ class Stream(Opaque):
 
 
 class Reader(Stream):
-    """Bytes come straight from the file until text is asked for. Then the rest is decoded, or of a pipe one line.
+    """Bytes come straight from the file until text is asked for. Then the rest is decoded, or what a pipe has so far.
 
     If bytes are asked for again, those of the unread text are put back, and text is decoded from them a line at a time.
+    So is what is neither UTF-8 nor wide, so that binary data further on does not change how a header reads.
     """
 
     __slots__ = ("_by_line", "_data", "_is_at_start", "_put_back", "_wide", "is_after_token", "position", "text")
@@ -47,27 +52,50 @@ class Reader(Stream):
         # Picat reads one character past a token. Only the next token still has that character; other reads miss it.
         self.is_after_token = False
 
-    def more(self) -> bool:
+    def more(self, wants_all: bool = False) -> bool:
         """Add to the text that has not been read; False at the end of the file."""
         if self._by_line:
             sys.stdout.flush()  # the question, before waiting for its answer
         data = self._put_back.readline()
-        if not data.endswith(b"\n") or (self._is_at_start and not self._by_line):
-            data += self._put_back.read() + (self.file.readline() if self._by_line else self.file.read())
+        if wants_all or self._wide or self._is_at_start or not data.endswith(b"\n"):
+            data, encoding = self._block(data + self._put_back.read(), wants_all)
+        else:
+            encoding = encoding_of(data, may_be_wide=False)
+        if data:
+            text = with_plain_newlines(data.decode(encoding, "replace"))
+            self._data = self._unread_data() + data
+            self.text, self.position = self.text[self.position :] + text, 0
+        return bool(data)
+
+    def _block(self, data: bytes, wants_all: bool) -> tuple[bytes, str]:
+        """The bytes to decode next, which begin with these, and their encoding."""
+        has_all = wants_all or self._wide is not None or not self._by_line
+        data += self.file.read() if has_all else b"" if b"\n" in data else self._arrived()
         if self._is_at_start:
             self._is_at_start = False
-            data, self._wide = without_mark(data)
+            encoding = encoding_of(data)
+            data = data.removeprefix("\ufeff".encode(encoding if encoding.startswith("utf") else "utf_8"))
+            self._wide = encoding if encoding.startswith(("utf_16", "utf_32")) else None
         if self._wide is not None:  # a line does not end with the byte of its line feed
-            data += self._put_back.read() + self.file.read()
-        if data:
-            self._data = self._unread_data() + data
-            self.text, self.position = self.text[self.position :] + as_text(data, self._wide), 0
-        return bool(data)
+            return data if has_all else data + self.file.read(), self._wide
+        end = len(data) if has_all else data.rfind(b"\n") + 1 or len(data)
+        encoding = encoding_of(data[:end], may_be_wide=False)
+        if encoding != "utf_8" and not wants_all:
+            end = data.find(b"\n") + 1 or end
+            encoding = encoding_of(data[:end], may_be_wide=False)
+        self._put_back = BytesIO(data)
+        self._put_back.seek(end)
+        return data[:end], encoding
+
+    def _arrived(self) -> bytes:
+        """What a pipe has so far. It waits for no more than the end of one line."""
+        data: bytes = self.file.read1()  # type: ignore[attr-defined]
+        return data if not data or b"\n" in data else data + self.file.readline()
 
     def _unread_data(self) -> bytes:
         if self.position == len(self.text):
             return b""
-        return self._data[bytes_behind(self._data, self._wide, self.text[: self.position]) :]
+        return self._data[_bytes_behind(self._data, self._wide, self.text[: self.position]) :]
 
     def _put_back_text(self) -> None:
         self._pass_character_after_token()
@@ -96,7 +124,7 @@ class Reader(Stream):
 
     def peek(self, count: int) -> str:
         self._pass_character_after_token()
-        while len(self.text) - self.position < count and self.more():
+        while len(self.text) - self.position < count and self.more(wants_all=count == sys.maxsize):
             pass
         return self.text[self.position : self.position + count]
 
@@ -123,6 +151,20 @@ class Reader(Stream):
         self._is_at_start = False
         byte = self._put_back.read(1) or self.file.read(1)
         return byte[0] if byte else None
+
+
+def _bytes_behind(data: bytes, wide: str | None, text: str) -> int:
+    """How many of the bytes gave this start of their text."""
+    lines, last = text.count("\n"), text.rpartition("\n")[2]
+    if wide is not None:
+        whole = data.decode(wide, "replace")
+        start = max([end.end() for end in islice(re.finditer(_LINE_END, whole), lines)], default=0)
+        return len(whole[: start + len(last)].encode(wide))
+    start = max([end.end() for end in islice(re.finditer(_LINE_END.encode(), data), lines)], default=0)
+    if last.isascii():
+        return start + len(last)
+    line = data[data.rfind(b"\n", 0, start) + 1 : data.find(b"\n", start) + 1 or len(data)]
+    return start + len(last.encode(encoding_of(line, may_be_wide=False), "replace"))
 
 
 class Streams:

@@ -12,12 +12,13 @@ from lsprotocol import types
 from pygls import uris
 from pygls.lsp.server import LanguageServer
 
+from picatpy.decoding import with_plain_newlines
 from picatpy.editor import colours, cursor, describing
 from picatpy.editor.diagnostics import diagnostics
 from picatpy.editor.positions import Positions
 from picatpy.editor.project import Project
 from picatpy.editor.symbols import File
-from picatpy.syntax.source import Source, with_plain_newlines
+from picatpy.syntax.source import Source
 from picatpy.version import __version__
 
 _PAUSE = 0.01  # seconds after a change, so that a burst of them is checked once

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import re
 from array import array
@@ -10,6 +9,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from typing import BinaryIO
 
+from picatpy.decoding import decode
 from picatpy.formats import limits
 from picatpy.formats.errors import InputError
 
@@ -48,23 +48,7 @@ def _unpacked(file: BinaryIO) -> Iterator[bytes]:
 
 
 def text(path: str) -> str:
-    """The whole file, from UTF-8 or UTF-16."""
-    data = b"".join(chunks(path))
-    encoding = _encoding(data)
-    try:
-        return data.decode(encoding).removeprefix("\ufeff")
-    except UnicodeDecodeError as problem:
-        before = data[: problem.start].decode(encoding).removeprefix("\ufeff")
-        raise InputError(f"this is not {encoding.upper()} text", places(before)(len(before))) from None
-
-
-def _encoding(data: bytes) -> str:
-    """Without a byte-order mark, UTF-16 shows by the zero half of its first letter."""
-    if data.startswith(codecs.BOM_UTF16_BE) or data[:1] == b"\0":
-        return "utf-16-be"
-    if data.startswith(codecs.BOM_UTF16_LE) or data[1:2] == b"\0":
-        return "utf-16-le"
-    return "utf-8"
+    return decode(b"".join(chunks(path)))
 
 
 def places(text: str) -> Callable[[int], str]:

@@ -2,43 +2,9 @@
 
 from __future__ import annotations
 
-import codecs
 from typing import NamedTuple
 
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
-
-
-def decode(data: bytes) -> str:
-    """A text file as people save it: with any byte-order mark, any line ends, in UTF-8, UTF-16 or Windows-1252."""
-    encoding = wide_encoding(data)
-    try:
-        content = data.decode(encoding or "utf-8-sig", "replace" if encoding else "strict")
-    except UnicodeDecodeError:
-        content = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
-    return with_plain_newlines(content)
-
-
-def with_plain_newlines(content: str) -> str:
-    return content.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def wide_encoding(data: bytes) -> str | None:
-    return next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
-
-
-def _unmarked_utf16(data: bytes) -> str | None:
-    """Mostly-ASCII UTF-16 has a zero in every other byte, as no other text does."""
-    sample = data[:4096]
-    even, odd = sample[0::2].count(0), sample[1::2].count(0)
-    if len(data) % 2 or max(even, odd) * 4 <= len(sample) or min(even, odd) * 8 > len(sample):
-        return None
-    return "utf-16-le" if odd > even else "utf-16-be"
+from picatpy.decoding import decode
 
 
 class Source:

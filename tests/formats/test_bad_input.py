@@ -81,7 +81,6 @@ def xcsp3(constraints="", variables='<var id="x"> 0..3 </var>', rest=""):
         ("array [1..9999999999] of var bool: a;", "1:21: error: a list or a set has more than 10,000,000 elements"),
         ("solve :: " + "f(" * 5000, "1:212: error: the nesting is more than 100 deep"),
         ("\x1b[2J", "1:1: error: expected a declaration, a constraint or `solve`, but found `\\x1b`"),
-        (b"var bool: b;\n% \xff", "2:3: error: this is not UTF-8 text"),
         ('{"variables": {\n"x": ', "2:6: error: expecting value"),
         ('{"variables": {"f": {"type": "float", "domain": []}}, "constraints": [], "solve": {}}', "variables.f: "),
         (

@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from ply import yacc
 
+from picatpy.decoding import decode
 from picatpy.syntax import tables
 from picatpy.syntax.parser import parse_program
-from picatpy.syntax.source import Source, SourceError, decode
+from picatpy.syntax.source import Source, SourceError
 
 
 def test_stored_tables_match_the_grammar_and_it_has_no_conflicts():
