@@ -16,16 +16,21 @@ def _arguments():
     parser.add_argument("count", type=int, nargs="?", default=1)
     parser.add_argument("--show", action="store_true", help="print each case as a script, and do not run it")
     parser.add_argument("--verbose", action="store_true", help="print every outcome")
-    parser.add_argument("--family", choices=FAMILIES, action="append", help="skip the seeds of other families")
-    parser.add_argument("--engine", choices=ENGINES, action="append", help="skip the seeds of other engines")
+    parser.add_argument(
+        "--family", choices=FAMILIES, action="append", help="draw only from these; a seed then has another case"
+    )
+    parser.add_argument("--engine", choices=ENGINES, action="append", help="likewise")
     parser.add_argument("--time-limit", type=float, default=0.2, metavar="SECONDS", help="for each search")
-    return parser.parse_args()
+    arguments = parser.parse_args()
+    able = {engine for name in arguments.family or FAMILIES for engine in FAMILIES[name].engines}
+    if able.isdisjoint(arguments.engine or ENGINES):
+        parser.error(f"these families run only on {', '.join(sorted(able))}")
+    return arguments
 
 
 def _cases(arguments):
-    for case in map(case_of, range(arguments.first_seed, arguments.first_seed + arguments.count)):
-        if case.family in (arguments.family or FAMILIES) and case.options["engine"] in (arguments.engine or ENGINES):
-            yield case
+    for seed in range(arguments.first_seed, arguments.first_seed + arguments.count):
+        yield case_of(seed, arguments.family or FAMILIES, arguments.engine or ENGINES)
 
 
 def _print_totals(tallies):

@@ -1,41 +1,49 @@
 """From a seed to a model, the solver's options and the calls to make."""
 
 import random
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 from tests.support.planted import formulas, linear, orders, reals
-from tests.support.planted.numbers import MOST_DIGITS, Numbers
+from tests.support.planted.numbers import MOST_DIGITS, Numbers, pick
 from tests.support.planted.plain import MEANINGS
 from tests.support.planted.plan import Plan, listed
 
-# Each family, with its share of the seeds.
-INTEGER_FAMILIES = {
-    "blocks": (formulas.blocks, 20),
-    "ranked": (formulas.ranked, 6),
-    "wide": (formulas.wide, 14),
-    "sums": (linear.sums, 12),
-    "repeats": (linear.repeats, 6),
-    "knapsack": (linear.knapsack, 5),
-    "switches": (linear.switches, 7),
-    "bins": (linear.bins, 3),
-    "machine": (orders.machine, 5),
-    "resource": (orders.resource, 4),
-    "tour": (orders.tour, 3),
+ENGINES = {"auto": 5, "lcg": 6, "sat": 3, "cp": 3, "mip": 3}  # with their shares of the seeds
+_FOR_REALS = "auto", "mip"
+
+
+class Family(NamedTuple):
+    fill: Callable
+    share: float
+    engines: tuple = tuple(ENGINES)
+    only_optimizes: bool = False
+
+
+FAMILIES = {
+    "blocks": Family(formulas.blocks, 20),
+    "ranked": Family(formulas.ranked, 6),
+    "wide": Family(formulas.wide, 14),
+    "sums": Family(linear.sums, 11),
+    "repeats": Family(linear.repeats, 5),
+    "steep": Family(linear.steep, 4),
+    "knapsack": Family(linear.knapsack, 5),
+    "switches": Family(linear.switches, 7),
+    "bins": Family(linear.bins, 3),
+    "machine": Family(orders.machine, 5),
+    "resource": Family(orders.resource, 4),
+    "tour": Family(orders.tour, 3),
+    "steep equations": Family(linear.steep_equations, 2),
+    "wide equations": Family(linear.wide_equations, 1, ("mip",)),  # the exact engines take seconds
+    # These two outlast the first try by propagation, which is all that `auto` needs for most of the others.
+    "beside knapsack": Family(linear.beside_knapsack, 1.5, ("auto",), only_optimizes=True),
+    "long tour": Family(partial(orders.tour, stops=(7, 8)), 0.3, ("auto",), only_optimizes=True),
+    "real sums": Family(reals.real_sums, 5, _FOR_REALS),
+    "mixed sums": Family(reals.mixed_sums, 3, _FOR_REALS),
+    "real switches": Family(reals.real_switches, 2, _FOR_REALS),
+    "real machine": Family(reals.real_machine, 2, _FOR_REALS),
 }
-# These outlast the first try by propagation, which is all that `auto` needs for most of the others.
-HARD_FAMILIES = {
-    "long knapsack": (partial(linear.knapsack, items=(17, 20)), 1),
-    "long tour": (partial(orders.tour, stops=(8, 9)), 0.5),
-}
-REAL_FAMILIES = {
-    "real sums": (reals.real_sums, 5),
-    "mixed sums": (reals.mixed_sums, 3),
-    "real switches": (reals.real_switches, 2),
-    "real machine": (reals.real_machine, 2),
-}
-FAMILIES = INTEGER_FAMILIES | HARD_FAMILIES | REAL_FAMILIES
-ENGINES = {"auto": 5, "lcg": 6, "sat": 3, "cp": 3, "mip": 3}
 
 _USUAL_DIGITS = {"lcg": 12, "mip": 7}  # just past what they hold, since a refusal tests little
 _UNUSUAL_SHARE = 0.25
@@ -87,24 +95,20 @@ class Case(NamedTuple):
         return "\n".join(lines + [shown.get(call.method, "{}").format(call) for call in self.calls])
 
 
-def _pick(rng, shares):
-    return rng.choices(list(shares), list(shares.values()))[0]
-
-
-def case_of(seed):
+def case_of(seed, families=FAMILIES, engines=ENGINES):
+    """Of one of these families, on one of these engines."""
     rng = random.Random(seed)
-    family = _pick(rng, {name: share for name, (_, share) in FAMILIES.items()})
-    engine = _pick(rng, ENGINES)
-    if family not in INTEGER_FAMILIES:
-        engine = "mip" if family in REAL_FAMILIES and engine == "mip" else "auto"
+    name = pick(rng, {each: FAMILIES[each].share for each in families if set(FAMILIES[each].engines) & set(engines)})
+    family = FAMILIES[name]
+    engine = pick(rng, {each: ENGINES[each] for each in family.engines if each in engines})
     options = {"engine": engine, "threads": 2 if rng.random() < _TWO_THREADS_SHARE else 1}
     if engine == "sat" and rng.random() < _UNUSUAL_SHARE:
         options["encoding"] = rng.choice(["log", "compact"])
     digits = MOST_DIGITS if rng.random() < _UNUSUAL_SHARE else _USUAL_DIGITS.get(engine, MOST_DIGITS)
     plan, numbers = Plan(), Numbers(rng, digits)
-    FAMILIES[family][0](rng, plan, numbers)
-    ask = _optimum if family in HARD_FAMILIES else _pick(rng, {_optimum: 11, _one: 3, _series: 4, _listing: 2})
-    return Case(seed, family, options, plan, ask(rng, plan, numbers))
+    family.fill(rng, plan, numbers)
+    ask = _optimum if family.only_optimizes else pick(rng, {_optimum: 11, _one: 3, _series: 4, _listing: 2})
+    return Case(seed, name, options, plan, ask(rng, plan, numbers))
 
 
 def _added(rules):

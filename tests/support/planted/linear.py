@@ -1,6 +1,6 @@
 """Integer linear programs."""
 
-from itertools import combinations
+from itertools import combinations, compress, product
 
 from tests.support.planted.plan import weighted
 
@@ -47,6 +47,45 @@ def repeats(rng, plan, numbers):
     _program(rng, plan, numbers, copies=2)
 
 
+def _tight_rows(rng, plan, widths, count, draw_weight):
+    """Rows that the planted solution meets exactly, and any cost. They leave few whole points."""
+    names = [plan.int(0, width, rng.randint(0, width)) for width in widths]
+    for _ in range(count):
+        some = rng.sample(names, min(3, len(names)))
+        row = weighted([rng.choice([1, -1]) * draw_weight() for _ in some], some)
+        plan.rules.append(f"{row} {rng.choice(['==', '<='])} {plan.value(row)}")
+    plan.cost, plan.is_best = weighted([rng.randint(-5, 5) for _ in names], names), False
+
+
+def wide_equations(rng, plan, numbers):
+    """Small coefficients, on ranges in which HiGHS has been seen to lose solutions."""
+    widths = [rng.randint(1, 4) * 10 ** rng.randint(7, 9)] * rng.randint(4, 8)
+    _tight_rows(rng, plan, widths, len(widths) + 1, lambda: rng.randint(1, 9))
+
+
+def steep_equations(rng, plan, numbers):
+    """Likewise with coefficients of a million beside small ones, on narrower ranges."""
+    widths = rng.choices([1, 1, 10, 100, 10_000], k=rng.randint(2, 5))
+    sizes = [rng.randint(1, 9), rng.randint(1, 9), rng.randint(1, 10**6), rng.randint(1, 10**6), 10**6 - 1]
+    _tight_rows(rng, plan, widths, rng.randint(1, 3), lambda: rng.choice(sizes))
+
+
+def steep(rng, plan, numbers):
+    """A few switches make a little room in a row where one quantity has a large coefficient."""
+    slope, width = rng.choice([numbers.large(), numbers.largest - 1]), rng.choice([numbers.large(), 10_000])
+    gains, fees = ([rng.randint(1, 9) for _ in range(3)] for _ in range(2))
+    room, price = slope * rng.randint(1, width) - rng.randint(0, sum(gains)), rng.randint(1, 30)
+
+    def amount_with(chosen):
+        return min(width, (room + sum(compress(gains, chosen))) // slope)
+
+    possible = [chosen for chosen in product([0, 1], repeat=3) if amount_with(chosen) >= 0]
+    best = min(possible, key=lambda chosen: sum(compress(fees, chosen)) - price * amount_with(chosen))
+    names = [plan.int(0, width, amount_with(best)), *map(plan.bool, best)]
+    plan.rules.append(f"{weighted([-slope, *gains], names)} >= {-room}")
+    plan.cost = weighted([-price, *fees], names)
+
+
 def _best_load(sizes, gains, room):
     """Which items to take, as bits. Only the loads that gain more than any smaller one are kept."""
     loads = [(0, 0, 0)]
@@ -70,6 +109,14 @@ def knapsack(rng, plan, numbers, items=(6, 10)):
     load = weighted(sizes, switches)
     plan.rules.append(f"{load} == {plan.value(load)}" if rng.random() < 0.2 else f"{load} <= {room}")
     plan.cost = weighted([-gain for gain in gains], switches)
+
+
+def beside_knapsack(rng, plan, numbers):
+    """Another linear model, whose cost is added to that of a knapsack that stalls propagation."""
+    rng.choice([steep, steep, sums, switches])(rng, plan, numbers)
+    cost = plan.cost
+    knapsack(rng, plan, numbers, items=(17, 20))
+    plan.cost += f" + {cost}"
 
 
 def cheapest_supply(fees, prices, capacities, demand):

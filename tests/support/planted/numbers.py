@@ -2,8 +2,19 @@
 
 MOST_DIGITS = 18
 _EDGES = [31, 32, 37, 38, 39, 53, 56, 60, 62, 63, 64]  # bits at which a machine number, or one of our limits, ends
-_KINDS = ["small", "coefficients", "ranges", "offsets", "mixed"]
-_KIND_SHARES = [1, 4, 3, 3, 2]
+# What is large in a model, and the share of such models. Where several things are, only some of each are.
+_KINDS = {
+    (): 1,
+    ("coefficients",): 4,
+    ("ranges",): 3,
+    ("offsets",): 2,
+    ("coefficients", "ranges"): 2,
+    ("coefficients", "ranges", "offsets"): 1,
+}
+
+
+def pick(rng, shares):
+    return rng.choices(list(shares), list(shares.values()))[0]
 
 
 class Numbers:
@@ -11,13 +22,13 @@ class Numbers:
 
     def __init__(self, rng, digits):
         self._rng = rng
-        self.kind = rng.choices(_KINDS, _KIND_SHARES)[0]
-        self.largest = 10 if self.kind == "small" else 10 ** rng.randint(2, digits)
+        self._large = pick(rng, _KINDS)
+        self.largest = 10 ** rng.randint(2, digits) if self._large else 10
         edges = [2**bits for bits in _EDGES if digits == MOST_DIGITS or 2**bits < 10**digits]
         self._edge = rng.choice(edges or [self.largest])
 
     def _has(self, kind):
-        return self.kind == kind or (self.kind == "mixed" and self._rng.random() < 0.4)
+        return kind in self._large and self._rng.random() < 1 / len(self._large)
 
     def large(self):
         """Mostly of the largest size, and often round: such numbers have common factors, and wrap to small ones."""
