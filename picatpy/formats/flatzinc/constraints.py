@@ -19,7 +19,7 @@ from picatpy.formats.lists import Terms, boxes_apart, value_precede_chain
 from picatpy.solver import model as m
 from picatpy.solver.model import Constraint, Domain, Expr, Operand, Term
 from picatpy.solver.model import globals as g
-from picatpy.solver.model.globals import ordering
+from picatpy.solver.model.globals import channels, circuits, counting, different, membership, ordering, packing, tables
 from picatpy.solver.model.globals.base import same_length, values_of
 from picatpy.solver.model.globals.flows import balanced
 from picatpy.solver.model.globals.moves import CostAutomaton
@@ -212,7 +212,7 @@ _COUNTS = {"eq": m.eq, "neq": m.ne, "leq": m.le, "lt": m.lt, "geq": m.ge, "gt": 
 GATES: Table = {
     "array_bool_and": ("B", m.conjunction),
     "array_bool_or": ("B", m.disjunction),
-    "array_bool_xor": ("B", g.odd_parity),
+    "array_bool_xor": ("B", membership.odd_parity),
     "bool_and": ("bb", lambda a, b: m.conjunction([a, b])),
     "bool_or": ("bb", lambda a, b: m.disjunction([a, b])),
     "bool_xor": ("bb", m.xor),
@@ -252,12 +252,12 @@ REIFIABLE: Table = {
     "int_pow_fixed": ("ici", _partial(arithmetic.power)),
     "array_int_minimum": ("iI", lambda result, terms: m.eq(result, m.minimum(terms))),
     "array_int_maximum": ("iI", lambda result, terms: m.eq(result, m.maximum(terms))),
-    "array_int_element": ("iCi", g.element),
-    "array_bool_element": ("iBb", g.element),
-    "array_var_int_element": ("iIi", g.element),
-    "array_var_bool_element": ("iBb", g.element),
-    "array_var_int_element_nonshifted": ("iIi", g.element),
-    "array_var_bool_element_nonshifted": ("iBb", g.element),
+    "array_int_element": ("iCi", tables.element),
+    "array_bool_element": ("iBb", tables.element),
+    "array_var_int_element": ("iIi", tables.element),
+    "array_var_bool_element": ("iBb", tables.element),
+    "array_var_int_element_nonshifted": ("iIi", tables.element),
+    "array_var_bool_element_nonshifted": ("iBb", tables.element),
     **FLOATS,
     "bool2int": ("bi", m.eq),
     "bool_eq": ("bb", m.iff),
@@ -287,14 +287,15 @@ REIFIABLE: Table = {
 }
 
 # Under a connective, MiniZinc decomposes these itself.
+# A global that is only named here must come from its family: mypyc cannot yet tell its type through `g`.
 GLOBALS: Table = {
-    "fzn_all_different_int": ("I", g.all_different),
-    "fzn_alldifferent_except_0": ("I", g.all_different_except_0),
-    "fzn_alldifferent_except": ("Id", g.all_different_except),
+    "fzn_all_different_int": ("I", different.all_different),
+    "fzn_alldifferent_except_0": ("I", different.all_different_except_0),
+    "fzn_alldifferent_except": ("Id", membership.all_different_except),
     "fzn_all_equal_int": ("I", ordering.all_equal),
-    "picatpy_inverse": ("IcIc", g.inverse),
+    "picatpy_inverse": ("IcIc", channels.inverse),
     "picatpy_circuit": ("Ic", _circuit),
-    "picatpy_subcircuit": ("Ic", g.subcircuit),
+    "picatpy_subcircuit": ("Ic", circuits.subcircuit),
     "fzn_cumulative": ("IIIi", _cumulative),
     "fzn_disjunctive": ("II", partial(_disjunctive, ignores_empty=True)),
     "fzn_disjunctive_strict": ("II", partial(_disjunctive, ignores_empty=False)),
@@ -309,8 +310,8 @@ GLOBALS: Table = {
     "fzn_global_cardinality_low_up": ("ICCC", partial(_bounded_cardinality, closed=False)),
     "fzn_global_cardinality_low_up_closed": ("ICCC", partial(_bounded_cardinality, closed=True)),
     **{f"fzn_count_{name}": ("Iii", _count(relation)) for name, relation in _COUNTS.items()},
-    "fzn_among": ("iId", g.among),
-    "fzn_nvalue": ("iI", g.nvalue),
+    "fzn_among": ("iId", membership.among),
+    "fzn_nvalue": ("iI", counting.nvalue),
     "fzn_lex_less_int": ("II", ordering.lex_lt),
     "fzn_lex_less_bool": ("BB", ordering.lex_lt),
     "fzn_lex_lesseq_int": ("II", ordering.lex_le),
@@ -321,17 +322,17 @@ GLOBALS: Table = {
     "fzn_value_precede_int": ("ccI", lambda first, second, terms: value_precede_chain([first, second], terms)),
     "fzn_value_precede_chain_int": ("CI", value_precede_chain),
     "fzn_seq_precede_chain_int": ("I", ordering.seq_precede_chain),
-    "fzn_sliding_sum": ("cccI", g.sliding_sum),
+    "fzn_sliding_sum": ("cccI", counting.sliding_sum),
     "fzn_member_int": ("Ii", _member),
     "picatpy_arg_max": ("Ici", partial(_arg_max, sign=1)),
     "picatpy_arg_min": ("Ici", partial(_arg_max, sign=-1)),
     "picatpy_network_flow": ("CCcI", _network_flow),
     "picatpy_cost_regular": ("IcCcdCi", _cost_regular),
-    "picatpy_optional_tasks": ("IIB", g.serialized_optional),
+    "picatpy_optional_tasks": ("IIB", packing.serialized_optional),
     "picatpy_connected": ("CCcBB", _connected),
-    "fzn_bin_packing": ("cIC", g.bin_packing),
-    "picatpy_bin_packing_capa": ("CICc", g.bin_packing_capa),
-    "picatpy_bin_packing_load": ("IICc", g.bin_packing_load),
+    "fzn_bin_packing": ("cIC", counting.bin_packing),
+    "picatpy_bin_packing_capa": ("CICc", packing.bin_packing_capa),
+    "picatpy_bin_packing_load": ("IICc", packing.bin_packing_load),
 }
 
 
