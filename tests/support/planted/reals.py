@@ -58,6 +58,10 @@ def _program(rng, plan, integers):
         multiplier = 0 if slack else rng.randint(0, 3)
         for name, weight in weights.items():
             costs[name] += multiplier * weight
+    if rng.random() < 0.2 or not any(costs[name] for name in names[integers:]):  # the cost needs a tolerance too
+        unit = scale.draw()
+        only_in_cost = plan.real(unit / 2, rng.choice([3 * unit, inf]), unit / 2, unit)
+        units[only_in_cost], costs[only_in_cost] = unit, 1
     plan.cost = _sum(scale.draw(), costs, units)
 
 
