@@ -7,7 +7,7 @@ import time
 from collections import Counter, defaultdict
 
 from tests.support.planted.cases import ENGINES, FAMILIES, case_of
-from tests.support.planted.trial import FAULTS, OVERRAN, REFUSED, RIGHT, TIMED_OUT, outcome_of
+from tests.support.planted.trial import FAULTS, OVERRAN, REFUSED, RIGHT, TIME_LIMIT, TIMED_OUT, outcome_of
 
 
 def _arguments():
@@ -20,7 +20,7 @@ def _arguments():
         "--family", choices=FAMILIES, action="append", help="draw only from these; a seed then has another case"
     )
     parser.add_argument("--engine", choices=ENGINES, action="append", help="likewise")
-    parser.add_argument("--time-limit", type=float, default=0.2, metavar="SECONDS", help="for each search")
+    parser.add_argument("--time-limit", type=float, default=TIME_LIMIT, metavar="SECONDS", help="for each search")
     arguments = parser.parse_args()
     able = {engine for name in arguments.family or FAMILIES for engine in FAMILIES[name].engines}
     if able.isdisjoint(arguments.engine or ENGINES):

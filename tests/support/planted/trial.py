@@ -15,6 +15,7 @@ NO_SOLUTION, NOT_OPTIMAL, UNBOUNDED = "false 'no solution'", "false 'optimal'", 
 BAD_LISTING, BAD_SOLUTION = "wrong enumeration", "wrong solution"
 FAULTS = [NO_SOLUTION, NOT_OPTIMAL, UNBOUNDED, BAD_LISTING, BAD_SOLUTION, CRASHED]
 
+TIME_LIMIT = 0.2  # seconds for one search; the few that reach it take a third of a whole run
 _PATIENCE = 2.0  # seconds of CPU time past its time limits, after which a case is stopped from outside
 _HIGHS_START = 2.0  # seconds more; a time-out ends HiGHS's process, and starting the next must not cause another
 _SOLVER_NAMES = {name: getattr(sat, name) for name in MEANINGS if name != "negation"} | {"negation": operator.invert}
