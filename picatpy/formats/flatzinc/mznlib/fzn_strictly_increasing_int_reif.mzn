@@ -1,0 +1,3 @@
+% In 2.10, the standard one leaves the model without a solution if the list is empty.
+predicate fzn_strictly_increasing_int_reif(array[int] of var int: x, var bool: b) =
+  b <-> forall(i in index_set(x) where i + 1 in index_set(x))(x[i] < x[i + 1]);
