@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -36,4 +37,6 @@ class SolverSettings:
         self.observer = Observer()
         self.interrupted: Monitor | None = None  # of the search that Ctrl-C stopped
         self.answers_of_last_solve = 0
+        # If that had none: finds out whether it would have, if reals with no domain could be negative.
+        self.solves_if_negative: Callable[[], bool] | None = None
         self.has_searched = False

@@ -18,6 +18,7 @@ from picatpy.syntax.tree import Node, is_hidden
 from picatpy.terms.types import Var
 
 _SOLVES = ("solve", "indomain", "indomain_down")
+_IMPLIED_ZERO = "under `mip` such a variable is at least 0: give it a lower bound, as in `X #>= -100`"
 _END_THE_LOOP = "to end a failure-driven loop, write its rule with `?=>` and add one more that does `true`"
 
 
@@ -63,6 +64,8 @@ def _reason(session: Session, site: Site, frame: Frame) -> tuple[str, str]:
     if node.value in _SOLVES and not isinstance(member, Definition):
         if session.solving.answers_of_last_solve:
             return f"`{node.value}` has no more solutions", _END_THE_LOOP
+        if session.solving.solves_if_negative is not None and session.solving.solves_if_negative():
+            return "the model has no solution unless a variable with no domain is negative", _IMPLIED_ZERO
         return "the model has no solution", explain
     if node.value in ("fail", "false"):
         return f"it reached `{node.value}` with nothing left to try", _END_THE_LOOP

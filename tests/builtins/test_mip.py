@@ -101,3 +101,13 @@ def test_ctrl_c_stops_highs_under_a_limit_on_memory(process):
     child.send_signal(signal.SIGINT)
     out, err = child.communicate(timeout=30)
     assert (child.returncode, out) == (130, "") and "interrupted" in err
+
+
+@pytest.mark.parametrize(
+    ("rules", "is_why"),
+    [("X + Y #=< -2.5", True), ("X #=< -2, Y :: 0..3", True), ("X + Y #=< 1, X + Y #>= 2.5", False)],
+)
+def test_a_failure_says_if_the_implied_zero_is_why(run, rules, is_why):
+    err = run(f"import mip.\nmain => {rules}, solve([X, Y]).").err
+    assert "the model has no solution" in err
+    assert ("a variable with no domain is negative" in err) == ("give it a lower bound" in err) == is_why

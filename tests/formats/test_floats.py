@@ -92,3 +92,11 @@ def test_unbounded_is_told_from_unsatisfiable(solve, rule, verdict):
 
 def test_one_solution_of_a_continuum_is_not_called_all(solve):
     assert solve("m.fzn", "var 1.5..2.0: x :: output_var; solve satisfy;", "-a").out == "x = 1.5;\n----------\n"
+
+
+@pytest.mark.parametrize(("least", "found"), [(0.7, 0.70001), (1.5, 2.0), (0.5, 0.5)])
+def test_a_domain_has_wide_holes_and_holes_of_one_float(solve, least, found):
+    ranges = "[0.0, 0.6999999999999998, 0.7000000000000001, 1.0, 2.0, 3.0]"
+    rules = f"constraint float_dom(x, {ranges}); constraint float_le({least}, x);"
+    output = solve("m.fzn", f"var 0.0..3.0: x :: output_var; {rules} solve minimize x;").out
+    assert float(output.split()[2].rstrip(";")) == pytest.approx(found, abs=4e-6)

@@ -83,3 +83,11 @@ def test_install_writes_where_minizinc_looks(command, tmp_path, monkeypatch):
     configuration = json.loads((tmp_path / ".minizinc" / "solvers" / "picatpy.msc").read_text())
     assert configuration["version"] == "1.2" and Path(configuration["mznlib"], "fzn_circuit.mzn").is_file()
     assert main("fzn-picatpy", "1.2", ["--install", str(tmp_path / ".minizinc" / "solvers" / "picatpy.msc")]) == 1
+
+
+@needs_minizinc
+@pytest.mark.parametrize(("total", "excluded", "least"), [(3.25, 0.5, 2.5), (3.0, 0.0, 2.0)])
+def test_a_float_that_must_differ_from_a_number_does(minizinc, total, excluded, least):
+    rules = f"constraint x / 2.0 + n = {total}; constraint x != {excluded};"
+    output = minizinc(f"var 0.0..5.0: x; var 0..9: n; {rules} solve minimize x;", "--solver", "picatpy")
+    assert f"x = {least};" in output

@@ -233,11 +233,28 @@ def _post(machine: Machine, name: str, operands: list[Raw]) -> bool:
         return all(_post_part(machine, part) for part in chained(Struct(name, operands)))
     if name in _LINEAR_RELATIONS and not is_sequence(operands[0]):
         constraint = RELATIONS[name](reader.sum([(1, operands[0]), (-1, operands[1])]), 0)
+        if reader.found_real and name != "#=":
+            _note_lower_bound(machine, constraint, operands)
     elif has_real(term := Struct(name, operands)):
         constraint = reader.condition(term)
     else:
         return relations.post_relation(machine, name, operands)
     return reals_of(machine).post(constraint) if reader.found_real else machine.service(Posting).post(constraint)
+
+
+def _note_lower_bound(machine: Machine, constraint: m.Constraint, sides: list[Raw]) -> None:
+    """`X #>= -5` is one, and so is `2 * X #>= -5`. `X + Stock #>= Need` is not, even if those two are numbers."""
+    if (
+        not isinstance(constraint, m.reals.Comparison)
+        or len(constraint.expr.terms) > 1
+        or constraint.expr.constant >= 0
+    ):
+        return
+    [(variable, factor)] = constraint.expr.terms.items()
+    if type(variable) is m.reals.RealVar and factor < 0:
+        sums = [m.reals.collect([(1, Reader(machine).sum([(1, side)]))]) for side in sides]
+        if any(terms and not constant for terms, constant in sums) and not all(terms for terms, _ in sums):
+            reals_of(machine).release(variable.owner)
 
 
 def _post_part(machine: Machine, raw: Term) -> bool:

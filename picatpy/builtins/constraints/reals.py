@@ -1,12 +1,13 @@
 """Picat's real variables, and the constraints on them. They wait beside the store until `solve`.
 
-As in Picat, a variable that was given no domain is a real that is not negative. It becomes an integer when it gets an
-integer domain, stands where only an integer can, or is made a sum of integers by an equation.
+As in Picat, a variable that was given no domain is a real that is not negative, but a lower bound replaces that. It
+becomes an integer when it gets an integer domain, stands where only an integer can, or is made a sum of integers by an
+equation.
 """
 
 from __future__ import annotations
 
-from math import ceil, floor, inf
+from math import ceil, floor, inf, isclose
 from typing import Any
 
 from picatpy.builtins.constraints.posting import Posting
@@ -15,9 +16,13 @@ from picatpy.solver import model as m
 from picatpy.solver.errors import ModelError
 from picatpy.solver.model import reals
 from picatpy.solver.model.expression import survey
+from picatpy.solver.model.precise import rounded_size
 from picatpy.solver.model.reals import Comparison, RealVar
 from picatpy.solver.presolve.rewriting import Rewriter
 from picatpy.terms.types import Var, deref
+
+_DUST = 1e-14  # the relative error that a few operations on floats leave
+_INHERITED = 1e-12  # and that of the numbers in an equation, which may have been solved for in turn
 
 
 class _Waiting:
@@ -103,6 +108,17 @@ class Reals:
         self.trail.assign(held.variable, "hi", hi)
         return lo <= hi
 
+    def release(self, held: RealVariable) -> None:
+        """The program gives it a lower bound, which replaces the implied 0."""
+        if not held.is_declared:
+            self.trail.assign(held.variable, "lo", -inf)
+
+    def suspect(self, search: Any) -> None:
+        """A mixed search has found no solution. If the program fails there, its report asks if an implied 0 is why."""
+        open_ = [held for held in self._variables if not (held.is_replaced or held.is_declared)]
+        if implied := [held.variable for held in open_ if held.variable.lo == 0]:
+            self.posting.settings.solves_if_negative = search.would_solve(implied)
+
     def make_integer(self, var: Var) -> m.Var:
         """`settle` must follow."""
         held: RealVariable = var.solver_variable
@@ -130,6 +146,8 @@ class Reals:
     def _merge(self, held: RealVariable, other: RealVariable) -> bool:
         if held.is_declared and not self.declare(other, held.variable.lo, held.variable.hi):
             return False
+        if held.variable.lo < 0:
+            self.release(other)
         self.trail.assign(other, "has_fractions", held.has_fractions or other.has_fractions)
         self.trail.assign(other, "waiting", [*other.waiting, *held.waiting])
         self.trail.assign(held, "waiting", [])
@@ -205,7 +223,7 @@ class Reals:
             # In the midst of a unification, a variable may be bound before it has been replaced.
             is_lone = len(holders) == 1 and variables[0] in terms and type(deref(holders[0].var)) is Var
             if is_lone and len(terms) == 1:
-                return self.machine.unify(holders[0].var, _quotient(-constant, terms[variables[0]]))
+                return self.machine.unify(holders[0].var, _solved(variables[0], terms[variables[0]], constant))
             is_whole = (
                 not any(each % 1 for each in (constant, *terms.values())) and len(real_nodes) == len(variables) + 1
             )
@@ -246,8 +264,15 @@ def as_term(value: float) -> int | float:
     return int(value) if value % 1 == 0 and abs(value) < 2**53 else value
 
 
-def _quotient(dividend: float, divisor: float) -> int | float:
-    return int(dividend // divisor) if dividend % divisor == 0 else as_term(reals.tidied(dividend / divisor))
+def _solved(variable: RealVar, factor: float, constant: float) -> int | float:
+    """What makes their sum 0. It loses only its dust, since other constraints may be checked against it."""
+    if constant % factor == 0:
+        return int(-constant // factor)
+    value, error = -constant / factor, rounded_size(constant) / abs(factor)
+    for end in variable.lo, variable.hi, 0:
+        if abs(value - end) <= _INHERITED * error:
+            return as_term(end)
+    return as_term(tidy if isclose(tidy := reals.tidied(value), value, rel_tol=_DUST) else value)
 
 
 def _forget_last(lists: list[list[_Waiting]]) -> None:

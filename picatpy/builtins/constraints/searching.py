@@ -246,8 +246,10 @@ class Request:
         return best
 
     def _ended(self, answers: int) -> None:
-        self.posting.settings.answers_of_last_solve = answers
+        self.posting.settings.answers_of_last_solve, self.posting.settings.solves_if_negative = answers, None
         if not answers and self.limit != 0:
+            if self.is_mixed and self.posting.reals is not None:
+                self.posting.reals.suspect(self.search)
             self.posting.explain()
 
     def _compile(self) -> bool:

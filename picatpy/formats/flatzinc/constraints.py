@@ -10,7 +10,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from functools import lru_cache, partial
-from typing import Final, TypeVar, final
+from itertools import pairwise
+from math import ulp
+from typing import Any, Final, TypeVar, final
 
 from picatpy.formats import arithmetic
 from picatpy.formats.errors import InputError
@@ -31,6 +33,7 @@ Cell = TypeVar("Cell")
 Build = Callable[..., Constraint]
 Table = dict[str, tuple[str, Build]]
 
+_HOLE_ULPS = 16  # MiniZinc prints sixteen digits, so the floats beside a hole may be off by a few
 _SHARED_TABLES = 64  # a model tends to use a few tables many times, and each is indexed once
 
 
@@ -195,6 +198,21 @@ def _float_linear(relation: Build) -> Build:
     return build
 
 
+def _float_domain(x: Operand, ends: list[Any]) -> Constraint:
+    """MiniZinc states `x != 0.5` as two ranges that leave out just that one float, which no tolerance could see."""
+    if any(isinstance(end, Expr) for end in ends):
+        raise InputError("the ends of a float's ranges must be constants")
+    ranges = _rows(ends, 2)
+    rules = [m.le(ends[0], x), m.le(x, ends[-1])] if ranges else [m.NEVER]
+    for before, after in pairwise(ranges):
+        hole = (before[1] + after[0]) / 2
+        if after[0] - before[1] <= _HOLE_ULPS * ulp(hole):
+            rules.append(m.ne(x, float(f"{hole:.15g}")))
+        else:
+            rules.append(m.disjunction([m.le(x, before[1]), m.le(after[0], x)]))
+    return m.conjunction(rules)
+
+
 def _float_element(index: Term, entries: list[Operand], result: Operand) -> Constraint:
     """With constant entries it is an equation, which defines the result."""
     picks = [m.eq(index, place) for place in range(1, len(entries) + 1)]
@@ -289,6 +307,7 @@ REIFIABLE: Table = {
 # Under a connective, MiniZinc decomposes these itself.
 # A global that is only named here must come from its family: mypyc cannot yet tell its type through `g`.
 GLOBALS: Table = {
+    "float_dom": ("fF", _float_domain),
     "fzn_all_different_int": ("I", different.all_different),
     "fzn_alldifferent_except_0": ("I", different.all_different_except_0),
     "fzn_alldifferent_except": ("Id", membership.all_different_except),

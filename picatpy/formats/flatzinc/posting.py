@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import ceil, floor
+from math import ceil, floor, ulp
 from typing import Any, Final, final
 
 from picatpy.formats import limits
@@ -69,8 +69,15 @@ class Posting:
             raise _WrongTypeError
         if value not in self._reals:
             source = self._casts.get(value)
-            self._reals[value] = self.term(source) if source else m.reals.RealVar(value.domain.lo, max(value.domain))
+            self._reals[value] = self.term(source) if source else self._new_real(value.domain.lo, max(value.domain))
         return self._reals[value]
+
+    def _new_real(self, lo: Any, hi: Any) -> Expr:
+        """At an end of its range, MiniZinc states `x != 0.0` by moving that end to the next float."""
+        variable = m.reals.RealVar(0 if lo == ulp(0) else lo, 0 if hi == -ulp(0) else hi)
+        if lo == ulp(0) or hi == -ulp(0):
+            self.instance.post(m.gt(variable, 0) if lo > 0 else m.lt(variable, 0))
+        return variable
 
     def members(self, value: Value) -> sets.Set:
         if type(value) is not Variable or value.kind != "set":

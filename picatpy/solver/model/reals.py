@@ -6,10 +6,10 @@ alone, as `x / 2 <= y` can, goes back to being an integer expression or constrai
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from math import ceil, floor, inf, isfinite, lcm
+from math import ceil, floor, inf, isfinite, lcm, ulp
 from numbers import Real
 from operator import index
 from typing import Any
@@ -18,11 +18,15 @@ from picatpy.solver import model as m
 from picatpy.solver.errors import ModelError, NotLinearError
 from picatpy.solver.model.expression import Constraint, Expr, Values, Var, shallow_enough, survey
 from picatpy.solver.model.functions import Cond, Function, Max, Times
+from picatpy.solver.model.logic import Iff
+from picatpy.solver.model.precise import Precise, add_factor, rounded_size, summed
 from picatpy.solver.model.sums import Linear, Sum, from_coefficients
 
-TOLERANCE = 1e-6  # by which a comparison may miss and still hold; ten times HiGHS's own
-MARGIN = 1e-5  # by which a strict comparison must hold, so that it is clear of the tolerance
+_TOLERANCE = 1e-8  # the share of its largest real term by which a comparison may miss and still hold
+_MARGIN = 1e-5  # by which a strict comparison must hold, so that it is clear of HiGHS's tolerance
+_LEAST_MARGIN = 1e-11  # of a large constant, so that it shows in twelve digits
 _ROUNDING = 1e-13  # the relative error that a few operations on floats leave
+_LARGEST_ERROR = 1e-3  # a bound on integers that is further from whole is a fraction, if floats can tell
 _LARGEST_SCALED = 10**6  # fractions are cleared only while no coefficient grows beyond this
 
 
@@ -35,6 +39,9 @@ class RealVar(Expr):
 
     def value(self, values: Any) -> Any:
         return values[self]
+
+    def __copy__(self) -> RealVar:
+        return self
 
 
 class RealLinear(Expr):
@@ -49,7 +56,7 @@ class RealLinear(Expr):
         self.terms = dict(zip(args, self.terms.values(), strict=True))
 
     def value(self, values: Values) -> Any:
-        return self.constant + sum([factor * node.value(values) for node, factor in self.terms.items()])
+        return summed([self.constant, *[factor * node.value(values) for node, factor in self.terms.items()]])
 
     def with_args(self, args: list[Expr]) -> Expr:
         return linear(zip(self.terms.values(), args, strict=True), self.constant)
@@ -102,13 +109,25 @@ class Comparison(Constraint):
         super().__init__((expr,))
         self.expr, self.relation = expr, relation
 
-    def value(self, values: Values) -> int:
-        return self._holds(self.expr.value(values), TOLERANCE)
+    def margin(self) -> float:
+        """By how much it must hold if it is strict. That is less where its numbers are small, as in a large unit."""
+        terms, constant = self.expr.terms, abs(float(self.expr.constant))
+        reaches = [abs(a) * (max(-x.lo, x.hi) if type(x) is RealVar else inf) for x, a in terms.items() if a]
+        sizes = [constant, max(map(abs, terms.values()), default=0), max(reaches, default=0)]
+        least = _LEAST_MARGIN * constant if all(node.is_real for node in terms) else 0
+        return max(_MARGIN * min([1, *filter(None, sizes)]), least)
 
-    def is_met(self, values: Values) -> bool:
-        """Like `value`, for one that is required. Its tolerance grows with its largest term, as the error does."""
-        largest = max([1, *[abs(factor * node.value(values)) for node, factor in self.expr.terms.items()]])
-        return self._holds(self.expr.value(values), TOLERANCE * largest if self.relation in ("<=", "=") else 0)
+    def value(self, values: Values) -> int:
+        """As a part of a larger expression. It or its negation holds, and a near miss of equality counts as that."""
+        total, tolerance = self.expr.value(values), self.margin() / 10 + _ROUNDING * _size(self.expr, values, {})
+        return self._holds(total, tolerance)
+
+    def is_met(self, values: Values, least: Mapping[Expr, float]) -> bool:
+        """Like `value`, for one that is required. It is judged by its real terms, so a big M does not excuse a miss."""
+        total = self.expr.value(values)
+        if self.relation in ("<", "!="):
+            return self._holds(total, 0)
+        return self._holds(total, 0) or self._holds(total, _TOLERANCE * _size(self.expr, values, least))
 
     def _holds(self, total: float, tolerance: float) -> bool:
         if self.relation == "<=":
@@ -126,10 +145,23 @@ class Comparison(Constraint):
         return compare(args[0], self.relation, 0)
 
 
+def _size(node: Expr, values: Values, least: Mapping[Expr, float]) -> float:
+    """That of the largest real in it, times its factors: what the error of its value is in proportion to."""
+    if type(node) is RealVar:
+        return max(abs(values[node]), least.get(node, 0))  # type: ignore[index]
+    if type(node) is RealLinear:
+        sizes = [abs(factor) * _size(part, values, least) for part, factor in node.terms.items() if part.is_real]
+        return max(sizes, default=rounded_size(node.constant) * _ROUNDING / _TOLERANCE)
+    scale = abs(node.args[0].value(values)) if type(node) is RealTimes else 1
+    return scale * max([_size(arg, values, least) for arg in node.args if arg.is_real], default=0)
+
+
 def number(value: object) -> float:
     """A whole number becomes an `int`."""
     if hasattr(value, "__index__"):
         return index(value)
+    if type(value) is Precise and value.exact.denominator > 1:
+        return value
     if not isinstance(value, Real) or not isfinite(value):
         raise ModelError(f"expected a finite number or an expression, not {value!r}")
     real = float(value)
@@ -143,27 +175,27 @@ def node_of(operand: object) -> Expr:
 def collect(terms: Iterable[tuple[float, object]], constant: float = 0) -> tuple[dict[Expr, float], float]:
     """Expand nested sums and gather like terms, in the order that they were written."""
     factors: dict[Expr, float] = {}
-    pending = list(terms)[::-1]
+    pending, constants = list(terms)[::-1], [constant]
     while pending:
         scale, term = pending.pop()
         if type(term) is RealVar or (type(term) is Var and term.domain.lo < term.domain.hi):
-            factors[term] = factors.get(term, 0) + scale
+            add_factor(factors, term, scale)
         elif type(term) is Var:
-            constant += scale * term.domain.lo
+            constants.append(scale * term.domain.lo)
         elif type(term) is RealLinear or type(term) is Linear:
-            constant += scale * term.constant
+            constants.append(scale * term.constant)
             for node, factor in term.terms.items() if isinstance(term, RealLinear) else term.terms:
-                factors[node] = factors.get(node, 0) + scale * factor
+                add_factor(factors, node, scale * factor)
         elif type(term) is Sum:
             pending += [(scale * sign, part) for sign, part in reversed(term.parts)]
         elif isinstance(term, Expr):
             node = shallow_enough(term) if term.is_real else term.normal()
-            factors[node] = factors.get(node, 0) + scale
+            add_factor(factors, node, scale)
         else:
-            constant += scale * number(term)
+            constants.append(scale * number(term))
     if 0 in factors.values():  # but a function may still have a requirement
         factors = {node: factor for node, factor in factors.items() if factor or node.args}
-    return factors, number(constant)
+    return factors, number(summed(constants))
 
 
 def linear(terms: Iterable[tuple[float, object]], constant: float = 0) -> Expr:
@@ -176,16 +208,23 @@ def linear(terms: Iterable[tuple[float, object]], constant: float = 0) -> Expr:
 def compare(left: object, relation: str, right: object) -> Constraint:
     factors, constant = collect([(1, left), (-1, right)])
     comparison = Comparison(RealLinear(factors, constant), relation)
-    if not factors:
-        return m.condition(comparison.value(Values()))
-    scaled = without_fractions([RealLinear(factors, 0)])
+    if not factors:  # the numbers may be those of an answer, which have twelve digits
+        return m.condition(comparison._holds(constant, _TOLERANCE / 100 * rounded_size(constant)))
+    if not all(type(factor) is int or isfinite(factor) for factor in factors.values()):
+        raise ModelError("a coefficient is too large for a real number")
+    if any(node.is_real for node in factors):
+        return comparison
+    unit, scaled = 1.0, without_fractions([RealLinear(factors, 0)])
+    if scaled is None:  # they may be simple multiples of the least
+        unit = min(filter(None, map(abs, factors.values())))
+        scaled = without_fractions([RealLinear({node: factor / unit for node, factor in factors.items()}, 0)])
     if scaled is None:
-        if not all(type(factor) is int or isfinite(factor) for factor in factors.values()):
-            raise ModelError("a coefficient is too large for a real number")
         return comparison
     scale, [total] = scaled
-    bound = -constant * scale
-    if abs(bound - round(bound)) <= _ROUNDING * max(abs(bound), 1):
+    exact = constant.exact if type(constant) is Precise else Fraction(constant)
+    bound = -exact * scale / Fraction(unit)
+    error = _ROUNDING * max(rounded_size(constant), 0 if unit == 1 else abs(constant)) * scale / unit
+    if abs(bound - round(bound)) <= min(error, max(_LARGEST_ERROR, 2 * ulp(error / _ROUNDING))):
         return m.RELATIONS[relation](total, round(bound))
     if relation in ("=", "!="):
         return m.conjunction([m.lt(total, ceil(bound)), m.gt(total, floor(bound))]) if relation == "=" else m.ALWAYS
@@ -278,13 +317,21 @@ def variables_of(root: Expr) -> tuple[list[Var], list[RealVar], list[Constraint]
     return integers, [node for node in reals if type(node) is RealVar], requirements
 
 
-def is_met(constraint: Constraint, values: Values) -> bool:
-    """The check of an answer against a constraint that has reals."""
-    if isinstance(constraint, m.And):
-        return all(is_met(part, values) for part in constraint.args)
-    return constraint.is_met(values) if isinstance(constraint, Comparison) else bool(constraint.value(values))
+def is_met(constraint: Constraint, values: Values, least: Mapping[Expr, float]) -> bool:
+    """The check of an answer against a constraint that has reals. A real is judged as if it had its `least` size."""
+    if isinstance(constraint, m.And | m.Or):
+        combine = all if isinstance(constraint, m.And) else any
+        return combine(is_met(part, values, least) for part in constraint.args)
+    if isinstance(constraint, Comparison):
+        return constraint.is_met(values, least)
+    if constraint.value(values):
+        return True
+    if not isinstance(constraint, Iff):
+        return False
+    left, right = constraint.args if constraint.same else (constraint.args[0], constraint.args[1].negated())
+    return is_met(left, values, least) and is_met(right, values, least)
 
 
 def tidied(value: float) -> float:
-    """Without the dust that floating point leaves in the last digits, or beside zero."""
-    return float(f"{round(value, 12):.12g}") + 0.0
+    """Without the dust that floating point leaves in the last digits."""
+    return float(f"{value:.12g}") + 0.0

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import inf
+
 from picatpy.solver import model as m
 from picatpy.solver.model import Constraint, Domain, Expr, Var, reals
 from picatpy.solver.model.reals import Comparison, RealVar
@@ -9,11 +11,13 @@ from picatpy.solver.presolve.rewriting import Rewriter
 
 
 def integer_definitions(
-    constraints: list[Constraint], variables: list[RealVar], may_round: bool
-) -> dict[Expr, Expr] | None:
-    """For each real an expression of integers that can take its place, or None if some real has none.
+    constraints: list[Constraint], variables: list[RealVar], goal: Expr | None, may_round: bool
+) -> tuple[dict[Expr, Expr], list[Constraint]] | None:
+    """For each real an expression of integers that can take its place, and the constraints that are still needed.
+    None if some real has no such expression.
 
-    An equation may define it. If it `may_round`, so may a new integer, where every bound on it is a whole number.
+    An equation may define it. If it `may_round`, so may a new integer, where every bound on it is a whole number, and
+    the goal is linear in it: its best value is then at a bound.
     """
     scopes = [reals.variables_of(constraint)[1] for constraint in constraints]
     users: dict[RealVar, list[int]] = {variable: [] for variable in variables}
@@ -22,12 +26,17 @@ def integer_definitions(
             users[variable].append(place)
     definitions: dict[Expr, Expr] = {}
     rewriter, undefined = Rewriter(definitions.get), [len(scope) for scope in scopes]
+    defining: set[int] = set()
     ready = [place for place, count in enumerate(undefined) if count == 1]
     for place in ready:
         left = [variable for variable in scopes[place] if variable not in definitions]
         solved = _solved_for(constraints[place], left[0], ("=",)) if left else None
         if solved is not None:
-            definitions[left[0]] = rewriter.rewritten(solved)
+            definitions[left[0]] = definition = rewriter.rewritten(solved)
+            defining.add(place)
+            is_limited = len(users[left[0]]) > 1 or left[0].lo > -inf or left[0].hi < inf
+            if is_limited and reals.without_fractions([definition]) is None:
+                return None  # its numbers have been rounded, and an exact comparison would make too much of that
             for user in users[left[0]]:
                 undefined[user] -= 1
                 if undefined[user] == 1:
@@ -39,13 +48,20 @@ def integer_definitions(
         bound = _solved_for(constraints[place], variable, ("<=",))
         return bound is not None and not rewriter.rewritten(bound).is_real
 
+    terms = {} if goal is None else reals.collect([(1, goal)])[0]
+    nested = {variable for node in terms if node.args for variable in reals.variables_of(node)[1]}
     for variable in variables:
         if variable not in definitions:
+            if variable in nested:
+                return None
+            ends = [end for end in (variable.lo, variable.hi) if abs(end) < inf]
+            if any(end % 1 for end in ends) or not all(is_whole_bound(place, variable) for place in users[variable]):
+                return None
             lo, hi = max(variable.lo, m.DEFAULT.lo), min(variable.hi, m.DEFAULT.hi)
-            if lo % 1 or hi % 1 or lo > hi or not all(is_whole_bound(place, variable) for place in users[variable]):
+            if lo > hi or any(abs(end) > m.DEFAULT.hi for end in ends):
                 return None
             definitions[variable] = Var(Domain.span(int(lo), int(hi)))
-    return definitions
+    return definitions, [constraint for place, constraint in enumerate(constraints) if place not in defining]
 
 
 def _solved_for(constraint: Constraint, variable: RealVar, relations: tuple[str, ...]) -> Expr | None:

@@ -6,18 +6,19 @@ If integers can take the reals' places, it becomes an ordinary search on a store
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable
-from contextlib import closing
+from contextlib import closing, suppress
 from math import inf
 from typing import TYPE_CHECKING, Any, TextIO
 
 from picatpy.solver import model as m
-from picatpy.solver.errors import InternalError, OptionError, TimeLimitError, UnboundedError
+from picatpy.solver.errors import InternalError, OptionError, SatError, TimeLimitError, UnboundedError
 from picatpy.solver.model import Constraint, Expr, Operand, Term, Values, Var, reals
 from picatpy.solver.model.branching import Heuristic
 from picatpy.solver.model.expression import expression
 from picatpy.solver.model.functions import Function
 from picatpy.solver.model.linearity import is_row
-from picatpy.solver.monitor import Monitor
+from picatpy.solver.model.reals import RealVar
+from picatpy.solver.monitor import Monitor, outside_search
 from picatpy.solver.options import Options
 from picatpy.solver.presolve.reals import integer_definitions
 from picatpy.solver.presolve.rewriting import Rewriter
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
     from picatpy.solver.engines.mip.program import LinearProgram
 
 _ENDLESS = 2**50  # an integer that stands for a real, and gets this far, is stopped only by the end of its range
+_SECOND_LOOK = 3.0  # seconds that a hint on a failure may take
+_LEAST_GAIN = 1e-9  # of the objective; an answer that is better by less is the same one, tidied
 
 
 class MixedSearch(Search):
@@ -45,7 +48,12 @@ class MixedSearch(Search):
         heuristic: Heuristic | None = None,
     ) -> None:
         """Answers differ in the integer `terms`. The `others` are real variables, or the objective."""
-        terms, self._constraints = list(terms), list(constraints)
+        terms, self._constraints = list(terms), [m.guards.protected(each) for each in constraints]
+        self._protected: dict[Expr, Expr] = {}  # each of the others, as engines take it
+        for other in others:
+            self._protected[other], conditions = m.guards.protected_term(other)
+            self._constraints += conditions
+        others = self._protected.values()
         integers, variables, requirements = reals.variables_of(Function(*self._constraints, *others))
         self._constraints += requirements
         self._reals = variables
@@ -61,7 +69,9 @@ class MixedSearch(Search):
                 self.store.undo(mark)
 
     def _answers(self, order: str | None) -> Generator[Answer]:
-        if (plain := self._as_integers(None)) is not None:
+        with self.monitor.phase("encoding"):
+            plain = self._as_integers(None)
+        if plain is not None:
             search, definitions, _ = plain
             for answer in search.answers(order) if search else ():
                 yield self._completed(answer, definitions, None)
@@ -84,15 +94,17 @@ class MixedSearch(Search):
         order: str | None = None,
         on_better: Callable[[Answer], object] | None = None,
     ) -> Answer | None:
-        goal = reals.node_of(objective)
+        goal = reals.node_of(self._protected.get(objective, objective) if isinstance(objective, Expr) else objective)
 
         def report(answer: Answer) -> None:
             self.monitor.best, mark = answer.objective, self.store.mark()
             if on_better is not None:
-                on_better(answer)
+                with outside_search():
+                    on_better(answer)
                 self.store.undo(mark)
 
-        plain = self._as_integers(goal)
+        with self.monitor.phase("encoding"):
+            plain = self._as_integers(goal)
         if plain is None:
             return self._optimize_mixed(goal, -1 if maximize else 1, report)
         search, definitions, (scale, whole) = plain
@@ -119,7 +131,7 @@ class MixedSearch(Search):
                         if is_best or gain > 0:
                             best = self.answer(solution, goal)
                             best.optimal = is_best
-                        if best is not None and gain > reals.TOLERANCE:
+                        if best is not None and gain > _LEAST_GAIN * abs(best.objective):
                             report(best)
             except TimeLimitError:
                 if best is None:
@@ -129,8 +141,26 @@ class MixedSearch(Search):
             self.monitor.bound = best.objective if best.optimal else reals.tidied(sign * solver.least_cost)
         return best
 
+    def would_solve(self, released: Iterable[RealVar]) -> Callable[[], bool]:
+        """A test for later, when the store has changed: is there a solution if these reals have no lower bounds?"""
+        scope, lowered = self.query().scope, set(released)
+        domains, posts = scope.domains(), [post.constraint for post in scope.posts]
+        copies: dict[Expr, Expr] = {x: RealVar(-inf if x in lowered else x.lo, x.hi) for x in self._reals}
+        constraints, options = self._constraints, self.options.replace(time_limit=_SECOND_LOOK, cluster=None)
+
+        def has_solution() -> bool:
+            store, rewriter = Store(), Rewriter(copies.get)
+            with suppress(SatError):
+                if all(store.cell(x).restrict(domain) for x, domain in domains.items()) and all(map(store.post, posts)):
+                    loosened = [m.condition(rewriter.rewritten(each)) for each in constraints]
+                    with closing(MixedSearch(store, [], options, None, loosened, []).answers()) as answers:
+                        return next(answers, None) is not None
+            return False
+
+        return has_solution
+
     def linear_program(self, cost: Expr | None) -> LinearProgram:
-        return self._mixed_solver(cost).model.exact_program()
+        return self._mixed_solver(None if cost is None else m.guards.protected_term(cost)[0]).model.exact_program()
 
     def dump(self, file: TextIO, name: str, objective: Operand | None, maximize: bool) -> None:
         super().dump(file, name if name.lower().endswith(".mps") else ".lp", objective, maximize)
@@ -159,14 +189,15 @@ class MixedSearch(Search):
         """A search without reals, or None in its place if it has no solution; what each real is; the goal, scaled."""
         scope = self.query().scope
         needs_others = not all(is_row(post.constraint) for post in scope.posts)
-        definitions = integer_definitions(self._constraints, self._reals, may_round=needs_others)
-        if definitions is None:
+        found = integer_definitions(self._constraints, self._reals, goal, may_round=needs_others)
+        if found is None:
             return None
+        definitions, needed = found
         rewriter = Rewriter(definitions.get)
         limits = [m.ge(x, x.lo) for x in self._reals if x.lo > -inf] + [
             m.le(x, x.hi) for x in self._reals if x.hi < inf
         ]
-        constraints = [m.condition(rewriter.rewritten(each)) for each in (*self._constraints, *limits)]
+        constraints = [m.condition(rewriter.rewritten(each)) for each in (*needed, *limits)]
         scaled = reals.without_fractions([expression(0) if goal is None else rewriter.rewritten(goal)])
         if scaled is None or any(each.has_reals for each in constraints):
             return None
@@ -182,7 +213,7 @@ class MixedSearch(Search):
     def _completed(self, found: Answer, definitions: dict[Expr, Expr], goal: Expr | None) -> Answer:
         values: Any = Values(found.solution)
         values.update({x: reals.tidied(definitions[x].value(found.solution)) for x in self._reals})
-        if not all(reals.is_met(constraint, values) for constraint in self._constraints):
+        if not all(reals.is_met(constraint, values, {}) for constraint in self._constraints):
             raise InternalError("the solver's answer breaks a constraint on reals")
         answer = self.answer(values, goal)
         answer.optimal = found.optimal

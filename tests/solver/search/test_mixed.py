@@ -3,6 +3,7 @@
 import random
 import subprocess
 import sys
+from itertools import combinations
 
 import pytest
 
@@ -10,6 +11,7 @@ from picatpy.sat import (
     Model,
     ModelError,
     OptionError,
+    SolverError,
     UnboundedError,
     all_different,
     cond,
@@ -159,3 +161,61 @@ print(solve())
 """
     done = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("4.5 False\n4.5\n", "")
+
+
+@pytest.mark.parametrize("big", [1000, 99999999, 10**9, 1e12])
+@pytest.mark.parametrize(
+    ("stay", "arrival", "fee", "least"),
+    [
+        ([2.0, 4.0, 4.0], [5.0, 2.0, 3.5], [4, 8, 9], 110),
+        ([3.8, 2.7, 4.2, 0.6, 5.8, 1.9], [0.3, 4.9, 4.6, 0.8, 5.4, 3.9], [6, 2, 9, 3, 2, 5], 145.6),
+    ],
+)
+def test_lorries_that_a_big_m_keeps_apart_get_the_best_order(big, stay, arrival, fee, least):
+    model = Model()
+    dock = [model.real(time) for time in arrival]
+    for i, j in combinations(range(len(dock)), 2):
+        first = model.bool()
+        model.add(dock[i] + stay[i] <= dock[j] + big * (1 - first), dock[j] + stay[j] <= dock[i] + big * first)
+    assert model.minimize(sum(f * time for f, time in zip(fee, dock, strict=True))).objective == least
+
+
+@pytest.mark.parametrize("unit", [1e-15, 1e-9, 1e9, 1e15])
+def test_a_change_of_unit_changes_no_answer(unit):
+    model = Model()
+    size, other = model.real(0), model.real(0)
+    model.add(other == unit * size, other >= 3)
+    assert model.minimize(size)[size] == pytest.approx(3 / unit, rel=1e-11, abs=0)
+    x = model.real(0, 9 * unit)
+    model.add(x < 5 * unit, (x <= unit) | (x != 2 * unit) if unit < 1 else x > unit)
+    assert 4.9999 * unit < model.maximize(x).objective < 5 * unit
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1e-7, 0.1, 3e-9, 1e20])
+def test_a_strict_comparison_of_integers_is_exact_in_any_unit(unit):
+    model = Model()
+    x, y = model.int(0, 10), model.int(0, 10)
+    model.add(unit * x > 2.5 * unit, unit * y > 3 * unit)
+    assert model.minimize(x + y)[x, y] == [3, 4]
+
+
+def test_a_row_that_floats_cannot_hold_is_named():
+    model = Model()
+    x, y = model.real(1e17, name="x"), model.real(1e17, name="y")
+    model.add(x + y >= 5, x > y)
+    with pytest.raises(SolverError, match=r"differ too much in size, most likely in `y < x`"):
+        model.minimize(x)
+
+
+def test_a_guard_protects_a_division_beside_a_real():
+    model = Model()
+    x, n = model.real(0, 9), model.int(0, 2)
+    model.add((n == 0) | (x >= 6 // n))
+    assert model.minimize(x + 0.5 * cond(n == 0, 1, 2 // n))[x, n] == [0, 0]
+
+
+def test_the_rounding_in_a_chain_of_equations_loses_no_solution_at_a_bound():
+    model = Model()
+    n, x, y = model.int(2, 29), model.real(0, 0.6), model.real(-500, 1400)
+    model.add(51000.0 * y + 6300000.0 * n == 254100000.0, 5.5e-07 * x + 3.3e-10 * y - 2.4e-08 * n == -2.34e-07)
+    assert model.solve()[n, x, y] == [29, 0, 1400]

@@ -1,32 +1,41 @@
 """An integer problem on HiGHS. It works in floating point, so nothing that it says is passed on untested.
 
 A solution is tried on the constraints. A bound from the LP is worked out again in integers. A proof by its own search
-counts only on the program's `small_part`.
+counts only on the program's `trusted_part`. Where that does not settle the question, our own branch and bound does.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from enum import Enum, auto
 from itertools import chain
-from math import ceil, inf
+from math import inf
 from operator import is_
 from time import monotonic
 
 from picatpy.solver.engines.base import TURN, Engine, Result, Setup
 from picatpy.solver.engines.mip.duality import DualBound
 from picatpy.solver.engines.mip.globals import GLOBAL_ROWS
+from picatpy.solver.engines.mip.job import Shrunk, cutoff, whole_bound
 from picatpy.solver.engines.mip.linearization import Linearization
-from picatpy.solver.engines.mip.messages import Reply, Status
+from picatpy.solver.engines.mip.messages import ExactJob, Reply, Settings, Status
 from picatpy.solver.engines.mip.process import Run, start_early
-from picatpy.solver.engines.mip.program import FALSE, LARGEST_COEFFICIENT, LARGEST_COST, LARGEST_TOTAL
+from picatpy.solver.engines.mip.program import FALSE, LinearProgram
+from picatpy.solver.engines.mip.trust import TRUSTED, trusted_part
 from picatpy.solver.errors import NotLinearError, SolverError
 from picatpy.solver.model import Constraint, Domain, Values, Var
 from picatpy.solver.model.logic import AtMost
 
-_BOUND_ERROR = 0.25  # HiGHS's bound is lowered by so much before it is rounded up to an integer
-_ROW_ERROR = 0.01  # the most that a near-integer may move a row, which sets the tolerance
-_USUAL_TOLERANCE = 1e-6
+_UNTRUSTED_NODES = 1000  # for a search that can prove nothing; it finds its best solutions early
+
+
+class _Way(Enum):
+    """Each is tried if the one before has not settled the question."""
+
+    TRUSTED_PART = auto()  # HiGHS's search, on the rows on which its proofs count
+    UNTRUSTED = auto()  # HiGHS's search on all the rows, for solutions only
+    EXACT = auto()
 
 
 class MipEngine(Engine):
@@ -43,11 +52,12 @@ class MipEngine(Engine):
         for tagged in self.problem.constraints:
             self.require(tagged.constraint)
         self._loaded = len(self._required)  # how many of those the program has
-        self._needs_large_rows = False  # the small part alone has led to no solution
+        self._way = _Way.TRUSTED_PART
         self._run: Run | None = None
         self._assumed: Sequence[Constraint] = ()  # by the run
         self._run_most_cost: int | None = None
-        self._is_trusted = self._lacks_rows = False  # the run's proofs count; it has only the small part
+        self._lacks_rows = False  # the run has only a part of the program
+        self._shrunk: dict[bool, Shrunk] = {}  # the jobs of the runs, by whether that is the LP's
         self._found: Values | None = None  # its own last solution
         self._start: Values | None = None  # another's, which HiGHS has yet to be given
         self._lp: Run | None = None
@@ -98,7 +108,7 @@ class MipEngine(Engine):
             return Result(bound=self.least_cost())
         if self._dual is None:
             with self._giving_up():
-                self._lp = self._lp or Run(model.program, self.options, {}, is_relaxed=True)
+                self._lp = self._lp or self._on_highs(model.program, {}, is_relaxed=True)
                 if (reply := self._advance(self._lp)) is None:
                     return Result()
                 self._lp = None
@@ -154,49 +164,60 @@ class MipEngine(Engine):
         linearizer = model.linearizer
         rows = [linearizer.as_row(each) or (linearizer.literal(each, exact=False), 1, inf) for each in assumptions]
         program = model.program.with_rows(rows)
-        small = None if self._needs_large_rows else program.small_part()
-        if self._is_alone and (small is None or len(small.rows) < len(program.rows)):
+        if self._way is _Way.EXACT:
+            return Run(ExactJob(program), self.options)
+        part = trusted_part(program) if self._way is _Way.TRUSTED_PART else None
+        self._lacks_rows = part is not None and len(part.rows) < len(program.rows)
+        if self._is_alone and (part is None or self._lacks_rows):
             raise _too_large()
-        self._is_trusted, self._lacks_rows = (
-            small is not None,
-            small is not None and len(small.rows) < len(program.rows),
-        )
-        program = small or program
-        largest = max([abs(factor) for row in program.rows for factor in row.terms.values()], default=1)
-        settings = {"mip_feasibility_tolerance": min(_USUAL_TOLERANCE, _ROW_ERROR / min(largest, LARGEST_COEFFICIENT))}
-        if self._most_cost is not None and self._is_trusted:
-            settings["objective_bound"] = self._most_cost - program.cost.constant + 0.5
-        return Run(program, self.options, settings)
+        settings = {} if self._most_cost is None else cutoff(program, self._most_cost)
+        if part is None:
+            self._way, settings = _Way.UNTRUSTED, settings | {"mip_max_nodes": _UNTRUSTED_NODES}
+        return self._on_highs(part or program, settings, is_relaxed=False)
+
+    def _on_highs(self, program: LinearProgram, settings: Settings, is_relaxed: bool) -> Run:
+        self._shrunk[is_relaxed] = Shrunk(program, settings, is_relaxed)
+        return Run(self._shrunk[is_relaxed].job, self.options)
 
     def _advance(self, run: Run) -> Reply | None:
-        start = None
-        if run is self._run and self._model is not None and self._start is not None:
+        start, is_relaxed = None, run is self._lp
+        if not is_relaxed and self._model is not None and self._start is not None:
             start, self._start = self._model.columns(self._start), None
         began = monotonic()
-        reply = run.advance(2 * TURN, self.monitor.check, start)
+        reply = run.advance(2 * TURN, self.monitor.check, start, self._most_cost)
         is_counted = reply is not None and self.options.cores == 1
         self.monitor.effort += reply.effort if reply is not None and is_counted else monotonic() - began
-        return reply
+        if reply is None or (self._way is _Way.EXACT and not is_relaxed):
+            return reply
+        return self._shrunk[is_relaxed].restored(reply)
 
     def _result(self, reply: Reply) -> Result:
         assert self._model is not None
-        solution, bound = self._solution(reply, self._assumed), None
-        if self._is_trusted and reply.bound is not None and self.problem.objective is not None:
-            bound = ceil(reply.bound - _BOUND_ERROR) + int(self._model.program.cost.constant)
+        solution, bound, way = self._solution(reply, self._assumed), None, self._way
+        if way is not _Way.UNTRUSTED and reply.bound is not None and self.problem.objective is not None:
+            bound = int(reply.bound) if way is _Way.EXACT else whole_bound(self._model.program, reply.bound)
         if reply.status is not Status.PAUSED:
             self._run = None
         is_too_costly = bound is not None and self._most_cost is not None and bound > self._most_cost
-        if solution is None and (is_too_costly or (self._is_trusted and reply.status is Status.INFEASIBLE)):
+        if solution is None and (is_too_costly or (way is not _Way.UNTRUSTED and reply.status is Status.INFEASIBLE)):
             self.close()
             return Result(core=self._assumed)
-        is_outdated = self._loaded < len(self._required) or self._run_most_cost != self._most_cost
-        if solution is None and reply.status is not Status.PAUSED and not is_outdated:
-            if not self._lacks_rows:
-                raise SolverError(
-                    "HiGHS's answer does not hold in exact arithmetic; another engine may solve the model"
-                )
-            self._needs_large_rows = True
+        if solution is None and reply.status is not Status.PAUSED:
+            self._choose_next_way()
         return Result(solution, bound=None if self._assumed else bound)
+
+    def _choose_next_way(self) -> None:
+        """After a run that has ended with neither a solution nor a proof."""
+        assert self._model is not None
+        is_outdated = self._loaded < len(self._required) or self._run_most_cost != self._most_cost
+        if self._way is _Way.UNTRUSTED:
+            self._way = _Way.EXACT
+        elif is_outdated:
+            return
+        elif self._way is _Way.EXACT or (self._model.left_out is not None and not self._lacks_rows):
+            raise SolverError("the best solution of the linear rows breaks a constraint that has no linear form")
+        else:
+            self._way = _Way.UNTRUSTED if self._lacks_rows else _Way.EXACT
 
     def _solution(self, reply: Reply, assumptions: Sequence[Constraint]) -> Values | None:
         """HiGHS's solution, if it is one."""
@@ -222,6 +243,7 @@ class MipEngine(Engine):
 
 def _too_large() -> NotLinearError:
     return NotLinearError(
-        f"the engine mip is exact only with coefficients up to {LARGEST_COEFFICIENT:,}, costs up to {LARGEST_COST:,} "
-        f"and sums that stay within {LARGEST_TOTAL:,}: narrow the domains, or use another engine"
+        f"the engine mip is exact only on values up to {TRUSTED.reach:,}, coefficients up to {TRUSTED.coefficient:,}, "
+        f"rows that stay within {TRUSTED.row:,}, costs up to {TRUSTED.cost:,} and an objective within "
+        f"{TRUSTED.total_cost:,}: narrow the domains, or use another engine"
     )

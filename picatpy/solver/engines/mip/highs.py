@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import time
-from array import array
-from collections.abc import Callable
-from math import isfinite
+from collections.abc import Sequence
+from math import inf, isfinite
 from typing import Any
 
 import highspy
 import numpy
 
-from picatpy.solver.engines.mip.messages import Job, Reply, Status, Turn
+from picatpy.solver.engines.mip.job import limits
+from picatpy.solver.engines.mip.messages import Job, Pause, Reply, Status, Turn
 
 # What counted effort takes, in seconds: one look of HiGHS's for an interrupt, and each coefficient in that time.
 _PER_LOOK = 100e-6
@@ -23,9 +23,9 @@ _Model = highspy.HighsModelStatus
 
 
 class Solve:
-    """`pause` sends a reply, and waits for the next turn. If there is none, the solve ends without a reply."""
+    """HiGHS's own search, or its LP solver. If a pause brings no next turn, it ends without a reply."""
 
-    def __init__(self, job: Job, turn: Turn, pause: Callable[[Reply], Turn | None]) -> None:
+    def __init__(self, job: Job, turn: Turn, pause: Pause) -> None:
         self._job, self._turn, self._pause = job, turn, pause
         self._start, self._is_abandoned = turn.start, False
         self._look = _PER_LOOK + _PER_COEFFICIENT * len(job.factors)
@@ -46,22 +46,7 @@ class Solve:
         if self._is_abandoned:
             return None
         self._counted += _LP_LOOKS * self._look
-        status = highs.getModelStatus()
-        if status == _Model.kOptimal:
-            solution, info = highs.getSolution(), highs.getInfo()
-            bound = info.mip_dual_bound if any(job.is_integer) else info.objective_function_value
-            multipliers = solution.row_dual if job.wants_multipliers else ()
-            return Reply(Status.OPTIMAL, self._polished(solution.col_value), bound, multipliers, self._effort())
-        if status in (_Model.kUnbounded, _Model.kUnboundedOrInfeasible):
-            highs = _loaded(job._replace(costs=array("d", [0] * len(job.costs))))
-            highs.run()
-            status = highs.getModelStatus()
-            if status == _Model.kOptimal:
-                return Reply(Status.UNBOUNDED, effort=self._effort())
-        if status in (_Model.kInfeasible, _Model.kObjectiveBound):
-            ray = list(map(float, highs.getDualRay()[2])) if job.wants_multipliers else ()
-            return Reply(Status.INFEASIBLE, multipliers=ray, effort=self._effort())
-        return Reply(Status.FAILED, effort=self._effort())
+        return _reply(highs, any(job.is_integer))._replace(effort=self._effort())
 
     def _effort(self) -> float:
         return self._counted if self._turn.is_counted else time.monotonic() - self._began
@@ -89,18 +74,37 @@ class Solve:
             self._start = self._turn.start or self._start
             self._counted, self._began = 0.0, time.monotonic()
 
-    def _polished(self, columns: list[float]) -> list[float]:
-        """The reals are solved for again with the integers rounded, since a big-M makes much of a near-integer."""
-        job = self._job
-        if all(job.is_integer) or not any(job.is_integer):
-            return columns
-        lows, highs = array("d", job.lows), array("d", job.highs)
-        for column, is_integer in enumerate(job.is_integer):
-            if is_integer:
-                lows[column] = highs[column] = round(columns[column])
-        fixed = _loaded(job._replace(lows=lows, highs=highs, is_integer=array("i", [0] * len(lows))))
-        fixed.run()
-        return fixed.getSolution().col_value if fixed.getModelStatus() == _Model.kOptimal else columns
+
+class Relaxation:
+    """An LP that can be solved again with other bounds, from its last basis."""
+
+    def __init__(self, job: Job) -> None:
+        self._highs = _loaded(job)
+
+    def within(self, lows: Sequence[float], highs: Sequence[float]) -> Relaxation:
+        ends = numpy.asarray(limits(lows, -inf)), numpy.asarray(limits(highs, inf))
+        self._highs.changeColsBounds(len(lows), numpy.arange(len(lows), dtype=numpy.int32), *ends)
+        return self
+
+    def solve(self) -> Reply:
+        self._highs.run()
+        return _reply(self._highs, has_integers=False)
+
+
+def _reply(highs: Any, has_integers: bool) -> Reply:
+    """Whoever needs to know that the cost is unbounded finds that out for itself."""
+    status = highs.getModelStatus()
+    if status == _Model.kOptimal:
+        solution = highs.getSolution()
+        columns = solution.col_value
+        if not all(map(isfinite, columns)):
+            return Reply(Status.FAILED)
+        if has_integers:
+            return Reply(Status.OPTIMAL, columns, highs.getInfo().mip_dual_bound)
+        return Reply(Status.OPTIMAL, columns, highs.getObjectiveValue(), solution.row_dual)
+    if status in (_Model.kInfeasible, _Model.kObjectiveBound):
+        return Reply(Status.INFEASIBLE, multipliers=() if has_integers else highs.getDualRay()[2].tolist())
+    return Reply(Status.FAILED)
 
 
 def _loaded(job: Job) -> Any:

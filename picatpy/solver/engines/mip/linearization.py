@@ -28,6 +28,7 @@ class Linearization:
         for variable in domains:
             self.linearizer.form(variable)
         if objective is not None:
+            self.program.begin(objective)
             try:
                 self.program.cost = self.linearizer.form(objective, slack=1)
             except NotLinearError:
@@ -40,6 +41,7 @@ class Linearization:
         while pending:
             failed: dict[Constraint, NotLinearError] = {}
             for constraint in pending:
+                self.program.begin(constraint)
                 try:
                     self.linearizer.post(constraint)
                 except NotLinearError as problem:

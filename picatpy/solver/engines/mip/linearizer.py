@@ -13,7 +13,7 @@ from picatpy.solver.model.expression import Domains
 from picatpy.solver.model.functions import Function
 from picatpy.solver.model.globals.base import Global
 from picatpy.solver.model.logic import And, AtMost, Iff, Member, Or
-from picatpy.solver.model.reals import MARGIN, Comparison, RealLinear, RealVar
+from picatpy.solver.model.reals import Comparison, RealLinear, RealVar
 from picatpy.solver.model.sums import Linear
 
 _LARGEST_BIG_M = 10**9  # beyond it, HiGHS's tolerance would switch a row off that should be on
@@ -124,8 +124,8 @@ class Linearizer:
             self._post_member(constraint, guard)
         elif isinstance(constraint, Comparison):
             form, (below, above) = self.form(constraint.expr), self.choice(2, guard)
-            self.within(form, -inf, -MARGIN, below)
-            self.within(form, MARGIN, inf, above)
+            self.within(form, -inf, -self._margin(constraint), below)
+            self.within(form, self._margin(constraint), inf, above)
         elif isinstance(constraint, And):
             for part in constraint.args:
                 self.post(part, guard)
@@ -150,8 +150,12 @@ class Linearizer:
         if isinstance(constraint, Comparison) and constraint.relation == "=":
             return self.form(constraint.expr), 0, 0
         if isinstance(constraint, Comparison) and constraint.relation != "!=":
-            return self.form(constraint.expr, 1), -inf, -MARGIN if constraint.relation == "<" else 0
+            return self.form(constraint.expr, 1), -inf, -self._margin(constraint) if constraint.relation == "<" else 0
         return None
+
+    def _margin(self, comparison: Comparison) -> float:
+        self.program.margin = max(self.program.margin, comparison.margin())
+        return comparison.margin()
 
     def _test_of_variable(self, constraint: Constraint) -> Form | None:
         """The exact literal of a test of one variable, if that has indicators or is better off with them."""

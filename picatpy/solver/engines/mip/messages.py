@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
+
+from picatpy.solver.engines.mip.program import LinearProgram
+
+Settings = dict[str, float | str]  # HiGHS's own options
 
 
 class Job(NamedTuple):
@@ -20,8 +24,19 @@ class Job(NamedTuple):
     starts: array[int]
     columns: array[int]
     factors: array[float]
-    options: dict[str, float]  # HiGHS's own
-    wants_multipliers: bool
+    options: Settings
+
+
+class ExactJob(NamedTuple):
+    """An integer program for our own branch and bound."""
+
+    program: LinearProgram
+
+
+class RealJob(NamedTuple):
+    """A program with reals. Its replies have been checked, and it pauses only with a better solution."""
+
+    program: LinearProgram
 
 
 class Turn(NamedTuple):
@@ -30,6 +45,7 @@ class Turn(NamedTuple):
     seconds: float
     is_counted: bool  # the effort is counted and not timed, so that a run repeats exactly
     start: dict[int, float] | None  # some columns of a solution that was found elsewhere
+    most_cost: int | None = None  # for an `ExactJob`: no solution that costs more is wanted
 
 
 class Status(Enum):
@@ -46,3 +62,12 @@ class Reply(NamedTuple):
     bound: float | None = None  # on the cost, without its constant
     multipliers: Sequence[float] = ()  # of an LP's rows: its duals, or if it is infeasible, the ray that shows it
     effort: float = 0.0
+    least_values: Sequence[float] = ()  # for a `RealJob`: for each column, the size below which a value is dust
+    row: int | None = None  # and if that has failed, the likeliest cause
+
+
+Pause = Callable[[Reply], Turn | None]  # sends a reply, and waits for the next turn; None if there is to be none
+
+
+class Abandoned(Exception):
+    """Ends a search that has been given no next turn."""

@@ -1,24 +1,25 @@
-"""A problem with reals, which only HiGHS can solve. Its answers hold within `model.reals.TOLERANCE`."""
+"""A problem with reals, which only HiGHS can solve. Each answer is tried on the constraints as they were posted."""
 
 from __future__ import annotations
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 from contextlib import closing
 from math import inf
+from textwrap import shorten
 from typing import Any, cast
 
 from picatpy.solver.engines.mip.linearization import Linearization
-from picatpy.solver.engines.mip.messages import Status
+from picatpy.solver.engines.mip.messages import RealJob, Reply, Status
 from picatpy.solver.engines.mip.process import Run
 from picatpy.solver.errors import InternalError, SolverError, UnboundedError
 from picatpy.solver.model import Constraint, Expr, Values, reals
 from picatpy.solver.model.problem import Problem
 from picatpy.solver.model.reals import RealVar
+from picatpy.solver.model.text import text
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
 
-# HiGHS is quicker with its own. The tight ones are for a second try, since a big-M can make much of a near-integer.
-_TOLERANCES: list[dict[str, float]] = [{}, {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}]
+_LONGEST_TEXT = 200  # characters of a constraint in a message
 
 
 class MixedSolver:
@@ -45,43 +46,47 @@ class MixedSolver:
     def solutions(self) -> Generator[tuple[Values, bool]]:
         """Ever better ones, each with whether it is the best."""
         program, self._monitor.solver = self.model.exact_program(), "HiGHS"
-        for tolerance in _TOLERANCES:
-            with closing(Run(program, self._options, tolerance)) as run:
-                while (reply := run.advance(inf, self._monitor.check)) is not None:
-                    if reply.bound is not None:
-                        self.least_cost = reply.bound + program.cost.constant
-                    solution = None if reply.columns is None else self._checked(reply.columns)
-                    if reply.status is Status.UNBOUNDED:
-                        raise UnboundedError
-                    if reply.status is Status.INFEASIBLE:
-                        return
-                    is_best = reply.status is Status.OPTIMAL and solution is not None and self._meets_bound(solution)
-                    if solution is not None and (is_best or self._cost is not None):
-                        yield solution, is_best
-                    if is_best:
-                        return
-                    if reply.status is not Status.PAUSED:
-                        break
-        raise SolverError(
-            "HiGHS found no answer that holds within the tolerance: the model's numbers differ too much in size"
-        )
+        with closing(Run(RealJob(program.copied()), self._options)) as run:
+            while (reply := run.advance(inf, self._monitor.check)) is not None:
+                if reply.status is Status.UNBOUNDED:
+                    raise UnboundedError
+                if reply.status is Status.INFEASIBLE:
+                    return
+                if reply.status is Status.FAILED:
+                    raise _defeated(None if reply.row is None else program.origin(reply.row))
+                if reply.bound is not None and reply.bound > -inf:
+                    self.least_cost = float(reply.bound + program.cost.constant)
+                solution, broken = self._checked(reply)
+                if reply.status is Status.OPTIMAL:
+                    if solution is None:
+                        raise _defeated(broken)
+                    yield solution, True
+                    return
+                if solution is not None:
+                    yield solution, False
 
-    def _meets_bound(self, solution: Values) -> bool:
-        if self._cost is None or self.least_cost is None:
-            return True
-        cost = self._cost.value(solution)
-        return cost - self.least_cost <= reals.TOLERANCE * max(abs(cost), 1)
-
-    def _checked(self, columns: Sequence[float]) -> Values | None:
-        """Its reals are tidied, unless that breaks a constraint."""
-        raw: Any = self.model.values(columns, [*self._problem.domains, *self._variables])
+    def _checked(self, reply: Reply) -> tuple[Values | None, Constraint | None]:
+        """A solution, or else a constraint that is broken. Its reals are tidied, unless that breaks one."""
+        assert reply.columns is not None
+        raw: Any = self.model.values(reply.columns, [*self._problem.domains, *self._variables])
         try:
             integers = self._problem.verified(raw)
-        except InternalError:  # with large numbers, HiGHS's tolerances can let a wrong one through
-            return None
+        except InternalError:  # floats cannot hold the largest integers
+            return None, None
+        forms = self.model.linearizer.forms
+        least: dict[Expr, float] = {x: reply.least_values[column] for x in self._variables for column in forms[x].terms}
         for shown in reals.tidied, float:
             values: Any = Values(integers)
-            values.update({variable: shown(raw[variable]) for variable in self._variables})
-            if all(reals.is_met(constraint, values) for constraint in self._constraints):
-                return cast(Values, values)
-        return None
+            values.update({x: min(max(shown(raw[x]), x.lo), x.hi) + 0.0 for x in self._variables})
+            broken = next((each for each in self._constraints if not reals.is_met(each, values, least)), None)
+            if broken is None:
+                return cast(Values, values), None
+        return None, broken
+
+
+def _defeated(origin: object) -> SolverError:
+    shown = shorten(text(origin), _LONGEST_TEXT) if isinstance(origin, Expr) else ""
+    return SolverError(
+        "HiGHS has no answer that passes the check in floating point: the model's numbers differ too much in size"
+        + (shown and f", most likely in `{shown}`")
+    )

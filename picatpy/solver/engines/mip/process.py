@@ -9,21 +9,20 @@ import atexit
 import os
 import sys
 import time
-from array import array
-from collections.abc import Callable, Sequence
+import weakref
+from collections.abc import Callable
 from contextlib import suppress
-from math import frexp, inf, ldexp
+from importlib import import_module
+from math import inf
 from typing import Any
 
-from picatpy.solver.engines.mip.messages import Job, Reply, Status, Turn
-from picatpy.solver.engines.mip.program import LARGEST_COEFFICIENT, LARGEST_COST, LinearProgram
+from picatpy.solver.engines.mip.messages import Abandoned, ExactJob, Job, Pause, RealJob, Reply, Status, Turn
 from picatpy.solver.errors import SolverError
 from picatpy.solver.options import Options
 from picatpy.solver.processes.workers import Mailbox, start_worker
 
 _KEPT = 4.0  # seconds for which an idle process is used again; it ends by itself a little later
 _PATIENCE = 0.005  # seconds to wait for a reply, before the limits are checked again
-_ENDLESS = 10**15  # a bound beyond it is no bound, since floats there hardly tell integers apart
 
 
 class _Process:
@@ -33,6 +32,10 @@ class _Process:
         if worker is None:
             raise SolverError("the system refuses to start a process for HiGHS")
         self.worker, self.parent, self.idle_since = worker, os.getpid(), 0.0
+
+    def stop(self) -> None:
+        if self.parent == os.getpid():  # in a fork it is not ours
+            self.worker.stop()
 
 
 _idle: list[_Process] = []
@@ -50,6 +53,8 @@ def _take_process(start_method: str) -> _Process:
 
 
 def _keep(process: _Process) -> None:
+    """Only the last is kept."""
+    _stop_idle()
     process.idle_since = time.monotonic()
     _idle.append(process)
 
@@ -62,30 +67,34 @@ def start_early(start_method: str) -> None:
 
 @atexit.register
 def _stop_idle() -> None:
-    while _idle:
-        if (process := _idle.pop()).parent == os.getpid():
-            process.worker.stop()
+    with suppress(IndexError):
+        while True:
+            _idle.pop().stop()
 
 
 class Run:
-    """One solve of one program, or if `is_relaxed`, of its LP relaxation. The caller must close it."""
+    """One job. The caller should close it; if it is dropped instead, its process is stopped."""
 
-    def __init__(
-        self, program: LinearProgram, options: Options, settings: dict[str, float], is_relaxed: bool = False
-    ) -> None:
-        job, self._cost_scale, self._row_scales = _job(program, settings, is_relaxed)
+    def __init__(self, job: Job | ExactJob | RealJob, options: Options) -> None:
         self._is_counted = options.cores == 1
         self._process: _Process | None = _take_process(options.start_method)
+        self._stop = weakref.finalize(self, self._process.stop)
         self._process.worker.send(job)
         self._is_working = False
 
-    def advance(self, seconds: float, check: Callable[[], None], start: dict[int, float] | None = None) -> Reply | None:
+    def advance(
+        self,
+        seconds: float,
+        check: Callable[[], None],
+        start: dict[int, float] | None = None,
+        most_cost: int | None = None,
+    ) -> Reply | None:
         """Let it work for about so long. None if it could not be paused in that time, and is still working."""
         process, began = self._process, time.monotonic()
         assert process is not None
         if not self._is_working:
             self._is_working = True
-            process.worker.send(Turn(seconds, self._is_counted, start))
+            process.worker.send(Turn(seconds, self._is_counted, start, most_cost))
         while (replies := process.worker.receive(_PATIENCE)) == []:
             check()
             if not self._is_counted and time.monotonic() - began > 2 * seconds:
@@ -95,68 +104,27 @@ class Run:
         reply: Reply = replies[0]
         self._is_working = False
         if reply.status is not Status.PAUSED:
-            self._process = None
-            _keep(process)
-        bound = None if reply.bound is None else reply.bound / self._cost_scale
-        multipliers = [
-            y * scale / self._cost_scale for y, scale in zip(reply.multipliers, self._row_scales, strict=False)
-        ]
-        return reply._replace(bound=bound, multipliers=multipliers)
+            self._release(process)
+        return reply
 
     def close(self) -> None:
         """A paused run is told to end, and its process is kept."""
-        if self._process is not None and self._is_working:
-            self._process.worker.stop()
-        elif self._process is not None:
+        if self._process is not None and not self._is_working:
             self._process.worker.send(None)
-            _keep(self._process)
+            self._release(self._process)
         self._process = None
+        self._stop()
 
-
-def _job(program: LinearProgram, settings: dict[str, float], is_relaxed: bool) -> tuple[Job, float, list[float]]:
-    """HiGHS refuses huge numbers, so the cost and each row that has one are scaled down. Those scales come with it."""
-    costs, cost_scale = array("d", [0] * max(len(program.lows), 1)), _scale(program.cost.terms, LARGEST_COST)
-    for column, factor in program.cost.terms.items():
-        costs[column] = factor * cost_scale
-    starts, columns, factors = array("i"), array("i"), array("d")
-    scales = [_scale(row.terms, LARGEST_COEFFICIENT) for row in program.rows]
-    for row, scale in zip(program.rows, scales, strict=True):
-        starts.append(len(columns))
-        columns.extend(row.terms)
-        factors.extend(row.terms.values() if scale == 1 else [factor * scale for factor in row.terms.values()])
-    return (
-        Job(
-            costs,
-            _limits(program.lows or [0], -inf),  # HiGHS solves no program without a column
-            _limits(program.highs or [0], inf),
-            array("i", [each and not is_relaxed for each in program.is_integer or [False]]),
-            _limits([row.lo * scale for row, scale in zip(program.rows, scales, strict=True)], -inf),
-            _limits([row.hi * scale for row, scale in zip(program.rows, scales, strict=True)], inf),
-            starts,
-            columns,
-            factors,
-            settings,
-            is_relaxed,
-        ),
-        cost_scale,
-        scales,
-    )
-
-
-def _scale(terms: dict[int, float], largest: int) -> float:
-    """A power of two, which changes no digit."""
-    most = max(map(abs, terms.values()), default=0)
-    return 1 if most <= largest else ldexp(1, -frexp(most / largest)[1])
-
-
-def _limits(limits: Sequence[float], endless: float) -> array[float]:
-    return array("d", [limit if abs(limit) < _ENDLESS else endless for limit in limits])
+    def _release(self, process: _Process) -> None:
+        self._process = None
+        self._stop.detach()
+        _keep(process)
 
 
 def _serve(inbox: Mailbox, outbox: Mailbox) -> None:
     """The whole life of the process."""
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # each thread of NumPy's would reserve memory, and HiGHS uses none
-    from picatpy.solver.engines.mip.highs import Solve
+    import_module("picatpy.solver.engines.mip.highs")  # while the first job is being made
 
     def receive(patience: float = inf) -> Any:
         messages = inbox.receive(1, patience)
@@ -167,5 +135,20 @@ def _serve(inbox: Mailbox, outbox: Mailbox) -> None:
         return receive()
 
     while (job := receive(2 * _KEPT)) is not None:
-        if (turn := receive()) is not None and (reply := Solve(job, turn, pause).finish()) is not None:
-            outbox.send(reply)
+        with suppress(Abandoned):
+            if (turn := receive()) is not None and (reply := _finish(job, turn, pause)) is not None:
+                outbox.send(reply)
+
+
+def _finish(job: Job | ExactJob | RealJob, turn: Turn, pause: Pause) -> Reply | None:
+    if isinstance(job, RealJob):
+        from picatpy.solver.engines.mip.real_search import RealSearch
+
+        return RealSearch(job.program, pause).finish()
+    if isinstance(job, ExactJob):
+        from picatpy.solver.engines.mip.exact_search import ExactSearch
+
+        return ExactSearch(job.program, turn, pause).finish()
+    from picatpy.solver.engines.mip.highs import Solve
+
+    return Solve(job, turn, pause).finish()

@@ -7,12 +7,9 @@ from copy import copy
 from math import ceil, floor, inf
 from typing import NamedTuple
 
-_TIGHTENING_ROUNDS = 5  # bounds need only be finite, not tight
+from picatpy.solver.model.precise import summed
 
-# Within these, an error of HiGHS's tolerances or of floating point is far below one unit of any row or of the cost.
-LARGEST_COEFFICIENT = 10**6
-LARGEST_COST = 10**8
-LARGEST_TOTAL = 10**11
+_TIGHTENING_ROUNDS = 5  # bounds need only be finite, not tight
 
 
 class Form:
@@ -27,7 +24,9 @@ class Form:
 def combined(parts: Iterable[tuple[float, Form]], constant: float = 0) -> Form:
     terms: dict[int, float] = {}
     for scale, form in parts:
-        constant += scale * form.constant
+        if form.constant:
+            part = scale * form.constant
+            constant = constant + part if type(constant) is type(part) is int else summed([constant, part])
         for column, factor in form.terms.items():
             terms[column] = terms.get(column, 0) + scale * factor
     if 0 in terms.values():
@@ -59,6 +58,8 @@ class LinearProgram:
         self.is_integer: list[bool] = []
         self.rows: list[Row] = []
         self.cost = Form({})  # to be minimised
+        self.margin: float = 0  # the widest that a side has been moved by, to make a comparison of reals strict
+        self.origins: dict[int, object] = {}  # for messages: by a row's number, what it and the next ones state
 
     def add_column(self, lo: float, hi: float, is_integer: bool = True) -> Form:
         self.lows.append(lo)
@@ -70,11 +71,35 @@ class LinearProgram:
         if lo > hi or (not form.terms and not lo <= form.constant <= hi):
             self.rows.append(Row({}, 1, inf))
         elif form.terms:
-            self.rows.append(Row(form.terms, lo - form.constant, hi - form.constant))
+            constant = form.constant
+            if type(constant) is type(lo if lo > -inf else hi) is int or not constant:
+                self.rows.append(Row(form.terms, lo - constant, hi - constant))
+            else:
+                self.rows.append(Row(form.terms, summed([lo, -constant]), summed([hi, -constant])))
+
+    def begin(self, origin: object) -> None:
+        """The rows that are added next state this."""
+        self.origins[len(self.rows)] = origin
+
+    def origin(self, row: int) -> object:
+        return self.origins.get(max([start for start in self.origins if start <= row], default=-1))
+
+    def copied(self) -> LinearProgram:
+        """It has a list of rows of its own, and no origins, so it can be sent to another process."""
+        result = copy(self)
+        result.rows, result.origins = list(self.rows), {}
+        return result
+
+    def with_cost(self, cost: Form) -> LinearProgram:
+        result = self.copied()
+        result.cost = cost
+        return result
+
+    def open_integers(self) -> list[int]:
+        return [j for j, is_integer in enumerate(self.is_integer) if is_integer and self.lows[j] < self.highs[j]]
 
     def with_rows(self, rows: Iterable[tuple[Form, float, float]]) -> LinearProgram:
-        result = copy(self)
-        result.rows = list(self.rows)
+        result = self.copied()
         for row in rows:
             result.add_row(*row)
         return result
@@ -120,19 +145,3 @@ class LinearProgram:
                 if self.is_integer[column]:  # outwards, since the quotient is not exact
                     bounds[column] = ceil(room / factor) if factor > 0 else floor(room / factor)
         return has_found
-
-    def small_part(self) -> LinearProgram | None:
-        """The rows whose numbers are small enough that HiGHS's "optimal" and "infeasible" count as proofs.
-
-        That is a relaxation if a row is missing. None if the cost itself is too large.
-        """
-        reach = [max(-lo, hi, 1) for lo, hi in zip(self.lows, self.highs, strict=True)]
-
-        def is_small(terms: dict[int, float], largest: int) -> bool:
-            if max(map(abs, terms.values()), default=0) > largest:
-                return False
-            return sum([abs(factor) * reach[column] for column, factor in terms.items()]) <= LARGEST_TOTAL
-
-        result = copy(self)
-        result.rows = [row for row in self.rows if is_small(row.terms, LARGEST_COEFFICIENT)]
-        return result if is_small(self.cost.terms, LARGEST_COST) else None
