@@ -8,6 +8,7 @@ from math import inf
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from picatpy.solver import model as m
+from picatpy.solver.engines.collector import collector_off
 from picatpy.solver.errors import ModelError
 from picatpy.solver.model import BOOLEAN, Constraint, Domain, Expr, Operand, Term, Values, Var, eq
 from picatpy.solver.model.branching import Branching, Heuristic
@@ -39,7 +40,7 @@ def _shallow(node: _Node) -> _Node:
 def _store_of(constraints: list[Constraint], monitor: Monitor) -> Store | None:
     """None if propagation alone refutes them."""
     store = Store()
-    with monitor.phase("posting"):
+    with monitor.phase("posting"), collector_off():
         return store if all(map(store.load, constraints)) and store.settle() else None
 
 
