@@ -1,6 +1,6 @@
 """Division and powers as both formats have them: they truncate, and are undefined for some arguments.
 
-The compiler forbids such arguments everywhere, even under a negation. Here they only make the nearest comparison
+To the solver such a comparison is neither true nor false, so its negation fails too. Here the nearest comparison is
 false, so each function gives a term that always has a value, and the condition under which that value counts.
 """
 
@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 from picatpy.solver import model as m
 from picatpy.solver.model import Constraint, Term, Var
+from picatpy.solver.model.domain import WIDEST
 from picatpy.solver.model.expression import expression
-from picatpy.solver.model.functions import POWER_LIMIT
+
+_MOST_BITS = WIDEST.bit_length() - 1  # a power that is taken as it is must fit any variable that has no bounds
 
 
 class Partial(NamedTuple):
@@ -55,34 +57,16 @@ def remainder(dividend: Term, divisor: Term) -> Partial:
 
 
 def power(base: Term, exponent: Term) -> Partial:
-    """A negative exponent gives `1 div base ** -exponent`. A magnitude beyond `POWER_LIMIT` is undefined."""
-    least = bounds(exponent)[0]
-    if least >= 0:
-        return _natural_power(base, exponent)
+    """A negative exponent gives `1 div base ** -exponent`."""
+    if bounds(exponent)[0] >= 0:
+        return Partial(_natural_power(base, exponent), m.ALWAYS)
     is_negative = m.lt(exponent, 0)
-    term, fits = _natural_power(base, m.cond(is_negative, m.modulo(exponent, 2), exponent))
+    natural = m.maximum([exponent, m.cond(is_negative, m.modulo(exponent, 2), 0)])
     vanishes = m.conjunction([is_negative, m.gt(m.absolute(base), 1)])
-    return Partial(m.cond(vanishes, 0, term), m.conjunction([fits, m.implies(is_negative, m.ne(base, 0))]))
+    term = m.cond(vanishes, 0, _natural_power(base, natural))
+    return Partial(term, m.implies(is_negative, m.ne(base, 0)))
 
 
-def _natural_power(base: Term, exponent: Term) -> Partial:
-    magnitude = m.absolute(base)
-    largest, most = bounds(magnitude)[1], bounds(exponent)[1]
-    fitting = [
-        m.disjunction([m.lt(exponent, degree), m.le(magnitude, _root(degree))])
-        for degree in range(1, min(most, POWER_LIMIT.bit_length()) + 1)
-        if largest**degree > POWER_LIMIT
-    ]
-    if not fitting:
-        return Partial(m.power(base, exponent), m.ALWAYS)
-    fits = m.conjunction(fitting)
-    return Partial(m.power(m.cond(fits, base, 0), exponent), fits)
-
-
-def _root(degree: int) -> int:
-    """The greatest integer whose power of that degree is within the limit."""
-    root = 0
-    for bit in reversed(range(POWER_LIMIT.bit_length() // degree + 1)):
-        if (root | 1 << bit) ** degree <= POWER_LIMIT:
-            root |= 1 << bit
-    return root
+def _natural_power(base: Term, exponent: Term) -> Term:
+    is_endless = isinstance(base, Var) and base.domain is m.ENDLESS  # then the search keeps the base small
+    return m.power(base, exponent) if is_endless else m.power(base, exponent, most_bits=_MOST_BITS)

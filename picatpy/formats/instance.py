@@ -9,6 +9,7 @@ from picatpy.solver.errors import RealError
 from picatpy.solver.model import (
     ALWAYS,
     BOOLEAN,
+    ENDLESS,
     NEVER,
     And,
     Constraint,
@@ -17,7 +18,10 @@ from picatpy.solver.model import (
     Operand,
     Var,
     conjunction,
+    ge,
     iff,
+    le,
+    member,
     xor,
 )
 from picatpy.solver.model.branching import Branching, Heuristic
@@ -25,6 +29,8 @@ from picatpy.solver.model.expression import finished
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
 from picatpy.solver.search.answers import Search
+from picatpy.solver.search.ranges import Reaches
+from picatpy.solver.store.endless import check_failure
 from picatpy.solver.store.store import Store
 
 
@@ -50,6 +56,8 @@ class Instance:
     def is_consistent(self) -> bool:
         """False if posting alone shows that there is no solution. Ask this before the store is used."""
         self._is_refuted = self._is_refuted or not self.store.settle()
+        if self._is_refuted:
+            check_failure(self.store)
         return not self._is_refuted
 
     def warn(self, message: str) -> None:
@@ -61,11 +69,21 @@ class Instance:
         if not domain:
             self.post(NEVER)
             return Var(Domain.span(0, 0))
-        variable = Var(domain)
-        if max(-domain.lo, domain.hi) > limits.MAX_INTEGER + 1:
-            self.endless.append(variable)
-            self.start[variable] = 0
+        if max(-domain.lo, domain.hi) <= limits.MAX_INTEGER + 1:
+            return Var(domain)
+        variable = Var(ENDLESS)
+        self.endless.append(variable)
+        self.start[variable] = 0
+        if domain.lo > ENDLESS.lo:
+            self.post(ge(variable, domain.lo))
+        if domain.hi < ENDLESS.hi:
+            self.post(le(variable, domain.hi))
         return variable
+
+    def confine(self) -> None:
+        """Keep the variables that have no bounds within 64 bits, for good."""
+        for variable in self.endless:
+            self.post(member(variable, Domain.span(-limits.MAX_INTEGER, limits.MAX_INTEGER)))
 
     def post(self, constraint: Constraint) -> None:
         """After a failure the reader goes on, so that a mistake further down is still reported."""
@@ -100,7 +118,10 @@ class Instance:
         """Its answers differ in the asked variables, and have values for those that are shown."""
         goal = [] if self.objective is None else [finished(self.objective)]
         if not self.has_reals:
-            return Search(self.store, asked, options, monitor, self.shown if goal else (), heuristic)
+            search = Search(self.store, asked, options, monitor, self.shown if goal else (), heuristic)
+            if self.endless:
+                search.reaches = Reaches(limits.USUAL_INTEGER, limits.MAX_INTEGER)
+            return search
         from picatpy.solver.search.mixed import MixedSearch
 
         others = [*self.shown, *self.reals, *goal]

@@ -7,7 +7,7 @@ MAX_VARIABLES = 5_000_000  # each takes about a kilobyte once it is posted
 MAX_LIST = 10_000_000  # the elements of a list or a set that is written in a short form
 MAX_NESTING = 100  # the compiler recurses a few calls deep for each level, and Python allows a thousand
 MAX_INTEGER = 2**63 - 1  # as in MiniZinc, and in XCSP3's tools
-ENDLESS = 2**127  # the bound of a variable that has none, so that it shows whether 64 bits were enough
+USUAL_INTEGER = 2**31 - 1  # all that most solvers have, so nearly every model fits; the product of two fits in 64 bits
 
 _MOST_DIGITS = 30  # beyond any 64-bit integer in any base that is read, so Python need not convert it
 

@@ -5,19 +5,16 @@ from __future__ import annotations
 import gc
 import random
 import sys
-from collections.abc import Callable
 from contextlib import closing
 from enum import Enum, auto
 from time import monotonic
-from typing import NamedTuple, Protocol, cast
+from typing import NamedTuple, Protocol
 
 from picatpy.formats.errors import printable
 from picatpy.formats.instance import Instance
-from picatpy.formats.ranges import Ranges, is_near_the_end
 from picatpy.formats.stopping import Stopped, Stopper
-from picatpy.solver import model as m
-from picatpy.solver.errors import DeadlineError, TimeLimitError, UnboundedError
-from picatpy.solver.model import Operand, Term, Values
+from picatpy.solver.errors import DeadlineError, RangeError, TimeLimitError, UnboundedError
+from picatpy.solver.model import Operand, Values
 from picatpy.solver.model.branching import Heuristic
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
@@ -78,6 +75,8 @@ class Run:
                 self._log("stopped")
             except UnboundedError:
                 self._verdict = Verdict.UNBOUNDED
+            except RangeError as problem:
+                self._warn(str(problem))
             except Exception:
                 if instance is not None:
                     self._finish()
@@ -87,8 +86,7 @@ class Run:
     def dump(self, path: str) -> None:
         """Write the model in place of solving it. The file is left alone if the model cannot be read."""
         instance = self._read()
-        if instance.is_consistent:
-            Ranges(instance).confine()
+        instance.confine()
         if not instance.is_consistent:
             instance = instance.without_solution()
         search = instance.search(instance.shown, self._request.options, self._monitor, None)
@@ -113,6 +111,8 @@ class Run:
         return instance
 
     def _search(self, instance: Instance) -> None:
+        if instance.has_reals:  # HiGHS tells by itself whether an objective is unbounded
+            instance.confine()
         if not instance.is_consistent:
             self._verdict = Verdict.COMPLETE
             return
@@ -122,56 +122,32 @@ class Run:
         draw, is_free = random.Random(self._request.seed).randrange, self._request.is_free
         heuristic = Heuristic(instance.branchings, instance.start, draw, is_free, run_length=instance.run_length)
         for warning in () if is_free else instance.warnings:
-            print(printable(f"{self._request.path}: warning: {warning}"), file=sys.stderr)
+            self._warn(warning)
         if instance.objective is None:
             self._list(instance, options, heuristic)
         else:
             self._verdict = self._optimize(instance, instance.objective, options, heuristic)
 
     def _optimize(self, instance: Instance, objective: Operand, options: Options, heuristic: Heuristic) -> Verdict:
-        ranges, monitor = Ranges(instance), self._monitor
-        is_better = m.gt if instance.maximize else m.lt
-        best: Answer | None = None
-
-        def improvement(on_better: Callable[[Answer], None] | None) -> Answer | None:
-            if best is not None and not instance.store.post(is_better(cast(Term, objective), best.objective)):
-                return None
-            search = instance.search(ranges.variables, options, monitor, heuristic)
-            return search.optimize(objective, instance.maximize, None, on_better)
-
-        for _ in ranges.each():
-            best = improvement(self._report) or best
-            if best is not None and not best.optimal:
-                return Verdict.INCOMPLETE
-        if best is None:
-            return Verdict.COMPLETE
-        for _ in ranges.too_wide():
-            try:
-                beyond = improvement(None)
-            finally:
-                monitor.best, monitor.bound = best.objective, None
-            if beyond is not None:
-                return Verdict.UNBOUNDED if is_near_the_end(ranges.variables, beyond.solution) else Verdict.INCOMPLETE
-        monitor.bound = best.objective
-        return Verdict.COMPLETE
+        search = instance.search([], options, self._monitor, heuristic)
+        best = search.optimize(objective, instance.maximize, None, self._report)
+        return Verdict.COMPLETE if best is None or best.optimal else Verdict.INCOMPLETE
 
     def _list(self, instance: Instance, options: Options, heuristic: Heuristic) -> None:
         """The search fixes first what it is asked for, so it is asked for what the model branches on as well."""
         asked = dict.fromkeys([x for branching in instance.branchings for x in branching.variables] + instance.shown)
-        ranges = Ranges(instance)
-        may_repeat = len(asked) > len(set(instance.shown)) or bool(ranges.variables)
+        may_repeat = len(asked) > len(set(instance.shown))
         given: set[tuple[int, ...]] = set()
-        for _ in ranges.each():
-            with closing(instance.search(asked, options, self._monitor, heuristic).answers()) as answers:
-                for answer in answers:
-                    if may_repeat:
-                        row = tuple([answer.solution[x] for x in instance.shown])
-                        if row in given:
-                            continue
-                        given.add(row)
-                    self._report(answer)
-                    if self._count == self._request.solutions:
-                        return
+        with closing(instance.search(asked, options, self._monitor, heuristic).answers()) as answers:
+            for answer in answers:
+                if may_repeat:
+                    row = tuple([answer.solution[x] for x in instance.shown])
+                    if row in given:
+                        continue
+                    given.add(row)
+                self._report(answer)
+                if self._count == self._request.solutions:
+                    return
         if not (instance.reals and self._count):  # a real has no next value, so there may be more
             self._verdict = Verdict.COMPLETE
 
@@ -201,6 +177,9 @@ class Run:
 
     def _elapsed(self) -> float:
         return round(monotonic() - self._began, 3)
+
+    def _warn(self, message: str) -> None:
+        print(printable(f"{self._request.path}: warning: {message}"), file=sys.stderr)
 
     def _log(self, message: str) -> None:
         if self._request.is_verbose:

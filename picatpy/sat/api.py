@@ -19,6 +19,7 @@ from picatpy.solver.model.logic import as_domain, condition
 from picatpy.solver.monitor import Monitor, outside_search, within_limits
 from picatpy.solver.options import Options
 from picatpy.solver.search import Answer, Search
+from picatpy.solver.store.endless import check_failure
 from picatpy.solver.store.store import Store
 
 if TYPE_CHECKING:
@@ -41,7 +42,10 @@ def _store_of(constraints: list[Constraint], monitor: Monitor) -> Store | None:
     """None if propagation alone refutes them."""
     store = Store()
     with monitor.phase("posting"), collector_off():
-        return store if all(map(store.load, constraints)) and store.settle() else None
+        if all(map(store.load, constraints)) and store.settle():
+            return store
+        check_failure(store)
+        return None
 
 
 class Solution:
@@ -77,6 +81,7 @@ class Model:
         self._variables: dict[Var, None] = {}
         self._reals: dict[Expr, None] = {}
         self._has_real_constraint = False
+        self._has_endless = False  # a variable with no bounds, which only a whole search can give its ranges
         self._posts: list[tuple[Constraint, object]] = []
         self._committed: builtins.int | None = None  # how many posts there were at the last commit
         self._solver: IncrementalSolver | None = None
@@ -119,6 +124,7 @@ class Model:
         constraint, reals = protected(_shallow(condition(term))), list[Expr]()
         variables, requirements = survey(constraint, reals)
         self._has_real_constraint |= bool(reals)
+        self._has_endless |= any(variable.domain is m.ENDLESS for variable in variables)
         self._variables.update((variable, None) for variable in variables if not is_constant(variable))
         return m.And([*requirements, constraint]) if requirements else constraint
 
@@ -138,7 +144,8 @@ class Model:
         """A solution, or None if there is none. The assumptions hold for this call alone."""
         assumed, plan = self._assumptions(assume), self._strategy(strategy, start)
         is_first, self._was_solved = not self._was_solved, True
-        starts_afresh = plan.branchings or plan.start or self._options.cluster is not None or self._is_mixed
+        is_special = self._is_mixed or self._has_endless or self._options.cluster is not None
+        starts_afresh = plan.branchings or plan.start or is_special
         if not (starts_afresh or (is_first and self._options.allows("cp"))):
             return self._solve_incrementally(assumed)
         search = self._search(list(self._variables), plan, assumed)

@@ -44,6 +44,13 @@ class TooWideError(SizeLimitError):
     """The model's numbers do not fit the machine integers of the engine `lcg`."""
 
 
+class RangeError(SizeLimitError):
+    """The answer may depend on larger values than a variable with no bounds, or a power, is searched for."""
+
+    def __init__(self, message: str = "the answer may need integers of more than 100 digits") -> None:
+        super().__init__(message)
+
+
 class SolverError(SatError):
     """The SAT solver could not be run, or gave no verdict."""
 

@@ -59,5 +59,5 @@ def test_propagation_alone_imports_no_encoder(tmp_path):
     """)
     command = [sys.executable, "-X", "importtime", "-m", "picatpy", str(tmp_path / "main.pi")]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    assert "sat.engines.cp" in imports
-    assert not re.search("pysolvers|pysat|sat.engines.sat.encode|sat.engines.sat.flatten", imports)
+    assert "solver.store.tree" in imports
+    assert not re.search("pysolvers|pysat|engines.sat.encode|engines.sat.flatten", imports)

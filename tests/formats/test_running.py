@@ -144,7 +144,15 @@ def test_edges(solve, model, ending):
 def test_an_objective_that_only_the_integers_limit_is_not_called_optimal(solve, constraints, ending):
     items = ["var int: x :: output_var", "var int: y :: output_var", *[f"constraint {each}" for each in constraints]]
     said = solve("m.fzn", ";".join([*items, "solve maximize x;"]))
-    assert said.out.splitlines()[-1] == ending and all(abs(int(value)) < 2**63 for value in said.blocks[0].values())
+    assert said.out.splitlines()[-1] == ending
+    assert all(abs(int(value)) < 2**63 for block in said.blocks for value in block.values())
+
+
+@pytest.mark.parametrize("goal", ["satisfy", "minimize x"])
+def test_a_model_that_needs_more_than_64_bits_is_not_called_unsatisfiable(solve, goal):
+    items = ["var int: x :: output_var", "var int: y", f"constraint int_lt({2**62},y)"]
+    said = solve("m.fzn", ";".join([*items, "constraint int_lin_eq([4,-1],[y,x],0)", f"solve {goal};"]))
+    assert said.out == "=====UNKNOWN=====\n" and "needs integers beyond" in said.err
 
 
 @pytest.mark.parametrize(

@@ -411,6 +411,6 @@ def test_random_expression(solve, domains, random, options):
 
 
 @pytest.mark.parametrize("options", SOLVERS[:2])
-def test_a_power_that_overflows_makes_only_its_comparison_false(solve, options):
-    domains, large = [[-3, 1, 2], [2, 64, 65], [0], [0]], [(-3, 2), (2, 2), (2, 64)]
-    check(solve, domains, xml(intension="not(gt(pow(x[0],x[1]),1))"), lambda x: x[:2] not in large, options)
+def test_a_power_past_64_bits_has_its_value(solve, options):
+    domains = [[-3, 1, 2], [2, 64, 65], [0], [0]]
+    check(solve, domains, xml(intension="not(gt(pow(x[0],x[1]),1))"), lambda x: x[0] ** x[1] <= 1, options)

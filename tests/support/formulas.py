@@ -28,8 +28,8 @@ def truncated(a, b):
     return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
 
 
-def power(a, b, limit):
-    if b < 0 or abs(a**b) > limit:
+def power(a, b):
+    if b < 0:
         raise Undefined
     return a**b
 
@@ -97,9 +97,7 @@ class Formulas:
         if kind < 0.85:
             return self.gathered(rng.choice(NARY), [self.term(depth - 1) for _ in range(rng.randint(1, 3))])
         if kind < 0.89:
-            base, exponent = self.term(0), self.term(0)
-            plain = not isinstance(exponent[0], m.Var) or exponent[0].domain.size == 1
-            return self.applied((m.power, lambda a, b: power(a, b, math.inf if plain else 2**64)), base, exponent)
+            return self.applied((m.power, power), self.term(0), self.term(0))
         if kind < 0.95:
             return self.chosen(self.formula(depth - 1), self.term(depth - 1), self.term(depth - 1))
         return self.formula(depth - 1)

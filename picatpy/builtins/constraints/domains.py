@@ -25,7 +25,18 @@ def current_domain(term: Term) -> Domain:
     return m.DEFAULT if term.solver_variable is None else term.solver_variable.domain
 
 
-constraints = constraint_family(Domain=current_domain)
+def whole_domain(term: Term) -> Domain:
+    """Where there is no bound, `current_domain` ends with the usual range, and this does not."""
+    term = deref(term)
+    if type(term) is not Var or (term.solver_variable is not None and term.solver_variable.is_real):
+        return current_domain(term)
+    whole: Domain = m.ENDLESS if term.solver_variable is None else term.solver_variable.whole_domain
+    return whole
+
+
+Whole = Domain
+
+constraints = constraint_family(Domain=current_domain, Whole=whole_domain)
 
 
 def restrict(machine: Machine, variables: Term, allowed: Domain) -> bool:
@@ -41,7 +52,7 @@ def restrict(machine: Machine, variables: Term, allowed: Domain) -> bool:
         elif type(item) is Var and item.solver_variable is not None and item.solver_variable.is_real:
             holds = posting.change(posting.store.restrict, posting.reals.make_integer(item), allowed, machine.origin)
         elif type(operand := expression(posting, leaf)) is m.Var:
-            holds = posting.change(posting.store.restrict, operand, allowed, machine.origin)
+            holds = posting.restrict(operand, allowed)
         else:
             holds = (type(operand) is int and operand in allowed) or posting.post(m.member(operand, allowed))
         if not holds:
@@ -107,31 +118,31 @@ def _beyond(rest: Domain, source: str, value: int) -> Domain:
 
 
 @constraints.function("fd_next")
-def fd_next(variable: Domain, value: int) -> Term:
+def fd_next(variable: Whole, value: int) -> Term:
     """The least value in the domain that is above this one."""
     return _beyond(variable.clip(value + 1, variable.hi), "fd_next", value).lo
 
 
 @constraints.function("fd_prev")
-def fd_prev(variable: Domain, value: int) -> Term:
+def fd_prev(variable: Whole, value: int) -> Term:
     """The greatest value in the domain that is below this one."""
     return _beyond(variable.clip(variable.lo, value - 1), "fd_prev", value).hi
 
 
 @constraints.predicate("fd_true")
-def fd_true(variable: Domain, value: int) -> bool:
+def fd_true(variable: Whole, value: int) -> bool:
     """The value is in the domain."""
     return value in variable
 
 
 @constraints.predicate("fd_false")
-def fd_false(variable: Domain, value: int) -> bool:
+def fd_false(variable: Whole, value: int) -> bool:
     """The value is not in the domain."""
     return value not in variable
 
 
 @constraints.predicate("fd_disjoint")
-def fd_disjoint(first: Domain, second: Domain) -> bool:
+def fd_disjoint(first: Whole, second: Whole) -> bool:
     """The two domains have no value in common."""
     return not first & second
 

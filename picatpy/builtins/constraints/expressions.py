@@ -13,6 +13,7 @@ from picatpy.builtins.constraints.items import is_sequence, items_of, raw_items,
 from picatpy.builtins.constraints.posting import Posting
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.solver import model as m
+from picatpy.solver.model.functions import Max
 from picatpy.terms.errors import Mismatch, PicatError, error
 from picatpy.terms.limits import LEVELS_PER_STACK, check_size, walk_deeper
 from picatpy.terms.lists import sequence_or_none
@@ -94,7 +95,10 @@ def _compound(posting: Posting, term: Struct, level: i64) -> m.Term:
     build = _OF_OPERANDS.get((name, len(args)))
     if build is None:
         raise _invalid(term)
-    return build(*[expression(posting, arg, level) for arg in args])
+    built = build(*[expression(posting, arg, level) for arg in args])
+    if name == "**" and type(built) is Max:  # one that may be too large is a variable with no bounds
+        posting.meets_endless = True
+    return built
 
 
 def _paired(left: Term, right: Term) -> list[tuple[Term, Term]] | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator
 
-from picatpy.builtins.constraints.domains import current_domain
+from picatpy.builtins.constraints.domains import whole_domain
 from picatpy.builtins.constraints.posting import Posting
 from picatpy.interpreter.runtime.states import Callback, Step
 from picatpy.solver import model as m
@@ -90,7 +90,7 @@ class Labeling:
         def begin() -> Step | None:
             if not posting.follow(self._start):
                 return None
-            machine.then(Callback(lambda: found.append(current_domain(var))))
+            machine.then(Callback(lambda: found.append(whole_domain(var))))
             return machine.start(struct("call", self._call, var))
 
         machine.every_answer(Callback(begin), [])

@@ -16,6 +16,7 @@ from picatpy.solver.errors import (
     InternalError,
     ModelError,
     OptionError,
+    RangeError,
     SatError,
     SizeLimitError,
     TimeLimitError,
@@ -23,6 +24,7 @@ from picatpy.solver.errors import (
     UnboundedError,
 )
 from picatpy.solver.options import Options
+from picatpy.solver.store import endless
 from picatpy.solver.store.cell import Cell
 from picatpy.solver.store.store import Store
 from picatpy.terms.changes import Change
@@ -36,6 +38,7 @@ _ERRORS = [
     (OptionError, "invalid_option", ""),
     (TimeLimitError, "time_limit_exceeded", "the model may still have a solution: allow it more time"),
     (TooWideError, "solver_error", ""),
+    (RangeError, "range_exceeded", "give each variable a domain with `::`, before its first constraint"),
     (SizeLimitError, "out_of_memory", "tighten the domains, try `--encoding log`, or raise --max-clauses"),
     (InternalError, "internal_error", "this is a fault in picatpy, not in your program"),
     (SatError, "solver_error", ""),
@@ -67,6 +70,10 @@ class DomainVariable:
 
     @property
     def domain(self) -> m.Domain:
+        return endless.shown(self._posting.store, self.variable)
+
+    @property
+    def whole_domain(self) -> m.Domain:
         return self._posting.store.domain(self.variable)
 
     @property
@@ -96,6 +103,9 @@ class Posting:
         self._owed: int | None = None  # a mark to which the store has yet to be undone
         self._variables_made = 0
         self.has_listeners = False
+        self.has_endless = False  # some variable has been made without bounds
+        self.meets_endless = False  # and the constraint that is being built may have one
+        self._has_loose_posts = False  # some constraint has left one without bounds
         self.reals: Any = None  # the `Reals` of `reals.py`, once the program has had one
         self.settings = machine.service(SolverSettings)
         self.options = Options(**self.settings.options)
@@ -109,7 +119,7 @@ class Posting:
             self._owed = None
         return self._store
 
-    def variable(self, var: Var, domain: m.Domain = m.DEFAULT) -> m.Var:
+    def variable(self, var: Var, domain: m.Domain = m.ENDLESS) -> m.Var:
         """The solver's variable for a free one; if it has none yet, it is made with this domain."""
         held: Any = var.solver_variable
         if held is None:
@@ -117,6 +127,9 @@ class Posting:
             held = DomainVariable(self, m.Var(domain, var), self._variables_made)
             self.trail.assign(self.trail.attributes_of(var), "solver_variable", held)
         variable: m.Var = held.as_integer(var) if held.is_real else held.variable
+        if variable.domain is m.ENDLESS:
+            self.has_endless = True
+            self.meets_endless = self.meets_endless or endless.lacks_bound(self.store, variable)
         return variable
 
     def watch(self, var: Var, listener: Listener) -> None:
@@ -132,11 +145,29 @@ class Posting:
 
     def post(self, constraint: m.Term) -> bool:
         mark = self._mark()
-        return self._settle(mark, self._store.post(constraint, self.machine.origin))
+        if not self.meets_endless:
+            return self._settle(mark, self._store.post(constraint, self.machine.origin))
+        self.meets_endless, self.has_endless, constraint = False, True, m.condition(constraint)
+        endless.admit(self._store, constraint)
+        is_consistent = self._store.post(constraint, self.machine.origin)
+        self._has_loose_posts = self._has_loose_posts or any(map(endless.is_loose, self._store.posts[-1].cells))
+        return self._settle(mark, is_consistent)
 
     def confine(self, variable: m.Var, lo: int | None, hi: int | None, inside: bool) -> bool:
+        number = max(abs(lo or 0), abs(hi or 0)) if self.has_endless else 0
+        if number >= m.LARGEST and variable.domain is m.ENDLESS:
+            ends = [m.ge(variable, lo)] if hi is None else [m.le(variable, hi)] if lo is None else []
+            within = ends[0] if ends else m.member(variable, m.Domain.span(lo or 0, hi or 0))
+            self.meets_endless = True
+            return self.post(within if inside else within.negated())
         mark = self._mark()
-        return self._settle(mark, self._store.confine(variable, lo, hi, inside))
+        return self._settle(mark, self._store.confine(variable, lo, hi, inside), number)
+
+    def restrict(self, variable: m.Var, domain: m.Domain) -> bool:
+        if variable.domain is m.ENDLESS and max(-domain.lo, domain.hi) >= m.LARGEST:
+            self.meets_endless = True
+            return self.post(m.member(variable, domain))
+        return self.change(self.store.restrict, variable, domain, self.machine.origin)
 
     def change(self, operation: Callable[..., bool], *args: Any) -> bool:
         """Run an operation on the store, to be undone on backtracking, and bind the variables that it fixes."""
@@ -150,10 +181,14 @@ class Posting:
             self.trail.entries.append(_StoreChange(store, mark))
         return mark
 
-    def _settle(self, mark: int, is_consistent: bool) -> bool:
+    def _settle(self, mark: int, is_consistent: bool, number: int | None = None) -> bool:
         if not is_consistent:
+            if self.has_endless:
+                endless.check_failure(self._store, number)
             self.explain()
             return False
+        if self._has_loose_posts:
+            endless.check_success(self._store, mark)
         return self.follow(mark) and (self.reals is None or bool(self.reals.settle()))
 
     def undo_later(self, mark: int) -> None:
@@ -190,9 +225,7 @@ class Posting:
             if not self.machine.notes_origins:
                 return self.confine(held.variable, value, value, True)
             domain = store.domain(held.variable)
-            return domain.lo == value == domain.hi or self.change(
-                store.assign, held.variable, value, self.machine.origin
-            )
+            return domain.lo == value == domain.hi or self.restrict(held.variable, m.Domain.span(value, value))
         if type(value) is not Var:
             return False
         attributes = self.trail.attributes_of(value)
@@ -217,7 +250,8 @@ class Posting:
         posts: list[tuple[m.Constraint, Any]] = [(post.constraint, post.origin) for post in store.posts]
         if self.reals is not None and self.reals.history:  # a post with no origin only follows from those
             posts = [post for post in posts if post[1] is not None] + self.reals.history
-        origins = watcher.run(lambda: minimal_conflict(posts, store.declared, watcher.options, watcher.monitor))
+        declared = endless.declared_within_reach(store)
+        origins = watcher.run(lambda: minimal_conflict(posts, declared, watcher.options, watcher.monitor))
         self.settings.observer.conflict(origin, [each for each in origins if each is not None])
 
 

@@ -8,9 +8,7 @@ from typing import Any, NamedTuple, TypeAlias, final
 
 from picatpy.formats import limits
 from picatpy.formats.errors import InputError, UnsupportedError, quoted
-from picatpy.solver.model import BOOLEAN, Domain, Term
-
-ALL_INTEGERS = Domain.span(-limits.ENDLESS, limits.ENDLESS)  # what a variable without bounds ranges over
+from picatpy.solver.model import BOOLEAN, ENDLESS, Domain, Term
 
 # An int, bool, float or str; a Domain for a set; a Variable; a Call in an annotation; or a list of these.
 Value: TypeAlias = Any
@@ -116,7 +114,7 @@ def _default_domain(name: str, kind: str, value: Value) -> Domain | Interval:
     if kind == "bool":
         return BOOLEAN
     if kind == "int":
-        return ALL_INTEGERS
+        return ENDLESS
     if type(value) is Domain:
         return value
     if type(value) is Variable:

@@ -8,6 +8,7 @@ from math import prod
 
 from picatpy.solver.model import Constraint, Values, Var
 from picatpy.solver.model import globals as g
+from picatpy.solver.model.expression import survey
 from picatpy.solver.model.globals.tables import Rows
 
 _MOST_TUPLES = 5_000  # trying so many takes about a tenth of a second
@@ -22,7 +23,7 @@ class Tabulation:
     def simplified(self, constraint: Constraint, scope: list[Var], shape: Hashable) -> Constraint:
         """Constraints of one `shape` differ only in their variables, which `scope` lists in order."""
         size = prod(variable.domain.size for variable in scope)
-        if size > _MOST_TUPLES:
+        if size > _MOST_TUPLES or any(x.definition is not None for x in survey(constraint)[0]):
             return constraint
         key = shape, *[variable.domain for variable in scope]
         if key not in self._tables:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from picatpy.solver.model import depth as depth
 from picatpy.solver.model import guards as guards
-from picatpy.solver.model.domain import BOOLEAN, DEFAULT, Domain
+from picatpy.solver.model.domain import BOOLEAN, DEFAULT, ENDLESS, LARGEST, Domain
 from picatpy.solver.model.expression import Constraint, Expr, Operand, Term, Values, Var
 from picatpy.solver.model.functions import (
     Times,
@@ -15,7 +15,6 @@ from picatpy.solver.model.functions import (
     maximum,
     minimum,
     modulo,
-    power,
     product,
     remainder,
     times,
@@ -44,6 +43,7 @@ from picatpy.solver.model.logic import (
     negation,
     xor,
 )
+from picatpy.solver.model.powers import power
 from picatpy.solver.model.sums import add, linear, negative, subtract, total
 
 
@@ -68,9 +68,53 @@ else:
 
 
 __all__ = [
-    "ALWAYS", "BOOLEAN", "DEFAULT", "NEVER", "RELATIONS", "And", "Chain", "Constraint", "Domain", "Expr", "Operand",
-    "Or", "Term", "Times", "Values", "Var", "absolute", "add", "cond", "condition", "conjunction", "count",
-    "disjunction", "eq", "floor_div", "ge", "gt", "iff", "implies", "le", "linear", "lt", "maximum", "member",
-    "minimum", "modulo", "ne", "negation", "negative", "power", "product", "remainder", "subtract", "times", "total",
-    "trunc_div", "xor",
+    "ALWAYS",
+    "BOOLEAN",
+    "DEFAULT",
+    "ENDLESS",
+    "LARGEST",
+    "NEVER",
+    "RELATIONS",
+    "And",
+    "Chain",
+    "Constraint",
+    "Domain",
+    "Expr",
+    "Operand",
+    "Or",
+    "Term",
+    "Times",
+    "Values",
+    "Var",
+    "absolute",
+    "add",
+    "cond",
+    "condition",
+    "conjunction",
+    "count",
+    "disjunction",
+    "eq",
+    "floor_div",
+    "ge",
+    "gt",
+    "iff",
+    "implies",
+    "le",
+    "linear",
+    "lt",
+    "maximum",
+    "member",
+    "minimum",
+    "modulo",
+    "ne",
+    "negation",
+    "negative",
+    "power",
+    "product",
+    "remainder",
+    "subtract",
+    "times",
+    "total",
+    "trunc_div",
+    "xor",
 ]  # fmt: skip

@@ -143,4 +143,10 @@ class Domain:
 
 EMPTY: Final = Domain(())
 BOOLEAN: Final = Domain.span(0, 1)
-DEFAULT: Final = Domain.span(1 - 2**56, 2**56 - 1)  # what a variable with no domain ranges over, as in Picat
+
+# The sizes of a variable that is given no bounds: see `store/endless.py`.
+USUAL: Final = 2**56 - 1  # it is searched this far first; Picat goes no further
+LARGEST: Final = 2**336  # and this far at most, which takes in every number of 101 digits
+WIDEST: Final = LARGEST**2  # the largest number that it may be related to
+ENDLESS: Final = Domain.span(-(2**1016), 2**1016)  # its domain: past the cube of `LARGEST`, but within the floats
+DEFAULT: Final = Domain.span(-USUAL, USUAL)

@@ -20,13 +20,11 @@ from picatpy.solver.model.expression import (
     is_constant,
     listed,
 )
-from picatpy.solver.model.logic import ALWAYS, And, Member, condition, ge, implies, lt, ne
+from picatpy.solver.model.logic import ALWAYS, And, condition, ge, implies, lt, ne
 from picatpy.solver.model.sums import linear, subtract
 
 Bounds = tuple[int, int]
 
-POWER_LIMIT = 2**64  # a power with an unknown exponent has a value only up to this magnitude
-_LARGEST_PLAIN_EXPONENT = 1024  # beyond it, the bounds of a power would be too long to work with
 _MOST_MERGED = 100  # arguments of an inner extremum; a loop that nests them would take quadratic time without a limit
 
 
@@ -132,15 +130,12 @@ class Division(Function):
         if args and not (type(args[1]) is Var and 0 not in args[1].domain):
             self.is_partial = True
 
-    def on_second(self) -> Constraint | None:
+    def requirement(self) -> Constraint | None:
         """What the divisor must meet, unless the declared domains see to that."""
         divisor = self.args[1]
         lo, hi = divisor.bounds({})
         may_be_zero = 0 in divisor.domain if type(divisor) is Var else lo <= 0 <= hi
         return ne(divisor, 0) if may_be_zero else None
-
-    def requirement(self) -> Constraint | None:
-        return self.on_second()
 
     def by_product(self, domains: Domains) -> tuple[Expr, Constraint]:
         """Its value in terms of a new quotient, and the rule that the remainder is small and has the right sign."""
@@ -202,7 +197,7 @@ class Mod(Division):
 
 
 class Power(Function):
-    """`base ** exponent`. Under a limit, every larger magnitude counts as one past it, and is ruled out."""
+    """`base ** exponent`. No solution takes it past its limit, and until then a larger value counts as one past it."""
 
     __slots__ = ("limit",)
 
@@ -212,17 +207,12 @@ class Power(Function):
         if not (type(exponent) is Var and exponent.domain.lo >= 0):
             self.is_partial = True
 
-    def on_second(self) -> Constraint | None:
+    def requirement(self) -> Constraint | None:
         """What the exponent must meet, unless the declared domains see to that."""
         return ge(self.args[1], 0) if self.args[1].bounds({})[0] < 0 else None
 
     def with_args(self, args: list[Expr]) -> Expr:
         return type(self)(args[0], args[1], self.limit)
-
-    def requirement(self) -> Constraint | None:
-        if self.limit is None:
-            return None
-        return And([ge(self.args[1], 0), Member(self, Domain.span(-self.limit, self.limit))])
 
     def apply(self, *values: int) -> int:
         base, exponent, limit = values[0], max(values[1], 0), self.limit
@@ -246,7 +236,7 @@ class Square(Power):
     __slots__ = ()
 
 
-def _fold(function: Function) -> Expr:
+def fold(function: Function) -> Expr:
     """The function's value in its place, if its arguments are constants for which it has one."""
     if all(map(is_constant, function.args)):
         requirement = function.requirement()
@@ -280,7 +270,7 @@ def product(terms: Iterable[object]) -> Expr:
 
 def absolute(term: object) -> Expr:
     try:
-        return _fold(Abs(expression(term)))
+        return fold(Abs(expression(term)))
     except RealError:
         return model.reals.maximum([term, linear([(-1, term)])])
 
@@ -296,7 +286,7 @@ def _extremum(kind: type[Extremum], terms: Iterable[object]) -> Expr:
         args.extend(node.args if type(node) is kind and len(node.args) <= _MOST_MERGED else [node])
     if not args:
         raise ModelError(f"the {kind.__name__.lower()}imum of an empty list has no value")
-    return args[0] if len(args) == 1 else _fold(kind(*args))
+    return args[0] if len(args) == 1 else fold(kind(*args))
 
 
 def minimum(terms: Iterable[object]) -> Expr:
@@ -319,24 +309,17 @@ def cond(test: object, then: object, otherwise: object) -> Expr:
 
 
 def floor_div(dividend: object, divisor: object) -> Expr:
-    return _fold(FloorDiv(expression(dividend), expression(divisor)))
+    return fold(FloorDiv(expression(dividend), expression(divisor)))
 
 
 def trunc_div(dividend: object, divisor: object) -> Expr:
-    return _fold(TruncDiv(expression(dividend), expression(divisor)))
+    return fold(TruncDiv(expression(dividend), expression(divisor)))
 
 
 def modulo(dividend: object, divisor: object) -> Expr:
-    return _fold(Mod(expression(dividend), expression(divisor)))
+    return fold(Mod(expression(dividend), expression(divisor)))
 
 
 def remainder(dividend: object, divisor: object) -> Expr:
     """What `trunc_div` leaves over: it has the dividend's sign."""
     return subtract(dividend, times(divisor, trunc_div(dividend, divisor)))
-
-
-def power(base: object, exponent: object, limit: int = POWER_LIMIT) -> Expr:
-    """`base ** exponent`, where the exponent may not be negative and 0 ** 0 is 1."""
-    times_over = expression(exponent)
-    plain = is_constant(times_over) and 0 <= times_over.value(Values()) <= _LARGEST_PLAIN_EXPONENT
-    return _fold(Power(expression(base), times_over, None if plain else limit))

@@ -110,7 +110,7 @@ def _combined(node: Expr, parts: list[Total]) -> Total:
     elif conditions and type(node) is Flag:  # only a value that counts is held to 0 and 1
         args = [cond(conjunction(conditions), args[0], 0)]
     result = _rebuilt(node, args)
-    if isinstance(result, Division | Power) and (requirement := result.on_second()) is not None:
+    if isinstance(result, Division | Power) and (requirement := result.requirement()) is not None:
         first, second = result.args
         allowed = _nonzero(second) if isinstance(result, Division) else maximum([second, 0])
         return result.with_args([first, allowed]), [*conditions, requirement]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
+from functools import partial
 from typing import TYPE_CHECKING, Any, TextIO
 
 from picatpy.solver import model as m
@@ -17,7 +18,9 @@ from picatpy.solver.monitor import Monitor, outside_search
 from picatpy.solver.options import Options
 from picatpy.solver.search.enumeration import schedule
 from picatpy.solver.search.enumeration.by_tree import Listing
+from picatpy.solver.search.probing import copied
 from picatpy.solver.search.query import Query, Row
+from picatpy.solver.search.ranges import Ranges, Reaches
 from picatpy.solver.store.cell import Cell
 from picatpy.solver.store.scope import assign_all
 from picatpy.solver.store.store import Store
@@ -25,6 +28,8 @@ from picatpy.solver.store.store import Store
 if TYPE_CHECKING:
     from picatpy.solver.engines.mip.program import LinearProgram
     from picatpy.solver.engines.sat.encode.cnf import Clause
+
+Improved = Callable[[Values | None, int], None]  # hears of a better solution or None, and a lower bound
 
 _BATCH = 1024  # rows that are found before any is handed over, where all are wanted
 
@@ -100,6 +105,7 @@ class Search:
         self.asked: list[Var] = [cell.variable for cell in self.cells]
         self._others = [*variables, *others]
         self._heuristic = heuristic or Heuristic()
+        self.reaches = Reaches()  # for variables that have no bounds
 
     def query(self, others: Iterable[Var] = ()) -> Query:
         return Query(self.store, self.asked, [*others, *self._others], self._heuristic, self.options, self.monitor)
@@ -115,6 +121,9 @@ class Search:
         answer must not undo it past there. After the last answer or an error, the store is as it was at the start.
         """
         query = self.query()
+        if Ranges.are_needed(query.scope, self.reaches):
+            yield from self._answers_in_ranges(query, order)
+            return
         variables = [cell.variable for cell in query.scope.cells]
         opened = [cell for cell in query.scope.cells if cell.size > 1]
         with closing(self._timed(schedule.rows(Listing(query, order, len(variables), 1)))) as batches:
@@ -125,10 +134,48 @@ class Search:
 
     def rows(self, order: str | None = None) -> Generator[list[Row]]:
         """Like `answers`, but quicker: the values of `asked` alone, many at a time. Leave the store alone meanwhile."""
-        return self._timed(schedule.rows(Listing(self.query(), order, len(self.asked), _BATCH)))
+        query = self.query()
+        if not Ranges.are_needed(query.scope, self.reaches):
+            yield from self._timed(schedule.rows(Listing(query, order, len(self.asked), _BATCH)))
+            return
+        with closing(self._answers_in_ranges(query, order)) as answers:
+            for answer in answers:
+                yield [tuple([answer.solution[x] for x in self.asked])]
+
+    def _answers_in_ranges(self, query: Query, order: str | None) -> Generator[Answer]:
+        """In a copy of the store, so that no range still binds the variables that an answer leaves open."""
+        from picatpy.solver.model.globals import table_notin
+
+        ranges, start = Ranges(query, self.reaches, self.asked), self.store.mark()
+        with self.monitor.phase("solving"):
+            store = copied(self.store, query.scope)
+        may_repeat, given = not set(ranges.variables) <= set(self.asked), list[Row]()
+        while store is not None:
+            mark = store.mark()
+            if ranges.enter(store):
+                with closing(self._within(store, query).answers(order)) as answers:
+                    for answer in answers:
+                        if may_repeat:
+                            given.append(tuple([answer.solution[x] for x in self.asked]))
+                        yield self.answer(answer.solution)
+                        self.store.undo(start)
+            store.undo(mark)
+            with self.monitor.phase("solving"):
+                if (given and not store.post(table_notin(self.asked, given))) or not ranges.has_more(store):
+                    return
+            given.clear()
+            ranges.widen()
+
+    def _within(self, store: Store, query: Query) -> Search:
+        """The same search on a store in which all the query's variables have been given a range."""
+        variables = [cell.variable for cell in query.scope.cells]
+        return Search(store, self.asked, self.options, self.monitor, variables, self._heuristic)
 
     def attempt(self) -> Answer | bool | None:
-        """What propagation finds in its head start: an answer, False if there is none, or None if it cannot tell."""
+        """What propagation finds in its head start: an answer, False if there is none, or None if it cannot tell.
+
+        Every variable must have bounds.
+        """
         query, mark = self.query(), self.store.mark()
         variables = [cell.variable for cell in query.scope.cells]
         listing = Listing(query, None, len(variables), 1)
@@ -168,7 +215,7 @@ class Search:
         best: list[Answer] = []
 
         def improved(solution: Values | None, bound: int) -> None:
-            monitor.bound = sign * bound
+            monitor.bound = sign * bound if bound >= -m.LARGEST else None
             if solution is not None:
                 best[:] = [self.answer(solution, goal)]
                 monitor.best = best[0].objective
@@ -196,16 +243,42 @@ class Search:
         answer.optimal, monitor.bound = True, answer.objective
         return answer
 
-    def _minimize(
-        self, cost: Expr, order: str | None, improved: Callable[[Values | None, int], None], is_watched: bool
-    ) -> Values | None:
-        from picatpy.solver.search.optimization import Optimization
-
+    def _minimize(self, cost: Expr, order: str | None, improved: Improved, is_watched: bool) -> Values | None:
         store, (cost, variables, requirements) = self.store, _completed(cost)
         cell = store.measure(cost) if all(map(store.post, requirements)) else None
         if cell is None:
             return None
         query = self.query(variables)
+        if not Ranges.are_needed(query.scope, self.reaches):
+            return self._minimize_within(query, variables, cost, cell, order, improved, is_watched)
+        ranges, best = Ranges(query, self.reaches, variables, cost), None
+        ranges.check_bounded(store, cell, is_quick=True)
+        while True:
+            mark, relay = store.mark(), partial(_capped, improved, ranges.least_cost_beyond(store, cell))
+            if ranges.enter(store):
+                search = self._within(store, query)
+                found = search._minimize_within(search.query(), variables, cost, cell, order, relay, is_watched)
+                best = best if found is None else found
+            store.undo(mark)
+            if (best is not None and not store.post(m.lt(cost, cost.value(best)))) or not ranges.has_more(store):
+                return best
+            ranges.check_bounded(store, cell)
+            ranges.widen()
+
+    def _minimize_within(
+        self,
+        query: Query,
+        variables: list[Var],
+        cost: Expr,
+        cell: Cell,
+        order: str | None,
+        improved: Improved,
+        is_watched: bool,
+    ) -> Values | None:
+        """Where every variable has bounds."""
+        from picatpy.solver.search.optimization import Optimization
+
+        store = self.store
         root, optimization = store.mark(), Optimization(query, cost, cell, order, improved, is_watched)
         optimization.run()
         store.undo(root)
@@ -218,12 +291,20 @@ class Search:
                     return first.solution
         raise InternalError("the best solution cannot be found again")
 
+    def _confined(self, others: Iterable[Var] = ()) -> Query:
+        """For a model that is written out. Variables that have no bounds get their first range, if that leaves any."""
+        query = self.query(others)
+        store = copied(self.store, query.scope) if Ranges.are_needed(query.scope, self.reaches) else None
+        if store is None or not Ranges(query, self.reaches).enter(store):
+            return query
+        return self._within(store, query).query()
+
     def linear_program(self, cost: Expr | None) -> LinearProgram:
         """The whole model as rows, or else an error."""
         from picatpy.solver.engines.mip.linearization import Linearization
 
         whole, variables, requirements = _completed(m.ALWAYS if cost is None else cost)
-        problem = self.query(variables).snapshot(None if cost is None else whole)
+        problem = self._confined(variables).snapshot(None if cost is None else whole)
         constraints = [*[tagged.constraint for tagged in problem.constraints], *requirements]
         return Linearization(problem.domains, constraints, problem.objective, self.monitor.check).exact_program()
 
@@ -243,7 +324,7 @@ class Search:
         from picatpy.solver.engines.sat.solvers.dimacs import Recorder
 
         recorder, options = Recorder(), self.options.replace(connectivity="eager")
-        engine = SatEngine(Setup(self.query().problem, options, self.monitor), recorder)
+        engine = SatEngine(Setup(self._confined().problem, options, self.monitor), recorder)
         return engine.cnf.variables - 1, recorder.clauses
 
     def size(self) -> tuple[int, int]:
@@ -256,6 +337,10 @@ class Search:
         from picatpy.solver.engines.sat.solvers import dimacs
 
         dimacs.write(file, *self._clauses())
+
+
+def _capped(improved: Improved, ceiling: int, solution: Values | None, bound: int) -> None:
+    improved(solution, min(bound, ceiling))
 
 
 def _completed(cost: Expr) -> tuple[Expr, list[Var], list[m.Constraint]]:
