@@ -125,10 +125,11 @@ class Division(Function):
 
     __slots__ = ()
 
-    def __init__(self, *args: Expr) -> None:
-        super().__init__(*args)
-        if args and not (type(args[1]) is Var and 0 not in args[1].domain):
-            self.is_partial = True
+    def measure(self) -> None:
+        super().measure()
+        for divisor in self.args[1:]:
+            if not (type(divisor) is Var and 0 not in divisor.domain):
+                self.is_partial = True
 
     def requirement(self) -> Constraint | None:
         """What the divisor must meet, unless the declared domains see to that."""
