@@ -80,6 +80,14 @@ def summed(parts: Sequence[float]) -> float:
     return int(exact) if exact.denominator == 1 else Precise(exact, size)
 
 
+def rounded_sum(parts: Sequence[float]) -> float:
+    """Like `summed` and quicker, for a result that nothing more will be added to."""
+    if Precise in map(type, parts) or not isfinite(sum(map(float, parts))):
+        return float(summed(parts))
+    total = fsum(parts)
+    return 0.0 if abs(total) <= _DUST * max(map(rounded_size, parts)) else total
+
+
 def add_factor(factors: dict[Key, float], key: Key, factor: float) -> None:
     """Like terms that cancel leave 0, and not their dust."""
     known = factors.get(key)

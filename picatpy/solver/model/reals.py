@@ -19,7 +19,7 @@ from picatpy.solver.errors import ModelError, NotLinearError
 from picatpy.solver.model.expression import Constraint, Expr, Values, Var, shallow_enough, survey
 from picatpy.solver.model.functions import Cond, Function, Max, Times
 from picatpy.solver.model.logic import Iff
-from picatpy.solver.model.precise import Precise, add_factor, rounded_size, summed
+from picatpy.solver.model.precise import Precise, add_factor, rounded_size, rounded_sum, summed
 from picatpy.solver.model.sums import Linear, Sum, from_coefficients
 
 _TOLERANCE = 1e-8  # the share of its largest real term by which a comparison may miss and still hold
@@ -56,7 +56,7 @@ class RealLinear(Expr):
         self.terms = dict(zip(args, self.terms.values(), strict=True))
 
     def value(self, values: Values) -> Any:
-        return summed([self.constant, *[factor * node.value(values) for node, factor in self.terms.items()]])
+        return rounded_sum([self.constant, *[factor * node.value(values) for node, factor in self.terms.items()]])
 
     def with_args(self, args: list[Expr]) -> Expr:
         return linear(zip(self.terms.values(), args, strict=True), self.constant)

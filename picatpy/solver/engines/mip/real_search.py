@@ -54,6 +54,7 @@ class RealSearch:
         self._best: Reply | None = None
         self._best_lows: list[float] = []  # with its integers fixed
         self._cost, self._error, self._gap = inf, 0.0, 0.0  # of the best; how far below it a bound may be and meet it
+        self._root_sizes: Sizes | None = None  # if they are close enough to serve for any values of the integers
         self._has_ray: bool | None = None
 
     def finish(self) -> Reply:
@@ -88,7 +89,10 @@ class RealSearch:
     def _narrowed(self, node: _Node) -> tuple[Sizes, Sizes | None] | None:
         """What is left of the program there, and the same for HiGHS if it can be trusted. None if nothing is better."""
         sizes = Sizes(restricted(self._program, node.lows, node.highs))
-        if (trusted := self._trusted(sizes)) is not None or not sizes.program.open_integers():
+        trusted = self._trusted(sizes)
+        if trusted is not None and node is self._root:
+            self._root_sizes = sizes
+        if trusted is not None or not sizes.program.open_integers():
             return sizes, trusted
         if (program := tightened(sizes.program, self._cost)) is None:
             return None
@@ -178,7 +182,8 @@ class RealSearch:
         lows, highs = list(program.lows), list(program.highs)
         for column in program.open_integers():
             lows[column] = highs[column] = min(max(round(columns[column]), lows[column]), highs[column])
-        return Sizes(restricted(program, lows, highs))
+        fixed = restricted(program, lows, highs)
+        return Sizes(fixed) if self._root_sizes is None else self._root_sizes.lent_to(fixed)
 
     def _take(self, columns: Sequence[float]) -> bool:
         """These very values, if they are a solution."""

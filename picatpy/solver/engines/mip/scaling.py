@@ -7,6 +7,7 @@ measure. Each size here is derived from the program's own constants, so it chang
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import cached_property
 from math import frexp, inf, ldexp, sqrt
 
@@ -55,6 +56,12 @@ class Sizes:
         for column, unit in enumerate(self.units):
             if not unit:
                 self._pass_on({column: [1.0]})
+
+    def lent_to(self, program: LinearProgram) -> Sizes:
+        """The same sizes for the same program with its integers fixed, which spares working them out again."""
+        result = copy(self)
+        result.program, result.spans, result.finest = program, self.spans, self.finest
+        return result
 
     def _demand(self, row: Row, real_terms: dict[int, float]) -> float:
         """How far from 0 the row can push the sum of its reals. In a big-M row that is what is left beside M."""
@@ -106,11 +113,9 @@ class Sizes:
     def finest(self) -> float:
         """The least share of a unit that any constant of the program tells apart from 0."""
         program = self.program
-        shares = [_least([row.lo, row.hi]) / most for row, (_, most) in zip(program.rows, self.spans, strict=True)]
-        shares += [
-            _least([lo, hi]) / unit for lo, hi, unit in zip(program.lows, program.highs, self.units, strict=True)
-        ]
-        return _least([1, *shares])
+        limits = [(row.lo, row.hi, most) for row, (_, most) in zip(program.rows, self.spans, strict=True)]
+        limits += zip(program.lows, program.highs, self.units, strict=True)
+        return min([1, *[abs(end) / size for lo, hi, size in limits for end in (lo, hi) if end]])
 
 
 def _least(numbers: Sequence[float]) -> float:

@@ -22,8 +22,9 @@ def spelt_out_cost(program: LinearProgram) -> tuple[Form, set[int]]:
     """
     rows_of: dict[int, set[int]] = {column: set() for column, whole in enumerate(program.is_integer) if not whole}
     for place, row in enumerate(program.rows):
-        for column in rows_of.keys() & row.terms.keys():
-            rows_of[column].add(place)
+        for column in row.terms:
+            if column in rows_of:
+                rows_of[column].add(place)
     costs, constant, naming = dict(program.cost.terms), 0.0, set[int]()
     pending = list(costs)
     for name in pending:

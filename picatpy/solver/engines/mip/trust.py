@@ -17,9 +17,9 @@ class Limits(NamedTuple):
     total_cost: int  # like `row`
 
 
-# benchmarks/verdicts.py finds no false verdict in 100,000 programs within these. It finds some with ten times the
-# coefficients, and one in a thousand if a row can then reach 10^9.
-TRUSTED = Limits(coefficient=10**4, reach=10**6, row=10**7, cost=10**8, total_cost=10**10)
+# benchmarks/verdicts.py finds no false verdict in 100,000 programs within these. It finds some as soon as a row can
+# pass 10^6, where HiGHS's tolerance of 10^-6 is a whole unit of it, and one in a thousand at 10^9.
+TRUSTED = Limits(coefficient=10**4, reach=10**5, row=10**6, cost=10**8, total_cost=10**10)
 
 
 def trusted_part(program: LinearProgram, limits: Limits = TRUSTED) -> LinearProgram | None:
@@ -39,7 +39,7 @@ def trusted_part(program: LinearProgram, limits: Limits = TRUSTED) -> LinearProg
 
 # With reals, the limits are on the ratios of sizes within a row, so that they do not depend on the units.
 _LARGEST_M = 10**5  # a near-integer then moves a row by at most a tenth of its real terms, or of its constant
-_LARGEST_SPREAD = 10**7  # as `TRUSTED.row`
+_LARGEST_SPREAD = 10**7  # between a row's total and its finest part
 _LARGEST_COST_SPREAD = 10**9
 
 
@@ -65,7 +65,7 @@ def _is_trusted_row(sizes: Sizes, place: int, reach: list[float], forced: list[f
     integers = {column: abs(factor) for column, factor in row.terms.items() if column not in reals}
     if not reals and not any(factor % 1 for factor in integers.values()):
         least = gcd(*map(int, integers.values())) or 1
-    largest = _LARGEST_M if reals else TRUSTED.coefficient
+    largest, spread = (_LARGEST_M, _LARGEST_SPREAD) if reals else (TRUSTED.coefficient, TRUSTED.row)
     finest = min(most, sizes.demands[place] or inf) if reals else least
     total = sum([a * reach[j] for j, a in integers.items()]) + max([a * forced[j] for j, a in reals.items()], default=0)
-    return max(integers.values(), default=0) <= largest * finest and total <= _LARGEST_SPREAD * min(least, finest)
+    return max(integers.values(), default=0) <= largest * finest and total <= spread * min(least, finest)
