@@ -52,8 +52,8 @@ class RealVariable:
 
     @property
     def domain(self) -> m.Domain:
-        """For `fd_min` and its kin: the integers that its own bounds leave."""
-        variable, domain = self.variable, m.DEFAULT
+        """For `fd_min` and its kin: the integers that its own bounds leave. A missing end is shown as Picat's."""
+        variable, domain = self.variable, m.ENDLESS
         if self.is_declared:
             domain = domain.clip(ceil(max(variable.lo, domain.lo)), floor(min(variable.hi, domain.hi)))
         for waiting in self.waiting:
@@ -64,7 +64,10 @@ class RealVariable:
                     domain = domain.clip(domain.lo, floor(-bound.expr.constant / factor))
                 elif factor < 0:
                     domain = domain.clip(ceil(-bound.expr.constant / factor), domain.hi)
-        return domain
+        if not domain.size:
+            return domain
+        lo = min(m.DEFAULT.lo, domain.hi) if domain.lo == m.ENDLESS.lo else domain.lo
+        return domain.clip(lo, max(m.DEFAULT.hi, lo) if domain.hi == m.ENDLESS.hi else domain.hi)
 
     def as_integer(self, var: Var) -> m.Var:
         if self.is_declared:

@@ -54,13 +54,10 @@ def integer_definitions(
         if variable not in definitions:
             if variable in nested:
                 return None
-            ends = [end for end in (variable.lo, variable.hi) if abs(end) < inf]
+            ends = [end for end in (variable.lo, variable.hi) if abs(end) <= m.LARGEST]
             if any(end % 1 for end in ends) or not all(is_whole_bound(place, variable) for place in users[variable]):
                 return None
-            lo, hi = max(variable.lo, m.DEFAULT.lo), min(variable.hi, m.DEFAULT.hi)
-            if lo > hi or any(abs(end) > m.DEFAULT.hi for end in ends):
-                return None
-            definitions[variable] = Var(Domain.span(int(lo), int(hi)))
+            definitions[variable] = Var(Domain.span(*map(int, ends)) if len(ends) == 2 else m.ENDLESS)
     return definitions, [constraint for place, constraint in enumerate(constraints) if place not in defining]
 
 

@@ -11,7 +11,7 @@ from math import inf
 from typing import TYPE_CHECKING, Any, TextIO
 
 from picatpy.solver import model as m
-from picatpy.solver.errors import InternalError, OptionError, SatError, TimeLimitError, UnboundedError
+from picatpy.solver.errors import InternalError, OptionError, SatError, TimeLimitError
 from picatpy.solver.model import Constraint, Expr, Operand, Term, Values, Var, reals
 from picatpy.solver.model.branching import Heuristic
 from picatpy.solver.model.expression import expression
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
     from picatpy.solver.engines.mip.mixed import MixedSolver
     from picatpy.solver.engines.mip.program import LinearProgram
 
-_ENDLESS = 2**50  # an integer that stands for a real, and gets this far, is stopped only by the end of its range
 _SECOND_LOOK = 3.0  # seconds that a hint on a failure may take
 _LEAST_GAIN = 1e-9  # of the objective; an answer that is better by less is the same one, tidied
 
@@ -115,8 +114,6 @@ class MixedSearch(Search):
         if found is None:
             return None
         best = self._completed(found, definitions, goal)
-        if abs(found[whole]) >= _ENDLESS and any(abs(x.value(best.solution)) >= _ENDLESS for x in self._reals):
-            raise UnboundedError
         self.monitor.best, self.monitor.bound = best.objective, self.monitor.bound and self.monitor.bound / scale
         return best
 

@@ -17,14 +17,24 @@ from picatpy.solver.engines.mip.scaling import Pick, Scaled, Sizes, median
 KEEPS_SMALL: Settings = {"small_matrix_value": 1e-12}  # the least that HiGHS allows
 _STRICT: Settings = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10, "presolve": "off"}
 
-# How to choose among the estimates of a column's size, the zoom, and the settings. Nearly always the first will do.
-_WAYS: list[tuple[Pick, float, Settings]] = [
-    (median, 1, {}),
-    (median, 2**10, _STRICT),
-    (median, 1, {"infinite_bound": 1e100}),
-    (min, 2**20, _STRICT),
-    (max, 2**-10, _STRICT),
-    (max, 2**-40, _STRICT),
+
+class _Way(NamedTuple):
+    settings: Settings
+    pick: Pick = median  # among the estimates of a column's size
+    zoom: float = 1
+    as_written: bool = False
+
+
+_WAYS = [  # nearly always the first will do
+    _Way({}),
+    _Way(_STRICT, zoom=2**10),
+    _Way(_STRICT, as_written=True),
+    _Way({"infinite_bound": 1e100}),
+    _Way(_STRICT, min, 2**20),
+    _Way(_STRICT, max),
+    _Way(_STRICT, max, 2**10),
+    _Way(_STRICT, max, 2**-10),
+    _Way(_STRICT, max, 2**-40),
 ]
 _DUST = 0, 1e-13, 1e-9  # shares of the largest multiplier below which the others are dropped, each tried in turn
 
@@ -43,9 +53,9 @@ def solve_lp(sizes: Sizes) -> Outcome:
     program, failure = sizes.program, Outcome(Status.FAILED)
     if any(not row.terms and not row.lo <= 0 <= row.hi for row in program.rows):
         return Outcome(Status.INFEASIBLE)
-    for pick, zoom, settings in _WAYS:
-        scaled = Scaled(sizes if pick is median else Sizes(program, pick), zoom)
-        reply = Relaxation(job_of(scaled.program, KEEPS_SMALL | settings, is_relaxed=True)).solve()
+    for way in _WAYS:
+        scaled = Scaled(sizes if way.pick is median else Sizes(program, way.pick), way.zoom, way.as_written)
+        reply = Relaxation(job_of(scaled.program, KEEPS_SMALL | way.settings, is_relaxed=True)).solve()
         choices = (scaled.multipliers(_without_dust(reply.multipliers, dust)) for dust in _DUST)
         if reply.status is Status.INFEASIBLE and any(certificates.proves_infeasible(program, y) for y in choices):
             return Outcome(Status.INFEASIBLE)
@@ -58,7 +68,7 @@ def solve_lp(sizes: Sizes) -> Outcome:
                 if row is None and cost - bound <= ERROR * (own_size + size):
                     return Outcome(Status.OPTIMAL, columns, cost)
                 failure = failure._replace(bound=max(failure.bound, bound - ERROR * size))
-        elif program.cost.terms and (pick, zoom, settings) == _WAYS[0] and has_improving_ray(program):
+        elif program.cost.terms and way is _WAYS[0] and has_improving_ray(program):
             found = solve_lp(Sizes(program.with_cost(Form({}))))
             return Outcome(Status.UNBOUNDED) if found.status is Status.OPTIMAL else found._replace(bound=-inf)
     return failure if failure.row is not None else failure._replace(row=widest_row(sizes))

@@ -133,16 +133,18 @@ def _middle(least: float, most: float) -> float:
 
 
 class Scaled:
-    """`program` is the same in other units. A `zoom` makes its values and its costs so many times as large again."""
+    """`program` is the same in other units, unless it is to stay `as_written`.
 
-    def __init__(self, sizes: Sizes, zoom: float = 1) -> None:
+    A `zoom` makes its values and its costs so many times as large again.
+    """
+
+    def __init__(self, sizes: Sizes, zoom: float = 1, as_written: bool = False) -> None:
         original = sizes.program
         reals = [unit for unit, is_integer in zip(sizes.units, original.is_integer, strict=True) if not is_integer]
         self.program = program = original.copied()
         self._columns, self._rows = [1.0] * len(sizes.units), [1.0] * len(original.rows)
-        if zoom != 1 or not (
-            _are_within(reals, _USUAL_UNITS) and _are_within([b for _, b in sizes.spans], _USUAL_ROWS)
-        ):
+        is_usual = _are_within(reals, _USUAL_UNITS) and _are_within([most for _, most in sizes.spans], _USUAL_ROWS)
+        if not as_written and (zoom != 1 or not is_usual):
             level = _SCALED_UNIT * zoom
             self._columns = columns = [
                 1.0 if is_integer else _power(unit / level)
