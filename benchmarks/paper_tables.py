@@ -13,7 +13,7 @@ from instances import HERE, add_data_option, instances
 
 from picatpy.solver.model import Domain, Var
 from picatpy.solver.options import Options
-from picatpy.solver.search import Search
+from picatpy.solver.search import Search, dumping
 from picatpy.solver.store.store import Store
 
 # For each instance, the published variables and clauses of Picat, Sugar and Azucar.
@@ -64,7 +64,7 @@ def dumped_size(words, encoding):
 def operation_size(operation, n, **options):
     store, x, y, z = Store(), Var(Domain.span(-n, n)), Var(Domain.span(-n, n)), Var()
     store.post(z == operation(x, y))
-    return Search(store, [x, y, z], Options(encoding="log", **options)).size()
+    return dumping.size(Search(store, [x, y, z], Options(encoding="log", **options)))
 
 
 def table(title, label, methods, rows):

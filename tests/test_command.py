@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import picatpy
-from tests.support.programs import MOST_PIGEONS, PIGEONS
+from tests.support.programs import HARD_OPTIMUM, HARD_REFUTATION
 
 MODEL = "import sat.\nmain => [X, Y] :: 1..9, X * Y #= 35, X #< Y, solve({}[X, Y]), println([X, Y])."
 
@@ -131,7 +131,7 @@ def test_a_file_that_is_never_closed_is_still_written(run, tmp_path):
 @pytest.mark.parametrize("encoding", ["auto", "log", "order"])
 def test_options_come_from_flags_and_from_solve(run, encoding):
     assert run(MODEL.format(""), "--encoding", encoding, "--threads", 1).out == "[5,7]\n"
-    assert run(MODEL.format(f"$[encoding({encoding}), multiplier(karatsuba), unknown(1)], ")).out == "[5,7]\n"
+    assert run(MODEL.format(f"$[encoding({encoding}), multiplier(karatsuba), unknown], ")).out == "[5,7]\n"
 
 
 def test_a_bad_option_of_solve_is_an_error_at_its_line(run):
@@ -162,7 +162,7 @@ def test_report_runs_on_each_better_answer(run):
     assert lines[:-1] == sorted(set(lines))
 
 
-@pytest.mark.parametrize("program", [PIGEONS, "main => catch(spin, _, true).\nspin => spin."])
+@pytest.mark.parametrize("program", [HARD_REFUTATION, "main => catch(spin, _, true).\nspin => spin."])
 def test_the_time_limit_is_an_error_and_never_no_solution(run, program):
     status, _, err = run(program, "--time-limit", 0.5)
     assert status == 1
@@ -171,12 +171,16 @@ def test_the_time_limit_is_an_error_and_never_no_solution(run, program):
 
 
 def test_a_solves_own_time_limit_can_be_caught(run):
-    program = PIGEONS.replace("solve(B)", "catch(solve([$time_limit(0.3)], B), error(E, _), println(E.name))")
+    limited = "catch(solve([$time_limit(0.3)], B), error(E, _), println(E.name))"
+    program = HARD_REFUTATION.replace("solve(B)", limited)
     assert run(program).out.split() == ["start", "time_limit_exceeded", "solved"]
 
 
 def test_time_out_stops_the_solver(run):
-    assert run(PIGEONS.replace(", hard.", ", time_out(hard, 600, R), println(R).")).out.split() == ["start", "time_out"]
+    assert run(HARD_REFUTATION.replace(", hard.", ", time_out(hard, 600, R), println(R).")).out.split() == [
+        "start",
+        "time_out",
+    ]
 
 
 def test_nested_time_outs(run):
@@ -188,7 +192,7 @@ def test_nested_time_outs(run):
 
 
 def test_an_optimisation_cut_short_gives_its_best_answer(run):
-    status, out, err = run(MOST_PIGEONS, "--time-limit", 3)
+    status, out, err = run(HARD_OPTIMUM, "--time-limit", 3)
     assert status == 0
     assert out.endswith(",feasible]\n")
     assert "not proved optimal" in err

@@ -21,9 +21,9 @@ from unittest.mock import patch
 from distributed import Client
 
 import picatpy
-from picatpy.solver.search.parallel.cubes import dispatcher
-from picatpy.solver.search.parallel.cubes.cube import Notice
-from picatpy.solver.search.parallel.dask.local import LocalCluster
+from picatpy.solver.search.cluster.cubes import dispatcher
+from picatpy.solver.search.cluster.cubes.cube import Notice
+from picatpy.solver.search.cluster.dask.local import LocalCluster
 
 BENCHMARKS = Path(__file__).parents[1]
 PROBLEMS = {

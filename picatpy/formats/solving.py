@@ -85,13 +85,15 @@ class Run:
 
     def dump(self, path: str) -> None:
         """Write the model in place of solving it. The file is left alone if the model cannot be read."""
+        from picatpy.solver.search import dumping
+
         instance = self._read()
         instance.confine()
         if not instance.is_consistent:
             instance = instance.without_solution()
         search = instance.search(instance.shown, self._request.options, self._monitor, None)
         with open(path, "w", encoding="ascii", newline="\n") as file:
-            search.dump(file, path, instance.objective, instance.maximize)
+            dumping.dump(search, file, path, instance.objective, instance.maximize)
 
     def _read(self) -> Instance:
         collecting = gc.isenabled()  # reading makes no garbage, and the collector would walk the model over and over

@@ -46,6 +46,7 @@ class ReportingObserver(Observer):
             return
         rows = {
             "size": _size(monitor),
+            "presolve": ", ".join(f"{name} {count:,}" for name, count in monitor.rules.items()),
             "encodings": ", ".join(f"{name} {count:,}" for name, count in monitor.encodings.items()) or "none",
             "solver": monitor.solver,
             "search": f"{monitor.backtracks:,} backtracks" if monitor.backtracks else "",

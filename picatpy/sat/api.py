@@ -191,8 +191,8 @@ class Model:
         store = _store_of([constraint for constraint, _ in self._posts[:count]], self._monitor)
         if store is None:
             return None
-        # Presolve keeps the variables that a search names, so later constraints may have any of them.
-        problem = Search(store, [], self._options, self._monitor, self._variables).query().problem
+        kept = [x for x in self._variables if not is_constant(x)]  # later constraints may have any of them
+        problem = Search(store, [], self._options, self._monitor, kept).query().presolved(kept)
         self._encoded = count
         return IncrementalSolver(problem, self._options, self._monitor)
 
@@ -277,11 +277,12 @@ class Model:
         return minimal_conflict([*self._posts, *assumed], lambda x: x.domain, self._options, self._monitor)
 
     def statistics(self) -> dict[str, Any]:
-        """The sizes, the encodings, the solver and the seconds of each phase, for the latest search."""
+        """For the latest search: its sizes, presolve's counts, encodings, solver, and seconds in each phase."""
         monitor = self._monitor
         return {
             "variables": monitor.variables,
             "clauses": monitor.clauses,
+            "presolve": dict(monitor.rules),
             "encodings": dict(monitor.encodings),
             "solver": monitor.solver,
             "backtracks": monitor.backtracks,

@@ -29,9 +29,6 @@ def check_limits() -> None:
         monitor.check()
 
 
-let_signals_in = check_limits
-
-
 def within_limits(items: Iterable[_Item]) -> Iterator[_Item]:
     """The items, with `check_limits` before each."""
     for item in items:
@@ -77,6 +74,7 @@ class Monitor:
         self.effort = 0.0  # seconds of search as the work done would have them, which are the same on every run
         self.solver = ""  # what gave the last verdict
         self.encodings: dict[str, int] = {}
+        self.rules: dict[str, int] = {}  # how often each rule of presolve has applied
         self.phases: dict[str, float] = {}
         self._phase: str | None = None
         self._outer: Monitor | None = None  # what was running before it

@@ -174,11 +174,6 @@ class Options:
         available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return self.threads or available or 1
 
-    @property
-    def main_engine(self) -> str:
-        """The one that answers a series of questions."""
-        return "sat" if self.engine == "auto" else self.engine
-
     def allows(self, engine: str) -> bool:
         """Whether that engine may search. Whoever names an encoding or a solver wants SAT to do the work."""
         if self.engine != "auto":

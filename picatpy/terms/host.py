@@ -13,7 +13,7 @@ from typing import Any
 
 _hub: ContextVar[Any] = ContextVar("hub", default=None)
 _MEMORY_KEPT_CLEAR = 256 * 2**20  # bytes, for what is made between two checks, and for the report
-_PARTS_OF_SMALL_LIMIT = 3  # one is kept clear; an eighth of 600 MB left no room for a map that doubles
+_PARTS_OF_SMALL_LIMIT = 3  # one is kept clear, so that a large map has room to double
 
 
 def memory_limit() -> int | None:

@@ -327,7 +327,7 @@ quickly = settings(suppress_health_check=list(HealthCheck))
 
 
 def test_each_row_has_a_meaning_here():
-    assert set(MEANINGS) == {*GATES, *REIFIABLE, *GLOBALS} - set(FLOATS)
+    assert set(MEANINGS) == {*GATES, *REIFIABLE, *GLOBALS} - {*FLOATS, "float_dom"}
 
 
 @pytest.mark.parametrize("family", MEANINGS)

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.support.programs import MOST_PIGEONS
+from tests.support.programs import HARD_OPTIMUM
 
 pexpect = pytest.importorskip("pexpect")
 
@@ -116,7 +116,7 @@ def test_ctrl_c_returns_to_the_prompt_with_everything_loaded(terminal):
 
 
 def test_a_long_solve_shows_progress_and_ctrl_c_shows_the_best_so_far(terminal, tmp_path):
-    (tmp_path / "main.pi").write_text(MOST_PIGEONS)
+    (tmp_path / "main.pi").write_text(HARD_OPTIMUM)
     child = terminal("main.pi")
     child.expect(r"\r\x1b\[Ksolving \d+\.\d s, [\d,]+ backtracks, best \d+, bound \d+")
     child.sendintr()

@@ -97,7 +97,10 @@ class Formulas:
         if kind < 0.85:
             return self.gathered(rng.choice(NARY), [self.term(depth - 1) for _ in range(rng.randint(1, 3))])
         if kind < 0.89:
-            return self.applied((m.power, power), self.term(0), self.term(0))
+            base, exponent = self.term(0), self.term(0)
+            if isinstance(exponent[0], m.Var) and exponent[0].domain.hi > 9:  # 500 ** 500 takes millions of clauses
+                exponent = self.gathered((m.minimum, min), [exponent, self.constant(5)])
+            return self.applied((m.power, power), base, exponent)
         if kind < 0.95:
             return self.chosen(self.formula(depth - 1), self.term(depth - 1), self.term(depth - 1))
         return self.formula(depth - 1)

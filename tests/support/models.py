@@ -72,12 +72,13 @@ def any_strategy(rng, variables):
     return Heuristic(branchings, start, rng.randrange)
 
 
-def problem_of(variables, constraints, cost=None):
-    """The presolved problem, or None if posting fails."""
+def problem_of(variables, constraints, cost=None, presolves=False):
+    """The flat model, or None if posting fails."""
     store = Store()
     if not all(map(store.post, constraints)):
         return None
-    return Search(store, variables, Options()).query().snapshot(cost)
+    query, asked = Search(store, variables, Options()).query(), [x for x in variables if x.domain.size > 1]
+    return query.presolved(asked, cost) if presolves else query.flattened(asked, cost)
 
 
 def stall_sat(monkeypatch, stalls):

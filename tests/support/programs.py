@@ -1,21 +1,18 @@
-"""Programs that keep the solver busy for far longer than any test waits."""
+"""Searches that no solver ends in a test's time. At most 30 of the numbers 1..120 have no three evenly spaced."""
 
-PIGEONS = """import sat.
-main => println(start), hard.
-hard => pigeons(B), solve(B), println(solved).
-pigeons(B) =>
-    B = new_array(21, 20), B :: 0..1,
-    foreach (P in 1..21) sum([B[P,H] : H in 1..20]) #>= 1 end,
-    foreach (H in 1..20, P in 1..21, Q in P+1..21) #~ B[P,H] #\\/ #~ B[Q,H] end.
+_CHOSEN = r"""
+chosen = B =>
+    B = new_array(120), B :: 0..1,
+    foreach (I in 1..120, D in 1..(120 - I) // 2) #~ B[I] #\/ #~ B[I+D] #\/ #~ B[I+2*D] end.
 """
 
-# Seating twenty is easy; proving that twenty-one cannot be seated is not.
-MOST_PIGEONS = """import sat.
+HARD_REFUTATION = f"""import sat.
+main => println(start), hard.
+hard => B = chosen(), sum(B) #= 31, solve(B), println(solved).{_CHOSEN}"""
+
+HARD_OPTIMUM = f"""import sat.
 main =>
     println(start),
-    B = new_array(21, 20), B :: 0..1,
-    foreach (H in 1..20, P in 1..21, Q in P+1..21) #~ B[P,H] #\\/ #~ B[Q,H] end,
-    Seated #= sum([max(B[P]) : P in 1..21]),
-    solve([$max(Seated), $status(Status)], B),
-    println([Seated, Status]).
-"""
+    B = chosen(), Size #= sum(B),
+    solve([$max(Size), $status(Status)], B),
+    println([Size, Status]).{_CHOSEN}"""

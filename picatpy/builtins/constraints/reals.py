@@ -18,7 +18,7 @@ from picatpy.solver.model import reals
 from picatpy.solver.model.expression import survey
 from picatpy.solver.model.precise import rounded_size
 from picatpy.solver.model.reals import Comparison, RealVar
-from picatpy.solver.presolve.rewriting import Rewriter
+from picatpy.solver.model.rewriting import Rewriter
 from picatpy.terms.types import Var, deref
 
 _DUST = 1e-14  # the relative error that a few operations on floats leave

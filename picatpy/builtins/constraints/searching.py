@@ -253,18 +253,20 @@ class Request:
             self.posting.explain()
 
     def _compile(self) -> bool:
+        from picatpy.solver.search import dumping
+
         command_file = self.posting.settings.dump_file
         path = as_name(self.given["dump"]) if command_file is None and "dump" in self.given else command_file
         if path is not None:
             with open(path, "w", encoding="ascii", newline="\n") as file, naming(file), closing(file):
-                self.watched(lambda: self.search.dump(file, path, self.objective, "min" not in self.given))
+                self.watched(lambda: dumping.dump(self.search, file, path, self.objective, "min" not in self.given))
         elif "dump" in self.flags:
             if isinstance(sys.stdout, TextIOWrapper):
                 sys.stdout.reconfigure(newline="\n")  # some solvers refuse the CRLF that Windows would write
-            self.watched(lambda: self.search.dump(sys.stdout, "", self.objective, "min" not in self.given))
+            self.watched(lambda: dumping.dump(self.search, sys.stdout, "", self.objective, "min" not in self.given))
         sizes = {}
         if "nvars" in self.given or "ncls" in self.given:
-            sizes = dict(zip(("nvars", "ncls"), self.watched(self.search.size), strict=True))
+            sizes = dict(zip(("nvars", "ncls"), self.watched(lambda: dumping.size(self.search)), strict=True))
         self.posting.settings.observer.finished(self.monitor)
         if command_file is not None:
             raise Halt

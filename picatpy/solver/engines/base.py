@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from picatpy.solver import model as m
 from picatpy.solver.model import Constraint, Domain, Expr, Values, Var
-from picatpy.solver.model.expression import Domains
-from picatpy.solver.model.problem import Problem
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
+
+if TYPE_CHECKING:  # a search that needs no engine never imports these
+    from picatpy.solver.flat.model import FlatModel
 
 TURN = 0.05  # seconds; long enough that changing subsolvers costs little, and short enough that news is soon heard
 
@@ -19,7 +20,7 @@ _WIDENINGS = 4  # how often the holds that refute a neighbourhood at once are dr
 
 
 class Setup(NamedTuple):
-    problem: Problem
+    problem: FlatModel
     options: Options
     monitor: Monitor
     starts_lean: bool = False  # a quick start matters more than strong reasoning, until it has stalled
@@ -30,7 +31,7 @@ class Setup(NamedTuple):
 class Result(NamedTuple):
     """With neither a solution nor a core, it says "not yet". The last three hold whatever was assumed."""
 
-    solution: Values | None = None  # it has a value for each of the problem's variables, and is checked later
+    solution: Values | None = None  # it has a value for each of the reported variables, and is checked later
     core: Sequence[Constraint] | None = None  # assumptions that cannot all hold; all of them will do
     bound: int | None = None  # no solution costs less
     domains: Mapping[Var, Domain] | None = None  # no solution lies outside these
@@ -41,11 +42,19 @@ class Result(NamedTuple):
         return self.solution is not None or self.core is not None
 
 
+class Ordering(NamedTuple):
+    """Assuming the `hold` makes `before + gap <= after`."""
+
+    hold: Constraint
+    before: Var
+    gap: int
+    after: Var
+
+
 class Engine:
     """One way of reasoning about one problem. It must have `solve` and `require`; the rest can make it quicker."""
 
     name = ""  # for the statistics
-    GLOBALS: Container[str] = ()  # the classes of `Global` that it takes whole
     is_incremental = True  # it keeps what it has learnt when it is asked another question
     is_resumable = True  # asked the same again after "not yet", it goes on and does not start again
     wants_cuts = False  # it cannot add inequalities up, so it is given such sums
@@ -53,22 +62,20 @@ class Engine:
     loading_per_mention = 0.0  # seconds for each use of a variable, which it must earn before it joins a portfolio
 
     def __init__(self, setup: Setup) -> None:
-        from picatpy.solver.presolve.decomposition import decompose  # a search that needs no engine never imports it
-
-        self.setup, self.options, self.monitor = setup, setup.options, setup.monitor
-        self.problem = decompose(setup.problem, self.GLOBALS)
+        self.setup, self.problem, self.options, self.monitor = setup, setup.problem, setup.options, setup.monitor
+        self.reported = list(setup.problem.reported)  # the variables that its solutions have values for
 
     def solve(self, assumptions: Sequence[Constraint], conflicts: int | None = None) -> Result:
         """Search for about a `TURN`, or for at most so many conflicts, and add the work to `monitor.effort`."""
         raise NotImplementedError
 
     def require(self, constraint: Constraint) -> None:
-        """It holds from now on. Like an assumption, it may have any global: see `presolve.decomposition.decomposed`."""
+        """It holds from now on. Like an assumption, it is any expression on the problem's variables."""
         raise NotImplementedError
 
     def declare(self, variables: list[Var]) -> None:
         """Solutions must have values for these new variables too."""
-        self.problem.declare(variables)
+        self.reported += variables
 
     def forbid(self, values: Sequence[int]) -> None:
         """Rule out these values of the variables that were asked for."""
@@ -80,9 +87,17 @@ class Engine:
     def track(self, total: Expr) -> None:
         """Many bounds `AtMost(total, ...)` are to come, as they do for the objective."""
 
-    def orderings(self) -> list[tuple[Constraint, list[Var]]]:
-        """Comparisons of two variables that it can assume at no cost, each with its variables."""
-        return []
+    def orderings(self) -> list[Ordering]:
+        """Comparisons of two variables that it can assume at no cost."""
+        from picatpy.solver.flat.formulas import literal_formula
+        from picatpy.solver.flat.precedences import precedences
+
+        domains = self.problem.domains
+        return [
+            Ordering(literal_formula(literal, domains[literal.variable]), each.before, each.gap, each.after)
+            for literal, own in precedences(self.problem.constraints).items()
+            for each in own
+        ]
 
     def propagate(self) -> Result:
         """What it can tell without a search. If it has neither a bound nor a core, it needs another turn."""
@@ -90,7 +105,7 @@ class Engine:
 
     def least_cost(self) -> int:
         """By the domains alone."""
-        return 0 if self.problem.objective is None else self.problem.objective.bounds(self.problem.domains)[0]
+        return self.problem.cost_range()[0]
 
     def search_around(self, holds: Sequence[Constraint]) -> Result:
         """A short search in which most of these hold. A core only says that the neighbourhood is exhausted.
@@ -105,7 +120,9 @@ class Engine:
             holds = [hold for hold in holds if hold not in failed]
         return result
 
-    def rebuilt(self, problem: Problem, tighten: Callable[[], Domains | None]) -> Engine | None:
+    def rebuilt(
+        self, problem: Callable[[], FlatModel], tighten: Callable[[], Mapping[Var, Domain] | None]
+    ) -> Engine | None:
         """After a stall: a new engine that should do better, which has been told nothing beyond this problem.
 
         `tighten` gives narrower domains for it, or None if nothing has changed since it was last called.

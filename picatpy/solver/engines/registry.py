@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from importlib import import_module
+from typing import NamedTuple
 
-from picatpy.solver.engines.base import Engine
+from picatpy.solver.engines.base import Engine, Setup
 
 ENGINES = {
     "sat": "SatEngine",
@@ -12,6 +13,24 @@ ENGINES = {
     "lcg": "LcgEngine",
     "mip": "MipEngine",
 }  # each is in `engine.py` of its folder
+
+
+class EngineChoice(NamedTuple):
+    """An engine, and for `sat` its solver and encoding. An `auto` solver is the one that is quickest to start."""
+
+    name: str
+    solver: str = "auto"
+    encoding: str = "auto"
+    starts_lean: bool = False
+
+    @property
+    def identity(self) -> EngineChoice:
+        """It is the same for two that end up as the same engine."""
+        return self._replace(starts_lean=False)
+
+    def applied_to(self, setup: Setup) -> Setup:
+        options = setup.options.replace(solver=self.solver, encoding=self.encoding)
+        return setup._replace(options=options, starts_lean=self.starts_lean)
 
 
 def engine_class(name: str) -> type[Engine]:

@@ -1,36 +1,86 @@
-"""An objective that only names a sum becomes that sum, of which a search can make more."""
+"""The last rules, which see to the objective."""
 
 from __future__ import annotations
 
-from picatpy.solver import model as m
-from picatpy.solver.model import Var
-from picatpy.solver.model.definitions import definable, solved_for
-from picatpy.solver.model.logic import AtMost
-from picatpy.solver.model.problem import Problem, Tagged, outline_of
-from picatpy.solver.model.sums import Linear, collect
-from picatpy.solver.presolve.rewriting import eliminate
-from picatpy.solver.presolve.simplification import Simplifier
+from math import gcd
+from typing import Final
+
+from picatpy.solver.flat.builder import Total
+from picatpy.solver.flat.constraints import LinearConstraint
+from picatpy.solver.flat.way_back import Rank
+from picatpy.solver.model.domain import Domain
+from picatpy.solver.model.expression import Var
+from picatpy.solver.presolve.presolver import Presolver
+
+_LEAST_GAIN: Final = 2  # the objective's range must shrink by this factor, or the user's own numbers are kept
 
 
-def unfold_objective(problem: Problem) -> None:
-    objective = problem.objective
-    if objective is None or len(terms := collect([(1, objective)], 0)[0]) != 1:
-        return
-    [variable] = terms
-    if type(variable) is not Var:
-        return
-    users = [tagged for tagged in problem.constraints if variable in set(tagged.outline.variables)]
-    if len(users) != 1 or variable not in set(definable(users[0].constraint, problem.domains)):
-        return
-    [equation], domain = users, problem.domains[variable]
-    total = solved_for(equation.constraint, variable)
-    if type(total) is not Linear or variable in set(outline_of(total).variables):
-        return
-    least, most = objective.bounds(problem.domains)
-    eliminate(problem, {variable: total}, [equation])
-    problem.asked = [x for x in problem.asked if x is not variable]  # an optimum is one answer, and is told from none
-    assert problem.objective is not None
-    limits = [m.ge(problem.objective, least), AtMost(problem.objective, most)]
-    if domain.holes():
-        limits.append(m.member(total, domain))
-    problem.constraints += Simplifier(problem.domains).parts(Tagged(m.And(limits), equation.source))
+def costs_of(presolver: Presolver) -> Total:
+    total = Total(presolver.cost_constant)
+    for variable, uses in presolver.uses.items():
+        if uses.cost:
+            presolver.add_term(total, variable, uses.cost)
+    return total
+
+
+def separate_cost_limit(presolver: Presolver, costs: Total) -> int | None:
+    """A sum that is the objective again need not be worked out twice. This gives the most that it allows."""
+    most: int | None = None
+    if len(costs.terms) < 2:
+        return most
+    first, first_cost = next(iter(costs.terms.items()))
+    for row in list(presolver.uses[first].live()):
+        if not isinstance(row, LinearConstraint) or row.is_conditional or len(row.terms) != len(costs.terms):
+            continue
+        scale = first_cost // row.terms[first]
+        is_parallel = all(scale * row.terms.get(variable, 0) == cost for variable, cost in costs.terms.items())
+        if not (is_parallel and (row.is_capped if scale > 0 else row.is_floored)):
+            continue
+        presolver.apply("limit on the cost", row)
+        presolver.remove(row)
+        lo, hi = presolver.reach(row.terms)
+        allowed, total = row.allowed, Total()
+        total.terms = row.terms
+        beyond = Domain.span(allowed.hi, hi) if scale > 0 else Domain.span(lo, allowed.lo)
+        presolver.enforce(presolver.sum_in(total, allowed | beyond))
+        limit = scale * (allowed.hi if scale > 0 else allowed.lo) + costs.constant
+        most = limit if most is None else min(most, limit)
+    return most
+
+
+def shrink_ranking_weights(presolver: Presolver, costs: Total) -> Total:
+    """Where one unit of a part outweighs all the lighter parts, its weight only ranks it, and a smaller one will do."""
+    parts = _ranked_parts(presolver, costs.terms)
+    shrunk, ranks, flat_weight = Total(), list[Rank](), 1
+    least = costs.constant
+    for part in parts:
+        unit = gcd(*part.values())
+        lo, hi = presolver.reach(part)
+        ranks.append(Rank((hi - lo) // unit, unit, flat_weight))
+        least += lo
+        shrunk.constant -= lo // unit * flat_weight
+        for variable, cost in part.items():
+            shrunk.terms[variable] = cost // unit * flat_weight
+        flat_weight *= ranks[-1].most + 1
+    if not ranks or ranks[-1].posted_weight < _LEAST_GAIN * ranks[-1].flat_weight:
+        return costs
+    presolver.apply("ranking weights")
+    presolver.model.way_back.ranks, presolver.model.way_back.least_cost = ranks[::-1], least
+    shrunk.terms = {variable: shrunk.terms[variable] for variable in costs.terms}
+    return shrunk
+
+
+def _ranked_parts(presolver: Presolver, costs: dict[Var, int]) -> list[dict[Var, int]]:
+    """The lightest first."""
+    variables = sorted(costs, key=lambda variable: abs(costs[variable]))
+    units = [0] * (len(variables) + 1)  # the common factor of the costs from each place on
+    for place in range(len(variables) - 1, -1, -1):
+        units[place] = gcd(units[place + 1], costs[variables[place]])
+    parts: list[dict[Var, int]] = []
+    swing = 0  # of the terms so far
+    for place, variable in enumerate(variables):
+        if units[place] > swing:
+            parts.append({})
+        parts[-1][variable] = costs[variable]
+        swing += abs(costs[variable]) * (presolver.domains[variable].hi - presolver.domains[variable].lo)
+    return parts

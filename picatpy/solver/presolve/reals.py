@@ -6,8 +6,10 @@ from math import inf
 
 from picatpy.solver import model as m
 from picatpy.solver.model import Constraint, Domain, Expr, Var, reals
+from picatpy.solver.model.logic import AtMost, Member
 from picatpy.solver.model.reals import Comparison, RealVar
-from picatpy.solver.presolve.rewriting import Rewriter
+from picatpy.solver.model.rewriting import Rewriter
+from picatpy.solver.model.sums import Linear
 
 
 def integer_definitions(
@@ -70,3 +72,18 @@ def _solved_for(constraint: Constraint, variable: RealVar, relations: tuple[str,
         return None
     others = [(-factor / terms[variable], node) for node, factor in terms.items() if node is not variable]
     return reals.linear(others, -constraint.expr.constant / terms[variable])
+
+
+def is_row(constraint: Constraint) -> bool:
+    """Whether it is a bound or an equation on a sum, whose terms are variables or tests of one variable."""
+    if isinstance(constraint, Member):
+        if not (constraint.inside and len(constraint.domain.edges) == 2):
+            return False
+    elif not isinstance(constraint, AtMost):
+        return False
+    terms = constraint.expr.args if type(constraint.expr) is Linear else constraint.args
+    return all(type(term) is Var or _is_test(term) for term in terms)
+
+
+def _is_test(node: Expr) -> bool:
+    return isinstance(node, Member | AtMost) and type(node.expr) is Var

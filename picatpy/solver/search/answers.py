@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from functools import partial
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any
 
 from picatpy.solver import model as m
-from picatpy.solver.engines.base import Setup
 from picatpy.solver.errors import InternalError, TimeLimitError
 from picatpy.solver.model import Expr, Operand, Term, Values, Var
 from picatpy.solver.model.branching import Heuristic
@@ -27,7 +26,6 @@ from picatpy.solver.store.store import Store
 
 if TYPE_CHECKING:
     from picatpy.solver.engines.mip.program import LinearProgram
-    from picatpy.solver.engines.sat.encode.cnf import Clause
 
 Improved = Callable[[Values | None, int], None]  # hears of a better solution or None, and a lower bound
 
@@ -82,6 +80,8 @@ class Answer:
 class Search:
     """A search for values of some variables."""
 
+    has_reals = False
+
     def __init__(
         self,
         store: Store,
@@ -94,7 +94,7 @@ class Search:
         """Answers differ in `terms`, which are variables or integers. They have values for `others` too."""
         self.store, self.options, self.monitor = store, options, monitor or Monitor()
         if options.cluster is not None:
-            from picatpy.solver.search.parallel.cubes.handover import check_solver
+            from picatpy.solver.search.cluster.cubes.handover import check_solver
 
             check_solver(options)
         self.monitor.time_limit = options.time_limit
@@ -291,7 +291,7 @@ class Search:
                     return first.solution
         raise InternalError("the best solution cannot be found again")
 
-    def _confined(self, others: Iterable[Var] = ()) -> Query:
+    def confined(self, others: Iterable[Var] = ()) -> Query:
         """For a model that is written out. Variables that have no bounds get their first range, if that leaves any."""
         query = self.query(others)
         store = copied(self.store, query.scope) if Ranges.are_needed(query.scope, self.reaches) else None
@@ -304,39 +304,8 @@ class Search:
         from picatpy.solver.engines.mip.linearization import Linearization
 
         whole, variables, requirements = _completed(m.ALWAYS if cost is None else cost)
-        problem = self._confined(variables).snapshot(None if cost is None else whole)
-        constraints = [*[tagged.constraint for tagged in problem.constraints], *requirements]
-        return Linearization(problem.domains, constraints, problem.objective, self.monitor.check).exact_program()
-
-    def dump(self, file: TextIO, name: str, objective: Operand | None, maximize: bool) -> None:
-        """Write the model in the LP or the MPS format if the file's name ends so, and otherwise as clauses."""
-        if not name.lower().endswith((".lp", ".mps")):
-            self.write_dimacs(file)
-            return
-        from picatpy.solver.engines.mip import writing
-
-        cost = None if objective is None else m.linear([(-1 if maximize else 1, objective)])
-        write = writing.write_mps if name.lower().endswith(".mps") else writing.write_lp
-        write(file, self.linear_program(cost), maximize and objective is not None)
-
-    def _clauses(self) -> tuple[int, list[Clause]]:
-        from picatpy.solver.engines.sat.engine import SatEngine
-        from picatpy.solver.engines.sat.solvers.dimacs import Recorder
-
-        recorder, options = Recorder(), self.options.replace(connectivity="eager")
-        engine = SatEngine(Setup(self._confined().problem, options, self.monitor), recorder)
-        return engine.cnf.variables - 1, recorder.clauses
-
-    def size(self) -> tuple[int, int]:
-        """The numbers of variables and of clauses that `write_dimacs` would write."""
-        variables, clauses = self._clauses()
-        return variables, len(clauses)
-
-    def write_dimacs(self, file: TextIO) -> None:
-        """Write the clauses, with nothing left to lazy cuts."""
-        from picatpy.solver.engines.sat.solvers import dimacs
-
-        dimacs.write(file, *self._clauses())
+        problem = self.confined(variables).flattened([], None if cost is None else whole, requirements)
+        return Linearization(problem).exact_program()
 
 
 def _capped(improved: Improved, ceiling: int, solution: Values | None, bound: int) -> None:

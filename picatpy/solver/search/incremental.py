@@ -2,88 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Sequence
 from typing import TYPE_CHECKING, cast
 
-from picatpy.solver.engines.base import Engine, Result, Setup
-from picatpy.solver.engines.registry import engine_class
-from picatpy.solver.errors import TooWideError
-from picatpy.solver.model import Constraint, Values, Var
-from picatpy.solver.model.problem import Problem
+from picatpy.solver.engines.base import Setup
+from picatpy.solver.flat.model import FlatModel
+from picatpy.solver.known import LostSolutionError
+from picatpy.solver.model import Constraint, Values
+from picatpy.solver.model.logic import Member
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
-from picatpy.solver.search.portfolio.shared_bounds import SharedBounds
+from picatpy.solver.search import plan
+from picatpy.solver.search.lasting import LastingEngine
+from picatpy.solver.search.sharing.shared_bounds import SharedBounds
 from picatpy.solver.search.strategies.base import Strategy
 
 if TYPE_CHECKING:
-    from picatpy.solver.search.parallel.portfolio import Portfolio
+    from picatpy.solver.search.portfolio.portfolio import Portfolio
 
 Solving = Generator[None, None, Values | None]
 
 
-class IncrementalSolver:
+class IncrementalSolver(LastingEngine):
     def __init__(
         self,
-        problem: Problem,
+        problem: FlatModel,
         options: Options,
         monitor: Monitor,
         may_keep_core: bool = True,
         is_worker: bool = False,
-        is_large: bool = False,
     ) -> None:
-        """Unless it `may_keep_core`, the caller has a search of its own, and no turn may last for ever.
-
-        A problem that `is_large` would take long to encode, so it goes to the learning engine first.
-        """
-        self.problem, self.monitor, self._may_keep_core = problem.extended(), monitor, may_keep_core
-        self._setup = Setup(self.problem, options, monitor, starts_lean=True, is_worker=is_worker)
-        self._engine_name = (
-            "lcg" if is_large and options.engine == "auto" and options.allows("lcg") else options.main_engine
-        )
-        self._forbidden: list[Sequence[int]] = []
+        """Unless it `may_keep_core`, the caller has a search of its own, and no turn may last for ever."""
+        super().__init__(Setup(problem, options, monitor, is_worker=is_worker), plan.for_series(problem, options))
+        self.monitor, self._may_keep_core = monitor, may_keep_core
         self._portfolio: Portfolio | None = None
         self.core: Sequence[Constraint] = ()  # after a solve that failed, assumptions that are enough to fail
-        try:
-            self.engine = engine_class(self._engine_name)(self._setup)
-        except TooWideError as refusal:
-            self._fall_back(refusal)
         monitor.solver = self.engine.name
-
-    def _fall_back(self, refusal: TooWideError) -> None:
-        """From the learning engine to the main one."""
-        if self._engine_name == self._setup.options.main_engine:
-            raise refusal
-        self._engine_name = self._setup.options.main_engine
-        self._replace_engine(engine_class(self._engine_name)(self._setup))
-
-    def _replace_engine(self, engine: Engine) -> None:
-        self.engine = engine
-        for values in self._forbidden:
-            engine.forbid(values)
-
-    def ask(self, assumed: Sequence[Constraint]) -> Result:
-        """One turn of the lasting engine."""
-        try:
-            return self.engine.solve(assumed)
-        except TooWideError as refusal:
-            self._fall_back(refusal)
-            return Result()
-
-    def declare(self, variables: Iterable[Var]) -> None:
-        self.engine.declare(self.problem.declare(variables))
-
-    def require(self, constraint: Constraint) -> None:
-        added = self.problem.add(constraint)
-        try:
-            self.engine.declare(added)
-            self.engine.require(constraint)
-        except TooWideError as refusal:
-            self._fall_back(refusal)
-
-    def forbid(self, values: Sequence[int]) -> None:
-        """Rule out these values of the variables that were asked for."""
-        self._forbidden.append(values)
-        self.engine.forbid(values)
 
     def solve(self, assumed: Sequence[Constraint] = ()) -> Values | None:
         """A solution in which the assumptions hold too. It has not been verified."""
@@ -101,33 +55,45 @@ class IncrementalSolver:
         if not result.is_decided:
             return (yield from self._with_help(assumed))
         self.monitor.solver = self.engine.name
+        if result.core is not None and self.problem.known is not None and self._question(result.core).known is not None:
+            raise LostSolutionError(f"a refutation by {self.engine.name}")
         return result.solution
 
-    def _with_help(self, assumed: Sequence[Constraint]) -> Solving:
+    def _question(self, assumed: Sequence[Constraint]) -> FlatModel:
         from picatpy.solver.model.globals.tables import table_notin
-        from picatpy.solver.search.parallel.portfolio import Portfolio
-        from picatpy.solver.search.portfolio.context import Context
+
+        forbidden = [table_notin(self.problem.asked, self.forbidden)] if self.forbidden else []
+        return self.whole_problem([*assumed, *forbidden])
+
+    def _with_help(self, assumed: Sequence[Constraint]) -> Solving:
+        from picatpy.solver.search.portfolio.portfolio import Portfolio
+        from picatpy.solver.search.sharing.context import Context
 
         bounds = SharedBounds()
         try:
             while not bounds.is_settled:
                 if self._portfolio is None:
-                    problem = self.problem.extended([*assumed, table_notin(self.problem.asked, self._forbidden)])
+                    problem = self._question(assumed)
+                    bounds.watch(problem.known, 0)
                     context = Context(self._setup._replace(problem=problem), bounds)
                     self._portfolio = Portfolio(context, self._may_keep_core)
-                    self._portfolio.start_beside(_StalledQuestion(bounds, self, assumed), self._engine_name)
+                    self._portfolio.start_beside(_StalledQuestion(bounds, self, assumed), self.choice.name)
                 self._portfolio.step()
                 if not bounds.is_settled:
                     yield
         finally:
             self.rest()
+        if bounds.best is not None:
+            self._learn_from(bounds, has_assumed=bool(assumed))
         return bounds.best
 
-    def review(self) -> None:
-        """After a stall: let the engine give way to a better one."""
-        if better := self.engine.rebuilt(self.problem, lambda: self.problem.domains):
-            self.engine.close()
-            self._replace_engine(better)
+    def _learn_from(self, bounds: SharedBounds, has_assumed: bool) -> None:
+        """The next question starts from the portfolio's solution, and from the values that it has ruled out."""
+        for variable, domain in () if has_assumed else bounds.domains.items():
+            if variable in self.problem.domains:
+                self.require(Member(variable, domain))
+        if bounds.best is not None:
+            self.engine.prefer(bounds.best)
 
     def rest(self) -> None:
         """Stop the portfolio. It starts again if the question that it was on is taken further."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing, suppress
 from math import inf
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any
 
 from picatpy.solver import model as m
 from picatpy.solver.errors import InternalError, OptionError, SatError, TimeLimitError
@@ -16,12 +16,11 @@ from picatpy.solver.model import Constraint, Expr, Operand, Term, Values, Var, r
 from picatpy.solver.model.branching import Heuristic
 from picatpy.solver.model.expression import expression
 from picatpy.solver.model.functions import Function
-from picatpy.solver.model.linearity import is_row
 from picatpy.solver.model.reals import RealVar
+from picatpy.solver.model.rewriting import Rewriter
 from picatpy.solver.monitor import Monitor, outside_search
 from picatpy.solver.options import Options
-from picatpy.solver.presolve.reals import integer_definitions
-from picatpy.solver.presolve.rewriting import Rewriter
+from picatpy.solver.presolve.reals import integer_definitions, is_row
 from picatpy.solver.search.answers import Answer, Search
 from picatpy.solver.store.store import Store
 
@@ -35,6 +34,8 @@ _LEAST_GAIN = 1e-9  # of the objective; an answer that is better by less is the 
 
 class MixedSearch(Search):
     """An answer has a value for each real, and for each integer that is linked to one."""
+
+    has_reals = True
 
     def __init__(
         self,
@@ -159,14 +160,6 @@ class MixedSearch(Search):
     def linear_program(self, cost: Expr | None) -> LinearProgram:
         return self._mixed_solver(None if cost is None else m.guards.protected_term(cost)[0]).model.exact_program()
 
-    def dump(self, file: TextIO, name: str, objective: Operand | None, maximize: bool) -> None:
-        super().dump(file, name if name.lower().endswith(".mps") else ".lp", objective, maximize)
-
-    def size(self) -> tuple[int, int]:
-        """The numbers of columns and of rows."""
-        program = self.linear_program(None)
-        return len(program.lows), len(program.rows)
-
     def _solver(self, cost: Expr | None) -> MixedSolver:
         from picatpy.solver.engines.mip.process import start_early
 
@@ -180,7 +173,8 @@ class MixedSearch(Search):
     def _mixed_solver(self, cost: Expr | None) -> MixedSolver:
         from picatpy.solver.engines.mip.mixed import MixedSolver
 
-        return MixedSolver(self.query().problem, self._constraints, self._reals, cost, self.options, self.monitor)
+        problem = self.query().flattened(self.asked)
+        return MixedSolver(problem, self._constraints, self._reals, cost, self.options, self.monitor)
 
     def _as_integers(self, goal: Expr | None) -> tuple[Search | None, dict[Expr, Expr], tuple[int, Expr]] | None:
         """A search without reals, or None in its place if it has no solution; what each real is; the goal, scaled."""

@@ -8,11 +8,14 @@ from typing import TypeVar
 
 from picatpy.solver import model as m
 from picatpy.solver.errors import NotLinearError
+from picatpy.solver.flat.model import flatten
 from picatpy.solver.model import BOOLEAN, Constraint, Domain, Var
-from picatpy.solver.model.logic import ONE, Member
-from picatpy.solver.model.problem import Problem
+from picatpy.solver.model.guards import made_total
+from picatpy.solver.model.logic import ONE, Member, completed
+from picatpy.solver.model.outline import outline_of
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
+from picatpy.solver.presolve.passes import presolve
 from picatpy.solver.search.incremental import IncrementalSolver
 from picatpy.solver.store.store import Store
 
@@ -47,10 +50,10 @@ def _incremental_refuter(
 ) -> Iterator[Refute]:
     """One engine has them all, each behind a Boolean that turns it on."""
     selectors = {constraint: Member(Var(BOOLEAN), ONE) for constraint in constraints}
-    problem = Problem(
-        {}, [(m.Or([selector.negated(), constraint]), None) for constraint, selector in selectors.items()]
-    )
-    problem.domains = {x: declared(x) for tagged in problem.constraints for x in tagged.outline.variables}
+    posts = [(m.Or([selector.negated(), _total(constraint)]), None) for constraint, selector in selectors.items()]
+    problem = flatten({x: declared(x) for post, _ in posts for x in outline_of(post).variables}, posts, None)
+    problem.asked = [x for selector in selectors.values() for x in outline_of(selector).variables]
+    monitor.rules = presolve(problem, may_drop_answers=False)
 
     def refute(subset: list[Constraint]) -> list[Constraint] | None:
         assumed = [selectors[constraint] for constraint in subset]
@@ -62,6 +65,14 @@ def _incremental_refuter(
 
     with closing(IncrementalSolver(problem, options, monitor)) as solver:
         yield refute
+
+
+def _total(constraint: Constraint) -> Constraint:
+    """The same, with functions that have a value for any arguments. Turned off, it must not rule out a zero divisor."""
+    if not constraint.is_partial:
+        return constraint
+    total, conditions = made_total(constraint)
+    return completed(m.conjunction([*conditions, total]))[0]
 
 
 @contextmanager

@@ -6,21 +6,22 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from picatpy.solver.engines.base import Setup
-from picatpy.solver.errors import InternalError, TimeLimitError
-from picatpy.solver.model import Domain, Expr, Values, Var
+from picatpy.solver.errors import TimeLimitError
+from picatpy.solver.model import Expr, Values
 from picatpy.solver.model.branching import Branching
 from picatpy.solver.model.expression import survey
-from picatpy.solver.model.problem import Problem
+from picatpy.solver.model.logic import AtMost
 from picatpy.solver.search.pace import BEFORE_CLUSTER, FOLLOWER_SHARE
-from picatpy.solver.search.portfolio.shared_bounds import SharedBounds
 from picatpy.solver.search.query import Query
+from picatpy.solver.search.sharing.shared_bounds import SharedBounds
 from picatpy.solver.search.strategies.guided import GuidedSearch
 from picatpy.solver.store.cell import Cell
 
 if TYPE_CHECKING:
-    from picatpy.solver.search.parallel.cubes.handover import ClusterOptimization
-    from picatpy.solver.search.parallel.portfolio import Portfolio
-    from picatpy.solver.search.portfolio.context import Context
+    from picatpy.solver.search.cluster.cubes.handover import ClusterOptimization
+    from picatpy.solver.search.portfolio.portfolio import Portfolio
+    from picatpy.solver.search.sharing.context import Context
+    from picatpy.solver.search.sharing.flat_link import FlatLink
 
 _GUIDE_SHARE = 0.1  # of a model's own search where it does not lead
 
@@ -44,13 +45,12 @@ class Optimization:
         self._order, self._improved, self._is_watched = order, improved, is_watched
         # What the program is told. A heuristic that leads keeps its own sequence for a while, whatever the others find.
         self._told = SharedBounds(cell.lo, cell.hi + 1)
-        self._shared = SharedBounds(cell.lo, cell.hi + 1)
+        self._link: FlatLink | None = None  # to the portfolio's bounds, once there is one
         self._guided: GuidedSearch | None = None
-        self._apart: list[Var] = []  # from the cost, so that any solution's values will do for them
         self._lower = cell.lo  # as last reported
         self._context: Context | None = None
         self._is_on_cluster = False
-        self._last_gain = self._shared.upper, query.monitor.elapsed  # the best cost, and since when
+        self._last_gain = self._told.upper, query.monitor.elapsed  # the best cost, and since when
         self.best: Values | None = None
         self.is_heuristics_own = True  # no other strategy's solution was reported
 
@@ -61,6 +61,7 @@ class Optimization:
                 self._try_alone()
             if not self._told.is_settled:
                 portfolio = self._portfolio()
+                self._share(self._keeps_sequence())
             while portfolio is not None and not self._told.is_settled:
                 if self._is_due_for_cluster():
                     portfolio.close()
@@ -99,14 +100,15 @@ class Optimization:
                 self._share(keeps_sequence=True)
 
     def _portfolio(self) -> Portfolio:
-        from picatpy.solver.search.parallel.portfolio import Portfolio
-        from picatpy.solver.search.portfolio.context import Context
+        from picatpy.solver.search.portfolio.portfolio import Portfolio
+        from picatpy.solver.search.sharing.context import Context
+        from picatpy.solver.search.sharing.flat_link import FlatLink
 
         query, guided, pace = self._query, self._guided, self._pace
         self._leave_store()
-        self._apart = query.apart_from(self._cost)
-        self._fix_what_is_apart()
-        self._context = Context(Setup(self._problem(), query.options, query.monitor), self._shared)
+        limits = [] if self._told.best is None else [AtMost(self._cost, self._told.upper)]
+        self._link = FlatLink(query.presolved([], self._cost, limits, may_drop=True), self._cost, self._told)
+        self._context = Context(Setup(self._link.problem, query.options, query.monitor), self._link.bounds)
         leads, has_guide = guided is not None and query.heuristic.leads, bool(guided and query.heuristic.branchings)
         portfolio = Portfolio(self._context, may_keep_core=not leads, may_drop=has_guide)
         if leads and query.options.cores > 1:
@@ -120,28 +122,17 @@ class Optimization:
             portfolio.scheduler.add(guided, share, pace.turn / share)
         return portfolio
 
-    def _problem(self) -> Problem:
-        """What propagation leaves within the shared domains and the best cost."""
-        store, shared, mark = self._query.store, self._shared, self._query.store.mark()
-        try:
-            is_consistent = all(store.cell(variable).restrict(domain) for variable, domain in shared.domains.items())
-            if not (is_consistent and self._cell.at_most(shared.upper) and store.kernel.propagate()):
-                raise InternalError("propagation rejects the best solution")
-            return self._query.snapshot(self._cost)
-        finally:
-            store.undo(mark)
-
     def _is_due_for_cluster(self) -> bool:
         """The strategies here are better at finding solutions, so they go on for as long as they do."""
         if self._query.options.cluster is None or self._is_on_cluster:
             return False
-        upper, now = self._shared.upper, self._query.monitor.elapsed
+        upper, now = self._told.upper, self._query.monitor.elapsed
         if upper < self._last_gain[0]:
             self._last_gain = upper, now
         return now - self._last_gain[1] >= BEFORE_CLUSTER
 
     def _hand_over(self) -> ClusterOptimization:
-        from picatpy.solver.search.parallel.cubes.handover import ClusterOptimization
+        from picatpy.solver.search.cluster.cubes.handover import ClusterOptimization
 
         assert self._context is not None
         self._leave_store()
@@ -156,32 +147,20 @@ class Optimization:
         return is_patient and (self._order is None or self._is_watched)
 
     def _share(self, keeps_sequence: bool) -> None:
-        told, shared = self._told, self._shared
-        if told.upper < shared.lower:
-            raise InternalError(f"a solution costs {told.upper}, which is below a bound that was proved")
-        if told.best is not None:
-            shared.offer(told.best, told.upper)
-        shared.raise_lower(told.lower)
-        if shared.best is not None and shared.upper < told.upper and not keeps_sequence:
-            told.offer(shared.best, shared.upper)
-            self.is_heuristics_own = False
-        told.raise_lower(shared.lower)
+        told = self._told
+        if self._link is not None:
+            self._link.pass_on()
+            if not keeps_sequence and self._link.take_solution():
+                self.is_heuristics_own = False
+            self._link.take_bound()
         if told.best is not self.best:
             self.best, self._lower = told.best, told.lower
             if self._is_watched:
                 self._leave_store()
             self._improved(told.best, told.lower)
-            self._fix_what_is_apart()
         elif told.lower > self._lower:
             self._lower = told.lower
             self._improved(None, told.lower)
-
-    def _fix_what_is_apart(self) -> None:
-        """Only this process may, and only once: two sets of values could contradict each other."""
-        best = self._shared.best
-        while best is not None and self._apart:
-            variable = self._apart.pop()
-            self._shared.narrow(variable, Domain.span(best[variable], best[variable]))
 
     def _leave_store(self) -> None:
         if self._guided is not None:

@@ -9,14 +9,13 @@ from picatpy.solver.store.scope import Scope
 # What things take, in seconds.
 _LOADING = 0.015  # importing the encoder and a solver
 _PER_MENTION = 10e-6  # encoding one occurrence of a variable in a constraint
-_PER_VALUE = 0.2e-6  # and each of its values, up to `_WIDEST`
-_WIDEST = 1000
+_PER_VALUE = 0.2e-6  # and each of its values, up to `WIDEST`
+WIDEST = 1000
 _LONGEST_ESTIMATE = 2.0  # beyond this the lean budget falls back on bits, which are quick
 _SAT_ANSWER = 100e-6  # what one more solution costs the SAT solver at least, and for each mention:
 _SAT_ANSWER_PER_MENTION = 1e-6
 _REPLAY_PER_MENTION = 1e-6  # putting a search back on the store
 
-_QUICK_ENCODING = 0.25  # a longer one is more than the learning engine needs for many a whole search
 _LONGEST_TRY = 0.05  # where SAT leads: a search that thrashes for longer seldom ends before the encoding would
 _FEW_BACKTRACKS = 100  # see `may_dive_on`
 _STALL = 0.5  # a search that finds nothing for so long is stalled
@@ -25,13 +24,17 @@ BEFORE_CLUSTER = 2.0  # by the clock; reaching a cluster and encoding there take
 FOLLOWER_SHARE = 0.03  # where SAT leads, propagation in a fixed order seldom wins a search that it lost at the start
 
 
+def encoding_seconds(mentions: int, values: int) -> float:
+    """For so many occurrences of variables, with so many values in all, counting at most `WIDEST` for each."""
+    return min(_LOADING + _PER_MENTION * mentions + _PER_VALUE * values, _LONGEST_ESTIMATE)
+
+
 class Pace:
     """Seconds of effort for propagation, in one search that it leads or does not."""
 
     def __init__(self, scope: Scope, heuristic: Heuristic, time_limit: float | None) -> None:
-        mentions, values = scope.extent(_WIDEST)
-        self.encoding = min(_LOADING + _PER_MENTION * mentions + _PER_VALUE * values, _LONGEST_ESTIMATE)
-        self.is_large = self.encoding > _QUICK_ENCODING
+        mentions, values = scope.extent(WIDEST)
+        self.encoding = encoding_seconds(mentions, values)
         self.sat_answer = _SAT_ANSWER + _SAT_ANSWER_PER_MENTION * mentions
         self.least_turn = _REPLAY_PER_MENTION * mentions  # a shorter one would go on putting the search back
         self.turn = max(TURN, self.least_turn)

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from picatpy.solver.engines.collector import collector_off
-from picatpy.solver.model import Expr, Var
+from picatpy.solver.model import Constraint, Expr, Var
 from picatpy.solver.model.branching import Branching, Heuristic
-from picatpy.solver.model.expression import survey
-from picatpy.solver.model.problem import Problem
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
 from picatpy.solver.search.pace import Pace
@@ -19,6 +18,9 @@ from picatpy.solver.store.checking import Checker
 from picatpy.solver.store.scope import Scope
 from picatpy.solver.store.store import Store
 from picatpy.solver.store.tree import Tree
+
+if TYPE_CHECKING:
+    from picatpy.solver.flat.model import FlatModel
 
 Row = tuple[int, ...]  # a solution: a value for each variable, first those that were asked for
 
@@ -56,29 +58,28 @@ class Query:
         return tree
 
     @cached_property
-    def problem(self) -> Problem:
-        return self.snapshot()
+    def problem(self) -> FlatModel:
+        """It has a solution for each assignment of the asked variables that the store has."""
+        return self.presolved(self.asked)
 
-    def snapshot(self, objective: Expr | None = None) -> Problem:
-        """What the store holds now, presolved."""
-        from picatpy.solver.presolve import presolve
+    def presolved(
+        self, asked: list[Var], cost: Expr | None = None, limits: Sequence[Constraint] = (), may_drop: bool = False
+    ) -> FlatModel:
+        """What the store holds now, within the limits. If it `may_drop` answers, it keeps at least one of the best."""
+        from picatpy.solver.presolve.passes import presolve
 
-        problem = Problem(self.scope.domains(), [(post.constraint, post.origin) for post in self.scope.posts])
-        problem.objective, problem.asked, problem.prefers_lp = objective, self.asked, self.heuristic.prefers_lp
-        problem.branchings = self.heuristic.branchings
-        problem.decisions = [x for branching in self.heuristic.branchings for x in branching.variables] or self._named
-        with self.monitor.phase("encoding"), collector_off():
-            return presolve(problem)
+        with self.monitor.phase("presolve"), collector_off():
+            problem = self.flattened(asked, cost, limits)
+            self.monitor.rules = presolve(problem, may_drop)
+        return problem
 
-    def apart_from(self, cost: Expr) -> list[Var]:
-        """The open variables that no chain of constraints links to the cost."""
-        pending = [self.store.cell(variable) for variable in survey(cost)[0]]
-        linked, seen = set(pending), set()
-        while pending:
-            cell = pending.pop()
-            for post in cell.posts if cell.size > 1 else ():
-                if post not in seen:
-                    seen.add(post)
-                    pending += [other for other in post.cells if other not in linked]
-                    linked.update(post.cells)
-        return [cell.variable for cell in self.scope.cells if cell.size > 1 and cell not in linked]
+    def flattened(self, asked: list[Var], cost: Expr | None = None, more: Sequence[Constraint] = ()) -> FlatModel:
+        from picatpy.solver.flat.model import flatten
+
+        posts: list[tuple[Constraint, object]] = [(post.constraint, post.origin) for post in self.scope.posts]
+        problem = flatten(self.scope.domains(), posts + [(constraint, None) for constraint in more], cost)
+        heuristic, domains = self.heuristic, problem.domains
+        problem.asked, problem.prefers_lp, problem.branchings = asked, heuristic.prefers_lp, heuristic.branchings
+        decisions = [x for branching in heuristic.branchings for x in branching.variables] or self._named
+        problem.decisions = [x for x in dict.fromkeys(decisions) if x in domains]
+        return problem

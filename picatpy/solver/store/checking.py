@@ -8,6 +8,7 @@ from picatpy.solver.errors import InternalError
 from picatpy.solver.model.domain import Domain
 from picatpy.solver.model.expression import Values, Var, survey
 from picatpy.solver.model.functions import Abs, Function, Times
+from picatpy.solver.model.globals.different import AllDifferent
 from picatpy.solver.model.logic import And, AtMost, Iff, Junction, Member
 from picatpy.solver.model.sums import Linear
 from picatpy.solver.store.cell import Cell
@@ -221,7 +222,7 @@ class Checker:
             return _Comparison(_Sum(parts, [1, -1], 0), Domain.span(0, 0), 0, node.same)
         if isinstance(node, Times):
             return _Product(parts[0], parts[1])
-        if type(node).__name__ == "AllDifferent" and node.free is None:
+        if isinstance(node, AllDifferent) and node.free is None:
             return _Different(parts)
         return _Abs(parts[0]) if isinstance(node, Abs) else _Call(node, parts)
 

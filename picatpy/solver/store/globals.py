@@ -6,16 +6,22 @@ Each imports its propagators when it is first posted, so that a program starts n
 from __future__ import annotations
 
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from picatpy.solver import model as m
+from picatpy.solver.model.globals import (
+    automata,
+    circuits,
+    connectivity,
+    counting,
+    different,
+    ordering,
+    scheduling,
+    tables,
+)
 from picatpy.solver.store.bits import gathered
 from picatpy.solver.store.cell import NARROW
 from picatpy.solver.store.lowering import Attach, Lowering
 from picatpy.solver.store.propagators.element import ConstantElement, Element
-
-if TYPE_CHECKING:
-    from picatpy.solver.model.globals import automata, circuits, counting, different, ordering, scheduling, tables
 
 
 def _all_different(lowering: Lowering, constraint: different.AllDifferent) -> None:
@@ -149,19 +155,19 @@ def _regular(lowering: Lowering, constraint: automata.Regular) -> None:
         lowering.attach(CompactTable([states[i], lowering.cell(arg), states[i + 1]], table, True))
 
 
-PROPAGATORS: dict[str, Attach] = {
-    "Acyclic": Lowering.check_only,
-    "AllDifferent": _all_different,
-    "AllDistinct": _all_distinct,
-    "Connected": Lowering.check_only,
-    "Cumulative": _cumulative,
-    "Diffn": _diffn,
-    "Element": _element,
-    "GlobalCardinality": _global_cardinality,
-    "Inverse": _inverse,
-    "Lex": _lex,
-    "Nvalue": _nvalue,
-    "OneCycle": _circuit,
-    "Regular": _regular,
-    "Table": _table,
+PROPAGATORS: dict[type, Attach] = {
+    connectivity.Acyclic: Lowering.check_only,
+    different.AllDifferent: _all_different,
+    different.AllDistinct: _all_distinct,
+    connectivity.Connected: Lowering.check_only,
+    scheduling.Cumulative: _cumulative,
+    scheduling.Diffn: _diffn,
+    tables.Element: _element,
+    counting.GlobalCardinality: _global_cardinality,
+    different.Inverse: _inverse,
+    ordering.Lex: _lex,
+    counting.Nvalue: _nvalue,
+    circuits.OneCycle: _circuit,
+    automata.Regular: _regular,
+    tables.Table: _table,
 }

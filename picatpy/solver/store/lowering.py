@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from math import gcd
 from typing import Any, Final, cast, final
 
@@ -50,7 +50,6 @@ Literal = tuple[Cell, int]  # a 0/1 cell, and the value at which the literal is 
 Attach = Callable[["Lowering", Any], None]  # gives the store the propagators of a global constraint
 
 # While it is open whether one of these must hold, it is only checked: its decomposition is too large for that.
-_CHECKED_WHILE_OPEN: Final = ("AllDifferent", "AllDistinct", "Element", "Table")
 _SHORT_CLAUSE: Final = 8  # a longer one is a sum, which need not look at every literal on each run
 _FEW_EXCLUDED: Final = 2  # so many values that a sum must avoid get a disequality each, rather than a cell for the sum
 
@@ -63,9 +62,11 @@ class Wipeout(Exception):
 class Lowering:
     """Lowers one posted constraint. Its propagators wait in the kernel's queue, and have yet to run."""
 
-    def __init__(self, kernel: Kernel, cell_of: Callable[[Var], Cell], true: Cell, table: Mapping[str, Attach]) -> None:
+    def __init__(
+        self, kernel: Kernel, cell_of: Callable[[Var], Cell], true: Cell, attach_of: Callable[[type], Attach | None]
+    ) -> None:
         """`table` has the globals that have propagators of their own."""
-        self._kernel, self._cell_of, self._true, self._table = kernel, cell_of, true, table
+        self._kernel, self._cell_of, self._true, self._attach_of = kernel, cell_of, true, attach_of
         self._cells: dict[Expr, Cell] = {}
         self._literals: dict[Constraint, Literal] = {}
 
@@ -197,12 +198,12 @@ class Lowering:
             self._between(_difference(cell, other), 0, 0, flag, agreeing if true == other_true else 1 - agreeing)
 
     def _global(self, constraint: Global, flag: Cell, when: int) -> None:
-        name = type(constraint).__name__
+        attach = self._attach_of(type(constraint))
         if flag.size == 1 and flag.lo != when:
             self.post(constraint.negated())
-        elif flag.size == 1 and name in self._table:
-            self._table[name](self, constraint)
-        elif constraint.is_negatable and name not in _CHECKED_WHILE_OPEN:
+        elif flag.size == 1 and attach is not None:
+            attach(self, constraint)
+        elif constraint.is_negatable and not constraint.is_checked_while_open:
             self._tie(constraint.decomposition(), flag, when)
         elif flag.size == 1:  # a search of the store would not know of its decomposition's new variables
             self.check_only(constraint)
@@ -212,7 +213,7 @@ class Lowering:
 
     def _enforce(self, constraint: Global) -> bool:
         """Backtracking may take back what this makes, so it works on a copy of what has been lowered."""
-        copy = Lowering(self._kernel, self._cell_of, self._true, self._table)
+        copy = Lowering(self._kernel, self._cell_of, self._true, self._attach_of)
         copy._cells, copy._literals = dict(self._cells), dict(self._literals)
         try:
             copy.post(constraint)

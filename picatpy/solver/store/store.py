@@ -11,9 +11,8 @@ from picatpy.solver.model.expression import Expr, Var
 from picatpy.solver.model.logic import Member, completed, eq
 from picatpy.solver.monitor import check_limits
 from picatpy.solver.store.cell import Cell, Post
-from picatpy.solver.store.globals import PROPAGATORS
 from picatpy.solver.store.kernel import Kernel
-from picatpy.solver.store.lowering import Lowering, Wipeout
+from picatpy.solver.store.lowering import Attach, Lowering, Wipeout
 from picatpy.solver.store.scope import first_entries, fixed_since, saved_domain
 
 _POSTING_WORK: Final = 50
@@ -21,6 +20,12 @@ _POSTING_WORK: Final = 50
 # What `load` may spend on propagating at once, which lets later constraints be lowered on narrower domains.
 _FIRST_CREDIT: Final = 500_000  # all that a small model needs
 _CREDIT_PER_MENTION: Final = 50  # of a variable; about what posting it takes anyway
+
+
+def _attach_of(kind: type) -> Attach | None:
+    from picatpy.solver.store.globals import PROPAGATORS  # a program without globals starts no slower for them
+
+    return PROPAGATORS.get(kind)
 
 
 @final
@@ -139,7 +144,7 @@ class Store:
 
     def _lower(self, constraint: Constraint) -> bool:
         try:
-            Lowering(self.kernel, self.cell, self._true, PROPAGATORS).post(constraint)
+            Lowering(self.kernel, self.cell, self._true, _attach_of).post(constraint)
         except Wipeout:
             return False
         return True
@@ -147,7 +152,7 @@ class Store:
     def measure(self, expression: Expr) -> Cell | None:
         """A cell that follows the expression's value, or None on a wipe-out."""
         try:
-            cell = Lowering(self.kernel, self.cell, self._true, PROPAGATORS).cell(expression)
+            cell = Lowering(self.kernel, self.cell, self._true, _attach_of).cell(expression)
         except Wipeout:
             return None
         return cell if self.kernel.propagate() else None

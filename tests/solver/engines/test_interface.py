@@ -8,11 +8,12 @@ from picatpy.sat import Model
 from picatpy.solver import model as m
 from picatpy.solver.engines import registry
 from picatpy.solver.engines.base import Engine, Setup
+from picatpy.solver.engines.formulas.problem import formulas_of
 from picatpy.solver.model import globals as g
 from picatpy.solver.model.logic import AtMost
+from picatpy.solver.model.outline import outline_of
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import OPTIONS, Options
-from picatpy.solver.presolve.decomposition import decompose
 from tests.support.brute import solved
 from tests.support.globals import BUILDERS, example
 from tests.support.models import problem_of, random_problem
@@ -35,18 +36,20 @@ def test_solutions_cores_and_bounds_are_true(name):
     for seed in range(40):
         rng = random.Random(seed)
         xs, constraints, cost, solutions = random_problem(rng)
-        if (problem := problem_of(xs, constraints, cost)) is None:
+        if (problem := problem_of(xs, constraints, cost, presolves=seed % 2)) is None:
             continue
         engine = registry.engine_class(name)(Setup(problem, Options(threads=1), Monitor()))
+        solutions, cost = [problem.way_back.flat_solution(each) for each in solutions], problem.objective
         for _ in range(6):
             conditions = [rng.choice([m.le, m.ne, m.eq])(x, rng.choice(list(x.domain))) for x in rng.sample(xs, 3)]
-            assumptions = [*conditions[1:], AtMost(problem.objective, rng.randint(*cost.bounds({})))]
+            assumptions = [*conditions[1:], AtMost(problem.objective, rng.randint(*problem.cost_range()))]
             result = verdict(engine, assumptions)
             if result.solution is None:
                 assert set(result.core) <= set(assumptions)
                 assert not any(all(each.value(values) for each in result.core) for values in solutions), seed
             else:
-                assert problem.verified(result.solution, assumptions) in solutions, seed
+                assert all(each.value(result.solution) for each in assumptions), seed
+                assert any(problem.verified(result.solution).items() <= values.items() for values in solutions), seed
                 engine.prefer(result.solution)
             assert result.bound is None or all(result.bound <= cost.value(values) for values in solutions)
             engine.require(conditions[0].negated())
@@ -59,7 +62,7 @@ def test_solutions_cores_and_bounds_are_true(name):
 def test_each_global_is_taken_whole_or_decomposed(name, constraint):
     for seed in range(4):
         formula, variables, table = example(constraint, seed)
-        problem, found = problem_of(variables, [formula]), []
+        problem, found = problem_of(variables, [formula], presolves=seed % 2), []
         if problem is not None:
             engine = registry.engine_class(name)(Setup(problem, Options(threads=1), Monitor()))
             while (solution := verdict(engine, []).solution) is not None:
@@ -74,12 +77,10 @@ def test_each_decomposition_ends_in_a_formula_with_the_same_solutions(constraint
     for seed in range(8):
         formula, variables, table = example(constraint, seed)
         if (problem := problem_of(variables, [formula])) is not None:
-            bare = decompose(problem, ())
-            assert not any(tagged.outline.has_global for tagged in bare.constraints)
+            bare = formulas_of(problem, ())
+            assert not any(outline_of(constraint).has_global for constraint in bare.constraints)
             domains = [m.member(x, domain) for x, domain in bare.domains.items()]
-            found = solved(
-                [*domains, *[tagged.constraint for tagged in bare.constraints]], variables, Options(threads=1)
-            )
+            found = solved([*domains, *bare.constraints], variables, Options(threads=1))
             assert sorted(found) == [row for row, holds in table.items() if holds], seed
 
 

@@ -10,16 +10,15 @@ from picatpy.solver.engines.base import Setup
 from picatpy.solver.errors import TooWideError
 from picatpy.solver.model import Domain, Var
 from picatpy.solver.model import globals as g
-from picatpy.solver.model.problem import Problem
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
-from picatpy.solver.presolve.decomposition import decompose
-from picatpy.solver.presolve.simplification import Simplifier
-from picatpy.solver.search.portfolio.context import Context
-from picatpy.solver.search.portfolio.shared_bounds import SharedBounds
+from picatpy.solver.presolve.passes import presolve
+from picatpy.solver.search.sharing.context import Context
+from picatpy.solver.search.sharing.shared_bounds import SharedBounds
 from picatpy.solver.search.strategies.local.strategy import LocalSearch
-from picatpy.solver.search.strategies.local.violations import GLOBALS, Violations
+from picatpy.solver.search.strategies.local.violations import Violations
 from tests.support.brute import small_domain
+from tests.support.flat import flattened
 from tests.support.formulas import Formulas
 from tests.support.models import problem_of, queens, span
 
@@ -36,19 +35,21 @@ def test_nothing_is_violated_just_when_the_constraints_hold():
             m.iff(flag, rng.choice([g.all_different, g.all_different_except_0])([*xs[:2], result])),
             g.matrix_element([xs[:2], xs[2:]], flag, xs[0], result + 1, 0) | (xs[1] <= flag),
         ]
-        posts = [(m.logic.completed(rule)[0], None) for rule in rng.sample(rules, rng.randint(1, 3))]
-        problem = decompose(Problem({x: x.domain for x in [*xs, result, flag]}, posts), GLOBALS)
-        problem.constraints = [part for each in problem.constraints for part in Simplifier(problem.domains).parts(each)]
+        problem = flattened([*xs, result, flag], rng.sample(rules, rng.randint(1, 3)), decisions=xs[: seed % 5])
+        if seed % 2:
+            presolve(problem, may_drop_answers=False)
         try:
             model = Violations(problem)
         except TooWideError:
             continue
         for _ in range(30 if model.leaves else 0):
             for variable in rng.choices(list(model.leaves), k=2):
-                model.graph.assign(model.leaves[variable], rng.choice(list(variable.domain)))
+                model.graph.assign(model.leaves[variable], rng.choice(list(model.domains[variable])))
             rng.choice([model.graph.keep, model.graph.undo])()
-            values = model.solution()
-            holds = all(values[x] in x.domain for x in values) and all(rule.value(values) for rule, _ in posts)
+            values = model.solution(list(problem.domains))
+            holds = all(values[x] in problem.domains[x] for x in values) and all(
+                each.holds(values) for each in problem.constraints
+            )
             assert holds == (not model.graph.violated), seed
             checked += holds
     assert checked > 300

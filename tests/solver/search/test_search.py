@@ -16,9 +16,9 @@ from picatpy.solver.model import Domain, Var
 from picatpy.solver.model import globals as g
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
-from picatpy.solver.search import Search
+from picatpy.solver.search import Search, dumping
 from picatpy.solver.search.mus import minimal_conflict
-from picatpy.solver.search.portfolio.relaxation import relax
+from picatpy.solver.search.sharing.lagrangian import relax
 from picatpy.solver.store.store import Store
 from tests.support.brute import ENCODINGS, VARIANTS, assignments, small_domain, solved
 from tests.support.formulas import Formulas, satisfies
@@ -109,10 +109,10 @@ def test_lazy_cuts_give_way_to_distances(monkeypatch):
 def test_a_dump_is_whole_even_for_lazy_constraints(variant, satisfiable):
     xs = [Var(Domain.of([*range(i // 3 * 3 + 1, i // 3 * 3 + 4), *[(i + 3) % 6 + 1] * satisfiable])) for i in range(6)]
     search, file = Search(posted(g.circuit(xs)), xs, VARIANTS[variant]), io.StringIO()
-    search.write_dimacs(file)
+    dumping.write_dimacs(search, file)
     header, *lines = file.getvalue().splitlines()
     clauses = [[int(word) for word in line.split()[:-1]] for line in lines]
-    variables, count = search.size()
+    variables, count = dumping.size(search)
     assert header == f"p cnf {variables} {count}" and count == len(clauses)
     assert all(0 < abs(literal) <= variables for clause in clauses for literal in clause)
     with Solver(bootstrap_with=clauses) as solver:
@@ -140,6 +140,12 @@ def test_a_conflict_is_minimal(variant):
             assert any(satisfies(rest, row) for row in rows), seed
 
 
+def test_a_division_that_is_left_out_of_a_conflict_does_not_rule_out_its_zero():
+    store, x, y, z = Store(), span(0, 3), span(5, 9), span(0, 3)
+    assert store.post(x * z + x == 0, "x is 0") and not store.post(y // x >= 0, "x divides")
+    assert conflict_in(store, Options()) == ["x is 0", "x divides"]
+
+
 def test_a_domain_that_propagation_has_ruled_out_is_explained():
     store, x, y, z = Store(), span(1, 5), span(1, 5), span(1, 5)
     assert store.post(x < y, "x < y") and store.post(z != y, "z != y")
@@ -161,12 +167,14 @@ def test_the_relaxation_cuts_off_no_solution_and_the_optimum_is_right():
         rows = [values for _, values in assignments(xs) if all(rule.value(values) for rule in rules)]
         costs = [-sums[0].value(values) for values in rows]
         store = posted(*rules, value == sums[0])
-        relaxation = relax(Search(store, [*xs, value], Options()).query().snapshot(m.negative(value)), max(costs))
+        problem = Search(store, [*xs, value], Options()).query().presolved(xs, m.negative(value))
+        relaxation = None if problem.way_back.ranks else relax(problem, max(costs))
         if relaxation:
             useful += 1
             assert relaxation.least <= min(costs)
             for values, cost in zip(rows, costs, strict=True):
-                assert relaxation.at_most(cost).value(values), seed
+                values[value] = -cost
+                assert relaxation.at_most(cost).value(problem.way_back.flat_solution(values)), seed
         assert Search(store, xs, VARIANTS["auto"]).optimize(value, maximize=True).objective == -min(costs), seed
     assert useful > 30
 
@@ -196,4 +204,4 @@ def test_encoding_again_keeps_the_answers_and_the_optimum(monkeypatch, variant):
 def test_comparing_every_pair_stays_near_the_budget(monkeypatch, constraint):
     monkeypatch.setattr(budget, "_RICH", budget.Limits(60_000, 5000, 256, 1000))
     xs = [span(0, 2000) for _ in range(25)]
-    assert Search(posted(constraint(xs)), xs, Options()).size()[1] < 25 * 24 * 2000 // 3
+    assert dumping.size(Search(posted(constraint(xs)), xs, Options()))[1] < 25 * 24 * 2000 // 3

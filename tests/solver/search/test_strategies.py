@@ -9,21 +9,21 @@ from picatpy.solver import model as m
 from picatpy.solver.engines import registry
 from picatpy.solver.engines.base import Setup
 from picatpy.solver.engines.cp import engine as cp_engine
+from picatpy.solver.engines.registry import EngineChoice
 from picatpy.solver.errors import SolverError
 from picatpy.solver.model import Domain, Values
 from picatpy.solver.model import globals as g
 from picatpy.solver.model.sums import Linear
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
-from picatpy.solver.search import Search
-from picatpy.solver.search.parallel.messages import Synchronizer
-from picatpy.solver.search.portfolio.context import Context
-from picatpy.solver.search.portfolio.scheduler import Scheduler
-from picatpy.solver.search.portfolio.shared_bounds import SharedBounds
-from picatpy.solver.search.strategies import configurations
+from picatpy.solver.search import Search, plan
+from picatpy.solver.search.plan import Configuration
+from picatpy.solver.search.portfolio.messages import Synchronizer
+from picatpy.solver.search.sharing.context import Context
+from picatpy.solver.search.sharing.scheduler import Scheduler
+from picatpy.solver.search.sharing.shared_bounds import SharedBounds
 from picatpy.solver.search.strategies.annealing import Annealing
 from picatpy.solver.search.strategies.base import Strategy
-from picatpy.solver.search.strategies.configurations import Configuration
 from picatpy.solver.search.strategies.core_guided import CoreGuidedSearch
 from picatpy.solver.search.strategies.holds import Precedences, resources_of
 from picatpy.solver.search.strategies.lns import LargeNeighbourhoodSearch
@@ -40,7 +40,7 @@ def context_for(xs, constraints, cost, bounds):
 
 def turns_of(group, context):
     scheduler = Scheduler(context.monitor, may_drop=False)
-    configurations.schedule(group, context, scheduler)
+    plan.schedule(group, context, scheduler)
     for _ in range(20_000):
         if context.bounds.is_settled:
             return
@@ -53,11 +53,20 @@ STRATEGIES = LinearSearch, BinarySearch, ProbingSearch, CoreGuidedSearch, LargeN
 ENGINES = [("sat", "minisat22", "auto"), ("sat", "glucose4", "compact"), ("sat", "cadical195", "log")]
 ENGINES += [(name,) for name in registry.ENGINES if name != "sat"]
 GROUPS = {
-    **{f"{kind.__name__}-{engine[-1]}": [Configuration(kind, *engine)] for kind in STRATEGIES for engine in ENGINES},
-    "all": [Configuration(kind, *engine) for kind in STRATEGIES for engine in ENGINES[2:]],
-    "relaxation": [Configuration(RelaxationBounds, "mip"), Configuration(LinearSearch)],
+    **{
+        f"{kind.__name__}-{engine[-1]}": [Configuration(kind, EngineChoice(*engine))]
+        for kind in STRATEGIES
+        for engine in ENGINES
+    },
+    "all": [Configuration(kind, EngineChoice(*engine)) for kind in STRATEGIES for engine in ENGINES[2:]],
+    "relaxation": [
+        Configuration(RelaxationBounds, EngineChoice("mip")),
+        Configuration(LinearSearch, EngineChoice("sat")),
+    ],
 }
-GROUPS["LargeNeighbourhoodSearch-cp"].append(Configuration(BinarySearch, share=0.1))  # alone it proves nothing
+GROUPS["LargeNeighbourhoodSearch-cp"].append(
+    Configuration(BinarySearch, EngineChoice("sat"), 0.1)
+)  # LNS proves nothing
 
 
 @pytest.mark.parametrize("name", GROUPS)
@@ -72,6 +81,10 @@ def test_each_finds_the_optimum_and_claims_nothing_false(monkeypatch, name):
         if context is None or (name.startswith("Large") and not solutions):
             assert not solutions
             continue
+        solutions, cost = (
+            [context.problem.way_back.flat_solution(each) for each in solutions],
+            context.problem.objective,
+        )
         if name.startswith("Large"):
             context.offer(max(solutions, key=cost.value))
         least = min(map(cost.value, solutions), default=hi + 1)
@@ -94,7 +107,8 @@ def test_neighbourhoods_improve_a_schedule(engine):
     context = context_for([*starts, end], constraints, Linear({end: 1}, 0), bounds)
     context.offer(Values({end: 220} | {x: 25 * place for place, x in enumerate(starts)}))
     for _ in itertools.takewhile(
-        lambda _: bounds.upper > sum(lengths), turns_of([Configuration(LargeNeighbourhoodSearch, engine)], context)
+        lambda _: bounds.upper > sum(lengths),
+        turns_of([Configuration(LargeNeighbourhoodSearch, EngineChoice(engine))], context),
     ):
         pass
     assert bounds.best[end] == sum(lengths)
@@ -106,8 +120,8 @@ def test_annealing_alone_reaches_the_optimum_and_offers_only_solutions():
         if solutions:
             least, bounds = min(map(cost.value, solutions)), SharedBounds(cost.bounds({})[0], cost.bounds({})[1] + 1)
             context = context_for(xs, constraints, cost, bounds)
-            context.offer(max(solutions, key=cost.value))
-            steps = turns_of([Configuration(Annealing, "lcg")], context)
+            context.offer(context.problem.way_back.flat_solution(max(solutions, key=cost.value)))
+            steps = turns_of([Configuration(Annealing, EngineChoice("lcg"))], context)
             while bounds.upper > least:
                 next(steps)
             assert bounds.lower <= least == bounds.upper, seed
@@ -132,7 +146,7 @@ def a_route():
 def test_every_neighbourhood_has_the_solution_that_it_is_around(model, way):
     xs, constraints, cost, first = model()
     context = context_for(xs, constraints, cost, SharedBounds(0, 999))
-    engine = context.engine("lcg").unshared()
+    engine = context.engine(EngineChoice("lcg")).unshared()
     neighbourhoods = neighbourhoods_of(context, engine, random.Random(0))
     assert way in [each._pick.__name__ for each in neighbourhoods]
     for neighbourhood in neighbourhoods * 5:
@@ -145,7 +159,7 @@ def test_every_neighbourhood_has_the_solution_that_it_is_around(model, way):
 def test_kept_precedences_leave_no_way_to_overload_the_resource():
     xs, constraints, cost, _ = a_schedule()
     context = context_for(xs, constraints, cost, SharedBounds(0, 999))
-    engine = context.engine("lcg").unshared()
+    engine = context.engine(EngineChoice("lcg")).unshared()
     packed = engine.solve([cost <= 14]).solution
     holds = Precedences([], resources_of(context.problem)).kept(engine, packed, set())
     assert len(holds) >= 3
@@ -166,7 +180,10 @@ def test_what_is_learnt_in_neighbourhoods_loses_no_solution():
         xs, constraints, cost, solutions = random_problem(rng)
         if solutions:
             context = context_for(xs, constraints, cost, SharedBounds())
-            engine, kept = context.engine("lcg").unshared(), [x for x in xs if x in context.problem.domains]
+            engine, kept = (
+                context.engine(EngineChoice("lcg")).unshared(),
+                [x for x in xs if x in context.problem.domains],
+            )
             for _ in range(15):
                 engine.search_around([x == rng.choice(list(x.domain)) for x in kept if rng.random() < 0.3])
             for solution in rng.sample(solutions, min(len(solutions), 20)):
@@ -177,7 +194,7 @@ def test_propagation_takes_over_where_the_learning_engine_refuses():
     xs = [span(0, 2**45), span(0, 9)]
     bounds = SharedBounds(0, 2**46)
     context = context_for(xs, [xs[0] + xs[1] >= 20], Linear({xs[0]: 1}, 0), bounds)
-    list(turns_of(configurations.OPTIMIZING[0][:3], context))
+    list(turns_of(plan.OPTIMIZING[0][:3], context))
     assert (bounds.upper, context.monitor.solver) == (11, cp_engine.CpEngine.name)
 
 
@@ -194,7 +211,7 @@ def test_what_is_apart_from_the_cost_is_fixed_and_the_optimum_stays_right():
     search = Search(
         posted(g.all_different(xs), g.all_different(ys), ys[0] > ys[3]), [*xs, *ys], Options(labeling="off")
     )
-    assert set(search.query().apart_from(xs[0])) == set(ys)
+    assert set(search.query().flattened([], xs[0]).apart_from_cost()) == set(ys)
     assert search.optimize(m.total(xs), maximize=True).objective == 18
 
 
@@ -255,11 +272,11 @@ def test_it_is_an_error_if_no_strategy_is_left():
 def test_each_further_core_gets_something_new_within_the_options(chosen):
     xs, constraints, cost, _ = random_problem(random.Random(0))
     options, seen = Options(**chosen), set()
-    for group in configurations.groups(context_for(xs, constraints[:1], cost, SharedBounds()).problem, options):
-        assert {each[:4] for each in group} - seen
-        seen |= {each[:4] for each in group}
+    for group in plan.groups(context_for(xs, constraints[:1], cost, SharedBounds()).problem, options):
+        assert {each.identity for each in group} - seen
+        seen |= {each.identity for each in group}
     assert all(
-        options.solver in ("auto", solver) and options.encoding in ("auto", encoding)
-        for _, engine, solver, encoding in seen
-        if engine == "sat"
+        options.solver in ("auto", engine.solver) and options.encoding in ("auto", engine.encoding)
+        for _, engine in seen
+        if engine.name == "sat"
     )

@@ -6,20 +6,22 @@ import pytest
 
 from picatpy.solver import model as m
 from picatpy.solver.engines.base import Setup
+from picatpy.solver.engines.registry import EngineChoice
 from picatpy.solver.model import globals as g
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
-from picatpy.solver.search.parallel.cubes.cube import Cube, Notice, Task
-from picatpy.solver.search.parallel.cubes.cube_solver import CubeSolver
-from picatpy.solver.search.portfolio.context import Context
-from picatpy.solver.search.portfolio.scheduler import Scheduler
-from picatpy.solver.search.portfolio.shared_bounds import SharedBounds
-from picatpy.solver.search.strategies import configurations
-from picatpy.solver.search.strategies.configurations import Configuration
+from picatpy.solver.search import plan
+from picatpy.solver.search.cluster.cubes.cube import Cube, Notice, Task
+from picatpy.solver.search.cluster.cubes.cube_solver import CubeSolver
+from picatpy.solver.search.plan import Configuration
+from picatpy.solver.search.sharing.context import Context
+from picatpy.solver.search.sharing.scheduler import Scheduler
+from picatpy.solver.search.sharing.shared_bounds import SharedBounds
 from picatpy.solver.search.strategies.objective_search import LinearSearch
 from picatpy.solver.store.globals import PROPAGATORS
 from tests.support.models import problem_of, span
 
+KINDS = {kind.__name__: kind for kind in PROPAGATORS}
 ARCS = [(0, 1), (1, 2), (2, 0), (2, 3), (3, 0)]
 USES = {
     "Acyclic": lambda xs: g.acyclic_d([1] * 4, [(*arc, x > 2) for arc, x in zip(ARCS, xs, strict=False)]),
@@ -40,22 +42,22 @@ USES = {
 
 
 def test_every_global_that_has_a_propagator_is_tried():
-    assert set(USES) == set(PROPAGATORS)
+    assert set(USES) == set(KINDS)
 
 
 @pytest.fixture(params=USES)
 def watched(request, monkeypatch):
     """A problem with one global, and a list of the times that its propagators have been made since."""
-    xs, made, attach = [span(1, 6) for _ in range(6)], [], PROPAGATORS[request.param]
+    xs, made, attach = [span(1, 6) for _ in range(6)], [], PROPAGATORS[KINDS[request.param]]
     problem = problem_of(xs, [USES[request.param](xs)], m.total(xs))
-    monkeypatch.setitem(PROPAGATORS, request.param, lambda *call: made.append(call) or attach(*call))
+    monkeypatch.setitem(PROPAGATORS, KINDS[request.param], lambda *call: made.append(call) or attach(*call))
     return problem, made
 
 
 def test_inside_a_strategy(watched):
     problem, made = watched
     context, scheduler = Context(Setup(problem, Options(), Monitor()), SharedBounds(0, 99)), Scheduler(Monitor(), False)
-    configurations.schedule([Configuration(LinearSearch, "cp")], context, scheduler)
+    plan.schedule([Configuration(LinearSearch, EngineChoice("cp"))], context, scheduler)
     scheduler.step()
     assert made and context.bounds.best is not None
 

@@ -12,6 +12,7 @@ from picatpy.solver.errors import InternalError, ModelError
 from picatpy.solver.model import Domain, Var
 from picatpy.solver.model import globals as g
 from picatpy.solver.model.branching import Branching
+from picatpy.solver.model.globals.different import AllDifferent
 from picatpy.solver.options import Options
 from picatpy.solver.search import Search
 from picatpy.solver.store import lowering
@@ -139,7 +140,7 @@ def test_each_global(name, seed):
         check(rng, [constraint], variables, [row for row, holds in verdicts.items() if holds])
     else:
         flag = Var(m.BOOLEAN)
-        rows = [(*row, on) for row, holds in verdicts.items() for on in range(1 + holds)]
+        rows = [(*row, on) for row, _ in assignments(variables) for on in range(1 + verdicts.get(row, False))]
         check(rng, [m.implies(flag, constraint)], [*variables, flag], rows)
 
 
@@ -249,7 +250,7 @@ def test_the_order_of_posting_does_not_matter(seed):
 
 @pytest.mark.parametrize("first_wrong", [0, 40])
 def test_a_propagators_fault_is_an_error_and_not_an_answer(monkeypatch, first_wrong):
-    monkeypatch.setitem(PROPAGATORS, "AllDifferent", lambda lowering, constraint: None)
+    monkeypatch.setitem(PROPAGATORS, AllDifferent, lambda lowering, constraint: None)
     store, x, y, found = Store(), Var(Domain.span(0, 99)), Var(m.BOOLEAN), []
     assert store.post(g.all_different([2 * x + y, first_wrong]))
     with pytest.raises(InternalError, match="breaks a constraint"):

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from picatpy import sat
+from picatpy.solver.known import known_solution
 from tests.support.planted.plain import MEANINGS
 from tests.support.planted.plan import code_of
 
@@ -32,8 +33,9 @@ class _Ended(BaseException):
 
 def ask(model, method, argument, known):
     """Every search goes through here. `known` is a solution, from variables to values, or None if none is known."""
-    answer = getattr(model, method)(argument)
-    return list(answer) if method == "solutions" else answer
+    with known_solution(known or {}):
+        answer = getattr(model, method)(argument)
+        return list(answer) if method == "solutions" else answer
 
 
 def outcome_of(case, time_limit):

@@ -7,9 +7,11 @@ from math import inf
 from operator import is_
 
 from picatpy.solver.engines.base import TURN, Engine, Result, Setup
+from picatpy.solver.engines.formulas.problem import formulas_of
 from picatpy.solver.model import Constraint, Domain, Values, Var
 from picatpy.solver.model.branching import Branching, Heuristic
 from picatpy.solver.model.logic import AtMost, Member
+from picatpy.solver.monitor import within_limits
 from picatpy.solver.store.branching import phases
 from picatpy.solver.store.cell import Cell
 from picatpy.solver.store.globals import PROPAGATORS
@@ -27,16 +29,14 @@ class CpEngine(Engine):
     """The heuristic is dom/wdeg, and the preferred values are tried first."""
 
     name = "propagation with restarts"
-    GLOBALS = PROPAGATORS
     loading_per_mention = 10e-6
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        problem, self.store = self.problem, Store(starts_for_good=True)
+        problem, self.store = formulas_of(self.problem, PROPAGATORS), Store(starts_for_good=True)
+        self._variables = list(problem.domains)
         self.is_consistent = all(self.store.cell(x).restrict(domain) for x, domain in problem.domains.items())
-        for tagged in problem.constraints:
-            self.monitor.check()
-            self.is_consistent = self.is_consistent and self.store.enforce(tagged.constraint)
+        self.is_consistent = self.is_consistent and all(map(self.store.enforce, within_limits(problem.constraints)))
         self.cost: Cell | None = None
         if self.is_consistent and problem.objective is not None:
             self.cost = self.store.measure(problem.objective)
@@ -51,7 +51,7 @@ class CpEngine(Engine):
 
     def tree(self, asked: list[Var], branching: Branching) -> Tree:
         """A search of the store as it is now, whose solutions differ in the asked variables."""
-        cells = [self.store.cell(x) for x in dict.fromkeys([*asked, *self.problem.domains])]
+        cells = [self.store.cell(x) for x in dict.fromkeys([*asked, *self._variables])]
         asked_phases, hidden_phases = phases(self.store, cells, len(asked), Heuristic(), [branching])
         return Tree(self.store.kernel, asked_phases, hidden_phases, None, self.monitor.check)
 
@@ -59,7 +59,7 @@ class CpEngine(Engine):
         self._return_to_root()
         if not self.is_consistent:
             return Result(core=())
-        domains = {x: self.store.domain(x) for x in self.setup.problem.domains}
+        domains = {x: self.store.domain(x) for x in self.problem.domains}
         return Result(bound=0 if self.cost is None else self.cost.lo, domains=domains)
 
     def require(self, constraint: Constraint) -> None:
@@ -69,14 +69,16 @@ class CpEngine(Engine):
 
     def declare(self, variables: list[Var]) -> None:
         self._return_to_root()
-        for variable in self.problem.declare(variables):
+        super().declare(variables)
+        self._variables += variables
+        for variable in variables:
             self.store.cell(variable)
             self._trees.clear()
         self._root = self.store.mark()
 
     def prefer(self, solution: Values) -> None:
         self._return_to_root()
-        self._hints = {self.store.cell(x): solution[x] for x in self.setup.problem.open_decisions()}
+        self._hints = {self.store.cell(x): solution[x] for x in self.problem.open_decisions()}
         self._restart()
 
     def solve(self, assumptions: Sequence[Constraint], conflicts: int | None = None) -> Result:
@@ -124,7 +126,7 @@ class CpEngine(Engine):
     def _result(self, outcome: int, assumptions: Sequence[Constraint]) -> Result:
         if outcome == EXHAUSTED:
             return Result(core=assumptions)
-        return Result(Values({x: self.store.cell(x).lo for x in self.problem.domains}), bound=self._least_cost)
+        return Result(Values({x: self.store.cell(x).lo for x in self.reported}), bound=self._least_cost)
 
     def _return_to_root(self) -> None:
         if self._active is not None:
@@ -176,4 +178,4 @@ class CpEngine(Engine):
         variable: Var = first.cell.variable
         rest = variable.domain.without(first.done_lo, first.done_hi)
         self.require(Member(variable, rest))
-        return {variable: rest} if variable in self.setup.problem.domains else {}
+        return {variable: rest} if variable in self.problem.domains else {}

@@ -5,19 +5,22 @@ from __future__ import annotations
 from collections.abc import Sequence
 from operator import is_
 
-from picatpy.solver.engines.base import TURN, Engine, Result, Setup
+from picatpy.solver.engines.base import TURN, Engine, Ordering, Result, Setup
 from picatpy.solver.engines.collector import collector_off
 from picatpy.solver.engines.lcg import branching, solver
 from picatpy.solver.engines.lcg.functions import function_form
 from picatpy.solver.engines.lcg.globals import POSTERS
 from picatpy.solver.engines.lcg.integers import Form
 from picatpy.solver.engines.lcg.literals import TRUE
-from picatpy.solver.engines.lcg.lowering import Lowering
+from picatpy.solver.engines.lcg.loader import Loader
+from picatpy.solver.engines.lcg.watch import KnownSolutionWatch
 from picatpy.solver.errors import TooWideError
+from picatpy.solver.flat.views import parts_of, variables_of
 from picatpy.solver.model import Constraint, Domain, Expr, Values, Var
 from picatpy.solver.model.branching import Branching
-from picatpy.solver.model.expression import survey
+from picatpy.solver.model.expression import is_constant
 from picatpy.solver.model.logic import AtMost
+from picatpy.solver.model.sums import Linear
 
 SECOND = 3_000_000 if solver.__file__.endswith(".py") else 160_000_000  # the solver's work that takes about so long
 _PER_VARIABLE_READ = 0.2e-6  # seconds, to read off a solution
@@ -41,14 +44,13 @@ _MEASURES = {
 
 class LcgEngine(Engine):
     name = "clause learning"
-    GLOBALS = POSTERS
     wants_cuts = keeps_its_domains = True
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         problem = self.problem
-        self._lowering = lowering = Lowering(problem.domains, function_form, POSTERS)
-        self._solver = lowering.solver
+        self._loader = loader = Loader(problem, function_form, POSTERS)
+        self._solver = loader.solver
         self._solver.stretch = _STRETCHES[setup.variant % len(_STRETCHES)]
         self._cost = self._ceiling = Form({})  # the objective, and a variable that is never less
         self._named: dict[int, Var] = {}  # the problem's variable for a view
@@ -56,37 +58,36 @@ class LcgEngine(Engine):
         self._literals: list[int] = []  # that are assumed
         self._owners: list[Constraint] = []  # of each of those
         self._found: Values | None = None  # its own last solution
+        self._watch = None if problem.known is None else KnownSolutionWatch(loader, problem.known)
         with self.monitor.phase("encoding"), collector_off():
-            constraints = [tagged.constraint for tagged in problem.constraints]
-            for constraint in [each for each in constraints if not lowering.define(each)]:
-                self.monitor.check()
-                lowering.post(constraint)
-            self.declare(list(problem.domains))
+            loader.load(problem.constraints)
+            for variable in problem.domains:
+                self._named.setdefault(loader.form(variable).only_term()[0], variable)
             if problem.objective is not None:
-                self._cost = lowering.form(problem.objective, slack=1)
-                self._ceiling = lowering.ceilings[problem.objective] = lowering.ceiling(self._cost)
+                total = loader.walker.total(problem.objective)
+                self._cost = loader.sum_form(total.terms, total.constant)
+                self._ceiling = loader.ceiling_of(problem.objective)
+            for limit in problem.cost_limits():
+                loader.post(limit)
             self._plan_search()
-            for variable in setup.problem.domains:
-                if (form := lowering.forms.get(variable)) is not None and len(form.terms) == 1:
-                    self._named[form.only_term()[0]] = variable
 
     def _plan_search(self) -> None:
         """The model's own search; or else the earliest task first, and then the decisions in their order."""
         stages = list(self.problem.branchings)
         if not stages:
-            starts = [x for start in self._lowering.starts for x in survey(start)[0]]
+            starts = variables_of(tuple(self._loader.starts))
             stages = [Branching(starts, "min"), Branching(self.problem.open_decisions())]
         for stage in stages:
             is_downward = stage.values in ("down", "reverse_split")
             views, offsets = [], []
             for variable in stage.variables:
-                form = self._lowering.form(variable) if variable in self.problem.domains else Form({})
+                form = self._loader.form(variable)
                 for view, factor in form.terms.items():
                     views.append(view ^ (is_downward != (factor < 0)))
                     offsets.append(form.constant if abs(form.constant) < _ENDLESS else 0)
             halves = stage.values in ("split", "reverse_split", "updown")
             measure = _MEASURES.get(stage.select, branching.FIRST)
-            values = [self._lowering.value_literals(view & ~1) if measure == branching.WIDTH else [] for view in views]
+            values = [self._loader.value_literals(view & ~1) if measure == branching.WIDTH else [] for view in views]
             self._solver.branching.add_stage(views, offsets, values, measure, halves)
 
     def _return_to_root(self) -> None:
@@ -95,29 +96,36 @@ class LcgEngine(Engine):
 
     def require(self, constraint: Constraint) -> None:
         self._return_to_root()
-        self._lowering.post(constraint)
+        self._loader.post(constraint)
+        if self._watch is not None:
+            self._watch.note(constraint)
 
     def declare(self, variables: list[Var]) -> None:
         self._return_to_root()
         super().declare(variables)
         for variable in variables:
-            if variable not in self._lowering.flags:
-                self._lowering.form(variable)
+            self._loader.form(variable)
 
     def track(self, total: Expr) -> None:
         self._return_to_root()
-        self._lowering.ceilings[total] = self._lowering.ceiling(self._lowering.form(total, slack=1))
+        self._loader.ceiling_of(total)
 
-    def orderings(self) -> list[tuple[Constraint, list[Var]]]:
-        """Those that a connective or a resource has, since each has a literal."""
-        constraints = dict.fromkeys(each for each, _ in self._lowering.literals if type(each) is AtMost)
-        return [(each, variables) for each in constraints if len(variables := survey(each)[0]) == 2]
+    def orderings(self) -> list[Ordering]:
+        """Each two tasks of a resource have a literal too."""
+        found = super().orderings()
+        for (start, duration, other, _), literal in self._loader.orders.items():
+            (before, scale, offset), (after, other_scale, other_offset) = parts_of(start), parts_of(other)
+            if before is not None and after is not None and scale == other_scale == 1 and is_constant(duration):
+                gap = offset + duration.value(Values()) - other_offset
+                found.append(Ordering(AtMost(Linear({before: 1, after: -1}, 0), -gap), before, gap, after))
+                self._loader.offer_assumption(found[-1].hold, literal)
+        return found
 
     def prefer(self, solution: Values) -> None:
         """Another's solution is completed with values for the auxiliaries, which makes it the solver's own."""
         if solution is not self._found:
             self._return_to_root()
-            self._solver.assume(self._lowering.spell_solution(self.setup.problem.domains, solution))
+            self._solver.assume(self._loader.spell_solution(self.problem.reported, solution))
             self._search(_FOLLOWING_CONFLICTS)
             self._return_to_root()
 
@@ -136,7 +144,7 @@ class LcgEngine(Engine):
 
     def _improve(self) -> None:
         """Handing a solution over takes long in a large model, so first go on while better ones come as quickly."""
-        handover, step = _HANDOVER * len(self.problem.domains), 1
+        handover, step = _HANDOVER * len(self.reported), 1
         end, self._assumed = self.monitor.effort + min(_IMPROVEMENTS * handover, 5 * TURN), None
         while self.monitor.effort < end and handover > _LEAST_HANDOVER:
             self._solver.assume([*self._literals, self._cost_below_best(step)])
@@ -150,7 +158,7 @@ class LcgEngine(Engine):
     def _cost_below_best(self, step: int) -> int:
         """The solver must be at the root."""
         self._solver.undo_to(0)
-        return self._lowering.is_at_most(self._ceiling, self._cost.value(self._solver.branching.best) - step)
+        return self._loader.is_at_most(self._ceiling, self._cost.value(self._solver.branching.best) - step)
 
     def search_around(self, holds: Sequence[Constraint]) -> Result:
         """A hold that propagation refutes is dropped. After a solution it looks on there for better ones."""
@@ -158,14 +166,16 @@ class LcgEngine(Engine):
             return self.solve(holds, _NEIGHBOURHOOD_CONFLICTS)
         self._return_to_root()
         own, has_found = self._solver, False
-        literals, work = self._lowering.spell_all(holds), own.trail.work
+        literals, work = self._loader.spell_all(holds), own.trail.work
+        if self._watch is not None:
+            self._watch.catch_up()
         own.hold(literals)
         self.monitor.effort += (own.trail.work - work) / SECOND
         end = self.monitor.effort + 5 * TURN
         try:
             while (outcome := self._search(_NEIGHBOURHOOD_CONFLICTS)) == solver.FOUND:
                 has_found = True
-                better = self._lowering.is_at_most(self._ceiling, self._cost.value(own.branching.best) - 1)
+                better = self._loader.is_at_most(self._ceiling, self._cost.value(own.branching.best) - 1)
                 if self.monitor.effort > end or not own.tighten(better):
                     break
         finally:
@@ -179,10 +189,12 @@ class LcgEngine(Engine):
         self._return_to_root()
         self._literals, self._owners = [], []
         for each in assumptions:
-            for literal in self._lowering.spelling(each):
+            for literal in self._loader.spelling(each):
                 if literal != TRUE:
                     self._literals.append(literal)
                     self._owners.append(each)
+        if self._watch is not None:
+            self._watch.catch_up()
         self._solver.assume(self._literals)
         self._assumed = list(assumptions)
 
@@ -210,12 +222,12 @@ class LcgEngine(Engine):
 
     def _narrowed(self) -> dict[Var, Domain]:
         """The bounds that it has learnt to hold outright, since it was last asked."""
-        changes, forms = self._solver.trail.root_changes, self._lowering.forms
+        changes, forms = self._solver.trail.root_changes, self._loader.forms
         variables = [self._named[view & ~1] for view in changes.to_list() if view & ~1 in self._named]
         changes.size = 0
         return {x: Domain.span(*self._root_bounds(forms[x])) for x in variables}
 
     def _solution(self) -> Values:
-        self._found = self._lowering.solution(self.problem.domains)
+        self._found = self._loader.solution(self.reported)
         self.monitor.effort += _PER_VARIABLE_READ * len(self._found)
         return self._found

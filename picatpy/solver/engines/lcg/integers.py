@@ -1,8 +1,13 @@
-"""Sums of the solver's variables, and the constraints on them. Here each number is checked to fit a machine integer."""
+"""Sums of the solver's variables, and the constraints on them. Here each number is checked to fit a machine integer.
+
+Until then it may have any size. So whatever is read from the solver becomes an `int` first: once compiled, arithmetic
+with one `i64` operand wraps.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import combinations
 from math import gcd, isqrt
 from typing import Final, final
 
@@ -11,13 +16,18 @@ from mypy_extensions import i64
 
 from picatpy.solver.engines.lcg import literals
 from picatpy.solver.engines.lcg.literals import FALSE, LARGEST_SUM, LARGEST_VALUE, MOST_VARIABLES, TRUE, ZERO, negated
+from picatpy.solver.engines.lcg.propagators.at_most_one import AtMostOne
 from picatpy.solver.engines.lcg.propagators.linear import LinearAtMost
 from picatpy.solver.engines.lcg.solver import Solver
 from picatpy.solver.errors import TooWideError
 from picatpy.solver.model import BOOLEAN, Domain
+from picatpy.solver.monitor import check_limits
 
 NARROW = 1000  # a variable with no more values may get a literal for each
 _CHANNELLED = 40  # two variables with no more are compared value by value, which sees their holes
+_MOST_PAIRED = 5  # of so few literals, at most one holds by a clause for each pair
+_MOST_HOLES = 2  # in the values of a sum; with more, it gets a variable
+_CHECK_PERIOD: Final = 1024  # clauses and sums between two looks at the time limit
 _LONGEST_SUM = 100  # terms; a longer one is split
 _MOST_CHANNEL_CLAUSES = 400_000  # for all such comparisons; beyond it they go by bounds
 
@@ -80,10 +90,24 @@ class Integers:
         self._domains: dict[int, Domain] = {ZERO: Domain.span(0, 0)}  # as each variable was made
         self._equalities: dict[tuple[int, int], int] = {}
         self._booleans: dict[int, Form] = {}  # for literals that are not a Boolean's own
-        self._channel_clauses = 0
+        self._channel_clauses = self._posted = 0
+
+    def _count_post(self) -> None:
+        self._posted += 1
+        if self._posted % _CHECK_PERIOD == 0:
+            check_limits()
 
     def clause(self, literals: list[int]) -> None:
+        self._count_post()
         self.solver.add_clause(literals)
+
+    def at_most_one(self, literals: list[int]) -> None:
+        literals = [literal for literal in literals if literal != FALSE]
+        if len(literals) > _MOST_PAIRED:
+            self.solver.add_propagator(AtMostOne(self.trail, literals))
+            return
+        for first, second in combinations(literals, 2):
+            self.clause([negated(first), negated(second)])
 
     def new(self, domain: Domain) -> Form:
         if not domain:
@@ -92,12 +116,13 @@ class Integers:
             return Form({}, domain.lo)
         if domain.size == 2 and domain != BOOLEAN:
             return combined([(domain.hi - domain.lo, self.new(BOOLEAN))], domain.lo)
-        return Form({self.new_view(domain): 1})
+        offset = domain.lo if max(-domain.lo, domain.hi) > LARGEST_VALUE else 0
+        return Form({self.new_view(domain.image(1, -offset)): 1}, offset)
 
     def new_view(self, domain: Domain) -> int:
-        if max(-domain.lo, domain.hi) > LARGEST_VALUE or len(self._domains) >= MOST_VARIABLES:
+        if max(-domain.lo, domain.hi) > LARGEST_VALUE or len(self._domains) >= MOST_VARIABLES - 1:  # and a selector
             raise too_wide()
-        view = self.solver.add_variable(domain.lo, domain.hi)
+        view = int(self.solver.add_variable(domain.lo, domain.hi))
         self._domains[view] = domain
         for lo, hi in domain.holes() if len(domain.edges) > 2 else ():
             self.clause([literals.at_most(view, lo - 1), literals.at_most(view ^ 1, -hi - 1)])
@@ -119,10 +144,13 @@ class Integers:
             self.clause([negated(result), literal])
         return result
 
+    def _lower(self, view: int) -> int:
+        return int(self.trail.lower(view))
+
     def bounds(self, form: Form) -> tuple[int, int]:
         lo = hi = form.constant
         for view, factor in form.terms.items():
-            least, most = factor * self.trail.lower(view), -factor * self.trail.lower(view ^ 1)
+            least, most = factor * self._lower(view), -factor * self._lower(view ^ 1)
             lo, hi = (lo + least, hi + most) if factor > 0 else (lo + most, hi + least)
         return lo, hi
 
@@ -132,7 +160,7 @@ class Integers:
         if len(form.terms) != 1:
             return Domain.span(lo, hi)
         view, factor = form.only_term()
-        own = self._domains[view].clip(self.trail.lower(view), -self.trail.lower(view ^ 1))
+        own = self._domains[view].clip(self._lower(view), -self._lower(view ^ 1))
         return own.image(factor, form.constant) if own else Domain.span(lo, hi)
 
     def single(self, form: Form) -> Form:
@@ -158,7 +186,7 @@ class Integers:
         self.equate(form_of(view), form)
         return view
 
-    def ceiling(self, form: Form) -> Form:
+    def _ceiling(self, form: Form) -> Form:
         """A form of at most one variable that is never less."""
         if len(form.terms) < 2:
             return form
@@ -224,6 +252,7 @@ class Integers:
         if len(form.terms) < 2:
             self.clause([negated(guard), self.is_at_most(form, bound)])
             return
+        self._count_post()
         lo, hi = self.bounds(form)
         if hi <= bound or guard == FALSE:
             return
@@ -234,7 +263,7 @@ class Integers:
         terms = [(abs(factor) // step, view ^ (factor < 0)) for view, factor in form.terms.items()]
         limit = (bound - form.constant) // step
         if min(terms)[0] * step >= hi - bound:  # it is enough for any one term to be below its greatest
-            lowered = [self.solver.literal(view, -self.trail.lower(view ^ 1) - 1) for _, view in terms]
+            lowered = [self.solver.literal(view, -self._lower(view ^ 1) - 1) for _, view in terms]
             self.clause([negated(guard), *lowered])
         elif len(terms) == 2 and terms[0][0] == terms[1][0] == 1:
             self.solver.add_difference(guard, terms[0][1], terms[1][1] ^ 1, limit)
@@ -258,7 +287,7 @@ class Integers:
         parts: list[tuple[int, Form]] = []
         for start in range(0, len(terms), size):
             part = Form(dict(terms[start : start + size]))
-            parts.append((1, self.ceiling(part)))
+            parts.append((1, self._ceiling(part)))
         return combined(parts, form.constant)
 
     def at_least(self, form: Form, bound: int, guard: int = TRUE) -> None:
@@ -283,11 +312,15 @@ class Integers:
             for own, other in pairs:
                 self.clause([negated(guard), negated(own), negated(other)])
         else:
-            is_below = self.new_literal()
-            is_above = negated(is_below) if guard == TRUE else self.new_literal()
-            self.clause([negated(guard), is_below, is_above])
-            self.at_most(gap, -1, is_below)
-            self.at_least(gap, 1, is_above)
+            self._split(form, value, value, guard)
+
+    def _split(self, form: Form, lo: int, hi: int, guard: int) -> None:
+        """It is below lo, or above hi."""
+        is_below = self.new_literal()
+        is_above = negated(is_below) if guard == TRUE else self.new_literal()
+        self.clause([negated(guard), is_below, is_above])
+        self.at_most(form, lo - 1, is_below)
+        self.at_least(form, hi + 1, is_above)
 
     def _value_pairs(self, gap: Form, most: int) -> list[tuple[int, int]]:
         """For two narrow variables, the pairs of literals for values at which the form is 0. Otherwise nothing."""
@@ -308,7 +341,7 @@ class Integers:
             self.equate(form, Form({}, allowed.lo), guard, by_values=True)
         else:
             holes = allowed.holes()
-            form = self.single(form) if holes else form
+            form = self.single(form) if len(holes) > _MOST_HOLES else form
             self.at_most(form, allowed.hi, guard)
             self.at_least(form, allowed.lo, guard)
             for lo, hi in holes:
@@ -316,6 +349,9 @@ class Integers:
 
     def _exclude(self, form: Form, lo: int, hi: int, guard: int) -> None:
         inside = self.values(form).clip(lo, hi)
+        if inside.size > 1 and len(form.terms) > 1:
+            self._split(form, lo, hi, guard)
+            return
         if inside.size > 1:
             self.clause([negated(guard), self.is_at_most(form, lo - 1), self.is_at_least(form, hi + 1)])
         for value in inside if inside.size <= _CHANNELLED else ():

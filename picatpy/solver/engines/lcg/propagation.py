@@ -13,8 +13,10 @@ from picatpy.solver.engines.lcg.list_pool import ListPool
 from picatpy.solver.engines.lcg.propagator import Propagator
 from picatpy.solver.engines.lcg.propagators.differences import Differences
 from picatpy.solver.engines.lcg.trail import CLAUSE, IMPLICATION, Trail
+from picatpy.solver.monitor import check_limits
 
 _EVENT_WORK: Final = 12
+_CHECK_PERIOD: Final = 1_000_000  # work between two looks at the time limit, which is under a hundredth of a second
 _FRUITLESS_PER_SKIP: Final = 4  # a redundant propagator skips one run for each so many in a row that found nothing
 _MOST_SKIPPED: Final = 200
 
@@ -47,6 +49,7 @@ class Propagation:
         self._slow: Final = Queue()
         self._head: i64 = 0  # the first event that has not been propagated
         self.event_count: i64 = 0
+        self._check_at: i64 = _CHECK_PERIOD
         self.add(self.differences)
         self.add_views()
 
@@ -80,6 +83,9 @@ class Propagation:
         """False on a conflict."""
         trail = self._trail
         while True:
+            if trail.work >= self._check_at:
+                self._check_at = trail.work + _CHECK_PERIOD
+                check_limits()
             while self._head < trail.size:
                 position = self._head
                 self._head += 1

@@ -22,7 +22,7 @@ PAUSED: Final = 1
 REFUTED: Final = 2  # see `core`
 OVERFLOWED: Final = 3  # bounds have crept until the trail was full
 
-# The first three each gained a tenth to a fifth on ten schedules and fourteen MiniZinc families.
+# Short runs that differ from each other find solutions and proofs sooner than long ones that are alike.
 _RESTART_UNIT: Final = 30  # conflicts, times the terms of Luby's sequence
 _MODEL_PERIOD: Final = 16  # once there is a solution, one run in so many follows the model's search
 _SAVED_PERIOD: Final = 3  # one run in so many tries each variable's last value, and not that of the best solution
@@ -60,7 +60,7 @@ class Solver:
         self._restart_at: i64 = _RESTART_UNIT
         self._store_limit: i64 = _FIRST_STORE
         self._last_overflow: i64 = 0  # in conflicts
-        self._selector: i64 = ZERO  # a view that numbers the neighbourhoods
+        self.selector: i64 = ZERO  # a view that numbers the neighbourhoods
         self.branching.add_views()
 
     def add_variable(self, lo: i64, hi: i64) -> i64:
@@ -124,14 +124,14 @@ class Solver:
         """
         trail = self.trail
         self.assume([])
-        if self._selector == ZERO:
-            self._selector = self.add_variable(0, LARGEST_VALUE)
+        if self.selector == ZERO:
+            self.selector = self.add_variable(0, LARGEST_VALUE)
         self.is_consistent = self.is_consistent and (self.propagation.run() or trail.is_full)
         if not self.is_consistent or trail.is_full:
             return
         if self.propagation.clauses.droppable > self._store_limit:
             self._reduce()
-        self.decide(at_most(self._selector, trail.lower(self._selector)))
+        self.decide(at_most(self.selector, trail.lower(self.selector)))
         self.propagation.run()  # it is in no clause yet
         for literal in literals:
             self.tighten(literal)
@@ -154,7 +154,7 @@ class Solver:
         """The selector becomes false for good, which satisfies each clause that rests on the neighbourhood."""
         self.undo_to(0)
         self.analysis.held_levels = 0
-        self.trail.set_lower(self._selector, self.trail.lower(self._selector) + 1, DECISION, 0)
+        self.trail.set_lower(self.selector, self.trail.lower(self.selector) + 1, DECISION, 0)
 
     def decide(self, literal: i64) -> None:
         self.decisions += 1
@@ -171,6 +171,8 @@ class Solver:
                 goes_on = self._recover() if trail.is_full else self._learn()
                 if not goes_on:
                     break
+                if trail.work >= work_limit and self.is_consistent:  # each of a run of conflicts may take long
+                    return PAUSED
             elif trail.work >= work_limit or analysis.conflicts >= conflict_limit:
                 return PAUSED
             elif analysis.conflicts >= self._restart_at:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from picatpy.solver.engines.lcg.literals import FALSE, TRUE, negated
-from picatpy.solver.engines.lcg.lowering import Lowering
+from picatpy.solver.engines.lcg.loader import Loader
 from picatpy.solver.model import Domain
 from picatpy.solver.model.globals.automata import Regular
 from picatpy.solver.model.globals.tables import Table
@@ -16,66 +16,66 @@ def _is_within(row: tuple[int | None, ...], domains: list[Domain]) -> bool:
     return all(value is None or value in domains[place] for place, value in enumerate(row))
 
 
-def post_table(lowering: Lowering, constraint: Table) -> None:
+def post_table(loader: Loader, constraint: Table) -> None:
     """Each value needs a row that supports it. Of two columns, the other's value stands for the row."""
-    forms = [lowering.single_form(arg) for arg in constraint.args]
-    domains = [lowering.values(form) for form in forms]
+    forms = [loader.form(arg) for arg in constraint.args]
+    domains = [loader.values(form) for form in forms]
     rows = [row for row in constraint.rows.all if _is_within(row, domains)]
     tests: list[dict[int | None, int]] = []  # for each column, the literal of each value
     for place, form in enumerate(forms):
         column = dict.fromkeys([row[place] for row in rows])
-        tests.append({value: TRUE if value is None else lowering.is_equal(form, value) for value in column})
+        tests.append({value: TRUE if value is None else loader.is_equal(form, value) for value in column})
     cells = [[tests[place][value] for place, value in enumerate(row)] for row in rows]
     if not constraint.allowed:
         for literals in cells:
-            lowering.clause(list(map(negated, literals)))
+            loader.clause(list(map(negated, literals)))
         return
     has_stars = any(None in each for each in tests)
     if len(rows) > _MOST_PICKED and len(forms) <= _WIDEST_UNPICKED and not has_stars:
         for form, each in zip(forms, tests, strict=True):
-            lowering.within(form, Domain.of([value for value in each if value is not None]))
-        _post_continuations(lowering, cells, [len(each) for each in tests])
+            loader.within(form, Domain.of([value for value in each if value is not None]))
+        _post_continuations(loader, cells, [len(each) for each in tests])
         return
     is_binary = len(forms) == 2 and not has_stars
-    picks = [] if is_binary else [lowering.all_of(literals) for literals in cells]
+    picks = [] if is_binary else [loader.all_of(literals) for literals in cells]
     if not is_binary:
-        lowering.clause(picks)
+        loader.clause(picks)
     for place, form in enumerate(forms):
         supports: dict[int | None, list[int]] = {}
         for number, row in enumerate(rows):
             supports.setdefault(row[place], []).append(cells[number][1 - place] if is_binary else picks[number])
         if None not in supports:
             values = [value for value in supports if value is not None]
-            lowering.within(form, Domain.of(values))
+            loader.within(form, Domain.of(values))
             for value in values:
-                lowering.clause([negated(lowering.is_equal(form, value)), *supports[value]])
+                loader.clause([negated(loader.is_equal(form, value)), *supports[value]])
 
 
-def _post_continuations(lowering: Lowering, cells: list[list[int]], sizes: list[int]) -> None:
+def _post_continuations(loader: Loader, cells: list[list[int]], sizes: list[int]) -> None:
     """Each start of a row has one of its next values, and each value one of those that it meets in another column."""
     for place in range(len(sizes)):
-        _post_supports(lowering, cells, list(range(place)), place, sizes[place])
+        _post_supports(loader, cells, list(range(place)), place, sizes[place])
         for other in range(len(sizes)):
             if other != place and (other, place) != (0, 1):
-                _post_supports(lowering, cells, [other], place, sizes[place])
+                _post_supports(loader, cells, [other], place, sizes[place])
 
 
-def _post_supports(lowering: Lowering, cells: list[list[int]], given: list[int], place: int, size: int) -> None:
+def _post_supports(loader: Loader, cells: list[list[int]], given: list[int], place: int, size: int) -> None:
     supports: dict[tuple[int, ...], set[int]] = {}
     for row in cells:
         supports.setdefault(tuple([row[column] for column in given]), set()).add(row[place])
     for premises, literals in supports.items():
         if len(literals) < size or FALSE in literals:
-            lowering.clause([*[negated(premise) for premise in premises], *literals])
+            loader.clause([*[negated(premise) for premise in premises], *literals])
 
 
-def post_regular(lowering: Lowering, constraint: Regular) -> None:
+def post_regular(loader: Loader, constraint: Regular) -> None:
     """A literal for each state of each layer, and for each edge between two. Each needs a way in and a way on."""
-    forms = [lowering.single_form(arg) for arg in constraint.args]
-    layers = constraint.layers([lowering.values(form) for form in forms])
+    forms = [loader.form(arg) for arg in constraint.args]
+    layers = constraint.layers([loader.values(form) for form in forms])
     states = {constraint.start: TRUE}
     if not layers[0]:
-        lowering.clause([])
+        loader.clause([])
         return
     for form, layer in zip(forms, layers, strict=True):
         arrivals: dict[int, list[int]] = {}
@@ -84,24 +84,24 @@ def post_regular(lowering: Lowering, constraint: Regular) -> None:
             labels: dict[int, list[int]] = {}
             for symbol, target in moves:
                 labels.setdefault(target, []).append(symbol)
-            edges = _choice(lowering, states[state], len(labels))
+            edges = _choice(loader, states[state], len(labels))
             for edge, (target, symbols) in zip(edges, labels.items(), strict=True):
                 arrivals.setdefault(target, []).append(edge)
-                lowering.clause([negated(edge), *[lowering.is_equal(form, symbol) for symbol in symbols]])
+                loader.clause([negated(edge), *[loader.is_equal(form, symbol) for symbol in symbols]])
                 for symbol in symbols:
                     supports.setdefault(symbol, []).append(edge)
-        lowering.within(form, Domain.of(supports))
+        loader.within(form, Domain.of(supports))
         for symbol, edges in supports.items():
-            lowering.clause([negated(lowering.is_equal(form, symbol)), *edges])
-        states = {target: negated(lowering.all_of([negated(edge) for edge in own])) for target, own in arrivals.items()}
+            loader.clause([negated(loader.is_equal(form, symbol)), *edges])
+        states = {target: negated(loader.all_of([negated(edge) for edge in own])) for target, own in arrivals.items()}
 
 
-def _choice(lowering: Lowering, state: int, count: int) -> list[int]:
+def _choice(loader: Loader, state: int, count: int) -> list[int]:
     """So many literals, of which one holds just if the state does."""
     if count == 1:
         return [state]
-    edges = [lowering.new_literal() for _ in range(count)]
-    lowering.clause([negated(state), *edges])
+    edges = [loader.new_literal() for _ in range(count)]
+    loader.clause([negated(state), *edges])
     for edge in edges:
-        lowering.clause([negated(edge), state])
+        loader.clause([negated(edge), state])
     return edges

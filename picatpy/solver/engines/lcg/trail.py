@@ -17,6 +17,8 @@ CLAUSE: Final = -3  # the detail is where the clause is stored
 
 _MOST_EVENTS: Final = 1 << 20  # and a few for each view; only bounds that creep a step at a time need more
 _EVENTS_PER_VIEW: Final = 4
+_ENDLESS: Final = 1 << 62
+_SHORT_WALK: Final = 16  # events of one view that are looked at in turn, before they are searched by halving
 _MOST_BUCKETS: Final = 64  # for one view
 _FEW_BUCKETS: Final = 4  # for one view, once there are `_MANY_BUCKETS` in all
 _MANY_BUCKETS: Final = 1 << 20
@@ -29,7 +31,6 @@ class Trail:
         self.upper = vec[i64]()
         self.root_upper = vec[i64]()  # before the first event
         self.latest = vec[i64]()  # the position of its last event, or -1
-        self._cursor = vec[i64]()  # where the last long walk back through its events ended
         self._first_bucket = vec[i64]()
         self._lowest = vec[i64]()
         self._bucket_shift = vec[i64]()
@@ -49,6 +50,7 @@ class Trail:
         self._note_starts: Final = IntList()
         self.premises: Final = IntList()  # the literals of the reason that is being given
         self.root_changes: Final = IntList()  # views whose bounds have fallen at the root, for whoever empties it
+        self._histories: Final[dict[int, IntList]] = {}  # see `_earliest_from`
         self.work: i64 = 0
         self.is_full = False
         # The bound that could not be set:
@@ -66,7 +68,6 @@ class Trail:
         self.upper = append(self.upper, hi)
         self.root_upper = append(self.root_upper, hi)
         self.latest = append(self.latest, -1)
-        self._cursor = append(self._cursor, -1)
         most: i64 = _MOST_BUCKETS if self.bucket_count < _MANY_BUCKETS else _FEW_BUCKETS
         shift: i64 = 0
         while (hi - lo - 1) >> shift >= most:
@@ -155,6 +156,8 @@ class Trail:
             self.latest[view] = self.previous[self.size]
         self.notes.size = self._note_starts.items[level]
         self.level_starts.size = self._note_starts.size = level
+        if self._histories:
+            self._histories.clear()
 
     def forget_root_events(self) -> None:
         """What holds before any decision needs no reason."""
@@ -165,26 +168,43 @@ class Trail:
             self.root_upper[view] = self.upper[view]
             self.latest[view] = -1
         self.size = self.notes.size = 0
+        self._histories.clear()
 
     def upper_before(self, view: i64, position: i64) -> i64:
         event = self.latest[view]
         if event < position:
             return self.upper[view]
-        if self.previous[event] >= position:
-            if (cursor := self._valid_cursor(view)) >= position:
-                event = cursor
-            while self.previous[event] >= position:
-                event = self.previous[event]
-                self.work += 1
-            self._cursor[view] = event
+        steps: i64 = 0
+        while self.previous[event] >= position:
+            event, steps = self.previous[event], steps + 1
+            if steps == _SHORT_WALK:
+                event = self._earliest_from(view, position, _ENDLESS)
+        self.work += steps
         return self.old_bounds[event]
 
-    def _valid_cursor(self, view: i64) -> i64:
-        """An analysis goes back along the trail. Without this, bounds that have crept would take it quadratic time."""
-        cursor = self._cursor[view]
-        if 0 <= cursor < self.size and self.views[cursor] == view:
-            return cursor
-        return -1
+    def _earliest_from(self, view: i64, position: i64, bound: i64) -> i64:
+        """Of the view's events that are not before the position and leave it within the bound. Its last is one.
+
+        Bounds that have crept leave a long history, and walking along that for each premise would take quadratic time.
+        """
+        history = self._histories.get(view)  # the latest first, as far back as has been needed
+        if history is None or history.items[0] != self.latest[view]:
+            history = self._histories[view] = IntList()
+            history.push(self.latest[view])
+        event = self.previous[history.items[history.size - 1]]
+        while event >= position and self.bounds[event] <= bound:
+            history.push(event)
+            event = self.previous[event]
+            self.work += 1
+        first: i64 = 0
+        last = history.size - 1
+        while first < last:
+            middle = (first + last + 1) >> 1
+            if history.items[middle] >= position and self.bounds[history.items[middle]] <= bound:
+                first = middle
+            else:
+                last = middle - 1
+        return history.items[first]
 
     def lower_before(self, view: i64, position: i64) -> i64:
         return -self.upper_before(view ^ 1, position)
@@ -198,12 +218,12 @@ class Trail:
         event = self.latest[view]
         if event < 0 or self.old_bounds[event] > bound:
             return event
-        if (cursor := self._valid_cursor(view)) >= 0 and self.bounds[cursor] <= bound:
-            event = cursor
+        steps: i64 = 0
         while event >= 0 and self.old_bounds[event] <= bound:
-            event = self.previous[event]
-            self.work += 1
-        self._cursor[view] = event
+            event, steps = self.previous[event], steps + 1
+            if steps == _SHORT_WALK and event >= 0:
+                event = self._earliest_from(view, 0, bound)
+        self.work += steps
         return event
 
     def because_at_most(self, view: i64, bound: i64) -> None:

@@ -10,13 +10,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from enum import Enum, auto
 from itertools import chain
-from math import inf
 from operator import is_
 from time import monotonic
 
 from picatpy.solver.engines.base import TURN, Engine, Result, Setup
 from picatpy.solver.engines.mip.duality import DualBound
-from picatpy.solver.engines.mip.globals import GLOBAL_ROWS
 from picatpy.solver.engines.mip.job import Shrunk, cutoff, whole_bound
 from picatpy.solver.engines.mip.linearization import Linearization
 from picatpy.solver.engines.mip.messages import ExactJob, Reply, Settings, Status
@@ -40,7 +38,6 @@ class _Way(Enum):
 
 class MipEngine(Engine):
     name = "HiGHS"
-    GLOBALS = GLOBAL_ROWS
     loading_per_mention = 20e-6
 
     def __init__(self, setup: Setup) -> None:
@@ -48,10 +45,9 @@ class MipEngine(Engine):
         super().__init__(setup)
         self._is_alone = self.options.engine == "mip"
         self._required: list[Constraint] = []
-        self._most_cost: int | None = None
-        for tagged in self.problem.constraints:
-            self.require(tagged.constraint)
-        self._loaded = len(self._required)  # how many of those the program has
+        self._loaded = 0  # how many of those the program has
+        self._most_cost = self.problem.most_cost
+        self._domains = dict(self.problem.domains)  # with the variables that are declared later
         self._way = _Way.TRUSTED_PART
         self._run: Run | None = None
         self._assumed: Sequence[Constraint] = ()  # by the run
@@ -66,9 +62,7 @@ class MipEngine(Engine):
         self._narrowed_at: int | None = None
         self._model: Linearization | None = None
         with self._giving_up(), self.monitor.phase("encoding"):
-            self._model = Linearization(
-                self.problem.domains, self._required, self.problem.objective, self.monitor.check
-            )
+            self._model = Linearization(self.problem)
             self.monitor.encodings = self.monitor.encodings | self._model.program.sizes()
 
     @contextmanager
@@ -92,8 +86,9 @@ class MipEngine(Engine):
             self._required.append(constraint)
 
     def declare(self, variables: list[Var]) -> None:
-        for variable in self.problem.declare(variables):
+        for variable in variables:
             self.close()
+            self._domains[variable] = variable.domain
             if self._model is not None:
                 self._model.linearizer.form(variable)
 
@@ -132,7 +127,7 @@ class MipEngine(Engine):
         if self._model is None or self._dual is None or self._most_cost is None or self._most_cost == self._narrowed_at:
             return found
         self._narrowed_at = self._most_cost
-        for variable, domain in self.setup.problem.domains.items():
+        for variable, domain in self.problem.domains.items():
             form, known = self._model.linearizer.forms[variable], self._narrowed.get(variable, domain)
             for column, factor in form.terms.items():
                 lo, hi = self._dual.column_range(column, self._most_cost)
@@ -158,11 +153,10 @@ class MipEngine(Engine):
 
     def _new_run(self, model: Linearization, assumptions: Sequence[Constraint]) -> Run:
         model.add(self._required[self._loaded :])
+        rows = model.assumed_rows(assumptions)
         if self._is_alone and model.left_out is not None:
             raise model.left_out
         self._loaded, self._assumed, self._run_most_cost = len(self._required), list(assumptions), self._most_cost
-        linearizer = model.linearizer
-        rows = [linearizer.as_row(each) or (linearizer.literal(each, exact=False), 1, inf) for each in assumptions]
         program = model.program.with_rows(rows)
         if self._way is _Way.EXACT:
             return Run(ExactJob(program), self.options)
@@ -223,11 +217,13 @@ class MipEngine(Engine):
         """HiGHS's solution, if it is one."""
         if reply.columns is None or self._model is None:
             return None
-        domains, objective = self.problem.domains, self.problem.objective
+        domains, objective = self._domains, self.problem.objective
         values = self._model.values(reply.columns, domains)
         if objective is not None and self._most_cost is not None and objective.value(values) > self._most_cost:
             return None
         if not all(values[variable] in domain for variable, domain in domains.items()):
+            return None
+        if not all(constraint.holds(values) for constraint in self.problem.constraints):
             return None
         if not all(constraint.value(values) for constraint in chain(self._required, assumptions)):
             return None

@@ -12,8 +12,8 @@ from picatpy.solver.engines.mip.linearization import Linearization
 from picatpy.solver.engines.mip.messages import RealJob, Reply, Status
 from picatpy.solver.engines.mip.process import Run
 from picatpy.solver.errors import InternalError, SolverError, UnboundedError
+from picatpy.solver.flat.model import FlatModel
 from picatpy.solver.model import Constraint, Expr, Values, reals
-from picatpy.solver.model.problem import Problem
 from picatpy.solver.model.reals import RealVar
 from picatpy.solver.model.text import text
 from picatpy.solver.monitor import Monitor
@@ -25,7 +25,7 @@ _LONGEST_TEXT = 200  # characters of a constraint in a message
 class MixedSolver:
     def __init__(
         self,
-        problem: Problem,
+        problem: FlatModel,
         constraints: list[Constraint],
         variables: list[RealVar],
         cost: Expr | None,
@@ -35,9 +35,8 @@ class MixedSolver:
         """The problem has the integer variables, and the constraints that have no real."""
         self._problem, self._constraints, self._variables = problem, constraints, variables
         self._cost, self._options, self._monitor = cost, options, monitor
-        everything = [*[tagged.constraint for tagged in problem.constraints], *constraints]
         with monitor.phase("encoding"):
-            self.model = Linearization(problem.domains, everything, cost, monitor.check)
+            self.model = Linearization(problem, constraints, cost)
         for variable in variables:
             self.model.linearizer.form(variable)
         monitor.encodings = self.model.program.sizes()

@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from itertools import chain
 from operator import sub
 
 from picatpy.solver.engines.base import Engine, Result, Setup
 from picatpy.solver.engines.collector import collector_off
-from picatpy.solver.engines.sat.encode.budget import Budget
-from picatpy.solver.engines.sat.encode.cnf import TRUE, Assignment, Clause, Cnf
+from picatpy.solver.engines.formulas.problem import formulas_of
+from picatpy.solver.engines.sat.encode.cnf import Assignment
+from picatpy.solver.engines.sat.encoding import Encoding
 from picatpy.solver.engines.sat.flatten.form import Form
 from picatpy.solver.engines.sat.globals import ENCODERS
-from picatpy.solver.engines.sat.passes import compile_problem, new_compiler
 from picatpy.solver.engines.sat.solvers import backends
 from picatpy.solver.engines.sat.solvers.backends import Backend
 from picatpy.solver.errors import SizeLimitError
-from picatpy.solver.model import Constraint, Expr, Values, Var
-from picatpy.solver.model.expression import Domains, survey
+from picatpy.solver.flat.model import FlatModel
+from picatpy.solver.model import Constraint, Domain, Expr, Values, Var
+from picatpy.solver.model.expression import Domains
 from picatpy.solver.model.logic import AtMost, Member
-from picatpy.solver.model.problem import Problem
 from picatpy.solver.options import Options
-from picatpy.solver.presolve.simplification import simplify
 
 # Encoding again takes longer the larger the model is, and loses all that was learnt.
 _SEARCH_BEFORE_REENCODING = 0.3  # seconds, and as many again for each `_USUAL_CLAUSES`
@@ -44,53 +42,29 @@ class Reading(Values):
 
 
 class SatEngine(Engine):
-    GLOBALS = ENCODERS
     wants_cuts = True
     loading_per_mention = 10e-6
 
-    def __init__(self, setup: Setup, backend: Backend | None = None) -> None:
+    def __init__(self, setup: Setup, narrower: dict[Var, Domain] | None = None) -> None:
+        """It may be given narrower domains than the problem has."""
         super().__init__(setup)
-        problem, options = self.problem, self.options
-        self.backend = backend = backend or _backend(options, self.monitor.is_timed)
+        self.backend = backend = _backend(self.options, self.monitor.is_timed)
         self.name, self.is_incremental, self.is_resumable = backend.name, backend.incremental, backend.resumable
-        self._known_variables = 0  # how many the solver has heard of
         self._searched = 0.0  # seconds of effort
-        sizes = {variable: domain.size for variable, domain in problem.domains.items()}
-        is_rich = not (setup.starts_lean and backend.incremental)
-        self.budget = Budget(options.encoding, is_rich, [[sizes[x] for x in scope] for scope in problem.scopes()])
-        if not backend.incremental and options.connectivity == "auto":
-            options = options.replace(connectivity="eager")
-        self.cnf = Cnf(options, self.budget, self._load, backend.add_at_most if backend.counts else None)
-        self.compiler = new_compiler(self.cnf, problem.domains)
-        backend.add([(TRUE,)])
-        with self._encoding():
-            compile_problem(self.compiler, problem)
-
-    @contextmanager
-    def _encoding(self) -> Iterator[None]:
         with collector_off(), self.monitor.phase("encoding"):
-            yield
-            self.cnf.flush()
-        self.monitor.encodings = self.cnf.chosen
-
-    def _load(self, clauses: list[Clause]) -> None:
-        self.cnf.foresee(0)
-        if self._known_variables < self.cnf.variables:  # so that models cover the variables that no clause has
-            self._known_variables = self.cnf.variables
-            self.backend.add([(TRUE, self._known_variables)])
-        self.backend.add(clauses)
-        self.monitor.variables, self.monitor.clauses = self.cnf.variables - 1, self.budget.spent
-        self.monitor.check()
+            formulas = formulas_of(self.problem, ENCODERS, narrower)
+        self._domains = narrower or self.problem.domains
+        is_rich = not (setup.starts_lean and backend.incremental)
+        self._encoding = Encoding(formulas, self.options, self.monitor, backend, is_rich)
+        self.cnf, self.compiler = self._encoding.cnf, self._encoding.compiler
 
     def close(self) -> None:
-        """Free the solver, and break the cycles that would keep the rest until the collector next runs."""
         self.backend.close()
-        self.cnf.memo.clear()
-        self.compiler.refiners.clear()
+        self._encoding.close()
         del self.cnf, self.compiler
 
     def require(self, constraint: Constraint) -> None:
-        with self._encoding():
+        with self._encoding.adding():
             self.compiler.post(constraint)
 
     def declare(self, variables: list[Var]) -> None:
@@ -103,14 +77,6 @@ class SatEngine(Engine):
 
     def track(self, total: Expr) -> None:
         self.compiler.make_ceiling(total)
-
-    def orderings(self) -> list[tuple[Constraint, list[Var]]]:
-        """Those that a connective has, since each has a literal."""
-        found: list[tuple[Constraint, list[Var]]] = []
-        for (constraint, _), literal in self.compiler.literals.items():
-            if type(constraint) is AtMost and abs(literal) != TRUE and len(variables := survey(constraint)[0]) == 2:
-                found.append((constraint, variables))
-        return found
 
     def solve(self, assumptions: Sequence[Constraint], conflicts: int | None = None) -> Result:
         spellings = [self._literals(assumption) for assumption in assumptions]
@@ -170,25 +136,21 @@ class SatEngine(Engine):
         if isinstance(solution, Reading) and solution.forms is self.compiler.forms:
             self.backend.prefer(solution.model)
         elif self.is_incremental:
-            literals = [
-                x for variable in self.setup.problem.domains for x in self._spelling(variable, solution[variable])
-            ]
+            literals = [x for variable in self.problem.reported for x in self._spelling(variable, solution[variable])]
             found = self._search(list(dict.fromkeys(literals)), _FOLLOWING_CONFLICTS)
             self.backend.prefer(found.model if isinstance(found, Reading) else literals)
 
-    def rebuilt(self, problem: Problem, tighten: Callable[[], Domains | None]) -> Engine | None:
+    def rebuilt(self, problem: Callable[[], FlatModel], tighten: Callable[[], Domains | None]) -> Engine | None:
         """With the rich encoding, if the budget refused something that it could now allow, and it is not too large."""
-        budget = self.budget
+        budget = self._encoding.budget
         has_earned_it = self._searched >= _SEARCH_BEFORE_REENCODING * (1 + budget.spent / _USUAL_CLAUSES)
         if not (budget.has_refused and has_earned_it) or (domains := tighten()) is None:
             return None
-        if not budget.pinched and _values_in(domains) >= _SHRUNK * _values_in(self.setup.problem.domains):
+        if not budget.pinched and _values_in(domains) >= _SHRUNK * _values_in(self._domains):
             return None
-        budget.pinched, problem = False, problem.extended()
-        problem.domains = dict(domains)
-        simplify(problem)
+        budget.pinched = False
         try:
-            return SatEngine(self.setup._replace(problem=problem, starts_lean=False))
+            return SatEngine(self.setup._replace(problem=problem(), starts_lean=False), dict(domains))
         except SizeLimitError:
             return None
 

@@ -35,11 +35,12 @@ def means(meaning: Callable[..., object]) -> Callable[[Builder], Builder]:
 class Global(Constraint):
     """A constraint that stays whole until it reaches an engine. Every expression in it must be in `args`.
 
-    An engine lists the classes that it takes whole, by name, and gets the `decomposition` of any other.
+    An engine lists the classes that it takes whole, and gets the `decomposition` of any other.
     """
 
     __slots__ = ()
     is_negatable = True  # it must be False if the decomposition makes new variables
+    is_checked_while_open = False  # its decomposition is large, so under a connective the store only checks its bounds
 
     def holds(self, values: list[int]) -> bool:
         """Whether these values of `args` satisfy it."""

@@ -37,7 +37,6 @@ class GraphProperty(Global):
     """It is always posted beside constraints that put both ends of a chosen edge in the graph."""
 
     __slots__ = ("directed", "ends", "order")
-    args: tuple[Constraint, ...]
     is_negatable = False
 
     def __init__(self, vertices: list[Constraint], edges: list[Edge], directed: bool) -> None:
@@ -46,11 +45,15 @@ class GraphProperty(Global):
 
     @property
     def vertices(self) -> Sequence[Constraint]:
-        return self.args[: self.order]
+        return self._conditions()[: self.order]
 
     @property
     def edges(self) -> list[Edge]:
-        return self._labelled(self.args)
+        return self._labelled(self._conditions())
+
+    def _conditions(self) -> list[Constraint]:
+        """In a flat model its arguments are integers, each 0 or 1."""
+        return [arg if isinstance(arg, Constraint) else m.eq(arg, 1) for arg in self.args]
 
     def _labelled(self, values: Sequence[_Label]) -> list[tuple[int, int, _Label]]:
         """Each edge's ends with its own one of the values, which are in the order of `args`."""

@@ -16,6 +16,7 @@ class AllDifferent(Global):
     """No two of the terms have the same value, unless that is `free`."""
 
     __slots__ = ("free",)
+    is_checked_while_open = True
 
     def __init__(self, args: Iterable[Expr], free: int | None) -> None:
         super().__init__(tuple(args))

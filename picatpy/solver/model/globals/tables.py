@@ -44,6 +44,7 @@ def _matches(row: Sequence[int | None], values: Sequence[int]) -> bool:
 
 class Table(Global):
     __slots__ = ("allowed", "rows")
+    is_checked_while_open = True
 
     def __init__(self, args: tuple[Expr, ...], rows: Rows, allowed: bool) -> None:
         super().__init__(args)
@@ -86,6 +87,7 @@ class Element(Global):
     """The result is the entry whose key is the indices' values. The keys are all those of a range or a rectangle."""
 
     __slots__ = ("arity", "places")
+    is_checked_while_open = True
 
     def __init__(self, indices: tuple[Expr, ...], entries: dict[tuple[int, ...], Expr], result: Expr) -> None:
         super().__init__((*indices, result, *entries.values()))

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Generator
 from functools import partial
 
+from picatpy.solver.flat.model import FlatModel
 from picatpy.solver.model import Values, Var
-from picatpy.solver.model.problem import Problem
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
 from picatpy.solver.processes.workers import Mailbox, Worker, start_worker
 from picatpy.solver.search.enumeration import frontier, ordering
 from picatpy.solver.search.enumeration.by_tree import Listing, TreeListing
 from picatpy.solver.search.incremental import IncrementalSolver
-from picatpy.solver.search.portfolio.scheduler import Subsolver
+from picatpy.solver.search.sharing.scheduler import Subsolver
 
 _POLLING = 0.02  # seconds between looks at a worker
 
@@ -70,13 +70,17 @@ class EngineListing(Subsolver):
         """One turn of the engine in this process."""
         query, by_tree = self._query, self._by_tree
         self._stop_worker()
+        wants_more = self._is_behind or bool(self._listing.from_engine)
+        if wants_more and self._solver is not None and not self._solver.problem.has_all_answers:
+            self.close()
         if self._steps is None or self._solver is None:
             if by_tree is not None:
                 by_tree.tree.suspend()
             may_keep_core = by_tree is None or not query.heuristic.leads
-            self._solver = IncrementalSolver(
-                query.problem, query.options, query.monitor, may_keep_core, is_large=query.pace.is_large
-            )
+            # Most callers want one answer. If presolve has dropped any and more are wanted, it is done again.
+            may_drop = not wants_more and self._listing.order is None and self._listing.batch == 1
+            problem = query.presolved(query.asked, may_drop=True) if may_drop else query.problem
+            self._solver = IncrementalSolver(problem, query.options, query.monitor, may_keep_core)
             for row in self._listing.from_engine:
                 self._solver.forbid(row)
             self._steps = ordering.solutions(self._solver, self._listing.order)
@@ -90,7 +94,7 @@ class EngineListing(Subsolver):
             self._listing.is_complete = True
             return None
         query.monitor.effort += query.pace.sat_answer
-        return solution
+        return None if solution is None else self._solver.problem.verified(solution)
 
     def _from_worker(self, by_tree: TreeListing) -> Values | None:
         """The next solution, if it has come. If the worker is lost, the search goes on in this process."""
@@ -99,7 +103,7 @@ class EngineListing(Subsolver):
             by_tree.tree.suspend()
             problem = query.problem.extended(frontier.remaining(by_tree.tree)).for_worker()
             job = partial(_find_first, problem, query.options.replace(threads=1), self._listing.order)
-            self._worker, self._variables = start_worker(job, query.options.start_method), list(problem.domains)
+            self._worker, self._variables = start_worker(job, query.options.start_method), problem.reported
         by_tree.credit = max(_POLLING, query.pace.least_turn)
         messages = None if self._worker is None else self._worker.receive()
         if messages is None:
@@ -130,8 +134,8 @@ class EngineListing(Subsolver):
             self._steps = self._solver = None
 
 
-def _find_first(problem: Problem, options: Options, order: str | None, inbox: Mailbox, outbox: Mailbox) -> None:
+def _find_first(problem: FlatModel, options: Options, order: str | None, inbox: Mailbox, outbox: Mailbox) -> None:
     solver = IncrementalSolver(problem, options, Monitor(), is_worker=True)
     solution = next((step for step in ordering.solutions(solver, order) if step is not None), None)
-    row = None if solution is None else [solution[variable] for variable in problem.domains]
+    row = None if solution is None else [solution[variable] for variable in problem.reported]
     outbox.send((row, solver.monitor.solver))

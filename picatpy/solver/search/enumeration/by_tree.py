@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from picatpy.solver.model import Values
 from picatpy.solver.model.branching import Branching
-from picatpy.solver.search.portfolio.scheduler import Subsolver
 from picatpy.solver.search.query import Query, Row
+from picatpy.solver.search.sharing.scheduler import Subsolver
 from picatpy.solver.store.tree import EXHAUSTED
 from picatpy.solver.store.work import run_counted
 

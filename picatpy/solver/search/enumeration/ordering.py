@@ -1,4 +1,4 @@
-"""All the solutions from one lasting solver, in any order or in lexicographic order.
+"""All the solutions from one lasting solver, in any order or in lexicographic order, and not yet verified.
 
 None comes among them after each turn that brings no verdict, so that the caller can do other work.
 """
@@ -21,8 +21,7 @@ def solutions(solver: IncrementalSolver, order: str | None) -> Generator[Values 
 
 def _unordered(solver: IncrementalSolver, assumed: tuple[Constraint, ...] = ()) -> Generator[Values | None]:
     """Each solution is ruled out as it is found, so none comes twice."""
-    while (found := (yield from solver.solving(assumed))) is not None:
-        values = solver.problem.verified(found, assumed)
+    while (values := (yield from solver.solving(assumed))) is not None:
         solver.forbid([values[variable] for variable in solver.problem.asked])
         yield values
 
@@ -43,7 +42,7 @@ def _least(solver: IncrementalSolver, sign: int) -> Generator[None, None, tuple[
             values, lo = (values, target + 1) if smaller is None else (smaller, lo)
             tries += 1
         prefix.append(m.eq(variable, values[variable]))
-    return solver.problem.verified(values), prefix
+    return values, prefix
 
 
 def _lexicographic(solver: IncrementalSolver, sign: int) -> Generator[Values | None]:

@@ -11,8 +11,8 @@ from contextlib import closing
 
 from picatpy.solver.search.enumeration.by_tree import Listing, TreeListing
 from picatpy.solver.search.pace import BEFORE_CLUSTER, FOLLOWER_SHARE
-from picatpy.solver.search.portfolio.scheduler import Scheduler
 from picatpy.solver.search.query import Row
+from picatpy.solver.search.sharing.scheduler import Scheduler
 
 
 def rows(listing: Listing, with_engine: bool = True) -> Generator[list[Row]]:
@@ -47,7 +47,7 @@ def rows(listing: Listing, with_engine: bool = True) -> Generator[list[Row]]:
 
 
 def _from_cluster(listing: Listing, by_tree: TreeListing | None) -> Generator[list[Row]]:
-    from picatpy.solver.search.parallel.cubes import handover
+    from picatpy.solver.search.cluster.cubes import handover
 
     if by_tree is not None:
         by_tree.tree.suspend()

@@ -1,1 +1,1 @@
-"""What subsolvers work with: the scheduler that shares time among them, and the bounds and engines that they share."""
+"""A hard question on several processors: a group of strategies in each process, and the messages between them."""

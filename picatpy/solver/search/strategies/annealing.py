@@ -28,7 +28,7 @@ class Annealing(EngineStrategy):
     method = "annealing"
 
     def is_ready(self) -> bool:
-        return self.bounds.best is not None
+        return super().is_ready() and self.bounds.best is not None
 
     def steps(self) -> Generator[None]:
         with closing(self.engine.unshared()) as engine:

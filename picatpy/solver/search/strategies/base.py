@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Generator
 
 from picatpy.solver.errors import TooWideError
-from picatpy.solver.model.problem import Problem
-from picatpy.solver.search.portfolio.context import Context, SharedEngine
-from picatpy.solver.search.portfolio.scheduler import Subsolver
-from picatpy.solver.search.portfolio.shared_bounds import SharedBounds
+from picatpy.solver.flat.model import FlatModel
+from picatpy.solver.search.sharing.context import Context, SharedEngine
+from picatpy.solver.search.sharing.scheduler import Subsolver
+from picatpy.solver.search.sharing.shared_bounds import SharedBounds
 
 
 class Strategy(Subsolver):
@@ -19,7 +19,7 @@ class Strategy(Subsolver):
         self._steps = self.steps()
 
     @classmethod
-    def suits(cls, problem: Problem) -> bool:
+    def suits(cls, problem: FlatModel) -> bool:
         return True
 
     def steps(self) -> Generator[None]:

@@ -10,9 +10,9 @@ from collections.abc import Generator, Sequence
 
 from picatpy.solver import model as m
 from picatpy.solver.engines.base import Engine
-from picatpy.solver.model import Constraint, Domain, Expr, Var
+from picatpy.solver.flat.model import FlatModel
+from picatpy.solver.model import Constraint, Domain, Expr
 from picatpy.solver.model.logic import AtMost
-from picatpy.solver.model.problem import Problem
 from picatpy.solver.search.strategies.base import EngineStrategy
 
 _LEAST_TERMS = 3  # with fewer, cores say no more than a bound on the sum does
@@ -24,15 +24,14 @@ _STRATUM = 2  # soft constraints within this factor of the heaviest are assumed 
 class SoftConstraints:
     """Each costs its weight if it is broken. No solution costs less than `floor` plus what it breaks."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: FlatModel) -> None:
         terms, self.floor = problem.cost_terms()
         self.weights: dict[Constraint, int] = {}
         self._next: dict[Constraint, tuple[Expr, Domain, int]] = {}  # what matters once that one is broken
         self._uncounted: list[tuple[Sequence[Constraint], int]] = []
-        for term, factor in terms.items():
-            values = problem.domains[term] if type(term) is Var else Domain.span(*term.bounds(problem.domains))
-            if factor < 0:
-                term, values = m.linear([(-1, term)], 0), values.image(-1, 0)
+        for variable, factor in terms.items():
+            sign = 1 if factor > 0 else -1
+            term, values = m.linear([(sign, variable)]), problem.domains[variable].image(sign, 0)
             self.floor += abs(factor) * values.lo
             self._add(term, values, abs(factor))
 
@@ -69,7 +68,7 @@ class CoreGuidedSearch(EngineStrategy):
     method = "core-guided search"
 
     @classmethod
-    def suits(cls, problem: Problem) -> bool:
+    def suits(cls, problem: FlatModel) -> bool:
         return len(problem.cost_terms()[0]) >= _LEAST_TERMS
 
     def steps(self) -> Generator[None]:

@@ -8,8 +8,8 @@ from picatpy.solver.engines.base import TURN
 from picatpy.solver.model import Expr
 from picatpy.solver.model.branching import Annotation, Branching
 from picatpy.solver.model.expression import survey
-from picatpy.solver.search.portfolio.shared_bounds import SharedBounds
 from picatpy.solver.search.query import Query
+from picatpy.solver.search.sharing.shared_bounds import SharedBounds
 from picatpy.solver.search.strategies.base import Strategy
 from picatpy.solver.store.cell import Cell
 from picatpy.solver.store.tree import EXHAUSTED, FOUND, PAUSED

@@ -7,10 +7,11 @@ from operator import itemgetter
 
 from picatpy.solver import model as m
 from picatpy.solver.engines.base import Engine
+from picatpy.solver.flat.model import FlatModel
 from picatpy.solver.model import Constraint, Domain, Values, Var
 from picatpy.solver.model.globals.scheduling import Cumulative, Task
 from picatpy.solver.model.logic import AtMost, Member
-from picatpy.solver.model.problem import Problem, outline_of
+from picatpy.solver.model.outline import outline_of
 
 _MOST_PRECEDENCES = 20_000  # each is a constraint that an engine keeps for good
 
@@ -50,7 +51,9 @@ class Orderings(Holds):
         if best is not self._best:
             self._best = best
             self._true = [
-                (each, x, y) for each, (x, y) in self._orderings if x in best and y in best and each.value(best)
+                (hold, x, y)
+                for hold, x, gap, y in self._orderings
+                if x in best and y in best and best[x] + gap <= best[y]
             ]
         return [comparison for comparison, x, y in self._true if x not in free and y not in free]
 
@@ -101,5 +104,5 @@ def _handovers(tasks: list[Task], limit: int, best: Values) -> list[tuple[Task, 
     return pairs
 
 
-def resources_of(problem: Problem) -> list[Cumulative]:
-    return [tagged.constraint for tagged in problem.constraints if isinstance(tagged.constraint, Cumulative)]
+def resources_of(problem: FlatModel) -> list[Cumulative]:
+    return [whole for whole in problem.wholes() if isinstance(whole, Cumulative)]

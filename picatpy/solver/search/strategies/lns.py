@@ -16,7 +16,7 @@ class LargeNeighbourhoodSearch(EngineStrategy):
     method = "neighbourhood search"
 
     def is_ready(self) -> bool:
-        return self.bounds.best is not None
+        return super().is_ready() and self.bounds.best is not None
 
     def steps(self) -> Generator[None]:
         monitor, random = self.context.monitor, Random(self.context.seed)

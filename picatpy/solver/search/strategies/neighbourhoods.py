@@ -8,8 +8,8 @@ from random import Random
 from picatpy.solver.engines.base import TURN, Engine, Result
 from picatpy.solver.model import Constraint, Values, Var
 from picatpy.solver.model.globals.circuits import OneCycle
-from picatpy.solver.model.problem import outline_of
-from picatpy.solver.search.portfolio.context import Context
+from picatpy.solver.model.outline import outline_of
+from picatpy.solver.search.sharing.context import Context
 from picatpy.solver.search.strategies.holds import Ceilings, Holds, Orderings, Precedences, resources_of
 
 _FIRST_SHARE = 0.15  # of the variables
@@ -29,8 +29,7 @@ class Picker:
 
     def __init__(self, context: Context, decisions: Sequence[Var], random: Random) -> None:
         self._context = context
-        constraints = [tagged.constraint for tagged in context.problem.constraints]
-        self.routes = [each for each in constraints if isinstance(each, OneCycle)]
+        self.routes = [each for each in context.problem.wholes() if isinstance(each, OneCycle)]
         self.decisions, self.random, self.monitor = decisions, random, context.monitor
         self._is_decision = set(decisions)
         self._scopes: dict[Var, list[list[Var]]] = {}

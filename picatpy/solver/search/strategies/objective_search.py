@@ -8,7 +8,7 @@ from picatpy.solver.engines.base import Result
 from picatpy.solver.search.strategies.base import EngineStrategy
 
 _FIRST_CLIMB = 1000  # the first step up from a relaxation's bound is this fraction of the range
-_PROBE_GROWTH = 4  # a sixth quicker than 2, on fourteen schedules
+_PROBE_GROWTH = 4  # doubling takes too many solutions to get near the optimum, and each costs a restart
 
 
 class LinearSearch(EngineStrategy):

@@ -19,6 +19,7 @@ from picatpy.solver.engines.lcg.propagators.linear import LinearAtMost
 from picatpy.solver.engines.lcg.propagators.maximum import AtMostMaximum
 from picatpy.solver.engines.lcg.propagators.precedences import Predecessors
 from picatpy.solver.engines.lcg.propagators.product import Product
+from picatpy.solver.engines.lcg.trail import DECISION, Trail
 from picatpy.solver.model.globals.circuits import OneCycle
 from tests.support.reasons import Checker, is_true, value_of
 
@@ -251,3 +252,15 @@ def test_a_cycle_of_differences_is_refuted_without_creeping():
     solver.add_difference(flag, views[-1], views[0], 1)
     solver.assume([flag])
     assert (solver.search(10**4, 10), solver.core) == (lcg.REFUTED, [0])
+
+
+def test_a_bound_that_has_crept_is_looked_up_without_a_walk_for_each_question():
+    trail, rng, steps = Trail(), random.Random(0), 2000
+    view = trail.add_variable(0, 2 * steps)
+    trail.open_level()
+    for step in range(1, steps + 1):
+        trail.set_upper(view, 2 * (steps - step), DECISION, 0)
+    for step in [0, steps, *rng.choices(range(steps + 1), k=500)]:
+        assert trail.upper_before(view, step) == 2 * (steps - step)
+        assert trail.event_of(at_most(view, 2 * (steps - step) + 1)) == step - 1
+    assert trail.work < 40 * 500 + steps

@@ -20,14 +20,15 @@ from picatpy.solver.errors import NotLinearError
 from picatpy.solver.model import Domain
 from picatpy.solver.model.branching import Heuristic
 from picatpy.solver.model.logic import AtMost
-from picatpy.solver.model.problem import Problem
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
+from picatpy.solver.presolve.passes import presolve
 from picatpy.solver.search.answers import Search
 from picatpy.solver.search.optimization import Optimization
 from picatpy.solver.store.store import Store
 from tests.support import ROOT
 from tests.support.brute import assignments
+from tests.support.flat import flattened
 from tests.support.models import problem_of, span
 
 
@@ -83,7 +84,7 @@ def test_alone_it_is_right_or_refuses(digits):
 def test_any_multipliers_give_a_true_bound_and_true_domains(seed, size):
     rng = random.Random(seed)
     xs, rules, cost, solutions = near_ties(rng, size)
-    model = Linearization({x: x.domain for x in xs}, rules, cost, lambda: None)
+    model = Linearization(flattened(xs, rules, cost))
     multipliers = [rng.choice([0, 1e-15, 1, 1e300]) * rng.uniform(-2, 2) for _ in model.program.rows]
     dual = DualBound(model.program, model.program.cost, multipliers)
     for values in solutions:
@@ -95,7 +96,7 @@ def test_any_multipliers_give_a_true_bound_and_true_domains(seed, size):
 
 def test_the_lp_bounds_the_cost_and_fixes_variables_by_their_reduced_costs():
     xs = [span(0, 10) for _ in range(3)]
-    problem = problem_of(xs, [2 * xs[0] + 2 * xs[1] + 2 * xs[2] >= 9], m.linear(zip([10, 11, 30], xs, strict=True)))
+    problem = problem_of(xs, [2 * xs[0] + 2 * xs[1] + 3 * xs[2] >= 9], m.linear(zip([10, 11, 30], xs, strict=True)))
     engine = mip_engine.MipEngine(Setup(problem, Options(threads=1), Monitor()))
     assert engine.propagate().bound == 45
     engine.require(AtMost(problem.objective, 50))
@@ -105,7 +106,7 @@ def test_the_lp_bounds_the_cost_and_fixes_variables_by_their_reduced_costs():
 def test_an_infeasible_lp_is_proved_so_by_its_ray_even_with_huge_numbers():
     x, y, z, big = span(0, 10**6), span(0, 10**6), span(0, 10**6), 10**12
     rules = [big * x + big * y >= 1000 * big, big * y + big * z >= 1000 * big, x + 2 * y + z <= 1999]
-    problem = Problem({each: each.domain for each in (x, y, z)}, [(rule, None) for rule in rules])
+    problem = flattened([x, y, z], rules)
     assert mip_engine.MipEngine(Setup(problem, Options(threads=1), Monitor())).propagate().core == ()
 
 
@@ -113,7 +114,7 @@ def test_an_infeasible_lp_is_proved_so_by_its_ray_even_with_huge_numbers():
 def test_our_own_branch_and_bound_is_exact_on_any_numbers(digits):
     for seed in range(30):
         xs, rules, cost, solutions = near_ties(random.Random(seed), 10**digits)
-        program = Linearization({x: x.domain for x in xs}, rules, cost, lambda: None).program
+        program = Linearization(flattened(xs, rules, cost)).program
         least, run = min(map(cost.value, solutions), default=None), Run(ExactJob(program.copied()), Options(threads=1))
         while (reply := run.advance(0, lambda: None)).status is Status.PAUSED:
             assert least is None or reply.bound <= least, seed
@@ -124,8 +125,8 @@ def test_a_wide_range_is_among_the_numbers_that_cannot_be_trusted():
     x, y, wide = span(0, 9), span(0, 9), span(0, TRUSTED.reach + 1)
     domains = {each: each.domain for each in (x, y, wide)}
     rules = [x + y <= 12, x + wide >= 5, (TRUSTED.coefficient + 1) * x + y >= 3]
-    assert len(trusted_part(Linearization(domains, rules, x, lambda: None).program).rows) == 1
-    assert trusted_part(Linearization(domains, rules, wide, lambda: None).program) is None
+    assert len(trusted_part(Linearization(flattened(domains, rules, x)).program).rows) == 1
+    assert trusted_part(Linearization(flattened(domains, rules, wide)).program) is None
 
 
 def test_it_finishes_a_knapsack_of_large_weights_without_the_other_engines():
@@ -169,14 +170,16 @@ def test_on_wide_equations_no_bound_passes_the_optimum():
         -8 * x2 - 2 * x5 + 5 * x1 <= -8169608098,
         -x8 + 5 * x3 + 3 * x2 == 8653022166,
     ]
-    problem = problem_of(xs, rules, (2 * x2 - x3 + x4 - 2 * x5 + x6 - x8 + 3 * x1).normal())
+    problem = flattened(xs, rules, (2 * x2 - x3 + x4 - 2 * x5 + x6 - x8 + 3 * x1).normal())
+    presolve(problem, may_drop_answers=True)
+    posted_cost = problem.way_back.posted_cost
     engine, best = mip_engine.MipEngine(Setup(problem, Options(threads=1), Monitor())), None
     while (result := engine.solve([])).core is None:
-        assert result.bound is None or result.bound <= -8936698224
+        assert result.bound is None or posted_cost(result.bound) <= -8936698224
         if result.solution is not None:
             best = problem.objective.value(result.solution)
             engine.require(AtMost(problem.objective, best - 1))
-    assert best == -8936698224
+    assert posted_cost(best) == -8936698224
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

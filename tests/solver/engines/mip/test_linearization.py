@@ -11,6 +11,7 @@ from picatpy.solver.errors import NotLinearError
 from picatpy.solver.model import Domain, Var
 from picatpy.solver.options import Options
 from tests.support.brute import assignments, small_domain, solved
+from tests.support.flat import flattened
 from tests.support.formulas import Formulas, satisfies
 from tests.support.globals import check_global
 from tests.support.models import check_optimum, span
@@ -56,7 +57,7 @@ def test_a_wide_variable_is_compared_without_a_column_for_each_value():
 
 def test_a_constraint_that_has_no_rows_is_left_out_and_that_is_known():
     x, y = Var(), span(0, 9)
-    model = Linearization({x: x.domain, y: y.domain}, [m.disjunction([x < 0, y == 3]), 2 * y <= 9], None, lambda: None)
+    model = Linearization(flattened([x, y], [m.disjunction([x < 0, y == 3]), 2 * y <= 9]))
     assert "narrower domains" in str(model.left_out)
     with pytest.raises(NotLinearError):
         model.exact_program()
@@ -64,7 +65,5 @@ def test_a_constraint_that_has_no_rows_is_left_out_and_that_is_known():
 
 def test_a_big_m_comes_from_the_bounds_that_other_rows_imply():
     x, y = Var(), span(0, 9)
-    model = Linearization(
-        {x: x.domain, y: y.domain}, [m.disjunction([x < 0, y == 3]), x <= 2 * y, x + y >= -4], None, lambda: None
-    )
+    model = Linearization(flattened([x, y], [m.disjunction([x < 0, y == 3]), x <= 2 * y, x + y >= -4]))
     assert model.left_out is None and model.program.bounds(model.linearizer.form(x)) == (-13, 18)

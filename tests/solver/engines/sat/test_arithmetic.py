@@ -10,7 +10,7 @@ from picatpy.solver import model as m
 from picatpy.solver.engines.sat.encode import budget
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
-from picatpy.solver.search import Search
+from picatpy.solver.search import Search, dumping
 from picatpy.solver.store.store import Store
 from tests.support.brute import ENCODINGS, VARIANTS, assignments, small_domain, solved
 from tests.support.formulas import BINARY, CONNECTIVES, JUNCTIONS, NARY, RELATIONS, Formulas, satisfies
@@ -148,4 +148,4 @@ def test_counts_go_to_a_solver_that_can_count(solver):
     search = Search(store, xs, Options(cardinality="native", labeling="off", solver=solver), monitor)
     assert len(list(search.answers())) == 21 + 35
     assert ("native counts" in monitor.encodings) == (solver != "cadical195")
-    assert search.size()[1] > 7  # a dump has clauses for the count
+    assert dumping.size(search)[1] > 7  # a dump has clauses for the count

@@ -9,7 +9,7 @@ from picatpy.solver.engines.sat.encode.cnf import FALSE, TRUE, Cnf
 from picatpy.solver.model import Domain, Var
 from picatpy.solver.model import globals as g
 from picatpy.solver.options import Options
-from picatpy.solver.search import Search
+from picatpy.solver.search import Search, dumping
 from picatpy.solver.store.store import Store
 
 LOG = Options(encoding="log")
@@ -18,7 +18,7 @@ LOG = Options(encoding="log")
 def size(variables, *constraints, **options):
     store = Store()
     assert all(map(store.post, constraints))
-    counts = Search(store, variables, LOG.replace(**options)).size()
+    counts = dumping.size(Search(store, variables, LOG.replace(**options)))
     store.undo(0)
     return counts
 

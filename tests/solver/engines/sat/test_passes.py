@@ -3,11 +3,11 @@
 import pytest
 
 from picatpy.solver import model as m
+from picatpy.solver.engines.formulas.problem import posted_formulas
 from picatpy.solver.engines.sat import passes
 from picatpy.solver.engines.sat.encode.budget import Budget
 from picatpy.solver.engines.sat.encode.cnf import Cnf
 from picatpy.solver.model import globals as g
-from picatpy.solver.model.problem import Problem
 from picatpy.solver.options import Options
 from tests.support.models import span
 
@@ -19,8 +19,8 @@ def xs():
 
 def run(each, variables, constraints, asked=(), objective=None):
     """The compiler after the pass, and the constraints that it leaves."""
-    problem = Problem({x: x.domain for x in variables}, [(constraint, None) for constraint in constraints])
-    problem.asked, problem.objective = list(asked), objective
+    problem = posted_formulas({x: x.domain for x in variables}, constraints, list(asked), passes.ENCODERS)
+    problem.objective = objective
     compiler = passes.new_compiler(Cnf(Options(), Budget("auto", True, []), lambda clauses: None), problem.domains)
     return compiler, each(compiler, problem, constraints)
 

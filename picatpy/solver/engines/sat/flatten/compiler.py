@@ -32,7 +32,7 @@ class Compiler:
         cnf: Cnf,
         domains: Mapping[Var, Domain],
         flatten: Callable[[Compiler, Function], Form],
-        encoders: Mapping[str, GlobalEncoder],
+        encoders: Mapping[type, GlobalEncoder],
     ) -> None:
         self._flatten, self._encoders = flatten, encoders
         self.cnf = cnf
@@ -69,7 +69,7 @@ class Compiler:
         elif isinstance(constraint, Iff):
             left, right = map(self.literal, constraint.args)
             self.cnf.equate(left, right if constraint.same else -right, unless)
-        elif encode := self._encoders.get(type(constraint).__name__):
+        elif encode := self._encoders.get(type(constraint)):
             encode(self, constraint, unless)
         else:
             assert isinstance(constraint, Global)

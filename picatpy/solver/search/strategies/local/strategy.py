@@ -7,22 +7,28 @@ from collections.abc import Generator
 from picatpy.solver.engines.base import TURN
 from picatpy.solver.engines.collector import collector_off
 from picatpy.solver.errors import TooWideError
+from picatpy.solver.flat.constraints import GlobalConstraint
+from picatpy.solver.flat.model import FlatModel
 from picatpy.solver.model import Values
-from picatpy.solver.model.globals.base import Global
-from picatpy.solver.model.problem import Problem
-from picatpy.solver.presolve.decomposition import decompose
-from picatpy.solver.search.portfolio.context import Context
+from picatpy.solver.model.globals.automata import Regular
+from picatpy.solver.model.globals.circuits import OneCycle
+from picatpy.solver.model.globals.connectivity import GraphProperty
+from picatpy.solver.model.globals.different import Inverse
+from picatpy.solver.model.globals.scheduling import Cumulative, Diffn
+from picatpy.solver.model.globals.tables import Table
+from picatpy.solver.search.sharing.context import Context
 from picatpy.solver.search.strategies.base import Strategy
 from picatpy.solver.search.strategies.local import jump
 from picatpy.solver.search.strategies.local.graph import DISTANCE, Node
-from picatpy.solver.search.strategies.local.violations import GLOBALS, LARGEST, Violations
+from picatpy.solver.search.strategies.local.nodes import LARGEST
+from picatpy.solver.search.strategies.local.violations import Violations
 
 _SECOND = 3_000_000 if jump.__file__.endswith(".py") else 200_000_000  # the graph's work that takes about so long
 _TURN_WORK = int(TURN * _SECOND)
 _LOADING_PER_MENTION = 3e-6  # seconds
 _PATIENCE = 3  # turns without a solution, after which it goes on from the best one of the others
 # No one or two changes lead from one solution of these to another, or their decompositions are large:
-_UNSUITED = ("OneCycle", "Regular", "Inverse", "Connected", "Acyclic", "Table", "Cumulative", "Diffn")
+_UNSUITED = OneCycle, Regular, Inverse, GraphProperty, Table, Cumulative, Diffn
 
 
 class LocalSearch(Strategy):
@@ -33,25 +39,26 @@ class LocalSearch(Strategy):
         self._context = context
 
     @classmethod
-    def suits(cls, problem: Problem) -> bool:
-        constraints = [tagged.constraint for tagged in problem.constraints]
-        return not any(isinstance(each, Global) and type(each).__name__ in _UNSUITED for each in constraints)
+    def suits(cls, problem: FlatModel) -> bool:
+        return not any(
+            isinstance(each, GlobalConstraint) and isinstance(each.whole, _UNSUITED) and not each.is_redundant
+            for each in problem.constraints
+        )
 
     def label(self) -> str:
         return "local search"
 
     def steps(self) -> Generator[None]:
-        context, bounds, monitor = self._context, self.bounds, self._context.monitor
+        context, bounds, monitor, problem = self._context, self.bounds, self._context.monitor, self._context.problem
         try:
             with collector_off():
-                problem = decompose(context.problem, GLOBALS)
                 model = Violations(problem)
-                cost = None if problem.objective is None else model.value(problem.objective)
+                cost = None if problem.objective is None else model.sum_of(problem.costs, problem.cost_constant)
         except TooWideError:
             return
         monitor.effort += _LOADING_PER_MENTION * sum(map(len, context.scopes))
         graph, followed, idle_turns = model.graph, None, _PATIENCE
-        search = jump.Jump(graph, {leaf: problem.domains[x] for x, leaf in model.leaves.items()}, context.seed)
+        search = jump.Jump(graph, {leaf: model.domains[x] for x, leaf in model.leaves.items()}, context.seed)
         limit = None if cost is None else _CostLimit(model, cost)
         while not bounds.is_settled:
             if bounds.best is not None and bounds.best is not followed and idle_turns >= _PATIENCE:
@@ -61,7 +68,7 @@ class LocalSearch(Strategy):
             if limit is not None:
                 limit.below(bounds.upper)
             while graph.work - work < _TURN_WORK and search.search(_TURN_WORK):
-                found = model.solution()
+                found = model.solution(problem.reported)
                 graph.work += 20 * len(found)
                 if limit is None:
                     break

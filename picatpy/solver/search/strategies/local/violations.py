@@ -4,216 +4,187 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from picatpy.solver.errors import TooWideError
-from picatpy.solver.model import Constraint, Domain, Expr, Values, Var
-from picatpy.solver.model import functions as f
-from picatpy.solver.model.definitions import solved_for
+from picatpy.solver.flat.constraints import (
+    AtMostOne,
+    Clause,
+    FlatConstraint,
+    FunctionConstraint,
+    GlobalConstraint,
+    LinearConstraint,
+)
+from picatpy.solver.flat.literals import Literal
+from picatpy.solver.flat.model import FlatModel
+from picatpy.solver.flat.views import parts_of
+from picatpy.solver.flat.walker import Walker
+from picatpy.solver.model import Domain, Expr, Values, Var
 from picatpy.solver.model.globals.different import AllDifferent
 from picatpy.solver.model.globals.tables import Element
-from picatpy.solver.model.logic import ONE, And, AtMost, Iff, Junction, Member
-from picatpy.solver.model.problem import Problem, Tagged, outline_of
-from picatpy.solver.model.sums import Linear
-from picatpy.solver.monitor import let_signals_in
-from picatpy.solver.search.strategies.local.graph import (
-    DISTANCE,
-    IS_ZERO,
-    LEAF,
-    MAXIMUM,
-    MINIMUM,
-    PICK,
-    PRODUCT,
-    QUOTIENT,
-    REPEATS,
-    SUM,
-    Graph,
-    Node,
-)
-from picatpy.solver.search.strategies.local.order import evaluation_order
-
-GLOBALS: Final = "AllDifferent", "AllDistinct", "Element"
-LARGEST: Final = 1 << 50  # no node's value may pass it, which leaves room for the sum of a few
-_MOST_COUNTED: Final = 100_000  # values of one `all_different`
+from picatpy.solver.search.strategies.local.graph import Node
+from picatpy.solver.search.strategies.local.nodes import Nodes
+from picatpy.solver.search.strategies.local.order import Definition, evaluation_order
 
 
 @final
-class Violations:
-    """The problem may have no other globals than those above. It raises `TooWideError` for one that does not fit."""
+class Violations(Nodes):
+    """It raises `TooWideError` for a problem that does not fit."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.graph: Final = Graph()
+    def __init__(self, problem: FlatModel) -> None:
+        super().__init__()
+        self._builder: Final = problem.builder()
+        self.domains: Final = self._builder.domains
         self.leaves: Final[dict[Var, Node]] = {}
-        self._domains: Final = problem.domains
-        self._values: Final[dict[Expr, Node]] = {}
-        self._violations: Final[dict[Constraint, Node]] = {}
-        self._ranges: Final[dict[Node, tuple[int, int]]] = {}  # a defined variable may stray from its domain
-        self._conditions: Final[dict[Expr, Constraint]] = {}  # for each Boolean that names one
-        stated: set[Tagged] = set()
-        for variable, tagged in evaluation_order(problem):
-            if tagged is not None and self._define(variable, tagged.constraint):
-                stated.add(tagged)
-            else:
-                domain = self._domains[variable]
-                start = domain.lo if domain.lo >= 0 else min(domain.hi, domain.clip(0, max(domain.hi, 0)).lo)
-                leaf = self._node(LEAF, [], [start if start in domain else domain.hi], domain.lo, domain.hi)
-                self._values[variable] = self.leaves[variable] = leaf
-        for tagged in problem.constraints:
-            if tagged not in stated:
-                self._require(self.violation(tagged.constraint))
+        self._values: Final[dict[Var, Node]] = {}
+        self._violations: Final[dict[Literal, Node]] = {}
+        self._named: Final[dict[Literal, FlatConstraint]] = {}  # the exact constraints that define their enforcers
+        constraints = self._decomposed(problem.constraints)
+        stated: set[FlatConstraint] = set()
+        for definition in evaluation_order(self._builder, constraints, problem.open_decisions()):
+            self._define(definition)
+            stated.update(definition.constraints)
+        for constraint in constraints:
+            if constraint not in stated:
+                self._state(constraint)
 
-    def solution(self) -> Values:
+    def _decomposed(self, constraints: list[FlatConstraint]) -> list[FlatConstraint]:
+        builder, walker, left = self._builder, Walker(self._builder), list[FlatConstraint]()
+        while constraints:
+            for each in constraints:
+                if not isinstance(each, GlobalConstraint) or isinstance(each.whole, (AllDifferent, Element)):
+                    left.append(each)
+                elif not each.is_redundant:
+                    walker.post(each.whole.decomposition(), each.enforcer)
+            constraints, builder.constraints = builder.constraints, []
+        return left
+
+    def solution(self, variables: list[Var]) -> Values:
         values = Values()
-        for variable in self._domains:
-            values[variable] = self.value(variable).value
+        for variable in variables:
+            values[variable] = self._value(variable).value
         return values
 
-    def _require(self, violation: Node) -> None:
-        if self._ranges[violation][1] > 0:
-            self.graph.require(violation)
-
-    def _define(self, variable: Var, constraint: Constraint) -> bool:
-        if isinstance(constraint, Element):
-            sources = [*constraint.indices, *constraint.entries.values()]
+    def _define(self, definition: Definition) -> None:
+        variable, literal, domain = definition.variable, definition.literal, self.domains[definition.variable]
+        if not definition.constraints:
+            self._values[variable] = self.leaves[variable] = self.leaf(domain)
+        elif literal is None:
+            self._values[variable] = self._solved_for(variable, definition.constraints[0])
+            self.require(self.distance(self._values[variable], domain))
         else:
-            sources = [solved_for(constraint, variable)]
-        if any(x is variable for source in sources for x in outline_of(source).variables):
-            return False
-        if isinstance(constraint, Element):
-            node, outside = self._picked(constraint)
-            self._require(outside)
-        else:
-            node = self.value(sources[0])
-            if isinstance(sources[0], Constraint):
-                self._conditions[variable] = sources[0]
-        self._values[variable] = node
-        self._require(self._distance(node, self._domains[variable]))
-        return True
+            parts = [self._unmet(each, literal.negation) for each in definition.constraints]
+            self._violations[literal] = violation = self.total(parts)
+            if definition.constraints[0].is_exact:
+                self._named[literal] = definition.constraints[0]
+            sign, constant = (-1, domain.hi) if literal.is_positive else (1, domain.lo)
+            self._values[variable] = self.sum([(self.is_zero(violation), sign)], constant)
 
-    def _node(self, kind: int, children: list[Node], numbers: list[int], lo: int, hi: int) -> Node:
-        let_signals_in()
-        if max(-lo, hi) > LARGEST or any(abs(number) > 2 * LARGEST for number in numbers):
-            raise TooWideError("a local search keeps its numbers in machine integers")
-        node = self.graph.add(kind, children, numbers)
-        self._ranges[node] = lo, hi
+    def _solved_for(self, variable: Var, constraint: FlatConstraint) -> Node:
+        if isinstance(constraint, LinearConstraint):
+            sign = constraint.terms[variable]
+            others = [(self._value(x), -sign * factor) for x, factor in constraint.terms.items() if x is not variable]
+            return self.sum(others, sign * constraint.allowed.lo)
+        if isinstance(constraint, FunctionConstraint):
+            node, result = self._function(constraint), constraint.result
+        else:
+            assert isinstance(constraint, GlobalConstraint) and isinstance(constraint.whole, Element)
+            node, outside = self._picked(constraint.whole)
+            result = constraint.whole.result
+            self.require(outside)
+        _, scale, offset = parts_of(result)
+        return self.sum([(node, scale)], -scale * offset)
+
+    def _state(self, constraint: FlatConstraint) -> None:
+        enforcer, unmet = constraint.enforcer, self._unmet(constraint, None)
+        self.require(
+            self.extremum(False, [self._violation(enforcer.negation), unmet]) if constraint.is_conditional else unmet
+        )
+        if constraint.is_exact:
+            self.require(self.extremum(False, [self._violation(enforcer), self._met(constraint)]))
+
+    def _value(self, variable: Var) -> Node:
+        node = self._values.get(variable)
+        return self.sum([], self.domains[variable].lo) if node is None else node
+
+    def _view(self, view: Expr) -> Node:
+        variable, scale, offset = parts_of(view)
+        return self.sum([] if variable is None else [(self._value(variable), scale)], offset)
+
+    def sum_of(self, terms: dict[Var, int], constant: int = 0) -> Node:
+        return self.sum([(self._value(variable), factor) for variable, factor in terms.items()], constant)
+
+    def _violation(self, literal: Literal) -> Node:
+        """That of a name is its condition's, which says how far off it is and not only whether it holds."""
+        node = self._violations.get(literal)
+        if node is None:
+            named = self._named.get(literal.negation)
+            if named is None:
+                value = self._value(literal.variable)
+                node = self.distance(value, literal.values_in(self.range_of(value)))
+            else:
+                node = self._met(named)
+            self._violations[literal] = node
         return node
 
-    def _sum(self, terms: list[tuple[Node, int]], constant: int = 0) -> Node:
-        lo = hi = constant
-        size = abs(constant)
-        for node, factor in terms:
-            least, most = self._ranges[node]
-            lo += min(factor * least, factor * most)
-            hi += max(factor * least, factor * most)
-            size += abs(factor) * max(-least, most)
-        if size > LARGEST:
-            raise TooWideError("a local search keeps its numbers in machine integers")
-        return self._node(SUM, [node for node, _ in terms], [constant, *[factor for _, factor in terms]], lo, hi)
+    def _unmet(self, constraint: FlatConstraint, left_out: Literal | None) -> Node:
+        """How far its condition is from being met."""
+        if isinstance(constraint, Clause):
+            return self.extremum(False, [self._violation(each) for each in constraint.literals if each is not left_out])
+        if isinstance(constraint, LinearConstraint):
+            total = self.sum_of(constraint.terms)
+            return self.distance(total, self._allowed(constraint, total))
+        if isinstance(constraint, AtMostOne):
+            count = self._count(constraint.literals)
+            return self.distance(count, Domain.span(1 if constraint.needs_one else self.range_of(count).lo, 1))
+        if isinstance(constraint, FunctionConstraint):
+            return self.magnitude(self.sum([(self._function(constraint), 1), (self._view(constraint.result), -1)]))
+        assert isinstance(constraint, GlobalConstraint)
+        whole = constraint.whole
+        if isinstance(whole, Element):
+            entry, outside = self._picked(whole)
+            return self.total([self.magnitude(self.sum([(entry, 1), (self._view(whole.result), -1)])), outside])
+        assert isinstance(whole, AllDifferent)
+        return self.repeats([self._view(arg) for arg in whole.args], whole.free)
 
-    def _distance(self, node: Node, allowed: Domain) -> Node:
-        lo, hi = self._ranges[node]
-        allowed = allowed.clip(lo, hi)
-        if not allowed or allowed.size == hi - lo + 1:
-            return self._sum([], 0 if allowed else 1)
-        return self._node(DISTANCE, [node], [end for span in allowed.spans() for end in span], 0, hi - lo)
+    def _met(self, constraint: FlatConstraint) -> Node:
+        """How far an exact constraint's condition is from not being met."""
+        if isinstance(constraint, Clause):
+            return self.total([self._violation(literal.negation) for literal in constraint.literals])
+        assert isinstance(constraint, LinearConstraint)
+        total = self.sum_of(constraint.terms)
+        return self.distance(total, self.range_of(total) - self._allowed(constraint, total))
 
-    def _extremum(self, is_greatest: bool, children: list[Node]) -> Node:
-        lows, highs = [self._ranges[x][0] for x in children], [self._ranges[x][1] for x in children]
-        if is_greatest:
-            return self._node(MAXIMUM, children, [], max(lows), max(highs))
-        return self._node(MINIMUM, children, [], min(lows), min(highs))
+    def _allowed(self, constraint: LinearConstraint, total: Node) -> Domain:
+        """An open side stays open, since a defined variable may stray from its domain."""
+        if not constraint.is_inequality:
+            return constraint.allowed
+        reach = self.range_of(total)
+        return (
+            reach.clip(reach.lo, constraint.allowed.hi)
+            if constraint.is_capped
+            else reach.clip(constraint.allowed.lo, reach.hi)
+        )
 
-    def _pick(self, index: Node, entries: list[Node]) -> Node:
-        lo, hi = min([self._ranges[x][0] for x in entries]), max([self._ranges[x][1] for x in entries])
-        return self._node(PICK, [index, *entries], [], lo, hi)
+    def _count(self, literals: list[Literal]) -> Node:
+        terms, constant = list[tuple[Node, int]](), 0
+        for literal in literals:
+            if literal.variable in self.leaves and self._builder.is_switch(literal.variable):
+                terms.append((self.leaves[literal.variable], -1 if literal.is_positive else 1))
+                constant += literal.value + 1 if literal.is_positive else -literal.value
+            else:
+                terms.append((self.is_zero(self._violation(literal)), 1))
+        return self.sum(terms, constant)
+
+    def _function(self, constraint: FunctionConstraint) -> Node:
+        return self.function(constraint.function, [self._view(arg) for arg in constraint.function.args])
 
     def _picked(self, element: Element) -> tuple[Node, Node]:
         """The entry, and how far the indices are from their ranges."""
         keys = sorted(element.places)
-        terms, outside, stride, constant = list[tuple[Node, int]](), list[tuple[Node, int]](), 1, 0
+        terms, outside, stride, constant = list[tuple[Node, int]](), list[Node](), 1, 0
         for index, lo, hi in reversed(list(zip(element.indices, keys[0], keys[-1], strict=True))):
-            terms.append((self.value(index), stride))
-            outside.append((self._distance(self.value(index), Domain.span(lo, hi)), 1))
+            node = self._view(index)
+            terms.append((node, stride))
+            outside.append(self.distance(node, Domain.span(lo, hi)))
             constant -= lo * stride
             stride *= hi - lo + 1
-        entries = [self.value(element.args[element.places[key]]) for key in keys]
-        return self._pick(self._sum(terms, constant), entries), self._sum(outside)
-
-    def value(self, expr: Expr) -> Node:
-        node = self._values.get(expr)
-        if node is None:
-            if type(expr) is Var:
-                node = self._sum([], self._domains.get(expr, expr.domain).lo)
-            elif type(expr) is Linear:
-                node = self._sum([(self.value(part), factor) for part, factor in expr.terms], expr.constant)
-            elif isinstance(expr, Constraint):
-                node = self._node(IS_ZERO, [self.violation(expr)], [], 0, 1)
-            else:
-                node = self._function(expr, [self.value(arg) for arg in expr.args])
-            self._values[expr] = node
-        return node
-
-    def _function(self, expr: Expr, args: list[Node]) -> Node:
-        if isinstance(expr, f.Extremum):
-            return self._extremum(isinstance(expr, f.Max), args)
-        if isinstance(expr, f.Abs):
-            return self._distance_to_zero(args[0])
-        if isinstance(expr, f.Cond):
-            return self._pick(args[0], [args[2], args[1]])
-        if isinstance(expr, (f.Times, f.Square)):
-            return self._product(args[0], args[1] if isinstance(expr, f.Times) else args[0])
-        is_natural = min([self._ranges[arg][0] for arg in args]) >= 0
-        if not (isinstance(expr, (f.FloorDiv, f.Mod)) or (isinstance(expr, f.TruncDiv) and is_natural)):
-            raise TooWideError("a local search has no node for this function")
-        largest = max([abs(end) for end in self._ranges[args[0]]])
-        quotient = self._node(QUOTIENT, args, [], 0 if is_natural else -largest, largest)
-        if isinstance(expr, f.Mod):
-            return self._sum([(args[0], 1), (self._product(quotient, args[1]), -1)])
-        return quotient
-
-    def _distance_to_zero(self, node: Node) -> Node:
-        return self._node(DISTANCE, [node], [0, 0], 0, max([abs(end) for end in self._ranges[node]]))
-
-    def _product(self, left: Node, right: Node) -> Node:
-        corners = [a * b for a in list(self._ranges[left]) for b in list(self._ranges[right])]
-        return self._node(PRODUCT, [left, right], [], min(corners), max(corners))
-
-    def violation(self, constraint: Constraint) -> Node:
-        node = self._violations.get(constraint)
-        if node is None:
-            node = self._violations[constraint] = self._new_violation(constraint)
-        return node
-
-    def _new_violation(self, constraint: Constraint) -> Node:
-        if isinstance(constraint, Member) and constraint.inside and constraint.domain == ONE:
-            condition = self._conditions.get(constraint.expr)
-            if condition is not None:  # it says how far off it is, and its name only whether it holds
-                return self.violation(condition)
-        if isinstance(constraint, (AtMost, Member)):
-            node = self.value(constraint.expr)
-            lo, hi = self._ranges[node]
-            if isinstance(constraint, AtMost):
-                return self._distance(node, Domain.span(lo, constraint.bound))
-            inside = constraint.domain
-            return self._distance(node, inside if constraint.inside else Domain.span(lo, hi) - inside)
-        if isinstance(constraint, Junction):
-            parts = [self.violation(part) for part in constraint.args]
-            if type(constraint) is And:
-                return self._sum([(part, 1) for part in parts])
-            return self._extremum(False, parts) if parts else self._sum([], 1)
-        if isinstance(constraint, Iff):
-            left, right = self.value(constraint.args[0]), self.value(constraint.args[1])
-            gap = self._sum([(left, 1), (right, -1)]) if constraint.same else self._sum([(left, 1), (right, 1)], -1)
-            return self._distance_to_zero(gap)
-        if isinstance(constraint, Element):
-            entry, outside = self._picked(constraint)
-            gap = self._sum([(entry, 1), (self.value(constraint.result), -1)])
-            return self._sum([(self._distance_to_zero(gap), 1), (outside, 1)])
-        assert isinstance(constraint, AllDifferent)
-        terms = [self.value(arg) for arg in constraint.args]
-        lo, hi = (
-            min([self._ranges[x][0] for x in terms], default=0),
-            max([self._ranges[x][1] for x in terms], default=0),
-        )
-        if hi - lo > _MOST_COUNTED:
-            raise TooWideError("a local search cannot count so many values")
-        free = lo - 1 if constraint.free is None else constraint.free
-        return self._node(REPEATS, terms, [lo, free, *[0] * (hi - lo + 1)], 0, len(terms))
+        entries = [self._view(element.args[element.places[key]]) for key in keys]
+        return self.pick(self.sum(terms, constant), entries), self.total(outside)

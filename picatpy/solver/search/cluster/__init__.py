@@ -1,0 +1,1 @@
+"""A search on a cluster: cubes, and Dask to carry them."""

@@ -1,0 +1,244 @@
+"""The one place that decides which engines run, and with them which strategies, on which core and with what share.
+
+Each question first has a try on the program's own store, if the options allow `cp`. After that:
+
+| Question | Who answers |
+|---|---|
+| One solution, all of them, an incremental series, an explanation | `for_series`, helped by `DECIDING` when it stalls |
+| The best | `OPTIMIZING` |
+| A cube on a cluster | `for_cubes` |
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from picatpy.solver.engines.registry import EngineChoice
+from picatpy.solver.engines.sat.solvers.backends import is_resumable
+from picatpy.solver.flat.model import FlatModel
+from picatpy.solver.model.globals.scheduling import Cumulative, Diffn
+from picatpy.solver.monitor import Monitor
+from picatpy.solver.options import Options
+from picatpy.solver.search.pace import WIDEST, encoding_seconds
+from picatpy.solver.search.sharing.context import Context
+from picatpy.solver.search.sharing.scheduler import Scheduler, Subsolver
+from picatpy.solver.search.strategies.annealing import Annealing
+from picatpy.solver.search.strategies.base import EngineStrategy, Reserve
+from picatpy.solver.search.strategies.core_guided import CoreGuidedSearch
+from picatpy.solver.search.strategies.lns import LargeNeighbourhoodSearch
+from picatpy.solver.search.strategies.local.strategy import LocalSearch
+from picatpy.solver.search.strategies.objective_search import (
+    BinarySearch,
+    FirstSolutionSearch,
+    LinearSearch,
+    ProbingSearch,
+)
+from picatpy.solver.search.strategies.relaxation_bounds import RelaxationBounds
+
+
+class Configuration(NamedTuple):
+    """A strategy on an engine, which joins after `delay` seconds."""
+
+    strategy: type[EngineStrategy] | type[LocalSearch]
+    engine: EngineChoice
+    share: float = 1.0
+    delay: float = 0.0
+    least_linear: float = 0.0  # unless its engine is named, it runs only on a model with such a `linear_share`
+    is_reserve: bool = False  # it runs only if the learning engine may not, or cannot hold the numbers
+
+    @property
+    def identity(self) -> tuple[type, EngineChoice]:
+        """Two with the same do the same work."""
+        return self.strategy, self.engine.identity
+
+
+Group = list[Configuration]  # those that share a core
+
+_LCG, _CP, _MIP, _LOCAL = map(EngineChoice, ["lcg", "cp", "mip", "local"])
+_LEAN_SAT = EngineChoice("sat", starts_lean=True)
+_CADICAL, _KISSAT = EngineChoice("sat", "cadical195"), EngineChoice("sat", "kissat404")
+_GLUCOSE = EngineChoice("sat", "glucose4", "compact")
+_QUICK_ENCODING = 0.25  # seconds; a longer one is more than the learning engine needs for many a whole search
+
+_MOSTLY_LINEAR = 0.75  # below it, so much must be linearized that HiGHS searches more slowly than SAT
+_LARGELY_LINEAR = 0.6  # with no objective to work on, a smaller share of the time is risked for an LP that refutes
+_PARTLY_LINEAR = 0.3  # below it, the LP's bound is seldom above that of the domains
+
+# No one strategy wins. Probing search and LNS on `lcg` do most alone, so they come first. Of the SAT solvers, MiniSat
+# is the quickest to start, and Glucose with `compact` proves the most. The groups from the third on are those that do
+# best alone, or are most unlike the others. A small share is enough for one that is favoured while it improves.
+DECIDING: list[Group] = [
+    [
+        Configuration(LinearSearch, _LEAN_SAT, share=0.5),
+        Configuration(LinearSearch, _LCG, share=0.5),
+        Configuration(LocalSearch, _LOCAL, share=0.05, delay=0.3),
+        Configuration(LinearSearch, _CP, share=0.15, delay=0.1),
+        Configuration(LinearSearch, _MIP, share=0.3, delay=0.3, least_linear=_LARGELY_LINEAR),
+    ],
+    [Configuration(LinearSearch, _KISSAT)],
+    [Configuration(LinearSearch, _LCG)],
+    [Configuration(LinearSearch, _CADICAL)],
+    [Configuration(LinearSearch, _GLUCOSE)],
+    [Configuration(LinearSearch, _KISSAT._replace(encoding="log"))],
+    [Configuration(LinearSearch, _CP), Configuration(LocalSearch, _LOCAL)],
+    [Configuration(LinearSearch, _GLUCOSE._replace(encoding="order"))],
+]
+OPTIMIZING: list[Group] = [
+    [
+        Configuration(ProbingSearch, _LCG),
+        Configuration(LargeNeighbourhoodSearch, _LCG, share=0.15, delay=0.3),
+        Configuration(LinearSearch, _CP, is_reserve=True),
+        Configuration(LargeNeighbourhoodSearch, _CP, is_reserve=True, delay=0.2),
+        Configuration(RelaxationBounds, _MIP, share=0.5, delay=0.3, least_linear=_PARTLY_LINEAR),
+        Configuration(LinearSearch, _MIP, share=0.5, delay=0.3, least_linear=_MOSTLY_LINEAR),
+    ],
+    [
+        Configuration(LocalSearch, _LOCAL, share=0.1),
+        Configuration(FirstSolutionSearch, _LCG),
+        Configuration(LargeNeighbourhoodSearch, _LCG, share=0.3),
+        Configuration(Annealing, _LCG, share=0.7, delay=1.0),
+        Configuration(CoreGuidedSearch, _LCG, share=0.15),
+        Configuration(BinarySearch, _LEAN_SAT, share=0.5),
+        Configuration(LargeNeighbourhoodSearch, _LEAN_SAT, share=0.05, delay=0.5, is_reserve=True),
+    ],
+    [
+        Configuration(BinarySearch, _GLUCOSE),
+        Configuration(CoreGuidedSearch, _GLUCOSE, share=0.1, delay=0.5),
+    ],
+    [
+        Configuration(LinearSearch, _LCG, share=0.3),
+        Configuration(LargeNeighbourhoodSearch, _LCG),
+        Configuration(LargeNeighbourhoodSearch, _CP, share=0.2),
+    ],
+    [Configuration(BinarySearch, _CADICAL)],
+    [Configuration(CoreGuidedSearch, _LCG), Configuration(LinearSearch, _CP, share=0.3)],
+    [Configuration(LocalSearch, _LOCAL, share=0.5), Configuration(Annealing, _LCG)],
+    [Configuration(BinarySearch, _KISSAT)],
+]
+# It goes before them all where the model was written for a linear solver.
+LINEAR_FIRST: Group = [
+    Configuration(RelaxationBounds, _MIP),
+    Configuration(LinearSearch, _MIP),
+    Configuration(ProbingSearch, _LCG, share=0.1, delay=1.0),
+]
+_SECOND_GROUP_DELAY = 0.5  # seconds; most searches end sooner, and it must first encode the problem for itself
+_SHARING_DELAY = 0.05  # seconds, for a group that joins the first in its process; most searches end sooner
+_LATER_SHARE = 0.6  # of such a group's shares, since proofs come from the first
+_TAKEOVER = 8.0  # seconds after which Kissat, which cannot be paused, is the likeliest to finish
+
+
+def for_series(problem: FlatModel, options: Options) -> list[EngineChoice]:
+    """The lasting engine, and any that take over if it cannot hold the numbers."""
+    return _lasting(_LEAN_SAT, options, learns_first=_is_slow_to_encode(problem))
+
+
+def for_cubes(problem: FlatModel, options: Options) -> list[EngineChoice]:
+    """Likewise, beside a depth-first search. Of the SAT solvers that can be paused, CaDiCaL is best at long proofs."""
+    has_tasks = any(isinstance(whole, Cumulative | Diffn) for whole in problem.wholes())
+    learns_first = has_tasks or problem.objective is not None or _is_slow_to_encode(problem)
+    return [each for each in _lasting(_CADICAL, options, learns_first) if each != _CP]
+
+
+def _lasting(sat: EngineChoice, options: Options, learns_first: bool) -> list[EngineChoice]:
+    if options.engine not in ("auto", "sat"):
+        return [EngineChoice(options.engine)]
+    return [_LCG, _within(sat, options)] if learns_first and options.allows("lcg") else [_within(sat, options)]
+
+
+def _is_slow_to_encode(problem: FlatModel) -> bool:
+    sizes = {variable: min(domain.size, WIDEST) for variable, domain in problem.domains.items()}
+    mentioned = [sizes[variable] for constraint in problem.constraints for variable in constraint.variables()]
+    return encoding_seconds(len(mentioned) + len(sizes), sum(mentioned) + sum(sizes.values())) > _QUICK_ENCODING
+
+
+def groups(problem: FlatModel, options: Options) -> list[Group]:
+    """One for each core that can be used, within what the options leave open. The first is the main process's."""
+    if options.solver_command and options.allows("sat"):
+        return [[Configuration(BinarySearch, _within(EngineChoice("sat"), options))]]
+    result: list[Group] = []
+    table = _table(problem, options)
+    suited = {strategy for strategy in {each.strategy for group in table for each in group} if strategy.suits(problem)}
+    for group in table:
+        allowed = [
+            each._replace(engine=_within(each.engine, options))
+            for each in group
+            if _is_allowed(each, options) and each.strategy in suited
+        ]
+        taken = {each.identity for earlier in result for each in earlier}
+        if any(each.identity not in taken for each in allowed):
+            result.append(allowed)
+    if options.cores == 1 and problem.objective is not None and options.allows("lcg"):
+        return [_on_one_core(result)]
+    return result
+
+
+def _on_one_core(planned: list[Group]) -> Group:
+    """The first two of `OPTIMIZING` as one. They share their engines, so a first solution needs no second search."""
+    count, wait = (3, _SECOND_GROUP_DELAY) if planned[0] == LINEAR_FIRST else (2, _SHARING_DELAY)
+    later = [each for group in planned[1:count] for each in group if each.strategy is not FirstSolutionSearch]
+    return planned[0] + [each._replace(share=each.share * _LATER_SHARE, delay=each.delay + wait) for each in later]
+
+
+def _table(problem: FlatModel, options: Options) -> list[Group]:
+    table = DECIDING if problem.objective is None else OPTIMIZING
+    if options.engine != "auto" or not options.allows("mip"):
+        return table
+    if not problem.prefers_lp:
+        return [[each for each in group if problem.linear_share >= each.least_linear] for group in table]
+    first, *others = [[each for each in group if each.engine != _MIP] for group in table]
+    if problem.objective is None:
+        return [[*first, Configuration(LinearSearch, _MIP)], *others]
+    return [LINEAR_FIRST, first, *others]
+
+
+def groups_in_turns(
+    planned: list[Group], problem: FlatModel, options: Options, may_keep_core: bool
+) -> list[tuple[Group, float]]:
+    """With only one core: the groups that take turns with the first, each with its delay."""
+    if options.solver != "auto" or options.solver_command or not options.allows("sat"):
+        return []
+    if problem.objective is not None:
+        return [(group, _SECOND_GROUP_DELAY) for group in planned[1:2]]
+    result = [([Configuration(LinearSearch, _within(_CADICAL, options))], _SECOND_GROUP_DELAY)]
+    if may_keep_core:  # Kissat's first turn lasts to the end
+        result.append(([Configuration(LinearSearch, _within(_KISSAT, options))], _TAKEOVER))
+    return result
+
+
+def needs_a_worker(options: Options, monitor: Monitor) -> bool:
+    """Whether the solver that the options name cannot be paused in the main process."""
+    return options.allows("sat") and not options.solver_command and not is_resumable(options.solver, monitor.is_timed)
+
+
+def _is_allowed(configuration: Configuration, options: Options) -> bool:
+    strategy = configuration.strategy
+    if configuration.engine.name == "sat" and issubclass(strategy, EngineStrategy) and strategy.needs_many_calls:
+        return options.allows("sat") and is_resumable(options.solver, timed=True)
+    return options.allows(configuration.engine.name)
+
+
+def _within(engine: EngineChoice, options: Options) -> EngineChoice:
+    """A solver or an encoding that the options name goes before the table's."""
+    if engine.name != "sat":
+        return engine
+    if options.solver != "auto":
+        engine = engine._replace(solver=options.solver)
+    elif options.cardinality == "native" and engine.solver != "auto":
+        engine = engine._replace(solver="gluecard4")
+    return engine if options.encoding == "auto" else engine._replace(encoding=options.encoding)
+
+
+def schedule(group: Group, context: Context, scheduler: Scheduler, delay: float = 0.0) -> None:
+    """A strategy must earn its engine's loading time, at its share, before it joins."""
+    for each in group:
+        if issubclass(each.strategy, LocalSearch):
+            scheduler.add(each.strategy(context), each.share, delay + each.delay)
+            continue
+        engine = context.engine(each.engine)
+        loading = engine.kind.loading_per_mention * sum(map(len, context.scopes))
+        if each.engine == _MIP and context.problem.prefers_lp:
+            loading = 0.0
+        strategy: Subsolver = each.strategy(context, engine)
+        if each.is_reserve and context.options.allows("lcg"):
+            strategy = Reserve(strategy, context.engine(_LCG))
+        scheduler.add(strategy, each.share, delay + each.delay + loading / each.share)
