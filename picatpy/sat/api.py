@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import builtins
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from math import inf
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias
 
+from picatpy.sat.assignment import Assignment
+from picatpy.sat.statement import Statement, shallow
 from picatpy.solver import model as m
 from picatpy.solver.engines.collector import collector_off
 from picatpy.solver.errors import ModelError
-from picatpy.solver.model import BOOLEAN, Constraint, Domain, Expr, Operand, Term, Values, Var, eq
+from picatpy.solver.model import Constraint, Domain, Expr, Operand, Term, Values, Var, eq
 from picatpy.solver.model.branching import Branching, Heuristic
-from picatpy.solver.model.depth import make_shallow
-from picatpy.solver.model.expression import expressions, finished, integer, is_constant, listed, survey
-from picatpy.solver.model.guards import protected, value_of
-from picatpy.solver.model.logic import as_domain, condition
+from picatpy.solver.model.expression import expressions, finished, integer, is_constant, listed
 from picatpy.solver.monitor import Monitor, outside_search, within_limits
 from picatpy.solver.options import Options
 from picatpy.solver.search import Answer, Search
@@ -30,14 +28,6 @@ Start: TypeAlias = "Solution | Mapping[Var, int] | None"
 OnBetter: TypeAlias = "Callable[[Solution], object] | None"
 
 
-_Node = TypeVar("_Node", bound=Expr)
-
-
-def _shallow(node: _Node) -> _Node:
-    make_shallow(node)
-    return node
-
-
 def _store_of(constraints: list[Constraint], monitor: Monitor) -> Store | None:
     """None if propagation alone refutes them."""
     store = Store()
@@ -48,85 +38,26 @@ def _store_of(constraints: list[Constraint], monitor: Monitor) -> Store | None:
         return None
 
 
-class Solution:
-    """`solution[x]` is the value of a variable or an expression, or the values of a list of them."""
+class Solution(Assignment):
+    """Values for the variables, and what the search knows of them."""
 
     def __init__(self, values: Values, objective: Any = None, optimal: bool = False) -> None:
-        self._values = values
+        super().__init__(values)
         self.objective = objective
         self.optimal = optimal
 
-    def __getitem__(self, term: Any) -> Any:
-        if isinstance(term, list | tuple):
-            return [self[part] for part in term]
-        node, real_nodes = _shallow(finished(term)), list[Any]()
-        variables = survey(node, real_nodes)[0]
-        reals = [x for x in real_nodes if type(x) is m.reals.RealVar]
-        known = [x in self._values or is_constant(x) or x.definition for x in variables]
-        if not (all(known) and all(x in self._values for x in reals)):
-            raise ModelError(f"{node!r} has a variable that was not in the model when it was solved")
-        value = value_of(node, self._values)
-        return m.reals.tidied(value) if node.is_real else int(value)
 
-    def __repr__(self) -> str:
-        return f"Solution({', '.join(f'{x!r}={value}' for x, value in self._values.items() if x.owner)})"
-
-
-class Model:
+class Model(Statement):
     """Variables and constraints. The keywords are the solver's options: `encoding`, `threads`, `time_limit`..."""
 
     def __init__(self, **options: object) -> None:
+        super().__init__()
         self._options = Options(**options)
         self._monitor = Monitor()
-        self._variables: dict[Var, None] = {}
-        self._reals: dict[Expr, None] = {}
-        self._has_real_constraint = False
-        self._has_endless = False  # a variable with no bounds, which only a whole search can give its ranges
-        self._posts: list[tuple[Constraint, object]] = []
         self._committed: builtins.int | None = None  # how many posts there were at the last commit
         self._solver: IncrementalSolver | None = None
         self._encoded = 0  # how many posts the solver holds for good
         self._was_solved = False
-
-    def int(self, lo: builtins.int | Iterable[builtins.int], hi: builtins.int | None = None, *, name: str = "") -> Var:
-        """A new variable from lo to hi, both included, or over the given values."""
-        if hi is not None:
-            domain = Domain.span(integer(lo, "an integer bound"), integer(hi, "an integer bound"))
-        elif isinstance(lo, Iterable):
-            domain = as_domain(lo)
-        else:
-            raise ModelError("a variable needs both its bounds, or a list of its values")
-        if not domain:
-            raise ModelError("a variable needs at least one value")
-        variable = Var(domain, name or f"x{len(self._variables) + 1}")
-        self._variables[variable] = None
-        return variable
-
-    def bool(self, *, name: str = "") -> Var:
-        """A new variable that is 0 or 1. It can stand for a constraint as well as for a number."""
-        return self.int(BOOLEAN, name=name)
-
-    def real(self, lo: float = -inf, hi: float = inf, *, name: str = "") -> Expr:
-        """A new real variable from lo to hi. It can stand wherever the model stays linear."""
-        lo, hi = lo if lo == -inf else m.reals.number(lo), hi if hi == inf else m.reals.number(hi)
-        if lo > hi:
-            raise ModelError("a variable needs at least one value")
-        variable = m.reals.RealVar(lo, hi, name or f"r{len(self._reals) + 1}")
-        self._reals[variable] = None
-        return variable
-
-    def add(self, *constraints: Term | Iterable[Term], label: object = None) -> None:
-        """Add constraints, or lists of them. `explain` gives the label in their place."""
-        terms = [term for each in constraints for term in (listed(each) if isinstance(each, Iterable) else [each])]
-        self._posts += [(self._checked(term), term if label is None else label) for term in terms]
-
-    def _checked(self, term: Term) -> Constraint:
-        constraint, reals = protected(_shallow(condition(term))), list[Expr]()
-        variables, requirements = survey(constraint, reals)
-        self._has_real_constraint |= bool(reals)
-        self._has_endless |= any(variable.domain is m.ENDLESS for variable in variables)
-        self._variables.update((variable, None) for variable in variables if not is_constant(variable))
-        return m.And([*requirements, constraint]) if requirements else constraint
 
     def commit(self) -> None:
         """Keep the constraints so far: `rollback` returns to here."""
@@ -178,13 +109,6 @@ class Model:
             return None
         return Solution(solver.problem.verified(found, [constraint for constraint, _ in self._posts] + assumed))
 
-    @property
-    def _is_mixed(self) -> builtins.bool:
-        return self._has_real_constraint or builtins.bool(self._reals)
-
-    def _assumptions(self, assume: Term | Iterable[Term]) -> list[Constraint]:
-        return [self._checked(term) for term in (listed(assume) if isinstance(assume, Iterable) else [assume])]
-
     def _compile(self, count: builtins.int) -> IncrementalSolver | None:
         from picatpy.solver.search.incremental import IncrementalSolver
 
@@ -233,7 +157,7 @@ class Model:
 
     def solutions(self, terms: Iterable[Term] | None = None, *, strategy: Branchings = ()) -> Iterator[Solution]:
         """A solution for each assignment of these variables or expressions, by default of all variables."""
-        nodes = [x for x in self._variables if x.owner] if terms is None else [*map(_shallow, expressions(terms))]
+        nodes = [x for x in self._variables if x.owner] if terms is None else [*map(shallow, expressions(terms))]
         asked = [node if isinstance(node, Var) else Var(Domain.span(*node.bounds({}))) for node in nodes]
         definitions = [eq(x, node) for x, node in zip(asked, nodes, strict=True) if x is not node]
         search = self._search(asked, self._strategy(strategy, None), definitions)
@@ -261,7 +185,7 @@ class Model:
 
         if on_better is not None and not callable(on_better):
             raise ModelError(f"on_better is a function of one solution, not {on_better!r}")
-        objective = _shallow(finished(objective))
+        objective = shallow(finished(objective))
         search = self._search([], strategy, goal=objective)
         if search is None:
             return None

@@ -8,13 +8,12 @@ from picatpy.solver.engines.lcg.literals import FALSE, negated
 from picatpy.solver.engines.lcg.loader import GlobalPoster, Loader
 from picatpy.solver.engines.lcg.propagators.all_different import HallIntervals
 from picatpy.solver.engines.lcg.propagators.circuit import NoSubtour
-from picatpy.solver.engines.lcg.scheduling import post_cumulative, post_diffn
+from picatpy.solver.engines.lcg.scheduling import SCHEDULING_POSTERS
 from picatpy.solver.engines.lcg.tables import post_regular, post_table
 from picatpy.solver.model import Domain
 from picatpy.solver.model.globals.automata import Regular
 from picatpy.solver.model.globals.circuits import OneCycle
 from picatpy.solver.model.globals.different import AllDifferent, AllDistinct, Inverse
-from picatpy.solver.model.globals.scheduling import Cumulative, Diffn
 from picatpy.solver.model.globals.tables import Element, Table
 
 _MOST_VALUE_LITERALS = 100_000  # for one `all_different`; beyond that it goes by bounds alone
@@ -92,11 +91,10 @@ def _element(loader: Loader, constraint: Element) -> None:
 POSTERS: dict[type, GlobalPoster] = {
     AllDifferent: _all_different,
     AllDistinct: _all_different,
-    Cumulative: post_cumulative,
-    Diffn: post_diffn,
     Element: _element,
     Inverse: _inverse,
     OneCycle: _circuit,
     Regular: post_regular,
     Table: post_table,
+    **SCHEDULING_POSTERS,
 }

@@ -6,7 +6,7 @@ from itertools import combinations
 
 from picatpy.solver.engines.lcg.integers import Form, combined, difference, too_wide
 from picatpy.solver.engines.lcg.literals import FALSE, LARGEST_SUM, negated
-from picatpy.solver.engines.lcg.loader import Loader
+from picatpy.solver.engines.lcg.loader import GlobalPoster, Loader
 from picatpy.solver.engines.lcg.propagators import cumulative
 from picatpy.solver.engines.lcg.propagators.edge_finding import EdgeFinding
 from picatpy.solver.engines.lcg.propagators.precedences import Predecessors
@@ -115,3 +115,6 @@ def post_diffn(loader: Loader, constraint: Diffn) -> None:
         highest = max(loader.bounds(combined([(1, box[across]), (1, box[across + 2])]))[1] for box in boxes)
         tasks = [(box[along], box[along + 2], box[across + 2]) for box in boxes]
         _post_time_table(loader, list(tasks), Form({}, highest - lowest))
+
+
+SCHEDULING_POSTERS: dict[type, GlobalPoster] = {Cumulative: post_cumulative, Diffn: post_diffn}
