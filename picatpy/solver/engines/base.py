@@ -107,6 +107,10 @@ class Engine:
         """By the domains alone."""
         return self.problem.cost_range()[0]
 
+    def complete(self, holds: Sequence[Constraint]) -> Result:
+        """A short search in which all these hold, where they leave little to decide. It proves nothing."""
+        return Result(self.solve(holds, _NEIGHBOURHOOD_CONFLICTS).solution)
+
     def search_around(self, holds: Sequence[Constraint]) -> Result:
         """A short search in which most of these hold. A core only says that the neighbourhood is exhausted.
 

@@ -29,6 +29,7 @@ _LEAST_HANDOVER = 0.001  # below it, each solution is handed over at once
 _IMPROVEMENTS = 5  # handovers' worth of effort, which keeps them to a sixth of the time
 _NEIGHBOURHOOD_CONFLICTS = 100  # more leaves too few tries, and fewer keeps each too small
 _FOLLOWING_CONFLICTS = 100  # with every variable given, only auxiliaries are left to find
+_LONGEST_COMPLETION = 1.0  # seconds; a large model has many auxiliaries, even if none of them fails
 _STRETCHES = (1, 10, 100)  # no one length of run is best for finding a first solution
 _ENDLESS = 1 << 40  # conflicts
 
@@ -125,9 +126,24 @@ class LcgEngine(Engine):
         """Another's solution is completed with values for the auxiliaries, which makes it the solver's own."""
         if solution is not self._found:
             self._return_to_root()
-            self._solver.assume(self._loader.spell_solution(self.problem.reported, solution))
-            self._search(_FOLLOWING_CONFLICTS)
-            self._return_to_root()
+            self._complete(self._loader.spell_solution(self.problem.reported, solution))
+
+    def complete(self, holds: Sequence[Constraint]) -> Result:
+        self._return_to_root()
+        return Result(self._solution() if self._complete(self._loader.spell_all(holds)) else None)
+
+    def _complete(self, literals: list[int]) -> bool:
+        own = self._solver
+        work, was_full = own.trail.work, own.trail.is_full
+        if self._watch is not None:
+            self._watch.catch_up()
+        try:
+            is_held = own.hold_all(literals)
+            self.monitor.effort += (own.trail.work - work) / SECOND
+            return is_held and self._search(_FOLLOWING_CONFLICTS, _LONGEST_COMPLETION) == solver.FOUND
+        finally:
+            own.trail.is_full = was_full
+            own.release()
 
     def solve(self, assumptions: Sequence[Constraint], conflicts: int | None = None) -> Result:
         assumed = self._assumed

@@ -137,6 +137,19 @@ class Solver:
             self.tighten(literal)
         self.analysis.held_levels = trail.level_starts.size
 
+    def hold_all(self, literals: list[int]) -> bool:
+        """Like `hold`, but with one propagation for them all. False if that refutes them."""
+        self.hold([])
+        trail = self.trail
+        if self.analysis.held_levels == 0:
+            return False
+        self.decide(TRUE)
+        self.analysis.held_levels = trail.level_starts.size
+        for literal in literals:
+            if not trail.assign(literal, DECISION, 0):
+                return False
+        return self.propagation.run()
+
     def tighten(self, literal: i64) -> bool:
         """Hold one more literal in the neighbourhood, unless propagation refutes it."""
         trail = self.trail
