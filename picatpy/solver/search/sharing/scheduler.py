@@ -30,6 +30,10 @@ class Subsolver:
     def is_ready(self) -> bool:
         return True
 
+    def merit(self) -> float:
+        """The part of its share that it deserves just now."""
+        return 1.0
+
     def progress(self) -> object:
         """A turn that changes this earns it more time."""
 
@@ -58,7 +62,8 @@ class Slot:
 
     @property
     def weight(self) -> float:
-        return self.share if self.idle is None else self.share + _FAVOUR / (1 + self.idle / _MEMORY)
+        share = self.share * self.subsolver.merit()
+        return share if self.idle is None else share + _FAVOUR / (1 + self.idle / _MEMORY)
 
 
 class Scheduler:
