@@ -2,6 +2,7 @@
 
 import inspect
 import random
+from types import SimpleNamespace
 
 from picatpy.solver import model as m
 from picatpy.solver.errors import ModelError
@@ -9,11 +10,13 @@ from picatpy.solver.model import globals as global_constraints
 from picatpy.solver.model.depth import with_definitions
 from picatpy.solver.model.expression import survey
 from picatpy.solver.model.globals.base import MEANINGS
+from picatpy.solver.model.globals.tasks import Task
 from tests.support.brute import assignments, small_domain, solved
 
 NAMES = [name for names in global_constraints.FAMILIES.values() for name in names.split()]
 BUILDERS = {name: builder for name in NAMES if (builder := getattr(global_constraints, name)) in MEANINGS}
 MOST_ASSIGNMENTS = 150
+STOCK_LIMITS = {"least": (-3, 0), "most": (1, 4)}
 
 
 class Arguments:
@@ -56,12 +59,46 @@ class Arguments:
         cost = [self.rng.randint(-1, 2)] if self.name == "cost_automaton" else []
         return [self.rng.randint(1, 3), self.rng.randint(-1, 3), self.rng.randint(1, 3), *cost]
 
+    def task(self, start=None):
+        rng = self.rng
+        length = rng.choice([0, 1, 1, 2]) if rng.random() < 0.7 else self.variable([0, 1, 2]) + 0
+        if isinstance(length, m.Expr) and rng.random() < 0.3:
+            length -= 1
+        present = self.variable([0, 1]) if rng.random() < 0.5 else 1
+        if rng.random() < 0.1:
+            present = m.ge(self.term(), 1)
+        self.last_task = Task(self.term(0, 6) if start is None else start, length, present)
+        return self.last_task
+
+    def options(self):
+        start = self.last_task.start
+        return [self.task(self.rng.choice([start, start, None])) for _ in range(min(self.length, 3))]
+
+    def setups(self):
+        self.has_setups = self.rng.random() < 0.8
+        rows = [[self.rng.choice([0, 0, 1, 4]) for _ in range(self.length)] for _ in range(self.length)]
+        return rows if self.has_setups else None
+
+    def kinds(self):
+        kinds = [self.rng.randrange(self.length) for _ in range(self.length)]
+        return kinds if self.has_setups and self.rng.random() < 0.5 else None
+
     def draw(self, parameter):
         rng, n, graph = self.rng, self.length, self.name.startswith("path")
         if parameter == "vertices":
             self.length = n = max(n, graph)
             return [1 if rng.random() < 0.6 else self.variable([0, 1]) for _ in range(n)]
+        if self.name == "reservoir" and parameter in ("times", "changes", "least", "most"):
+            return self.terms(-2, 2) if parameter in ("times", "changes") else self.term(*STOCK_LIMITS[parameter])
         recipes = {
+            "task": self.task,
+            "tasks": lambda: [self.task() for _ in range(n)],
+            "options": self.options,
+            "setups": self.setups,
+            "kinds": self.kinds,
+            "breaks": lambda: [sorted(rng.choices(range(8), k=2)) for _ in range(rng.choice([0, 0, 1, 2]))],
+            "needs": self.terms,
+            "initial": lambda: rng.choice([0, 1, self.term()]),
             "terms values first weights starts durations resources": self.terms,
             "second": lambda: self.terms()[: rng.choice([n, n, 2])],
             "value times distinct result limit index row column earlier later least most total": self.term,
@@ -104,6 +141,9 @@ class Arguments:
 
 
 def evaluated(argument, values):
+    if isinstance(argument, Task):  # its length may be negative, which a Task of numbers refuses
+        start, length, present = evaluated([argument.start, argument.length, argument.present], values)
+        return SimpleNamespace(start=start, length=length, present=present, end=start + length)
     if isinstance(argument, list | tuple):
         return [evaluated(part, values) for part in argument]
     return int(argument.normal().value(values)) if isinstance(argument, m.Expr) else argument

@@ -10,6 +10,7 @@ from picatpy.builtins.constraints.domains import current_domain, restrict
 from picatpy.builtins.constraints.expressions import collection, expression, matrix, post, relation, vector
 from picatpy.builtins.constraints.items import items_of, raw_items, raw_leaves
 from picatpy.builtins.constraints.posting import Posting, constraint_family
+from picatpy.builtins.constraints.tasks import machine_options, task, tasks
 from picatpy.interpreter.runtime.conversions import Items, Raw, as_integer
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.solver import model as m
@@ -122,6 +123,11 @@ declare("bin_packing_capa", "Like `bin_packing`, with a capacity for each bin fr
 declare("bin_packing_load", "Like `bin_packing`, with the exact load of each bin from 1.", loads=vector, **_ITEMS)
 declare("diffn_nonstrict", "Like `diffn`, but a box with a side of 0 may lie inside another.", boxes=matrix)
 declare("serialized_optional", "No two tasks overlap if Present is 1 for both.", **_TASKS, present=vector)
+declare("alternative", "A task that is present is done as exactly one of the options.", task=task, options=tasks)
+declare("no_overlap", "No two of the tasks overlap. Each is `$task(Start, Length)`, or has Present too.", tasks=tasks)
+_STOCK: dict[str, Convert] = {"times": vector, "changes": vector, "least": expression, "most": expression}
+declare("reservoir", "A stock that begins at 0, and changes at these times, stays in `Least..Most`.", **_STOCK)
+declare("reservoir", "Like `reservoir/4`, for a stock that begins at Initial.", **_STOCK, initial=expression)
 declare(
     "network_flow",
     "Each arc `{From, To}` carries its flow, and each vertex sends its balance more than it receives.",
@@ -142,6 +148,18 @@ declare(
     **_AUTOMATON,
     total=expression,
 )
+
+
+@constraints.predicate("cumulative")
+def cumulative_tasks(machine: Machine, items: Term, needs: Term, limit: Raw) -> bool:
+    """The tasks that are present and run at any time need at most Limit."""
+    return post(machine, lambda p: g.cumulative_tasks(tasks(p, items), vector(p, needs), expression(p, limit)))
+
+
+@constraints.predicate("no_overlap")
+def no_overlap(machine: Machine, items: Term, options: Term) -> bool:
+    """Like `no_overlap/1`, with any of `$setups(Matrix)`, `$kinds(Kinds)` and `$breaks([{Start, End}, ...])`."""
+    return post(machine, lambda posting: g.no_overlap(tasks(posting, items), **machine_options(options)))
 
 
 def _entry(machine: Machine, base: int, rows: Term, *operands: Term) -> bool:
@@ -284,9 +302,9 @@ def neqs(machine: Machine, disequalities: Items) -> bool:
 @constraints.predicate("disjunctive_tasks")
 def disjunctive_tasks(machine: Machine, pairs: Items) -> bool:
     """In each `disj_tasks(Start1, Duration1, Start2, Duration2)`, the two tasks do not overlap."""
-    tasks = _structures(pairs, "disj_tasks", 4, "disj_tasks")
+    rows = _structures(pairs, "disj_tasks", 4, "disj_tasks")
     posting = machine.service(Posting)
-    converted: list[Any] = [tuple(vector(posting, make_list(task))) for task in tasks]
+    converted: list[Any] = [tuple(vector(posting, make_list(row))) for row in rows]
     return posting.post(g.disjunctive_tasks(converted))
 
 

@@ -16,6 +16,7 @@ FAMILIES = {
     "automata": "regular",
     "moves": "automaton cost_automaton",
     "scheduling": "cumulative serialized diffn disjunctive_tasks",
+    "tasks": "Task alternative cumulative_tasks no_overlap reservoir",
     "packing": "bin_packing_capa bin_packing_load diffn_nonstrict serialized_optional",
     "flows": "network_flow",
     "circuits": "circuit subcircuit",
@@ -36,8 +37,12 @@ if TYPE_CHECKING:
     from picatpy.solver.model.globals.moves import *
     from picatpy.solver.model.globals.ordering import *
     from picatpy.solver.model.globals.packing import *
-    from picatpy.solver.model.globals.scheduling import *
+    from picatpy.solver.model.globals.scheduling import cumulative as cumulative
+    from picatpy.solver.model.globals.scheduling import diffn as diffn
+    from picatpy.solver.model.globals.scheduling import disjunctive_tasks as disjunctive_tasks
+    from picatpy.solver.model.globals.scheduling import serialized as serialized
     from picatpy.solver.model.globals.tables import *
+    from picatpy.solver.model.globals.tasks import *
 else:
 
     def __getattr__(name: str) -> Any:

@@ -17,7 +17,7 @@ def test_global_has_the_solutions_of_its_meaning(name):
 
 
 def test_every_constraint_declares_a_meaning():
-    assert set(NAMES) - set(BUILDERS) == {"Rows", "grid_arcs"}
+    assert set(NAMES) - set(BUILDERS) == {"Rows", "Task", "grid_arcs"}
     assert set(BUILDERS.values()) == set(MEANINGS)
 
 
