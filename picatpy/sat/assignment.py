@@ -2,28 +2,54 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from picatpy.sat.statement import shallow
 from picatpy.solver import model as m
 from picatpy.solver.errors import ModelError
-from picatpy.solver.model import Values
+from picatpy.solver.model import Expr, Values, Var
 from picatpy.solver.model.expression import finished, is_constant, survey
 from picatpy.solver.model.guards import value_of
 
-if TYPE_CHECKING:
-    pass
+
+def _is_record(value: object) -> bool:
+    return hasattr(type(value), "__dataclass_fields__")  # importing `dataclasses` would slow every start
 
 
 class Assignment:
-    """`solution[x]` is the value of a variable or an expression, or the values of a list of them."""
+    """`solution[x]` is the value of a term. For a list, a dict, an array or a table, it is one of their values."""
+
+    __iter__ = None  # or Python would count through `solution[0]`, `solution[1]`... for ever
 
     def __init__(self, values: Values) -> None:
         self._values = values
 
-    def __getitem__(self, term: Any) -> Any:
-        if isinstance(term, list | tuple):
-            return [self[part] for part in term]
+    def __getitem__(self, terms: Any) -> Any:
+        if type(terms) is Var and terms.definition is None and terms in self._values:
+            return int(self._values[terms])
+        if isinstance(terms, Expr | str):
+            return self._value(terms)
+        if getattr(terms, "ndim", 0):
+            if m.arrays.is_pandas(terms):
+                return m.series.solved(terms, self._part)
+            return m.arrays.numbers([self[term] for term in m.arrays.objects(terms).flat]).reshape(terms.shape)
+        if _is_record(terms):
+            from dataclasses import fields, replace
+
+            names = [field.name for field in fields(terms) if field.init]
+            return replace(terms, **{name: self._part(getattr(terms, name)) for name in names})
+        if isinstance(terms, Mapping):
+            return {key: self._part(term) for key, term in terms.items()}
+        is_many = isinstance(terms, Iterable) and not hasattr(terms, "ndim")
+        return [self[term] for term in terms] if is_many else self._value(terms)
+
+    def _part(self, part: Any) -> Any:
+        """A record may have a name or a date beside its terms."""
+        is_nested = isinstance(part, Iterable) and not isinstance(part, str | bytes)
+        return self[part] if isinstance(part, Expr) or is_nested or _is_record(part) else part
+
+    def _value(self, term: Any) -> Any:
         node, real_nodes = shallow(finished(term)), list[Any]()
         variables = survey(node, real_nodes)[0]
         reals = [x for x in real_nodes if type(x) is m.reals.RealVar]

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import builtins
 from collections.abc import Iterable
+from copy import copy
+from functools import lru_cache
 from math import inf
-from typing import TYPE_CHECKING, TypeVar
+from os import getpid
+from typing import Any, TypeVar
 
+from picatpy.sat.many import flattened, variables
 from picatpy.solver import model as m
 from picatpy.solver.errors import ModelError
-from picatpy.solver.model import BOOLEAN, Constraint, Domain, Expr, Term, Var
+from picatpy.solver.model import BOOLEAN, ENDLESS, Constraint, Domain, Expr, Term, Var, plain_arrays
 from picatpy.solver.model.depth import make_shallow
-from picatpy.solver.model.expression import integer, is_constant, listed, survey
+from picatpy.solver.model.expression import integer, is_constant, survey
 from picatpy.solver.model.guards import protected
 from picatpy.solver.model.logic import as_domain, condition
-
-if TYPE_CHECKING:
-    pass
+from picatpy.solver.model.pickling import Family
 
 _Node = TypeVar("_Node", bound=Expr)
 
@@ -26,6 +28,17 @@ def shallow(node: _Node) -> _Node:
     return node
 
 
+def _is_open(bound: object, sign: int) -> bool:
+    return isinstance(bound, float) and bound == sign * inf
+
+
+def _bound(bound: object, sign: int) -> int:
+    return sign * ENDLESS.hi if _is_open(bound, sign) else integer(bound, "an integer bound")
+
+
+_span = lru_cache(4096)(Domain.span)  # many variables share one
+
+
 class Statement:
     def __init__(self) -> None:
         self._variables: dict[Var, None] = {}
@@ -33,45 +46,74 @@ class Statement:
         self._has_real_constraint = False
         self._has_endless = False  # a variable with no bounds, which only a whole search can give its ranges
         self._posts: list[tuple[Constraint, object]] = []
+        self._family: Family | None = None
 
-    def int(self, lo: builtins.int | Iterable[builtins.int], hi: builtins.int | None = None, *, name: str = "") -> Var:
-        """A new variable from lo to hi, both included, or over the given values."""
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has the same variables, and lists of its own."""
+        state = {name: copy(value) if type(value) in (list, dict) else value for name, value in vars(self).items()}
+        return state | {"_family": None}
+
+    def int(self, lo: Any, hi: Any = None, *, shape: Any = None, index: Any = None, name: str = "") -> Var | Any:
+        """A new variable from lo to hi, both included, or over the given values. A bound may be `math.inf`.
+
+        With a `shape` it is a NumPy array of them, with a pandas `index` a Series, and with other keys a dict.
+        """
         if hi is not None:
-            domain = Domain.span(integer(lo, "an integer bound"), integer(hi, "an integer bound"))
-        elif isinstance(lo, Iterable):
-            domain = as_domain(lo)
-        else:
-            raise ModelError("a variable needs both its bounds, or a list of its values")
+            return variables(self._integer, name, (lo, hi), shape, index)
+        if not isinstance(lo, Iterable):
+            raise ModelError("a variable needs both its bounds, or a list of its values: for no bound, use math.inf")
+        domain = as_domain(lo)
+        return variables(lambda each: self._over(each, domain), name, (), shape, index)
+
+    def bool(self, *, shape: Any = None, index: Any = None, name: str = "") -> Var | Any:
+        """A new variable that is 0 or 1. It can stand for a constraint as well as for a number."""
+        return variables(self._over, name, (), shape, index)
+
+    def real(
+        self, lo: Any = -inf, hi: Any = inf, *, shape: Any = None, index: Any = None, name: str = ""
+    ) -> Expr | Any:
+        """A new real variable from lo to hi. It can stand wherever the model stays linear."""
+        return variables(self._real, name, (lo, hi), shape, index)
+
+    def _integer(self, name: str, lo: Any, hi: Any) -> Var:
+        return self._over(name, _span(_bound(lo, -1), _bound(hi, 1)))
+
+    def _over(self, name: str, domain: Domain = BOOLEAN) -> Var:
         if not domain:
-            raise ModelError("a variable needs at least one value")
+            raise ModelError(f"{name or 'a variable'} needs at least one value")
         variable = Var(domain, name or f"x{len(self._variables) + 1}")
+        self._adopt(variable)
         self._variables[variable] = None
+        self._has_endless |= domain.is_endless
         return variable
 
-    def bool(self, *, name: str = "") -> Var:
-        """A new variable that is 0 or 1. It can stand for a constraint as well as for a number."""
-        return self.int(BOOLEAN, name=name)
-
-    def real(self, lo: float = -inf, hi: float = inf, *, name: str = "") -> Expr:
-        """A new real variable from lo to hi. It can stand wherever the model stays linear."""
-        lo, hi = lo if lo == -inf else m.reals.number(lo), hi if hi == inf else m.reals.number(hi)
+    def _real(self, name: str, lo: Any, hi: Any) -> Expr:
+        lo, hi = [end if _is_open(end, sign) else m.reals.number(end) for end, sign in ((lo, -1), (hi, 1))]
         if lo > hi:
-            raise ModelError("a variable needs at least one value")
+            raise ModelError(f"{name or 'a variable'} needs at least one value")
         variable = m.reals.RealVar(lo, hi, name or f"r{len(self._reals) + 1}")
+        self._adopt(variable)
         self._reals[variable] = None
         return variable
 
-    def add(self, *constraints: Term | Iterable[Term], label: object = None) -> None:
-        """Add constraints, or lists of them. `explain` gives the label in their place."""
-        terms = [term for each in constraints for term in (listed(each) if isinstance(each, Iterable) else [each])]
+    def _adopt(self, variable: Expr) -> None:
+        if self._family is None or self._family.maker != getpid():
+            self._family = Family()
+        self._family.adopt(variable)
+
+    def add(self, *constraints: Term | Iterable[Any], label: object = None) -> None:
+        """Add constraints, or lists or arrays of them. `explain` gives the label in their place."""
+        set_aside, terms = plain_arrays.taken(constraints), flattened(constraints)
+        if set_aside:
+            terms = [term for term in terms if term is not True] + set_aside
         self._posts += [(self._checked(term), term if label is None else label) for term in terms]
 
     def _checked(self, term: Term) -> Constraint:
         constraint, reals = protected(shallow(condition(term))), list[Expr]()
-        variables, requirements = survey(constraint, reals)
+        found, requirements = survey(constraint, reals)
         self._has_real_constraint |= bool(reals)
-        self._has_endless |= any(variable.domain is m.ENDLESS for variable in variables)
-        self._variables.update((variable, None) for variable in variables if not is_constant(variable))
+        self._has_endless |= any(variable.domain.is_endless for variable in found)
+        self._variables.update((variable, None) for variable in found if not is_constant(variable))
         return m.And([*requirements, constraint]) if requirements else constraint
 
     @property
@@ -79,4 +121,4 @@ class Statement:
         return self._has_real_constraint or builtins.bool(self._reals)
 
     def _assumptions(self, assume: Term | Iterable[Term]) -> list[Constraint]:
-        return [self._checked(term) for term in (listed(assume) if isinstance(assume, Iterable) else [assume])]
+        return [self._checked(term) for term in flattened([assume])]

@@ -100,3 +100,19 @@ def test_a_domain_has_wide_holes_and_holes_of_one_float(solve, least, found):
     rules = f"constraint float_dom(x, {ranges}); constraint float_le({least}, x);"
     output = solve("m.fzn", f"var 0.0..3.0: x :: output_var; {rules} solve minimize x;").out
     assert float(output.split()[2].rstrip(";")) == pytest.approx(found, abs=4e-6)
+
+
+@pytest.mark.parametrize("divisors", ["2..4", "0..4", "-1..5000"])
+def test_a_mean_is_a_real_divided_by_a_count(solve, divisors):
+    counted = " ".join(f"var 0..1: c{i}; var float: f{i}; constraint int2float(c{i}, f{i});" for i in range(4))
+    text = f"""{counted} var {divisors}: n :: output_var; var float: size; var 0.0..31.0: total;
+        var 0.0..10.0: mean :: output_var; constraint int2float(n, size); constraint int_le(2, n);
+        constraint int_lin_eq([1, 1, 1, 1, -1], [c0, c1, c2, c3, n], 0); constraint float_div(total, size, mean);
+        constraint float_lin_eq([6.5, 8.0, 7.25, 9.0, -1.0], [f0, f1, f2, f3, total], 0.0); solve maximize mean;"""
+    assert solve("m.fzn", text).out == "n = 2;\nmean = 8.5;\n----------\n==========\n"
+
+
+def test_a_quotient_by_zero_equals_nothing(solve):
+    text = """var 0..2: n :: output_var; var float: size; constraint int2float(n, size);
+        constraint float_div_reif(3.0, size, 3.0, false); solve satisfy;"""
+    assert sorted(solve("m.fzn", text, "-a").out.split("\n----------\n")) == ["==========\n", "n = 0;", "n = 2;"]

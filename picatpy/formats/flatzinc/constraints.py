@@ -19,6 +19,7 @@ from picatpy.formats.errors import InputError
 from picatpy.formats.flatzinc import sets
 from picatpy.formats.lists import Terms, boxes_apart, value_precede_chain
 from picatpy.solver import model as m
+from picatpy.solver.errors import NotLinearError
 from picatpy.solver.model import Constraint, Domain, Expr, Operand, Term
 from picatpy.solver.model import globals as g
 from picatpy.solver.model.globals import channels, circuits, counting, different, membership, ordering, packing, tables
@@ -213,6 +214,17 @@ def _float_domain(x: Operand, ends: list[Any]) -> Constraint:
     return m.conjunction(rules)
 
 
+def _float_quotient(dividend: Operand, divisor: Operand, result: Operand) -> Constraint:
+    """It is false where the divisor is zero. One with too many values for a case each makes it a product."""
+    try:
+        equation = m.eq(result, m.reals.divide(dividend, divisor))
+    except NotLinearError:
+        if isinstance(divisor, Expr) and divisor.is_real:
+            raise
+        return m.conjunction([m.ne(divisor, 0), m.eq(m.times(result, divisor), dividend)])
+    return m.conjunction([m.ne(divisor, 0), equation]) if equation.is_partial else equation
+
+
 def _float_element(index: Term, entries: list[Operand], result: Operand) -> Constraint:
     """With constant entries it is an equation, which defines the result."""
     picks = [m.eq(index, place) for place in range(1, len(entries) + 1)]
@@ -244,7 +256,7 @@ FLOATS: Table = {
     "float_abs": ("ff", _function(m.absolute)),
     "float_plus": ("fff", _function(m.add)),
     "float_times": ("fff", _function(m.times)),
-    "float_div": ("fff", _function(lambda x, y: m.reals.divide(x, y))),
+    "float_div": ("fff", _float_quotient),
     "float_min": ("fff", _function(lambda x, y: m.minimum([x, y]))),
     "float_max": ("fff", _function(lambda x, y: m.maximum([x, y]))),
     "array_float_minimum": ("fF", lambda result, terms: m.eq(result, m.minimum(terms))),

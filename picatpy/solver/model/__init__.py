@@ -27,10 +27,12 @@ from picatpy.solver.model.logic import (
     And,
     Chain,
     Or,
+    both,
     condition,
     conjunction,
     count,
     disjunction,
+    either,
     eq,
     ge,
     gt,
@@ -57,14 +59,18 @@ def _hash_by_identity(kind: type[Expr]) -> None:
 _hash_by_identity(Expr)
 
 if TYPE_CHECKING:
+    from picatpy.solver.model import arrays as arrays
+    from picatpy.solver.model import pickling as pickling
+    from picatpy.solver.model import plain_arrays as plain_arrays
     from picatpy.solver.model import reals as reals
+    from picatpy.solver.model import series as series
 else:
 
     def __getattr__(name: str) -> Any:
-        """A model without reals never imports their module."""
-        if name != "reals":
+        """A model without reals never imports their module, nor one without arrays NumPy."""
+        if name not in ("arrays", "pickling", "plain_arrays", "reals", "series"):
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return import_module(f"{__name__}.reals")
+        return import_module(f"{__name__}.{name}")
 
 
 __all__ = [
@@ -88,11 +94,13 @@ __all__ = [
     "Var",
     "absolute",
     "add",
+    "both",
     "cond",
     "condition",
     "conjunction",
     "count",
     "disjunction",
+    "either",
     "eq",
     "floor_div",
     "ge",

@@ -22,7 +22,7 @@ class Branching:
             if not isinstance(choice, str) or choice not in choices:
                 raise ModelError(f"{name} must be one of {', '.join(choices)}, not {choice!r}")
         self.variables: list[Var] = []
-        for node in expressions(variables):
+        for node in expressions(getattr(variables, "flat", variables)):  # an array of any shape
             if not isinstance(node, Var):
                 raise ModelError(f"a search branches on variables, not on {node!r}")
             self.variables.append(node)

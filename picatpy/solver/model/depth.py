@@ -81,6 +81,17 @@ def _boolean(total: Constraint) -> Var:
     return variable
 
 
+def only_within(node: Expr, allowed: Domain) -> Expr:
+    """The node as one whose value is always allowed. Where its own is not, it has none, as with a division by zero."""
+    make_shallow(node)
+    total, conditions = model.guards.made_total(node)
+    if not (total.domain if type(total) is Var else Domain.span(*total.bounds({}))) - allowed:
+        return node
+    is_allowed = Member(total, allowed)
+    domain = allowed if allowed.size > 1 else Domain.span(allowed.lo, allowed.lo + 1)
+    return counting_if([*conditions, is_allowed], defined_as(model.cond(is_allowed, total, allowed.lo), domain))
+
+
 def counting_if(conditions: list[Constraint], variable: Var) -> Var:
     """The variable, or one like it that has a value only under the conditions."""
     if not conditions:
@@ -97,7 +108,7 @@ def with_definitions(values: Values, variables: list[Var]) -> Values:
     while pending:
         definition = pending[-1].definition
         assert definition is not None
-        needed = [x for x in _leaves(definition[0]) if x not in completed]
+        needed = [x for x in leaves(definition[0]) if x not in completed]
         if needed:
             pending += needed
         else:
@@ -105,7 +116,7 @@ def with_definitions(values: Values, variables: list[Var]) -> Values:
     return completed
 
 
-def _leaves(root: Expr) -> list[Var]:
+def leaves(root: Expr) -> list[Var]:
     nodes = {root: None}
     pending = [root]
     while pending:

@@ -49,6 +49,11 @@ class Domain:
         edges = self.edges
         return edges[1] - edges[0] if len(edges) == 2 else sum(edges[1::2]) - sum(edges[::2])
 
+    @property
+    def is_endless(self) -> bool:
+        """Whether it lacks a bound on either side."""
+        return self.hi == ENDLESS.hi or self.lo == ENDLESS.lo
+
     def spans(self) -> list[tuple[int, int]]:
         """The intervals, each as its first and last value."""
         return [(lo, past - 1) for lo, past in zip(self.edges[::2], self.edges[1::2], strict=True)]

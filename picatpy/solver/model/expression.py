@@ -8,11 +8,12 @@ refuse a wrong one with a bare `TypeError`.
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
 from itertools import chain
 from operator import index
-from typing import Any, Final, TypeAlias, cast, final
+from typing import Any, ClassVar, Final, TypeAlias, cast, final
 
 from mypy_extensions import mypyc_attr
 
@@ -28,6 +29,8 @@ class Expr:
     """An integer expression. Python's operators build larger ones, and comparisons build constraints."""
 
     __slots__ = ("args", "has_reals", "height", "is_partial", "is_real")
+    __array_priority__: ClassVar[int] = 100  # with these, NumPy and pandas leave `array <= x` to our operators
+    __pandas_priority__: ClassVar[int] = 5000
 
     def __init__(self, args: tuple[Expr, ...] = (), is_real: bool = False) -> None:
         self.is_real = is_real  # see `reals.py`
@@ -92,17 +95,19 @@ class Expr:
         model.depth.make_shallow(node)
         return text(node)
 
-    def __add__(self, other: object) -> Expr:
-        return model.add(self, other)
+    # With an array for its other operand, an operator gives an array. The `Any` lets compiled code return that.
 
-    def __radd__(self, other: object) -> Expr:
-        return model.add(other, self)
+    def __add__(self, other: object) -> Expr | Any:
+        return _applied(model.add, self, other)
 
-    def __sub__(self, other: object) -> Expr:
-        return model.subtract(self, other)
+    def __radd__(self, other: object) -> Expr | Any:
+        return _applied(model.add, other, self)
 
-    def __rsub__(self, other: object) -> Expr:
-        return model.subtract(other, self)
+    def __sub__(self, other: object) -> Expr | Any:
+        return _applied(model.subtract, self, other)
+
+    def __rsub__(self, other: object) -> Expr | Any:
+        return _applied(model.subtract, other, self)
 
     def __neg__(self) -> Expr:
         return model.negative(self)
@@ -110,78 +115,96 @@ class Expr:
     def __abs__(self) -> Expr:
         return model.absolute(self)
 
-    def __mul__(self, other: object) -> Expr:
-        return model.times(self, other)
+    def __mul__(self, other: object) -> Expr | Any:
+        return _applied(model.times, self, other)
 
-    def __rmul__(self, other: object) -> Expr:
-        return model.times(self, other)
+    def __rmul__(self, other: object) -> Expr | Any:
+        return _applied(model.times, self, other)
 
-    def __truediv__(self, other: object) -> Expr:
-        return model.reals.divide(self, other)
+    def __truediv__(self, other: object) -> Expr | Any:
+        return _applied(model.reals.divide, self, other)
 
-    def __floordiv__(self, other: object) -> Expr:
-        return model.floor_div(self, other)
+    def __rtruediv__(self, other: object) -> Expr | Any:
+        return _applied(model.reals.divide, other, self)
 
-    def __rfloordiv__(self, other: object) -> Expr:
-        return model.floor_div(other, self)
+    def __floordiv__(self, other: object) -> Expr | Any:
+        return _applied(model.floor_div, self, other)
 
-    def __mod__(self, other: object) -> Expr:
-        return model.modulo(self, other)
+    def __rfloordiv__(self, other: object) -> Expr | Any:
+        return _applied(model.floor_div, other, self)
 
-    def __rmod__(self, other: object) -> Expr:
-        return model.modulo(other, self)
+    def __mod__(self, other: object) -> Expr | Any:
+        return _applied(model.modulo, self, other)
 
-    def __pow__(self, other: object) -> Expr:
-        return model.power(self, other)
+    def __rmod__(self, other: object) -> Expr | Any:
+        return _applied(model.modulo, other, self)
 
-    def __rpow__(self, other: object) -> Expr:
-        return model.power(other, self)
+    def __pow__(self, other: object) -> Expr | Any:
+        return _applied(model.power, self, other)
 
-    def __eq__(self, other: object) -> Constraint:  # type: ignore[override]
-        return model.eq(self, other)
+    def __rpow__(self, other: object) -> Expr | Any:
+        return _applied(model.power, other, self)
 
-    def __ne__(self, other: object) -> Constraint:  # type: ignore[override]
-        return model.ne(self, other)
+    def __eq__(self, other: object) -> Constraint | Any:  # type: ignore[override]
+        return _applied(model.eq, self, other)
 
-    def __le__(self, other: object) -> Constraint:
-        return model.le(self, other)
+    def __ne__(self, other: object) -> Constraint | Any:  # type: ignore[override]
+        return _applied(model.ne, self, other)
 
-    def __lt__(self, other: object) -> Constraint:
-        return model.lt(self, other)
+    def __le__(self, other: object) -> Constraint | Any:
+        return _applied(model.le, self, other)
 
-    def __ge__(self, other: object) -> Constraint:
-        return model.ge(self, other)
+    def __lt__(self, other: object) -> Constraint | Any:
+        return _applied(model.lt, self, other)
 
-    def __gt__(self, other: object) -> Constraint:
-        return model.gt(self, other)
+    def __ge__(self, other: object) -> Constraint | Any:
+        return _applied(model.ge, self, other)
 
-    def __and__(self, other: object) -> Constraint:
-        return model.Chain(model.And, self, other)
+    def __gt__(self, other: object) -> Constraint | Any:
+        return _applied(model.gt, self, other)
 
-    def __rand__(self, other: object) -> Constraint:
-        return model.Chain(model.And, self, other)
+    def __and__(self, other: object) -> Constraint | Any:
+        return _applied(model.both, self, other)
 
-    def __or__(self, other: object) -> Constraint:
-        return model.Chain(model.Or, self, other)
+    def __rand__(self, other: object) -> Constraint | Any:
+        return _applied(model.both, self, other)
 
-    def __ror__(self, other: object) -> Constraint:
-        return model.Chain(model.Or, self, other)
+    def __or__(self, other: object) -> Constraint | Any:
+        return _applied(model.either, self, other)
 
-    def __xor__(self, other: object) -> Constraint:
-        return model.xor(self, other)
+    def __ror__(self, other: object) -> Constraint | Any:
+        return _applied(model.either, self, other)
 
-    def __rxor__(self, other: object) -> Constraint:
-        return model.xor(self, other)
+    def __xor__(self, other: object) -> Constraint | Any:
+        return _applied(model.xor, self, other)
+
+    def __rxor__(self, other: object) -> Constraint | Any:
+        return _applied(model.xor, self, other)
 
     def __invert__(self) -> Constraint:
         return model.negation(self)
 
+    def __index__(self) -> int:
+        raise ModelError(
+            "an expression has no value until it is solved: write lookup(costs, x) for costs[x], "
+            "and solution[x] to read an answer"
+        )
+
     def __bool__(self) -> bool:
+        if "numpy" in sys.modules and model.plain_arrays.set_aside(self):
+            return True
         raise ModelError(
             "a constraint has no truth value until it is solved: write (a < x) & (x < b) for a < x < b; "
             "&, | and ~ for and, or and not; implies(c, d) or cond(c, a, b) for if; "
-            "minimum([...]) and maximum([...]) for min and max; and solution[x] to read an answer"
+            "minimum([...]) and maximum([...]) for min and max; array(terms) for np.array(terms) or a Series; "
+            "and solution[x] to read an answer"
         )
+
+
+def _applied(build: Any, left: object, right: object) -> Any:
+    if getattr(right, "ndim", 0) or getattr(left, "ndim", 0):
+        return model.arrays.elementwise(build, left, right)
+    return build(left, right)
 
 
 @cache
@@ -206,12 +229,13 @@ Domains: TypeAlias = Mapping["Var", Domain]
 class Var(Expr):
     """An integer variable, with the domain that it was made with. A store keeps what is known of it since."""
 
-    __slots__ = ("counts_if", "definition", "domain", "is_true", "owner")
+    __slots__ = ("counts_if", "definition", "domain", "identity", "is_true", "owner")
 
     def __init__(self, domain: Domain = DEFAULT, owner: Any = None) -> None:
         super().__init__()
         self.domain = domain
         self.owner = owner
+        self.identity: Any = None  # by which other processes know it: see `pickling.py`
         self.is_true: Constraint | None = None  # the one test of a Boolean that all its uses share
         self.definition: tuple[Expr, Constraint] | None = None  # what it stands for, and the equation that says so
         self.counts_if: Constraint | None = None  # what it stands for has a value, if that may lack one
@@ -224,7 +248,9 @@ class Var(Expr):
         return domain.lo, domain.hi
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Var, (self.domain,)
+        if self.identity is not None:
+            return model.pickling.by_identity(self.identity, Var, self.domain, self.owner)
+        return (Var, (self.domain,)) if self.definition is None else model.pickling.with_definition(self)
 
     def __copy__(self) -> Var:
         return self
@@ -251,12 +277,28 @@ class Constraint(Expr):
         return 0, 1
 
 
-def integer(value: object, what: str = "an integer or an integer expression") -> int:
+def integer(value: Any, what: str = "an integer or an integer expression") -> int:
+    """Any number that is whole will do, such as 5.0 or one of NumPy's Booleans."""
+    if type(value) is int:
+        return value
+    if hasattr(value, "as_integer_ratio"):
+        if _is_whole(value):
+            return int(value)
+        raise RealError(f"expected {what}, not {value!r}")
+    if getattr(value, "ndim", None) == 0 and hasattr(value, "item"):
+        return integer(value.item(), what)
+    if getattr(value, "ndim", 0):
+        raise ModelError(f"expected {what}, not an array of shape {value.shape}")
+    if isinstance(value, Expr) or not hasattr(value, "__index__"):
+        raise ModelError(f"expected {what}, not {value!r}")
+    return index(value)
+
+
+def _is_whole(number: Any) -> bool:
     try:
-        return index(value)  # type: ignore[arg-type]
-    except TypeError:
-        kind = RealError if hasattr(value, "as_integer_ratio") else ModelError
-        raise kind(f"expected {what}, not {value!r}") from None
+        return bool(getattr(number, "exact", number).as_integer_ratio()[1] == 1)  # see `precise.py`
+    except (OverflowError, ValueError):  # it is not finite
+        return False
 
 
 def finished(operand: object) -> Expr:
@@ -281,7 +323,9 @@ def _constant(value: int) -> Var:
 
 def listed(items: Iterable[Any]) -> list[Any]:
     if type(items) is not list and type(items) is not tuple:
-        if not isinstance(items, Iterable):
+        if getattr(items, "ndim", 0) and hasattr(items, "tolist"):
+            return list(cast(Any, items).tolist())  # Python's own numbers, which are quicker and do not overflow
+        if not isinstance(items, Iterable) or getattr(items, "ndim", None) == 0:
             raise ModelError(f"expected a list, not {items!r}")
         if isinstance(items, Mapping) or hasattr(items, "columns"):  # a data frame too goes through its keys
             raise ModelError(f"expected a list, not a {type(items).__name__}: pass its values, or else its keys")

@@ -48,7 +48,8 @@ def value_of(term: Expr, values: Values) -> float:
     known = with_definitions(values, survey(Expr((total, *conditions)), reals)[0])
     known.update({cast(Var, real): real.value(values) for real in reals if real in values})
     if not all(condition.value(known) for condition in conditions):
-        raise ModelError(f"{term!r} has no value in this solution: a divisor is zero, or an exponent is negative")
+        causes = "a divisor is zero, an exponent is negative, or an index is outside its table"
+        raise ModelError(f"{term!r} has no value in this solution: {causes}")
     return total.value(known)
 
 

@@ -166,6 +166,17 @@ class Chain(Constraint):
     def normal(self) -> Constraint:
         return _junction(self.kind, self.parts)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return condition, (self.normal(),)  # pickle would recurse along the chain
+
+
+def both(left: object, right: object) -> Constraint:
+    return Chain(And, left, right)
+
+
+def either(left: object, right: object) -> Constraint:
+    return Chain(Or, left, right)
+
 
 def _junction(kind: type[Junction], terms: Iterable[object]) -> Constraint:
     parts: list[Constraint] = []
@@ -213,6 +224,9 @@ def completed(term: object) -> tuple[Constraint, list[Var]]:
     if constraint.is_partial:
         constraint = model.guards.protected(constraint)
     variables, requirements = survey(constraint)
+    if requirements and type(constraint) is And:  # it may have been completed before
+        stated = set(constraint.args)
+        requirements = [each for each in requirements if each not in stated]
     return And([*requirements, constraint]) if requirements else constraint, variables
 
 
@@ -256,11 +270,11 @@ def as_domain(values: object) -> Domain:
     return Domain.of([integer(value, "an integer") for value in listed(cast(Any, values))])
 
 
-def _at_most(left: object, right: object, gap: int) -> Constraint:
+def _at_most(left: object, right: object, gap: int, is_turned: bool) -> Constraint:
     try:
         coefficients, constant = collect(((1, left), (-1, right)), gap)
     except RealError:
-        return model.reals.compare(left, "<" if gap else "<=", right)
+        return model.reals.compare(left, "<" if gap else "<=", right, is_turned)
     if not coefficients:
         return ALWAYS if constant <= 0 else NEVER
     return AtMost(from_coefficients(coefficients, 0), -constant)
@@ -292,19 +306,19 @@ def ne(left: object, right: object) -> Constraint:
 
 
 def le(left: object, right: object) -> Constraint:
-    return _at_most(left, right, 0)
+    return _at_most(left, right, 0, False)
 
 
 def lt(left: object, right: object) -> Constraint:
-    return _at_most(left, right, 1)
+    return _at_most(left, right, 1, False)
 
 
 def ge(left: object, right: object) -> Constraint:
-    return _at_most(right, left, 0)
+    return _at_most(right, left, 0, True)
 
 
 def gt(left: object, right: object) -> Constraint:
-    return _at_most(right, left, 1)
+    return _at_most(right, left, 1, True)
 
 
 RELATIONS: dict[str, Callable[[object, object], Constraint]] = {

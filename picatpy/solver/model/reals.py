@@ -10,13 +10,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from math import ceil, floor, inf, isfinite, lcm, ulp
-from numbers import Real
-from operator import index
 from typing import Any
 
 from picatpy.solver import model as m
 from picatpy.solver.errors import ModelError, NotLinearError
-from picatpy.solver.model.expression import Constraint, Expr, Values, Var, shallow_enough, survey
+from picatpy.solver.model.expression import Constraint, Expr, Values, Var, integer, shallow_enough, survey
 from picatpy.solver.model.functions import Cond, Function, Max, Times
 from picatpy.solver.model.logic import Iff
 from picatpy.solver.model.precise import Precise, add_factor, rounded_size, rounded_sum, summed
@@ -28,17 +26,24 @@ _LEAST_MARGIN = 1e-11  # of a large constant, so that it shows in twelve digits
 _ROUNDING = 1e-13  # the relative error that a few operations on floats leave
 _LARGEST_ERROR = 1e-3  # a bound on integers that is further from whole is a fraction, if floats can tell
 _LARGEST_SCALED = 10**6  # fractions are cleared only while no coefficient grows beyond this
+_MOST_DIVISORS = 1000  # each value of a variable divisor takes a Boolean, a variable and four rows
 
 
 class RealVar(Expr):
-    __slots__ = ("hi", "lo", "owner")
+    __slots__ = ("hi", "identity", "lo", "owner")
 
     def __init__(self, lo: float = -inf, hi: float = inf, owner: Any = None) -> None:
         super().__init__(is_real=True)
         self.lo, self.hi, self.owner = lo, hi, owner
+        self.identity: Any = None  # as a `Var`'s
 
     def value(self, values: Any) -> Any:
         return values[self]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self.identity is None:
+            return RealVar, (self.lo, self.hi)
+        return m.pickling.by_identity(self.identity, RealVar, self.lo, self.hi, self.owner)
 
     def __copy__(self) -> RealVar:
         return self
@@ -103,11 +108,12 @@ class RealTimes(Times):
 class Comparison(Constraint):
     """A real sum is `<=`, `<`, `=` or `!=` zero."""
 
-    __slots__ = ("expr", "relation")
+    __slots__ = ("expr", "is_turned", "relation")
 
     def __init__(self, expr: RealLinear, relation: str) -> None:
         super().__init__((expr,))
         self.expr, self.relation = expr, relation
+        self.is_turned = False  # it was written with `>=` or `>`, so `expr` is its right side less its left
 
     def margin(self) -> float:
         """By how much it must hold if it is strict. That is less where its numbers are small, as in a large unit."""
@@ -142,7 +148,7 @@ class Comparison(Constraint):
         return Comparison(RealLinear(*collect([(-1, self.expr)])), "<" if self.relation == "<=" else "<=")
 
     def with_args(self, args: list[Expr]) -> Expr:
-        return compare(args[0], self.relation, 0)
+        return compare(args[0], self.relation, 0, self.is_turned)
 
 
 def _size(node: Expr, values: Values, least: Mapping[Expr, float]) -> float:
@@ -156,13 +162,15 @@ def _size(node: Expr, values: Values, least: Mapping[Expr, float]) -> float:
     return scale * max([_size(arg, values, least) for arg in node.args if arg.is_real], default=0)
 
 
-def number(value: object) -> float:
+def number(value: Any) -> float:
     """A whole number becomes an `int`."""
-    if hasattr(value, "__index__"):
-        return index(value)
-    if type(value) is Precise and value.exact.denominator > 1:
+    if type(value) is int or (type(value) is Precise and value.exact.denominator > 1):
         return value
-    if not isinstance(value, Real) or not isfinite(value):
+    if getattr(value, "ndim", None) == 0 and hasattr(value, "item"):
+        value = value.item()
+    if isinstance(value, int) or not hasattr(value, "as_integer_ratio"):
+        return integer(value, "a finite number or an expression")
+    if not isfinite(value):
         raise ModelError(f"expected a finite number or an expression, not {value!r}")
     real = float(value)
     return int(real) if real.is_integer() else real
@@ -205,9 +213,10 @@ def linear(terms: Iterable[tuple[float, object]], constant: float = 0) -> Expr:
     return RealLinear(factors, constant)
 
 
-def compare(left: object, relation: str, right: object) -> Constraint:
+def compare(left: object, relation: str, right: object, is_turned: bool = False) -> Constraint:
     factors, constant = collect([(1, left), (-1, right)])
     comparison = Comparison(RealLinear(factors, constant), relation)
+    comparison.is_turned = is_turned
     if not factors:  # the numbers may be those of an answer, which have twelve digits
         return m.condition(comparison._holds(constant, _TOLERANCE / 100 * rounded_size(constant)))
     if not all(type(factor) is int or isfinite(factor) for factor in factors.values()):
@@ -283,11 +292,26 @@ def times(left: object, right: object) -> Expr:
 def divide(dividend: object, divisor: object) -> Expr:
     terms, constant = collect([(1, divisor)])
     if terms:
-        raise NotLinearError("a real quotient is not linear unless the divisor is a number")
+        return _divided_by_cases(node_of(dividend), node_of(divisor))
     if not constant:
         raise ModelError("the divisor is zero")
     factors, rest = collect([(1, dividend)])
     return linear([(factor / constant, node) for node, factor in factors.items()], rest / constant)
+
+
+def _divided_by_cases(dividend: Expr, divisor: Expr) -> Expr:
+    """A term for each value of the divisor, of which all but one are zero."""
+    scaled = without_fractions([divisor])
+    if scaled is None or scaled[1][0].has_reals:
+        raise NotLinearError("a real quotient is not linear unless the divisor is a number or an integer variable")
+    scale, [whole] = scaled
+    values = (whole.domain if type(whole) is Var else m.Domain.span(*whole.bounds({}))).without(0)
+    if not values:
+        raise ModelError("the divisor is zero")
+    if values.size > _MOST_DIVISORS:
+        raise NotLinearError(f"a real quotient is linear only if the divisor has at most {_MOST_DIVISORS:,} values")
+    chosen = m.depth.only_within(whole, values)
+    return linear([(scale / value, m.cond(m.eq(chosen, value), dividend, 0)) for value in values])
 
 
 def maximum(operands: Iterable[object]) -> Expr:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import final
+from typing import Any, final
 
 from picatpy.solver import model
 from picatpy.solver.errors import RealError
@@ -13,6 +13,7 @@ from picatpy.solver.model.expression import (
     Values,
     Var,
     expression,
+    finished,
     integer,
     listed,
     shallow_enough,
@@ -79,6 +80,9 @@ class Sum(Expr):
 
     def normal(self) -> Expr:
         return from_coefficients(*collect(self.parts, 0))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return finished, (finished(self),)  # pickle would recurse along the chain
 
 
 def _chain(left: object, sign: int, right: object) -> Expr:

@@ -30,7 +30,7 @@ def is_loose(cell: Cell, largest: int = LARGEST) -> bool:
     if -largest <= cell.lo and cell.hi <= largest:
         return False
     variable = cell.variable  # a power may not be what it seems even when it is fixed: see `powers.py`
-    return variable is not None and variable.domain is ENDLESS and (cell.size > 1 or variable.definition is not None)
+    return variable is not None and variable.domain.is_endless and (cell.size > 1 or variable.definition is not None)
 
 
 def lacks_bound(store: Store, variable: Var) -> bool:
@@ -46,7 +46,7 @@ def reach_for(number: int, usual: int = USUAL) -> int:
 def shown(store: Store, variable: Var) -> Domain:
     """The domain as a program sees it: where there is no bound, it ends with the usual range."""
     domain = store.domain(variable)
-    if variable.domain is not ENDLESS:
+    if not variable.domain.is_endless:
         return domain
     reach = reach_for(max(domain.lo, -domain.hi))
     return domain.clip(-reach if domain.lo < -LARGEST else domain.lo, reach if domain.hi > LARGEST else domain.hi)
@@ -95,11 +95,11 @@ class Sizes:
         return found
 
     def _variable(self, variable: Var) -> tuple[Bounds | None, int]:
-        if variable.domain is not ENDLESS and variable.definition is None:
+        if not variable.domain.is_endless and variable.definition is None:
             cell = self._store.cell(variable)
             return (cell.lo, cell.hi), 0
         domain = self._store.domain(variable)  # which makes no cell, so `admit` can still tell that it is new
-        if variable.domain is ENDLESS and variable.definition is not None and type(variable.definition[0]) is Power:
+        if variable.domain.is_endless and variable.definition is not None and type(variable.definition[0]) is Power:
             if variable.definition[1] not in self._found:  # its rules only spell out the power
                 self._found[variable.definition[1]] = (0, 1), 0
             if _reach((domain.lo, domain.hi)) > self._largest:
