@@ -17,7 +17,7 @@ from picatpy.solver.errors import DeadlineError, RangeError, TimeLimitError, Unb
 from picatpy.solver.model import Operand, Values
 from picatpy.solver.model.branching import Heuristic
 from picatpy.solver.monitor import Monitor
-from picatpy.solver.options import Options
+from picatpy.solver.options import SEEDS, Options
 from picatpy.solver.search import Answer
 
 _LEAST_TIME = 0.001  # a time limit must be positive
@@ -51,6 +51,11 @@ class Format(Protocol):
     def finish(self, verdict: Verdict, statistics: Statistics) -> None: ...
     def refuse(self) -> None:
         """Say in the format's own way that the model is not supported."""
+
+
+def _statistic_of(rule: str) -> str:
+    """Such as `presolveUnitClause`."""
+    return "presolve" + "".join(filter(str.isalnum, rule.title()))
 
 
 class Run:
@@ -121,7 +126,9 @@ class Run:
         options = self._request.options
         if options.time_limit is not None:
             options = options.replace(time_limit=max(options.time_limit - self._elapsed(), _LEAST_TIME))
-        draw, is_free = random.Random(self._request.seed).randrange, self._request.is_free
+        seed, logs = options.seed or self._request.seed, options.log == "on" or self._request.is_verbose
+        options = options.replace(seed=seed % SEEDS, log=logs)
+        draw, is_free = random.Random(seed).randrange, self._request.is_free
         heuristic = Heuristic(instance.branchings, instance.start, draw, is_free, run_length=instance.run_length)
         for warning in () if is_free else instance.warnings:
             self._warn(warning)
@@ -174,6 +181,7 @@ class Run:
             "satClauses": monitor.clauses,
             "decidedBy": monitor.solver or "propagation",
         }
+        self._statistics |= {_statistic_of(rule): count for rule, count in monitor.rules.items()}
         self._format.finish(self._verdict, self._statistics if self._request.shows_statistics else {})
         sys.stdout.flush()
 

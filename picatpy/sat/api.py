@@ -1,63 +1,55 @@
-"""Modelling in Python, with the incremental solving of Scarab."""
+"""Modelling in Python: what can be asked of a model."""
 
 from __future__ import annotations
 
 import builtins
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from picatpy.sat.assignment import Assignment
+from picatpy.sat import optimizing
+from picatpy.sat.calls import Branchings, Call, Plan
+from picatpy.sat.memory import Memory
+from picatpy.sat.optimizing import Listener
+from picatpy.sat.solution import Front
+from picatpy.sat.solution import Solution as Solution
 from picatpy.sat.statement import Statement, shallow
-from picatpy.solver import model as m
-from picatpy.solver.engines.collector import collector_off
-from picatpy.solver.errors import ModelError
-from picatpy.solver.model import Constraint, Domain, Expr, Operand, Term, Values, Var, eq
-from picatpy.solver.model.branching import Branching, Heuristic
-from picatpy.solver.model.expression import expressions, finished, integer, is_constant, listed
-from picatpy.solver.monitor import Monitor, outside_search, within_limits
+from picatpy.solver.errors import ModelError, OptionError
+from picatpy.solver.model import Domain, Expr, Operand, Term, Values, Var, eq
+from picatpy.solver.model.branching import Branching as Branching
+from picatpy.solver.model.branching import Heuristic
+from picatpy.solver.model.expression import expressions, finished
+from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
 from picatpy.solver.search import Answer, Search
-from picatpy.solver.store.endless import check_failure
-from picatpy.solver.store.store import Store
 
 if TYPE_CHECKING:
-    from picatpy.solver.search.incremental import IncrementalSolver
+    from picatpy.sat.series import Series
 
-Branchings: TypeAlias = Branching | Iterable[Branching]
-Start: TypeAlias = "Solution | Mapping[Var, int] | None"
-OnBetter: TypeAlias = "Callable[[Solution], object] | None"
-
-
-def _store_of(constraints: list[Constraint], monitor: Monitor) -> Store | None:
-    """None if propagation alone refutes them."""
-    store = Store()
-    with monitor.phase("posting"), collector_off():
-        if all(map(store.load, constraints)) and store.settle():
-            return store
-        check_failure(store)
-        return None
-
-
-class Solution(Assignment):
-    """Values for the variables, and what the search knows of them."""
-
-    def __init__(self, values: Values, objective: Any = None, optimal: bool = False) -> None:
-        super().__init__(values)
-        self.objective = objective
-        self.optimal = optimal
+Assumed: TypeAlias = Term | Iterable[Term]
 
 
 class Model(Statement):
-    """Variables and constraints. The keywords are the solver's options: `encoding`, `threads`, `time_limit`..."""
+    """Variables and constraints. The keywords are the solver's options: `encoding`, `threads`, `time_limit`...
+
+    Each call that solves takes those keywords too, and constraints to `assume`. Both hold for that call alone.
+    """
 
     def __init__(self, **options: object) -> None:
         super().__init__()
         self._options = Options(**options)
-        self._monitor = Monitor()
         self._committed: builtins.int | None = None  # how many posts there were at the last commit
-        self._solver: IncrementalSolver | None = None
-        self._encoded = 0  # how many posts the solver holds for good
+        self._monitor = Monitor()  # of the latest call
+        self._under_way: list[Monitor] = []
+        self._series: Series | None = None
         self._was_solved = False
+        self._memory = Memory()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has the same problem and options, and has never been solved."""
+        state: Any = super().__getstate__()
+        unsolved = {"_monitor": Monitor(), "_under_way": [], "_series": None, "_was_solved": False, "_memory": Memory()}
+        return {**state, **unsolved}
 
     def commit(self) -> None:
         """Keep the constraints so far: `rollback` returns to here."""
@@ -66,139 +58,144 @@ class Model(Statement):
     def rollback(self) -> None:
         """Drop the constraints that were added since the last commit, or all if there was none."""
         del self._posts[self._committed or 0 :]
-        if self._encoded > len(self._posts):
-            self._solver = None
+        if self._series is not None and self._series.held > len(self._posts):
+            self._series = None
+
+    def stop(self) -> None:
+        """End the calls that are under way, as a time limit would. Any thread may call this, and so may a callback."""
+        for monitor in list(self._under_way):
+            monitor.is_stopped = True
+
+    def _call(self, assume: Assumed, options: dict[str, object], goals: Sequence[Expr] = ()) -> Call:
+        chosen = self._options.replace(**options) if options else self._options
+        return Call(self, chosen, self._assumptions(assume), goals)
+
+    @contextmanager
+    def _running(self, call: Call) -> Iterator[None]:
+        self._monitor = call.monitor
+        self._under_way.append(call.monitor)
+        try:
+            yield
+        finally:
+            self._under_way.remove(call.monitor)
 
     def solve(
-        self, assume: Term | Iterable[Term] = (), *, strategy: Branchings = (), start: Start = None
+        self, assume: Assumed = (), *, strategy: Branchings = (), start: Plan = None, **options: object
     ) -> Solution | None:
-        """A solution, or None if there is none. The assumptions hold for this call alone."""
-        assumed, plan = self._assumptions(assume), self._strategy(strategy, start)
+        """A solution, or None if there is none. It keeps as much of the `start` as it can."""
+        call = self._call(assume, options)
+        heuristic, is_special = call.heuristic(strategy, start), call.is_mixed or self._has_endless
+        is_usual = call.options.searches_like(self._options) and call.options.cluster is None
+        if heuristic.branchings or heuristic.start or is_special or not is_usual:
+            with self._running(call):
+                found = _first_solution(call, heuristic)
+        else:
+            found = self._solve_in_series(call)
+        call.monitor.log("Done", f"{'no solution' if found is None else 'feasible'}  {call.monitor.solver}")
+        return None if found is None else Solution(found)
+
+    def _solve_in_series(self, call: Call) -> Values | None:
+        """Propagation has a try at the first call. From then on there is one solver."""
         is_first, self._was_solved = not self._was_solved, True
-        is_special = self._is_mixed or self._has_endless or self._options.cluster is not None
-        starts_afresh = plan.branchings or plan.start or is_special
-        if not (starts_afresh or (is_first and self._options.allows("cp"))):
-            return self._solve_incrementally(assumed)
-        search = self._search(list(self._variables), plan, assumed)
-        if search is None:
-            return None
-        with search.monitor.phase("solving"):
-            answer = next(search.answers(), False) if starts_afresh else search.attempt()
-        if answer is None:
-            return self._solve_incrementally(assumed, search.monitor)
-        return Solution(answer.solution) if isinstance(answer, Answer) else None
+        series, self._series = self._series, None  # one that is interrupted is not used again
+        if series is not None:
+            call.monitor = series.solver.monitor
+            call.monitor.start_again()
+            call.monitor.keep_to(call.options)
+        with self._running(call), call.monitor.phase("solving"):
+            if is_first and call.options.allows("cp"):
+                search = call.search(list(call.variables), call.heuristic(()))
+                if (answer := search is not None and search.attempt()) is not None:
+                    return answer.solution if isinstance(answer, Answer) else None
+            from picatpy.sat.series import Series
 
-    def _solve_incrementally(self, assumed: list[Constraint], begun: Monitor | None = None) -> Solution | None:
-        lasting = len(self._posts) if self._committed is None else self._committed
-        assumed = [constraint for constraint, _ in self._posts[lasting:]] + assumed
-        solver, self._solver = self._solver, None  # one that is interrupted is not used again
-        monitor = self._monitor = solver.monitor if solver else Monitor()
-        monitor.phases, monitor.time_limit = begun.phases if begun else {}, self._options.time_limit
-        with monitor.phase("solving"):
-            if solver is None:
-                solver = self._compile(lasting)
-                if solver is None:
-                    return None
-            solver.declare(self._variables)
-            for constraint, _ in within_limits(self._posts[self._encoded : lasting]):
-                solver.require(constraint)
-            self._encoded = lasting
-            found = solver.solve(assumed)
-        self._solver = solver
-        if found is None:
-            return None
-        return Solution(solver.problem.verified(found, [constraint for constraint, _ in self._posts] + assumed))
+            lasting = len(call.constraints) if self._committed is None else self._committed
+            series = series or Series.begun(call, lasting)
+            found = None if series is None else series.solve(call, lasting)
+        self._series = series
+        return found
 
-    def _compile(self, count: builtins.int) -> IncrementalSolver | None:
-        from picatpy.solver.search.incremental import IncrementalSolver
-
-        store = _store_of([constraint for constraint, _ in self._posts[:count]], self._monitor)
-        if store is None:
-            return None
-        kept = [x for x in self._variables if not is_constant(x)]  # later constraints may have any of them
-        problem = Search(store, [], self._options, self._monitor, kept).query().presolved(kept)
-        self._encoded = count
-        return IncrementalSolver(problem, self._options, self._monitor)
-
-    def _search(
-        self, asked: list[Var], strategy: Heuristic, more: Iterable[Constraint] = (), goal: Expr = m.ALWAYS
-    ) -> Search | None:
-        """A search on a store of its own, or None if posting fails."""
-        self._monitor = Monitor()
-        self._monitor.time_limit = self._options.time_limit
-        constraints = [*[constraint for constraint, _ in self._posts], *more]
-        with_reals = dict.fromkeys(
-            [each for each in constraints if each.has_reals] if self._has_real_constraint else ()
-        )
-        store = _store_of([each for each in constraints if each not in with_reals], self._monitor)
-        if store is None:
-            self._monitor.solver = "propagation"
-            return None
-        if not (self._is_mixed or goal.has_reals):
-            return Search(store, asked, self._options, self._monitor, self._variables, strategy)
-        from picatpy.solver.search.mixed import MixedSearch
-
-        others = [*self._variables, *self._reals, goal]
-        return MixedSearch(store, asked, self._options, self._monitor, with_reals, others, strategy)
-
-    def _strategy(self, strategy: Branchings, start: Start) -> Heuristic:
-        branchings = [strategy] if isinstance(strategy, Branching) else listed(strategy)
-        for branching in branchings:
-            if not isinstance(branching, Branching):
-                raise ModelError(f"a strategy is a Branching or a list of them, not {branching!r}")
-        given = start
-        if isinstance(start, Solution):
-            given = {variable: value for variable, value in start._values.items() if not variable.is_real}
-        if given is None:
-            return Heuristic(branchings)
-        if not isinstance(given, Mapping) or not all(isinstance(variable, Var) for variable in given):
-            raise ModelError(f"a start is a Solution or a dict from variables to integers, not {start!r}")
-        return Heuristic(branchings, {variable: integer(value, "an integer") for variable, value in given.items()})
-
-    def solutions(self, terms: Iterable[Term] | None = None, *, strategy: Branchings = ()) -> Iterator[Solution]:
+    def solutions(
+        self, terms: Iterable[Term] | None = None, *, assume: Assumed = (), strategy: Branchings = (), **options: object
+    ) -> Iterator[Solution]:
         """A solution for each assignment of these variables or expressions, by default of all variables."""
+        call = self._call(assume, options)
         nodes = [x for x in self._variables if x.owner] if terms is None else [*map(shallow, expressions(terms))]
         asked = [node if isinstance(node, Var) else Var(Domain.span(*node.bounds({}))) for node in nodes]
         definitions = [eq(x, node) for x, node in zip(asked, nodes, strict=True) if x is not node]
-        search = self._search(asked, self._strategy(strategy, None), definitions)
-        return iter(()) if search is None else (Solution(answer.solution) for answer in search.answers())
+        with self._running(call):
+            search = call.search(asked, call.heuristic(strategy), definitions)
+        return iter(()) if search is None else self._listed(call, search)
+
+    def _listed(self, call: Call, search: Search) -> Iterator[Solution]:
+        monitor = call.monitor
+        with self._running(call):
+            for count, answer in enumerate(search.answers(), 1):
+                if monitor.logs:
+                    monitor.log(str(count), monitor.solver)
+                yield Solution(answer.solution)
+                if monitor.is_stopped:
+                    monitor.check()
+            monitor.log("Done", "no more solutions")
 
     def minimize(
-        self, objective: Operand, *, strategy: Branchings = (), start: Start = None, on_better: OnBetter = None
+        self,
+        *objectives: Operand,
+        assume: Assumed = (),
+        strategy: Branchings = (),
+        start: Plan = None,
+        on_better: Listener = None,
+        **options: object,
     ) -> Solution | None:
-        """The solution with the least objective. If the time limit cuts the search short, it is not `optimal`."""
-        return self._optimize(objective, False, self._strategy(strategy, start), on_better)
+        """The solution with the least objective, or None if there is none. Each further objective breaks the ties.
+
+        If a limit, a gap or a stop cuts the search short, this is the best so far, and its `status` says why.
+        """
+        return self._optimize(self._call(assume, options, _goals(objectives, 1)), 1, strategy, start, on_better)
 
     def maximize(
-        self, objective: Operand, *, strategy: Branchings = (), start: Start = None, on_better: OnBetter = None
+        self,
+        *objectives: Operand,
+        assume: Assumed = (),
+        strategy: Branchings = (),
+        start: Plan = None,
+        on_better: Listener = None,
+        **options: object,
     ) -> Solution | None:
-        """The solution with the greatest objective. If the time limit cuts the search short, it is not `optimal`."""
-        return self._optimize(objective, True, self._strategy(strategy, start), on_better)
+        """Like `minimize`, for the greatest objective."""
+        return self._optimize(self._call(assume, options, _goals(objectives, 1)), -1, strategy, start, on_better)
 
     def _optimize(
-        self, objective: Operand, maximize: builtins.bool, strategy: Heuristic, on_better: OnBetter
+        self, call: Call, sign: builtins.int, strategy: Branchings, start: Plan, on_better: Listener
     ) -> Solution | None:
-        def report(better: Answer) -> None:
-            if on_better is not None:
-                with outside_search():
-                    on_better(Solution(better.solution, better.objective))
+        heuristic = call.heuristic(strategy, start)
+        _check_listener("on_better", on_better)
+        if len(call.goals) > 1:
+            optimizing.require_values(call)
+        memory = None if call.is_mixed or heuristic.branchings else self._memory
+        with self._running(call):
+            return optimizing.Priorities(call, sign, memory, on_better).run(heuristic)
 
-        if on_better is not None and not callable(on_better):
-            raise ModelError(f"on_better is a function of one solution, not {on_better!r}")
-        objective = shallow(finished(objective))
-        search = self._search([], strategy, goal=objective)
-        if search is None:
-            return None
-        answer = search.optimize(objective, maximize, None, None if on_better is None else report)
-        return Solution(answer.solution, answer.objective, answer.optimal) if answer else None
+    def pareto(self, *objectives: Operand, assume: Assumed = (), on_point: Listener = None, **options: object) -> Front:
+        """One solution for each best trade-off between the objectives, in dictionary order. All are minimised.
 
-    def explain(self, assume: Term | Iterable[Term] = ()) -> list[Any]:
+        If a limit or a stop cuts the search short, the list has the points so far, and its `status` says why.
+        """
+        if options.get("gap"):
+            raise OptionError("a front takes no gap, since each of its points is proved")
+        call = self._call(assume, options | {"gap": None}, _goals(objectives, 2))
+        _check_listener("on_point", on_point)
+        optimizing.require_values(call)
+        with self._running(call):
+            return optimizing.front(call, call.heuristic(()), on_point)
+
+    def explain(self, assume: Term | Iterable[Term] = (), **options: object) -> list[Any]:
         """Constraints that cannot all hold, though any fewer can; an empty list if there is a solution."""
         from picatpy.solver.search.mus import minimal_conflict
 
-        self._monitor = Monitor()
-        assumed = [(constraint, constraint) for constraint in self._assumptions(assume)]
-        return minimal_conflict([*self._posts, *assumed], lambda x: x.domain, self._options, self._monitor)
+        with self._running(call := self._call(assume, options)):
+            assumed = [(constraint, constraint) for constraint in call.assumed]
+            return minimal_conflict([*self._posts, *assumed], lambda x: x.domain, call.options, call.monitor)
 
     def statistics(self) -> dict[str, Any]:
         """For the latest search: its sizes, presolve's counts, encodings, solver, and seconds in each phase."""
@@ -212,3 +209,25 @@ class Model(Statement):
             "backtracks": monitor.backtracks,
             "seconds": dict(monitor.phases),
         }
+
+
+def _first_solution(call: Call, heuristic: Heuristic) -> Values | None:
+    if call.is_mixed and heuristic.start:
+        return optimizing.nearest_with_reals(call, heuristic)
+    search = call.search(list(call.variables), heuristic)
+    answer = None if search is None else next(search.answers(), None)
+    return None if answer is None else answer.solution
+
+
+def _goals(objectives: Sequence[Operand], fewest: int) -> list[Expr]:
+    for objective in objectives:
+        if isinstance(objective, list | tuple):
+            raise ModelError("an objective is one term: add a list up, or pass `*objectives` in order of priority")
+    if len(objectives) < fewest:
+        raise ModelError("a front needs two objectives or more" if fewest > 1 else "there is no objective")
+    return [shallow(finished(objective)) for objective in objectives]
+
+
+def _check_listener(name: str, listener: object) -> None:
+    if listener is not None and not callable(listener):
+        raise ModelError(f"{name} is a function of one solution, not {listener!r}")

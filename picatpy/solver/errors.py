@@ -29,7 +29,7 @@ class OptionError(SatError, ValueError):
 
 
 class TimeLimitError(SatError, TimeoutError):
-    """The `time_limit` option ran out before an answer was found or ruled out."""
+    """A limit on time or work, or a stop, came before an answer was found or ruled out."""
 
 
 class DeadlineError(SatError):

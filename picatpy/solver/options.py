@@ -11,6 +11,7 @@ SOLVERS = (
     "cadical153", "cadical195", "cadical300", "glucose3", "glucose4", "glucose42", "gluecard4", "kissat404",
     "maplechrono", "maplecm", "maplesat", "mergesat3", "minicard", "minisat22",
 )  # fmt: skip
+SEEDS = 2**32  # as many as NumPy's and most other generators take
 
 
 class Option:
@@ -77,6 +78,28 @@ def _seconds(text: str) -> float:
     return seconds
 
 
+def _share(text: str) -> float:
+    try:
+        share = float(text)
+    except ValueError:
+        share = -1
+    if not 0 <= share <= 1:
+        raise ValueError("a number from 0 to 1, such as 0.01 for 1%")
+    return share
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal() or int(text) >= SEEDS:
+        raise ValueError(f"an integer from 0 to {SEEDS - 1}")
+    return int(text)
+
+
+def _folder(text: str) -> str:
+    if not text:
+        raise ValueError("the name of a folder")
+    return text
+
+
 def _command(text: str) -> str:
     if not text.strip():
         raise ValueError("a command")
@@ -132,6 +155,16 @@ OPTIONS = {
         Option("start_method", "how worker processes are started", ("auto", "fork", "spawn")),
         _ClusterOption("cluster", "send a hard search to this Dask scheduler; local starts one", metavar="ADDRESS"),
         Option("time_limit", "stop each solve after this long", metavar="SECONDS", convert=_seconds),
+        Option("work_limit", "stop each solve after this much counted work", metavar="SECONDS", convert=_seconds),
+        Option("gap", "stop optimising within this share of the bound", metavar="SHARE", convert=_share),
+        Option("seed", "vary the search", default=0, metavar="N", convert=_seed),
+        Option("log", "log presolve, and each better solution or bound, on standard error", ("off", "on")),
+        Option(
+            "proof",
+            'back "no solution" and "optimal" with a DRAT proof in this folder',
+            metavar="FOLDER",
+            convert=_folder,
+        ),
         Option("max_clauses", "refuse a model with more clauses", default=50_000_000, metavar="N", convert=_count),
     )
 }
@@ -158,6 +191,11 @@ class Options:
     start_method: str
     cluster: object
     time_limit: float | None
+    work_limit: float | None
+    gap: float | None
+    seed: int
+    log: str
+    proof: str | None
     max_clauses: int
 
     def __init__(self, **values: object) -> None:
@@ -170,7 +208,9 @@ class Options:
 
     @property
     def cores(self) -> int:
-        """How many may be used at once."""
+        """How many may be used at once. Work is counted on one, since no run on more repeats exactly."""
+        if self.work_limit is not None:
+            return 1
         available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return self.threads or available or 1
 
@@ -180,6 +220,19 @@ class Options:
             return engine == self.engine
         leaves_choice = self.labeling == "on" and self.encoding == self.solver == "auto" and not self.solver_command
         return engine == "sat" or leaves_choice
+
+    def searches_like(self, other: Options) -> bool:
+        """Whether a search under these may go on from one under those. A limit on work must repeat, so it may not."""
+        if self.work_limit is not None or other.work_limit is not None:
+            return False
+        # Glucose runs in a worker under a time limit.
+        watching = {"gap", "log"} if self.solver.startswith("glu") else {"gap", "log", "time_limit"}
+        return self is other or all(getattr(self, name) == getattr(other, name) for name in OPTIONS.keys() - watching)
+
+    def with_any_engine(self) -> Options:
+        """For a question of our own, which the engine that was named may not suit."""
+        kept = "threads", "start_method", "time_limit", "work_limit", "seed"
+        return Options(**{name: getattr(self, name) for name in kept})
 
     def replace(self, **values: object) -> Options:
         """A copy with these values changed."""
@@ -193,6 +246,10 @@ class Options:
             if name not in OPTIONS:
                 raise OptionError(f"there is no option {name!r}; the options are {', '.join(OPTIONS)}")
             setattr(self, name, OPTIONS[name].parse(value))
+        if self.work_limit is not None and (self.cluster or self.solver_command or self.solver.startswith("kissat")):
+            raise OptionError(
+                "work_limit cannot count the work of a cluster, a solver_command or Kissat: use time_limit"
+            )
 
 
 _DEFAULTS = {name: option.default for name, option in OPTIONS.items()}

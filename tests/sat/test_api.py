@@ -32,12 +32,12 @@ def test_a_second_solve_encodes_only_what_was_added():
     xs = [m.int(1, 20) for _ in range(20)]
     m.add(all_different(xs))
     m.solve()
-    before, solver = m.statistics()["clauses"], m._solver.engine.backend
+    before, solver = m.statistics()["clauses"], m._series.solver.engine.backend
     m.add(xs[0] != 7)
     assert m.solve()[xs[0]] != 7
     assert before > 1000
     assert 0 < m.statistics()["clauses"] - before <= 2
-    assert m._solver.engine.backend is solver
+    assert m._series.solver.engine.backend is solver
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)

@@ -20,16 +20,17 @@ from picatpy.solver.search.enumeration.by_tree import Listing
 from picatpy.solver.search.probing import copied
 from picatpy.solver.search.query import Query, Row
 from picatpy.solver.search.ranges import Ranges, Reaches
+from picatpy.solver.search.replanning.starts import Earlier, completed, has_start, nearest_to_start
 from picatpy.solver.store.cell import Cell
 from picatpy.solver.store.scope import assign_all
 from picatpy.solver.store.store import Store
 
 if TYPE_CHECKING:
     from picatpy.solver.engines.mip.program import LinearProgram
-
-Improved = Callable[[Values | None, int], None]  # hears of a better solution or None, and a lower bound
+    from picatpy.solver.search.optimization import Improved
 
 _BATCH = 1024  # rows that are found before any is handed over, where all are wanted
+_EARLIER = "an earlier solve"
 
 
 class Answer:
@@ -97,7 +98,7 @@ class Search:
             from picatpy.solver.search.cluster.cubes.handover import check_solver
 
             check_solver(options)
-        self.monitor.time_limit = options.time_limit
+        self.monitor.keep_to(options)
         self.monitor.solver = "propagation"  # until an engine takes over
         self.terms = [expression(term) for term in terms]
         variables = [term for term in self.terms if isinstance(term, Var)]
@@ -106,6 +107,10 @@ class Search:
         self._others = [*variables, *others]
         self._heuristic = heuristic or Heuristic()
         self.reaches = Reaches()  # for variables that have no bounds
+        self.earlier = Earlier()  # what an earlier optimisation has shown of this one
+        self.scale = 1  # how many units of the objective make one of the user's
+        self.best: Answer | None = None  # of an optimisation, so far
+        self.was_hard = False  # the first tries left an optimisation open
 
     def query(self, others: Iterable[Var] = ()) -> Query:
         return Query(self.store, self.asked, [*others, *self._others], self._heuristic, self.options, self.monitor)
@@ -126,11 +131,22 @@ class Search:
             return
         variables = [cell.variable for cell in query.scope.cells]
         opened = [cell for cell in query.scope.cells if cell.size > 1]
+        given: Row | None = None  # the asked values of the answer that came of a start
+        if has_start(query):
+            mark = self.store.mark()
+            with self.monitor.phase("solving"):
+                first = nearest_to_start(query)
+            if first is None:
+                return
+            yield self.answer(first)
+            self.store.undo(mark)
+            given = tuple([first[x] for x in self.asked])
         with closing(self._timed(schedule.rows(Listing(query, order, len(variables), 1)))) as batches:
             for [row] in batches:
-                answer = Answer(self, variables, row)
-                answer.cells = opened
-                yield answer
+                if given is None or row[: len(given)] != given:
+                    answer = Answer(self, variables, row)
+                    answer.cells = opened
+                    yield answer
 
     def rows(self, order: str | None = None) -> Generator[list[Row]]:
         """Like `answers`, but quicker: the values of `asked` alone, many at a time. Leave the store alone meanwhile."""
@@ -169,7 +185,9 @@ class Search:
     def _within(self, store: Store, query: Query) -> Search:
         """The same search on a store in which all the query's variables have been given a range."""
         variables = [cell.variable for cell in query.scope.cells]
-        return Search(store, self.asked, self.options, self.monitor, variables, self._heuristic)
+        search = Search(store, self.asked, self.options, self.monitor, variables, self._heuristic)
+        search.earlier = self.earlier
+        return search
 
     def attempt(self) -> Answer | bool | None:
         """What propagation finds in its head start: an answer, False if there is none, or None if it cannot tell.
@@ -210,38 +228,48 @@ class Search:
         order: str | None = None,
         on_better: Callable[[Answer], object] | None = None,
     ) -> Answer | None:
-        """The best answer, and with an order the first such. If time runs out, the best so far."""
-        goal, sign, monitor = expression(objective), -1 if maximize else 1, self.monitor
-        best: list[Answer] = []
+        """The best answer, and with an order the first such. If it is cut short, the best so far.
 
-        def improved(solution: Values | None, bound: int) -> None:
-            monitor.bound = sign * bound if bound >= -m.LARGEST else None
-            if solution is not None:
-                best[:] = [self.answer(solution, goal)]
-                monitor.best = best[0].objective
-                if on_better:
-                    mark = self.store.mark()
-                    with outside_search():
-                        on_better(best[0])
-                    self.store.undo(mark)
+        The monitor then has the bound, and the reason as its `ending`.
+        """
+        goal, sign, monitor = expression(objective), -1 if maximize else 1, self.monitor
+        self.best = monitor.best = monitor.bound = None
+
+        def improved(solution: Values | None, bound: int, finder: str) -> None:
+            best = self.best = self.best if solution is None else self.answer(solution, goal)
+            limit = self._unscaled(sign * bound) if bound >= -m.LARGEST else None
+            monitor.improve(None if best is None else self._unscaled(best.objective), limit, finder)
+            if best is not None:
+                best.optimal = sign * bound == best.objective
+            if best is not None and solution is not None and on_better:
+                mark = self.store.mark()
+                with outside_search():
+                    on_better(best)
+                self.store.undo(mark)
 
         start = self.store.mark()
         try:
             with monitor.phase("solving"):
                 final = self._minimize(Linear(*collect([(sign, goal)], 0)), order, improved, on_better is not None)
         except TimeLimitError:
-            if not best:
+            if self.best is None:
                 raise
-            best[0].optimal = monitor.bound == monitor.best
-            return best[0]
+            monitor.log("Done", f"{monitor.standing()}  {'optimal' if self.best.optimal else monitor.ending}")
+            return self.best
         finally:
+            monitor.is_within_gap = False
             self.store.undo(start)
         if final is None:
             monitor.bound = None
+            monitor.log("Done", "no solution")
             return None
         answer = self.answer(final, goal)
-        answer.optimal, monitor.bound = True, answer.objective
+        answer.optimal, monitor.bound = True, self._unscaled(answer.objective)
+        monitor.log("Done", f"{monitor.standing()}  optimal")
         return answer
+
+    def _unscaled(self, objective: int) -> float:
+        return objective if self.scale == 1 else m.reals.tidied(objective / self.scale)
 
     def _minimize(self, cost: Expr, order: str | None, improved: Improved, is_watched: bool) -> Values | None:
         store, (cost, variables, requirements) = self.store, _completed(cost)
@@ -280,7 +308,17 @@ class Search:
 
         store = self.store
         root, optimization = store.mark(), Optimization(query, cost, cell, order, improved, is_watched)
-        optimization.run()
+        earlier, cost_cells = self.earlier, [cell, *map(store.cell, survey(cost)[0])]
+        if earlier.least_cost is not None:
+            optimization.begin_above(earlier.least_cost, _EARLIER)
+        if has_start(query):
+            if (nearest := nearest_to_start(query, cost_cells)) is None:
+                return None
+            optimization.begin_with(nearest, "the start")
+        elif earlier.solution is not None and (again := completed(query, earlier.solution, cost_cells)) is not None:
+            optimization.begin_with(again, _EARLIER)
+        optimization.run(earlier.was_hard)
+        self.was_hard = optimization.has_presolved
         store.undo(root)
         if order is None or optimization.best is None or optimization.is_heuristics_own:
             return optimization.best
@@ -308,8 +346,8 @@ class Search:
         return Linearization(problem).exact_program()
 
 
-def _capped(improved: Improved, ceiling: int, solution: Values | None, bound: int) -> None:
-    improved(solution, min(bound, ceiling))
+def _capped(improved: Improved, ceiling: int, solution: Values | None, bound: int, finder: str) -> None:
+    improved(solution, min(bound, ceiling), finder)
 
 
 def _completed(cost: Expr) -> tuple[Expr, list[Var], list[m.Constraint]]:

@@ -47,6 +47,7 @@ class Pace:
         if time_limit is not None:  # the other engines must have most of it
             self.head_start = min(self.head_start, time_limit / 8)
             self.patience, self._dive = min(self.patience, time_limit / 4), min(self._dive, time_limit / 4)
+        self.completion = self.encoding / 2  # for each of two tries at filling in a start, before an engine is loaded
         # The learning engine starts sooner than SAT, and leads every optimisation.
         self.try_at_optimum = self.head_start if heuristic.leads else min(self.head_start, _LONGEST_TRY / 2)
 

@@ -7,7 +7,6 @@ from contextlib import closing
 from picatpy.solver.model import Var
 from picatpy.solver.model.branching import Branching, Heuristic
 from picatpy.solver.model.domain import LARGEST, USUAL
-from picatpy.solver.options import Options
 from picatpy.solver.search.enumeration import schedule
 from picatpy.solver.search.enumeration.by_tree import Listing
 from picatpy.solver.search.query import Query
@@ -22,7 +21,7 @@ class Probe:
 
     def __init__(self, query: Query) -> None:
         self._variables: list[Var] = [cell.variable for cell in query.scope.cells]
-        self._options = Options(threads=query.options.threads, time_limit=query.options.time_limit)
+        self._options = query.options.with_any_engine()
         self._monitor = query.monitor
 
     def attempt(self, store: Store) -> bool | None:

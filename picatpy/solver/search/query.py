@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 Row = tuple[int, ...]  # a solution: a value for each variable, first those that were asked for
 
+_STRETCHES = 16  # into which a seed cuts the variables: enough that no two seeds give the same order
+
 
 class Query:
     """Its problems and `tree` need the store as it was when this was made: suspend any tree first."""
@@ -42,7 +44,7 @@ class Query:
         seeds = [store.cell(variable) for variable in (*asked, *others)]
         self.scope = Scope(store.kernel, [cell for cell in seeds if cell.variable is not None])  # asked ones first
         self.checker = Checker(self.scope)
-        self.pace = Pace(self.scope, heuristic, options.time_limit)
+        self.pace = Pace(self.scope, heuristic, options.time_limit or options.work_limit)
 
     def tree(
         self, branchings: Sequence[Branching], last: Sequence[Cell] = (), check: Callable[[], None] | None = None
@@ -57,6 +59,19 @@ class Query:
             tree.hints.update({cell: start[cell.variable] for cell in cells if cell.variable in start})
         return tree
 
+    def varied(self, variables: list[Var]) -> list[Var]:
+        """In the seed's order. Stretches stay together, since neighbours in a model mostly belong together."""
+        if not self.options.seed:
+            return variables
+        from random import Random
+
+        random, length = Random(self.options.seed), len(variables) // _STRETCHES + 1
+        turn = random.randrange(len(variables) or 1)
+        turned = variables[turn:] + variables[:turn]
+        stretches = [turned[at : at + length][:: random.choice((1, -1))] for at in range(0, len(turned), length)]
+        random.shuffle(stretches)
+        return [variable for stretch in stretches for variable in stretch]
+
     @cached_property
     def problem(self) -> FlatModel:
         """It has a solution for each assignment of the asked variables that the store has."""
@@ -70,8 +85,18 @@ class Query:
 
         with self.monitor.phase("presolve"), collector_off():
             problem = self.flattened(asked, cost, limits)
+            self._log_size("Model", problem)
             self.monitor.rules = presolve(problem, may_drop)
+            for rule, count in self.monitor.rules.items():
+                self.monitor.log("Rule", f"{rule}: {count:,}")
+            self._log_size("Presolve", problem)
+        if self.options.seed:  # engines number their variables, and break ties, in these orders
+            problem.decisions = self.varied(problem.decisions)
+            problem.domains = {x: problem.domains[x] for x in self.varied(list(problem.domains))}
         return problem
+
+    def _log_size(self, tag: str, problem: FlatModel) -> None:
+        self.monitor.log(tag, f"{len(problem.domains):,} variables, {len(problem.constraints):,} constraints")
 
     def flattened(self, asked: list[Var], cost: Expr | None = None, more: Sequence[Constraint] = ()) -> FlatModel:
         from picatpy.solver.flat.model import flatten

@@ -49,10 +49,10 @@ class CpEngine(Engine):
         self._least_cost: int | None = None  # at the root, as of the last restart
         self._run_length, self._run_ends = float(_FIRST_RUN), 0.0
 
-    def tree(self, asked: list[Var], branching: Branching) -> Tree:
+    def tree(self, asked: list[Var], *branchings: Branching) -> Tree:
         """A search of the store as it is now, whose solutions differ in the asked variables."""
         cells = [self.store.cell(x) for x in dict.fromkeys([*asked, *self._variables])]
-        asked_phases, hidden_phases = phases(self.store, cells, len(asked), Heuristic(), [branching])
+        asked_phases, hidden_phases = phases(self.store, cells, len(asked), Heuristic(), branchings)
         return Tree(self.store.kernel, asked_phases, hidden_phases, None, self.monitor.check)
 
     def propagate(self) -> Result:

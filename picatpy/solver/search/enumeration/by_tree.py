@@ -34,9 +34,8 @@ class TreeListing(Subsolver):
     def __init__(self, listing: Listing) -> None:
         self._listing, self._query, self._pace = listing, listing.query, listing.query.pace
         heuristic, pace = self._query.heuristic, self._pace
-        self.tree = self._query.tree(
-            heuristic.branchings or [Branching(self._query.asked, values=listing.order or "up")]
-        )
+        self._variables = self._query.asked if listing.order else self._query.varied(self._query.asked)
+        self.tree = self._query.tree(heuristic.branchings or [Branching(self._variables, values=listing.order or "up")])
         self._may_change_tree = not (heuristic.branchings or listing.order or heuristic.start)
         self._reward = pace.head_start if heuristic.leads else pace.sat_answer
         self._turn = pace.turn if heuristic.leads else max(_FOLLOWER_TURN, pace.least_turn)
@@ -77,7 +76,7 @@ class TreeListing(Subsolver):
             self.credit = self._pace.head_start
         elif self._may_change_tree:
             self.tree.suspend()  # the order is free, so try first-fail from the other end
-            self.tree = self._query.tree([Branching(self._query.asked, "ff", "down")])
+            self.tree = self._query.tree([Branching(self._variables, "ff", "down")])
             self.credit, self._may_change_tree = self._pace.head_start, False
 
     def _give(self, rows: list[Row]) -> None:

@@ -16,6 +16,7 @@ class Update(NamedTuple):
     solution: list[int] | None  # unless the other side has it
     domains: list[tuple[int, Domain]]
     finder: str
+    prover: str  # of the lower bound
     effort: float  # all that the sender has spent
 
 
@@ -36,6 +37,7 @@ class Synchronizer:
         self._variables, self._reported = list(context.problem.domains), context.problem.reported
         self._places = {variable: place for place, variable in enumerate(self._variables)}
         self._sent = self._state()
+        self.latest_author = ""  # of the last solution or bound that came from the other side
 
     def _state(self) -> tuple[int, int, int]:
         return self._bounds.lower, self._bounds.upper, len(self._bounds.narrowed)
@@ -51,7 +53,7 @@ class Synchronizer:
         if bounds.best is not None and bounds.upper < upper:
             solution = [bounds.best[variable] for variable in self._reported]
         domains = [(places[x], bounds.domains[x]) for x in dict.fromkeys(bounds.narrowed[narrowings:]) if x in places]
-        return Update(bounds.lower, bounds.upper, solution, domains, monitor.solver, monitor.effort)
+        return Update(bounds.lower, bounds.upper, solution, domains, bounds.finder, bounds.prover, monitor.effort)
 
     def apply(self, update: Update) -> bool:
         """Whether it brought a better solution or bound. The solution goes first, since the rest may rely on it."""
@@ -62,6 +64,10 @@ class Synchronizer:
         bounds.raise_lower(update.lower)
         for place, domain in update.domains:
             bounds.narrow(self._variables[place], domain)
+        if bounds.upper < upper:
+            bounds.finder = self.latest_author = f"{update.finder} in a worker"
+        if bounds.lower > lower:
+            bounds.prover = self.latest_author = f"{update.prover} in a worker"
         if not had_update and bounds.lower <= max(update.lower, lower):
             self._sent = self._state()  # the other side need not get its own update back
         return (lower, upper) != (bounds.lower, bounds.upper)

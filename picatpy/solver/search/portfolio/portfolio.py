@@ -50,7 +50,8 @@ class Portfolio:
         elif options.cores > 1:
             self._waiting = self._groups[1 : options.cores]
         else:
-            others = plan.groups_in_turns(self._groups, context.problem, options, self._may_keep_core)
+            may_keep_core = self._may_keep_core and options.work_limit is None  # an endless turn is never counted
+            others = plan.groups_in_turns(self._groups, context.problem, options, may_keep_core)
             for seed, (other, other_delay) in enumerate(others, 1):
                 self.scheduler.add(GroupInTurns(other, context, seed), 1.0, other_delay)
 

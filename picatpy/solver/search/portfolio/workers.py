@@ -49,7 +49,7 @@ class RemoteGroup:
         for update in without_outdated(updates or []):
             self.effort, self.replies = update.effort, self.replies + 1
             if self._synchronizer.apply(update):
-                self.name = self._monitor.solver = f"{update.finder} in a worker"
+                self.name = self._monitor.solver = self._synchronizer.latest_author
         return updates is not None
 
     def close(self) -> None:

@@ -17,11 +17,14 @@ from picatpy.solver.search.sharing.lagrangian import Relaxation, relax
 from picatpy.solver.search.sharing.shared_bounds import SharedBounds
 
 _CHECKING_PER_CONSTRAINT = 1e-6  # seconds
+_MOST_VARIANTS = 16  # more than a search has processes, so that no two seeds share a stream
 
 
 class Context:
-    def __init__(self, setup: Setup, bounds: SharedBounds, seed: int = 0) -> None:
-        self.setup, self.bounds, self.seed = setup, bounds, seed
+    def __init__(self, setup: Setup, bounds: SharedBounds, variant: int = 0) -> None:
+        """Each process of a search has its own `variant`."""
+        self.setup, self.bounds, self._variant = setup, bounds, variant
+        self.seed = variant + _MOST_VARIANTS * setup.options.seed
         self.problem, self.options, self.monitor = setup.problem, setup.options, setup.monitor
         self._engines: dict[EngineChoice, SharedEngine] = {}
         self.relaxed: Mapping[Var, float] = {}  # the solution of the LP relaxation, once there is one
@@ -30,7 +33,7 @@ class Context:
     def engine(self, choice: EngineChoice) -> SharedEngine:
         """Strategies that make the same choice get the same one."""
         if choice.identity not in self._engines:
-            setup = choice.applied_to(self.setup)._replace(variant=self.seed)
+            setup = choice.applied_to(self.setup)._replace(variant=self._variant)
             self._engines[choice.identity] = SharedEngine(self, engine_class(choice.name), setup)
         return self._engines[choice.identity]
 

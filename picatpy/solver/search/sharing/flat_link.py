@@ -60,11 +60,16 @@ class FlatLink:
             self._taken, solution = best, self.problem.verified(best)
             if (cost := self._cost.value(solution)) > self.problem.way_back.posted_cost(self.bounds.upper):
                 raise InternalError("the solver's answer costs more than it says")
-            self._posted.offer(solution, cost)
+            if cost < upper:
+                self._posted.offer(solution, cost)
+                self._posted.finder = self.bounds.finder
         return self._posted.upper < upper
 
     def take_bound(self) -> None:
+        lower = self._posted.lower
         if self.bounds.is_settled and self.bounds.best is None:
             self._posted.settle()
         else:
             self._posted.raise_lower(self.problem.way_back.posted_cost(self.bounds.lower))
+        if self._posted.lower > lower:
+            self._posted.prover = self.bounds.prover

@@ -14,6 +14,7 @@ from picatpy.solver.flat.constraints import Clause, FlatConstraint
 from picatpy.solver.flat.linearity import as_row
 from picatpy.solver.flat.model import FlatModel
 from picatpy.solver.model import Constraint, Expr, Var
+from picatpy.solver.search.sharing.simplex import Row, is_small, row_prices
 
 _ROUNDS = 300  # of the ascent, if `_WORK` allows
 _LAST_PACE = 1e-4  # the last round's step, as a share of Polyak's
@@ -25,27 +26,23 @@ _CLAUSES_ALONE = 0.5  # the linear share of a model of clauses; with no more, th
 _FINEST = 16  # parts of one unit of the objective; finer ones only widen the sum
 
 
-class _Row(NamedTuple):
-    """`terms + constant` is at most 0, or is 0 if `equal`."""
-
-    terms: dict[Var, int]
-    constant: int
-    equal: bool
-
-
 class Relaxation(NamedTuple):
     """`floor <= scale * objective` in every solution."""
 
     floor: Expr
     scale: int
     least: int  # no objective is below this
+    reduced_costs: dict[Var, int]  # the terms of `floor`, before they were rounded
 
     def at_most(self, bound: int) -> Constraint:
         return m.le(self.floor, self.scale * bound)
 
 
-def relax(problem: FlatModel, best: int) -> Relaxation | None:
-    """`best` is the objective in some solution. None if the relaxation would say nothing new."""
+def relax(problem: FlatModel, best: int, is_fine: bool = False) -> Relaxation | None:
+    """Only a lower cost than `best` is of interest. None if the relaxation would say nothing new.
+
+    Unless it `is_fine`, the sum is rounded to be cheap to encode.
+    """
     objective, domains = problem.objective, problem.domains
     assert objective is not None
     rows = [row for constraint in problem.constraints for row in _rows(problem, constraint)]
@@ -54,13 +51,14 @@ def relax(problem: FlatModel, best: int) -> Relaxation | None:
         named = set(costs)
         costs, constant = problem.cost_terms()
         rows = [row for row in rows if not row.equal or (named - costs.keys()).isdisjoint(row.terms)]
-    goal = _Row(costs, constant, False)
+    goal = Row(costs, constant, False)
     boxes = {x: x.bounds(domains) for row in (goal, *rows) for x in row.terms}
     numbers = [best, *[n for box in boxes.values() for n in box]]
     numbers += [n for row in (goal, *rows) for n in (row.constant, *row.terms.values())]
     if len(costs) < 3 or not rows or max(map(abs, numbers)) > _LARGEST:
         return None
-    multipliers = [round(multiplier * _UNIT) for multiplier in _multipliers(goal, rows, boxes, best)]
+    prices = (row_prices if is_small(len(rows), len(boxes)) else _multipliers)(goal, rows, boxes, best)
+    multipliers = [round(price * _UNIT) for price in prices]
     reduced, least = dict.fromkeys(boxes, 0), 0
     for row, multiplier in zip((goal, *rows), (_UNIT, *multipliers), strict=True):
         least += multiplier * row.constant
@@ -70,25 +68,25 @@ def relax(problem: FlatModel, best: int) -> Relaxation | None:
     if least <= _UNIT * objective.bounds(domains)[0]:
         return None
     # Each term is measured from its cheaper end, where it is 0, so its coefficient may be rounded towards 0.
-    scale = max(1, min(_RESOLUTION * _UNIT // max(best * _UNIT - least, 1), _FINEST))
+    scale = _FINEST if is_fine else max(1, min(_RESOLUTION * _UNIT // max(best * _UNIT - least, 1), _FINEST))
     rounded = {x: abs(cost) * scale // _UNIT * (1 if cost > 0 else -1) for x, cost in reduced.items()}
     base = -(-least * scale // _UNIT) - sum(a * boxes[x][a < 0] for x, a in rounded.items())
     floor = m.linear([(a, x) for x, a in rounded.items() if a], base)
-    return Relaxation(floor, scale, -(-floor.bounds(domains)[0] // scale))
+    return Relaxation(floor, scale, -(-floor.bounds(domains)[0] // scale), reduced)
 
 
-def _rows(problem: FlatModel, constraint: FlatConstraint) -> list[_Row]:
+def _rows(problem: FlatModel, constraint: FlatConstraint) -> list[Row]:
     is_left_out = isinstance(constraint, Clause) and problem.linear_share <= _CLAUSES_ALONE
     row = None if is_left_out else as_row(constraint, problem.domains)
     if row is None:
         return []
     if row.is_equation:
-        return [_Row(row.terms, -row.allowed.lo, True)]
-    caps = [_Row(row.terms, -row.allowed.hi, False)] if row.is_capped else []
-    return [*caps, _Row({x: -a for x, a in row.terms.items()}, row.allowed.lo, False)] if row.is_floored else caps
+        return [Row(row.terms, -row.allowed.lo, True)]
+    caps = [Row(row.terms, -row.allowed.hi, False)] if row.is_capped else []
+    return [*caps, Row({x: -a for x, a in row.terms.items()}, row.allowed.lo, False)] if row.is_floored else caps
 
 
-def _multipliers(goal: _Row, rows: list[_Row], boxes: dict[Var, tuple[int, int]], best: int) -> list[float]:
+def _multipliers(goal: Row, rows: list[Row], boxes: dict[Var, tuple[int, int]], best: int) -> list[float]:
     """Subgradient ascent with Polyak's step, at a pace that falls steadily."""
     norms = [hypot(*row.terms.values()) or 1.0 for row in rows]
     current = kept = [0.0] * len(rows)

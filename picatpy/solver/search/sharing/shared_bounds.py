@@ -18,6 +18,7 @@ class SharedBounds:
         self.best: Values | None = None
         self.domains: dict[Var, Domain] = {}
         self.narrowed: list[Var] = []  # a variable for each change of `domains`, so that a reader can catch up
+        self.finder = self.prover = "propagation"  # of `best` and of `lower`, for the log
         self.known: Values | None = None  # see `solver/known.py`
         self._known_cost = 0
 

@@ -27,7 +27,13 @@ class Strategy(Subsolver):
         raise NotImplementedError
 
     def take_turn(self) -> bool:
-        return next(self._steps, False) is None
+        bounds, lower, upper = self.bounds, self.bounds.lower, self.bounds.upper
+        goes_on = next(self._steps, False) is None
+        if bounds.upper < upper:
+            bounds.finder = self.label()
+        if bounds.lower > lower:
+            bounds.prover = self.label()
+        return goes_on
 
     def is_ready(self) -> bool:
         return not self.bounds.is_settled

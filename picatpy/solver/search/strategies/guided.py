@@ -68,10 +68,12 @@ class GuidedSearch(Strategy):
             outcome, self.has_given_up = PAUSED, True
         if outcome == EXHAUSTED:
             self.bounds.settle()
+            self.bounds.prover = self.label()
         elif outcome == FOUND:
             solution = self._query.checker.solution()
             monitor.effort += _READING_SOLUTION + _READING_PER_VARIABLE * len(solution)
             self.bounds.offer(solution, self._cost.value(solution))
+            self.bounds.finder = self.label()
             if self._restarts:
                 tree.restart()
         self.spent += monitor.effort - effort

@@ -1,0 +1,1 @@
+"""A search that begins from a plan which the user has, or from what an earlier search has found."""
