@@ -30,6 +30,8 @@ table (+, +, -, min)
 SOLVE_OPTIONS = {
     "$min(Expression)  $max(Expression)": "Gives one answer, with the least or greatest value.",
     "$report(Goal)": "Calls Goal on each better answer.",
+    "$status(S)  $bound(B)": "S is optimal or feasible, and no answer has a better objective than B.",
+    "$start(Values)": "The first answer keeps as many of these as it can. They have the shape of the variables.",
     "$limit(Count)": "Gives at most so many answers.",
     "ff  ffc  ffd": "Under cp, labels first the variable with the fewest values.",
     "constr  degree": "Under cp, labels first the variables with the most constraints, or neighbours.",

@@ -74,6 +74,11 @@ class Request:
         if is_ordered:
             asked = LabelingOptions(posting, self.flags, self.free)
             self.free, self.order, heuristic = asked.free, asked.order, asked.heuristic()
+        if "start" in self.given:
+            from picatpy.builtins.constraints.starting import start_of
+
+            self.order, heuristic = None, heuristic or Heuristic()
+            heuristic.start = start_of(labeled, self.given["start"])
 
         chosen: dict[str, Any] = {name: print_text(value) for name, value in self.given.items() if name in OPTIONS}
         for flag in self.flags:
@@ -152,6 +157,8 @@ class Request:
         try:
             while count != self.limit and (result := self.watched(advance)) is not None:
                 count += answers_in(result)
+                if self.monitor.logs:
+                    self.monitor.log(str(count), self.monitor.solver)
                 yield result
         finally:
             results.close()
@@ -168,8 +175,11 @@ class Request:
             return False
         if not posting.follow(self._start, answer.cells):
             return False
-        is_finished = answer.optimal or self.objective is None
+        is_finished = answer.optimal or self.objective is None or self.monitor.ending == "gap"
         if self._time_out and not self.machine.unify(self._time_out[1], "success" if is_finished else "time_out"):
+            return False
+        bound = answer.objective if answer.optimal else None if self.labeling else self.monitor.bound
+        if "bound" in self.given and bound is not None and not self.machine.unify(self.given["bound"], bound):
             return False
         status = "optimal" if answer.optimal else "feasible"
         return "status" not in self.given or self.machine.unify(self.given["status"], status)
@@ -231,7 +241,9 @@ class Request:
                 best = self.search.optimize(objective, "min" not in self.given, self.order, on_better)
             else:
                 best = self.labeling.optimize(objective, "min" not in self.given, on_better)
-            if best is not None and not best.optimal:
+                if best is not None and not best.optimal:  # the monitor has heard only of single completions
+                    self.monitor.best, self.monitor.bound = best.objective, None
+            if best is not None and not best.optimal and self.monitor.ending != "gap":
                 self.deadlines.allow_time_to_print()
             return best
 
@@ -241,7 +253,7 @@ class Request:
             observer.finished(self.monitor)
         if best is None:
             self._ended(0)
-        elif not best.optimal and self._time_out is None:
+        elif not best.optimal and self._time_out is None and self.monitor.ending != "gap":
             observer.not_proved_optimal(self.monitor)
         return best
 
