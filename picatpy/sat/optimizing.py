@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
-from picatpy.sat.assignment import Assignment
 from picatpy.sat.calls import Call
 from picatpy.sat.memory import Memory, Question
+from picatpy.sat.reading import Assignment
 from picatpy.sat.solution import Front, Solution
 from picatpy.solver import model as m
 from picatpy.solver.errors import InternalError, ModelError, TimeLimitError

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from picatpy.sat.assignment import Assignment
+from picatpy.sat.reading import Assignment
 from picatpy.solver.model import Values
 from picatpy.solver.monitor import relative_gap
 

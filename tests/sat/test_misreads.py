@@ -1,6 +1,7 @@
 """Python values that look like lists or like variables, and are neither."""
 
 import copy
+import pkgutil
 from collections import UserDict
 from dataclasses import asdict, dataclass
 from types import MappingProxyType
@@ -65,3 +66,7 @@ def test_a_bound_on_a_copy_binds_the_original(copied):
     boxes = model.int(0, 5)
     model.add(copied(boxes) <= 3)
     assert model.maximize(boxes).objective == 3
+
+
+def test_no_module_hides_a_public_name():
+    assert not {module.name for module in pkgutil.iter_modules(sat.__path__)} & set(sat.__all__)

@@ -19,7 +19,7 @@ def pickled(anything):
 
 
 @pytest.mark.parametrize("copied", [copy.copy, copy.deepcopy, pickled])
-@pytest.mark.parametrize("solves", [0, 1])
+@pytest.mark.parametrize("solves", [0, 1, 3])
 def test_a_copy_has_the_same_variables_and_constraints_of_its_own(copied, solves):
     model = Model()
     x = model.int(0, 9)
