@@ -21,6 +21,7 @@ _FILES = {
     "datetime": "datetime",
     "planner": "planner",
     "regex": "regex",
+    "csv": "csv",
     "python": "python",
     "bp": "prolog.database prolog.atoms prolog.terms prolog.writing",
     "constraints": "constraints.relations constraints.domains constraints.globals constraints.graphs "
