@@ -32,7 +32,7 @@ def parser() -> argparse.ArgumentParser:
         prog="picatpy",
         usage="picatpy [options] [FILE [ARGS...]]",
         description="Run a Picat program: main/0, or main/1 with the ARGS as strings. With no FILE, start the REPL.",
-        epilog="A FILE may also be FlatZinc (.fzn, .json) or XCSP3 (.xml, .xml.lzma): see fzn-picatpy --help.",
+        epilog="A FILE may also be a model (.fzn, .json, .xml, .xml.lzma, .lp, .mps): see fzn-picatpy --help.",
         allow_abbrev=False,
     )
     version = f"picatpy {__version__}, {'compiled' if COMPILED else 'plain'} (the language of Picat 3.9)"
@@ -57,7 +57,7 @@ def add_settings(made: argparse.ArgumentParser) -> None:
     add = made.add_argument
     add("-g", dest="goal", metavar="GOAL", help="call this goal instead of main")
     add("-path", action="append", default=[], metavar="DIRS", help="look for modules here, before PICATPATH")
-    add("--explain", action="store_true", help="name the conflicting constraints of a model with no solution")
+    add("--explain", action="store_true", help="name the constraints that conflict, and the fewest to drop")
     add("--stats", action="store_true", help="print each solve's size, encodings and times")
     add("--trace", action="store_true", help="print every call's ports on standard error")
     add("--spy", action="append", default=[], type=_spy_point, metavar="NAME", help="print those of NAME or NAME/N")
@@ -88,7 +88,7 @@ def session_for(parser: argparse.ArgumentParser, args: argparse.Namespace) -> Se
     if wants_profile(args) and (args.trace or args.spy or is_debugged):
         parser.error("a run can be profiled or traced, but not both")
     limits = Limits(args.max_depth, args.max_nesting, args.max_term_size, args.time_limit)
-    session = Session(args.path, limits, args.explain)
+    session = Session(args.path, limits, args.explain, args.proof is not None)
     session.solving.options = {name: getattr(args, name) for name in OPTIONS if name != "time_limit"}
     if args.trace or args.spy or is_debugged:
         session.debugging.is_interactive = is_debugged

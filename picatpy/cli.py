@@ -12,7 +12,7 @@ from picatpy.syntax.source import Source, SourceError
 from picatpy.terms.errors import Expired, Halt, PicatError
 from picatpy.version import __version__
 
-_MODEL_SUFFIXES = (".fzn", ".json", ".xml", ".xml.lzma")  # FlatZinc and XCSP3
+_MODEL_SUFFIXES = (".fzn", ".json", ".xml", ".xml.lzma", ".lp", ".mps")
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -20,7 +20,7 @@ def main(argv: list[str] | None = None) -> int:
 
 
 def _names_model(argv: list[str]) -> bool:
-    """Whether the file is FlatZinc or XCSP3, which have options of their own."""
+    """Whether the file is a model and no program, so that it has options of their own."""
     if not any(word.lower().endswith(_MODEL_SUFFIXES) for word in argv):
         return False
     if not argv[0].startswith("-"):
@@ -91,6 +91,10 @@ def _run_program(session: Session, words: list[str], goal: str | None, only_chec
 
         show(report_of(problem, session))
         status = INTERRUPTED if isinstance(problem, KeyboardInterrupt) else 1
+    if session.solving.options.get("proof") and not session.solving.proofs and not only_checks:
+        from picatpy.reports.render import Report, show
+
+        show(Report(None, "no proof was written", severity="note"))
     if status == 1:
         _note_misplaced_option(words)
     return status

@@ -51,14 +51,15 @@ class Limits:
 
 
 class Session:
-    def __init__(self, search_path: list[str], bounds: Limits, explains: bool = False) -> None:
+    def __init__(self, search_path: list[str], bounds: Limits, explains: bool = False, proves: bool = False) -> None:
         folders = [folder for entry in [*search_path, os.environ.get("PICATPATH", "")] for folder in _folders(entry)]
         self.limits = bounds
-        self.machine = Machine(bounds.max_depth, notes_origins=explains)
+        self.machine = Machine(bounds.max_depth, notes_origins=explains or proves)
         self.loader = Loader(LIBRARY, folders)
         self.loader.named_path = search_path[-1] if search_path else ""
         self.linker = Linker(self.machine, self.loader)
         self.solving = self.machine.service(SolverSettings)
+        self.solving.explains = explains
         self.debugging = self.machine.service(Debugging)
         self.has_prompt = False
         self.current: Query | None = None

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from picatpy.interpreter.runtime.machine import Machine
     from picatpy.interpreter.runtime.sites import Frame, Site
     from picatpy.solver.monitor import Monitor
+    from picatpy.solver.search.proofs import Proof
 
 
 class Observer:
@@ -26,7 +27,13 @@ class Observer:
     def not_proved_optimal(self, monitor: Monitor) -> None:
         pass
 
-    def conflict(self, failing: tuple[Site, Frame], origins: list[tuple[Site, Frame]]) -> None:
+    def conflict(self, origins: list[tuple[Site, Frame]], is_minimal: bool) -> None:
+        pass
+
+    def to_drop(self, origins: list[tuple[Site, Frame]], is_minimal: bool) -> None:
+        pass
+
+    def proved(self, proof: Proof) -> None:
         pass
 
 
@@ -34,6 +41,8 @@ class SolverSettings:
     def __init__(self, machine: Machine) -> None:
         self.options: dict[str, object] = {}
         self.dump_file: str | None = None
+        self.explains = False
+        self.proofs = 0  # how many have been written
         self.observer = Observer()
         self.interrupted: Monitor | None = None  # of the search that Ctrl-C stopped
         self.answers_of_last_solve = 0

@@ -13,7 +13,7 @@ from picatpy.solver.errors import SatError
 from picatpy.solver.options import OPTIONS, Options
 
 _COLLECTOR_THRESHOLDS = 1_000_000, 10, 10  # engines make many objects and little garbage
-_XCSP3_SUFFIXES = (".xml", ".xml.lzma")
+_XCSP3_SUFFIXES, _LINEAR_SUFFIXES = (".xml", ".xml.lzma"), (".lp", ".mps")
 
 
 def main(name: str, version: str, argv: list[str]) -> int:
@@ -22,9 +22,11 @@ def main(name: str, version: str, argv: list[str]) -> int:
     if args.install is not None:
         return _install(name, version, args.install)
     if args.file is None:
-        parser.error("name a FlatZinc or XCSP3 file")
+        parser.error("name a FlatZinc, XCSP3, LP or MPS file")
+    if args.explain and not args.file.lower().endswith(_LINEAR_SUFFIXES):
+        parser.error("--explain is for a Picat program, or an LP or MPS file")
     request = _request(args)
-    form, thresholds = _format(request), gc.get_threshold()
+    form, thresholds = _format(request, args.explain), gc.get_threshold()
     gc.set_threshold(*_COLLECTOR_THRESHOLDS)
     try:
         if args.dump is None:
@@ -66,7 +68,11 @@ def _install(name: str, version: str, folder: str) -> int:
     return 0
 
 
-def _format(request: Request) -> Format:
+def _format(request: Request, explains: bool) -> Format:
+    if request.path.lower().endswith(_LINEAR_SUFFIXES):
+        from picatpy.formats.linear import Linear
+
+        return Linear(request, explains)
     if request.path.lower().endswith(_XCSP3_SUFFIXES):
         from picatpy.formats.xcsp3.printer import Xcsp3
 
@@ -103,7 +109,7 @@ def _parser(name: str, version: str) -> argparse.ArgumentParser:
     parser = _Parser(
         prog=name,
         usage=f"{name} [options] FILE",
-        description="Solve a FlatZinc model, as text or JSON, or an XCSP3 instance (.xml or .xml.lzma).",
+        description="Solve FlatZinc (text or JSON), XCSP3 (.xml or .xml.lzma), or an .lp or .mps file.",
         allow_abbrev=False,
     )
     add = parser.add_argument
@@ -120,6 +126,7 @@ def _parser(name: str, version: str) -> argparse.ArgumentParser:
     add("-t", type=_natural, metavar="MS", help="stop after so many milliseconds")
     add("-v", action="store_true", help="log progress on standard error")
     add("--dump", metavar="FILE", help="write the model as DIMACS, or by the name as .lp or .mps, and stop")
+    add("--explain", action="store_true", help="name the rows of an LP or MPS file that conflict")
     solving = parser.add_argument_group("solving")
     for option in OPTIONS.values():
         solving.add_argument(option.flag, type=option.parse_argument, metavar=option.metavar, help=option.help)

@@ -46,6 +46,7 @@ class Instance:
         self.real_constraints: list[Constraint] = []
         self.objective: Operand | None = None
         self.maximize = False
+        self.prefers_lp = False  # it was written for a linear solver
         self.endless: list[Var] = []  # the variables that were given no bounds
         self.branchings: list[Branching] = []
         self.start: dict[Var, int] = {}
@@ -117,6 +118,8 @@ class Instance:
     def search(self, asked: Iterable[Var], options: Options, monitor: Monitor, heuristic: Heuristic | None) -> Search:
         """Its answers differ in the asked variables, and have values for those that are shown."""
         goal = [] if self.objective is None else [finished(self.objective)]
+        if heuristic is not None:
+            heuristic.prefers_lp = self.prefers_lp
         if not self.has_reals:
             search = Search(self.store, asked, options, monitor, self.shown if goal else (), heuristic)
             if self.endless:

@@ -66,6 +66,7 @@ class Run:
         self._began = monotonic()
         self._statistics: Statistics = {}
         self._count = 0
+        self._best = 0  # the objective of the last solution, if there is one
         self._verdict = Verdict.INCOMPLETE
 
     def solve(self) -> None:
@@ -118,6 +119,29 @@ class Run:
         return instance
 
     def _search(self, instance: Instance) -> None:
+        if self._request.options.proof is not None:
+            self._search_and_prove(instance)
+        else:
+            self._decide(instance)
+
+    def _search_and_prove(self, instance: Instance) -> None:
+        """The verdict stands only once its proof has been written."""
+        from picatpy.solver.search import proofs
+
+        options, store, claim = self._request.options, instance.store, proofs.NO_SOLUTION
+        proofs.prepare(options, instance.has_reals)
+        posted = [post.constraint for post in store.posts]
+        self._decide(instance)
+        if self._verdict is not Verdict.COMPLETE or (self._count and instance.objective is None):
+            return
+        if self._count and instance.objective is not None:
+            claim = proofs.none_better([instance.objective], [self._best], instance.maximize)
+        self._verdict = Verdict.INCOMPLETE
+        proof = proofs.prove(claim, posted, store.declared, options, self._monitor)
+        self._verdict = Verdict.COMPLETE
+        print(printable(f"{self._request.path}: note: {proof.note}"), file=sys.stderr)
+
+    def _decide(self, instance: Instance) -> None:
         if instance.has_reals:  # HiGHS tells by itself whether an objective is unbounded
             instance.confine()
         if not instance.is_consistent:
@@ -162,7 +186,7 @@ class Run:
 
     def _report(self, answer: Answer) -> None:
         with self._stopper.allowed(False):
-            self._count += 1
+            self._count, self._best = self._count + 1, answer.objective
             self._format.found(answer.solution)
             sys.stdout.flush()
             self._log(f"solution {self._count}" + ("" if answer.objective is None else f": {answer.objective}"))

@@ -8,23 +8,35 @@ from picatpy.reports.render import Report
 from picatpy.terms.types import Term, deref
 
 
-def conflict_reports(origins: list[values.Call]) -> list[Report]:
-    """A heading, then each goal in the program's text with the values that it was posted for."""
-    by_site: dict[Site, list[str]] = {}
-    for site, frame in origins:
-        by_site.setdefault(site, []).append(values.listed(_arguments(site, frame) | values.loop_values(site, frame)))
+def conflict_reports(origins: list[values.Call], is_minimal: bool) -> list[Report]:
     if len(origins) == 1:
-        heading = "no solution: this constraint cannot hold within its variables' domains"
+        heading = "this constraint cannot hold within its variables' domains"
+    elif is_minimal:
+        heading = f"these {len(origins)} constraints conflict, and without any one of them the others do not"
     else:
         heading = (
-            f"no solution: these {len(origins)} constraints conflict, and without any one of them the others do not"
+            f"these {len(origins)} constraints conflict; the set may not be minimal, since its search was cut short"
         )
-    reports = [Report(None, heading, severity="note")]
-    for site, instances in sorted(
-        by_site.items(), key=lambda entry: (entry[0].place.source.name, entry[0].place.offset)
-    ):
-        reports.append(Report(site.place, "in the conflict", severity="note"))
-        reports[-1].details = [f"with {instance}" for instance in instances if instance]
+    return [Report(None, f"no solution: {heading}", severity="note"), *_goals(origins, "in the conflict")]
+
+
+def dropping_reports(origins: list[values.Call], is_minimal: bool) -> list[Report]:
+    dropped = "this one" if len(origins) == 1 else f"these {len(origins)}"
+    heading = f"the constraints posted so far have a solution without {dropped}"
+    if len(origins) > 1:
+        heading += ", and no fewer will do" if is_minimal else "; fewer may do, since the search was cut short"
+    return [Report(None, heading, severity="note"), *_goals(origins, "to drop")]
+
+
+def _goals(origins: list[values.Call], message: str) -> list[Report]:
+    """Each goal in the program's text once, with the values that it was posted for."""
+    by_site: dict[Site, dict[str, None]] = {}
+    for site, frame in origins:
+        by_site.setdefault(site, {})[values.listed(_arguments(site, frame) | values.loop_values(site, frame))] = None
+    reports = []
+    for site in sorted(by_site, key=lambda each: (each.place.source.name, each.place.offset)):
+        reports.append(Report(site.place, message, severity="note"))
+        reports[-1].details = [f"with {instance}" for instance in by_site[site] if instance]
     return reports
 
 

@@ -58,7 +58,7 @@ def _calls_waiting(continuation: Continuation) -> list[values.Call]:
 
 def _reason(session: Session, site: Site, frame: Frame) -> tuple[str, str]:
     node, goal, loader = site.node, values.goal_text(site, frame), session.loader
-    explain = "" if session.machine.notes_origins else "run with --explain to see which constraints conflict"
+    explain = "" if session.solving.explains else "run with --explain to see which constraints conflict"
     key = node.value, len(node.args), False
     member = loader.find(key, loader.global_module) if type(node.value) is str else None
     if node.value in _SOLVES and not isinstance(member, Definition):

@@ -11,6 +11,7 @@ from picatpy.builtins.solver_settings import Observer
 if TYPE_CHECKING:
     from picatpy.inspection.values import Call
     from picatpy.solver.monitor import Monitor
+    from picatpy.solver.search.proofs import Proof
 
 _QUIET_SECONDS = 2
 _ERASE_LINE = "\r\x1b[K"
@@ -60,15 +61,28 @@ class ReportingObserver(Observer):
     def not_proved_optimal(self, monitor: Monitor) -> None:
         from picatpy.reports.render import Report, show
 
-        message = f"the time limit ran out: the answer is not proved optimal ({', '.join(_objective(monitor))})"
+        limit = "work" if monitor.ending == "work_limit" else "time"
+        message = f"the {limit} limit ran out: the answer is not proved optimal ({', '.join(_objective(monitor))})"
         show(Report(None, message, severity="warning"))
 
-    def conflict(self, failing: Call, origins: list[Call]) -> None:
+    def conflict(self, origins: list[Call], is_minimal: bool) -> None:
         from picatpy.reports.conflicts import conflict_reports
         from picatpy.reports.render import show
 
-        for report in conflict_reports(origins or [failing]):
+        for report in conflict_reports(origins, is_minimal):
             show(report)
+
+    def to_drop(self, origins: list[Call], is_minimal: bool) -> None:
+        from picatpy.reports.conflicts import dropping_reports
+        from picatpy.reports.render import show
+
+        for report in dropping_reports(origins, is_minimal):
+            show(report)
+
+    def proved(self, proof: Proof) -> None:
+        from picatpy.reports.render import Report, show
+
+        show(Report(None, proof.note, severity="note"))
 
 
 class TerminalObserver(ReportingObserver):

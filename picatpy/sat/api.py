@@ -7,15 +7,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from picatpy.sat import optimizing
+from picatpy.sat import optimizing, proving
 from picatpy.sat.calls import Branchings, Call, Plan
+from picatpy.sat.linear import LinearFiles, Program
 from picatpy.sat.memory import Memory
 from picatpy.sat.optimizing import Listener
 from picatpy.sat.solution import Front
 from picatpy.sat.solution import Solution as Solution
-from picatpy.sat.statement import Statement, shallow
+from picatpy.sat.statement import shallow
 from picatpy.solver.errors import ModelError, OptionError
-from picatpy.solver.model import Domain, Expr, Operand, Term, Values, Var, eq
+from picatpy.solver.model import Constraint, Domain, Expr, Operand, Term, Values, Var, eq
 from picatpy.solver.model.branching import Branching as Branching
 from picatpy.solver.model.branching import Heuristic
 from picatpy.solver.model.expression import expressions, finished
@@ -24,12 +25,13 @@ from picatpy.solver.options import Options
 from picatpy.solver.search import Answer, Search
 
 if TYPE_CHECKING:
+    from picatpy.sat.explaining import Labels
     from picatpy.sat.series import Series
 
 Assumed: TypeAlias = Term | Iterable[Term]
 
 
-class Model(Statement):
+class Model(LinearFiles):
     """Variables and constraints. The keywords are the solver's options: `encoding`, `threads`, `time_limit`...
 
     Each call that solves takes those keywords too, and constraints to `assume`. Both hold for that call alone.
@@ -68,7 +70,9 @@ class Model(Statement):
 
     def _call(self, assume: Assumed, options: dict[str, object], goals: Sequence[Expr] = ()) -> Call:
         chosen = self._options.replace(**options) if options else self._options
-        return Call(self, chosen, self._assumptions(assume), goals)
+        call = Call(self, chosen, self._assumptions(assume), goals)
+        proving.prepare(call)
+        return call
 
     @contextmanager
     def _running(self, call: Call) -> Iterator[None]:
@@ -92,7 +96,11 @@ class Model(Statement):
         else:
             found = self._solve_in_series(call)
         call.monitor.log("Done", f"{'no solution' if found is None else 'feasible'}  {call.monitor.solver}")
-        return None if found is None else Solution(found)
+        if found is not None:
+            return self._with_program(Solution(found), call)
+        with self._running(call):
+            proving.no_solution(call)
+        return None
 
     def _solve_in_series(self, call: Call) -> Values | None:
         """Propagation has a try at the first call. From then on there is one solver."""
@@ -125,18 +133,22 @@ class Model(Statement):
         definitions = [eq(x, node) for x, node in zip(asked, nodes, strict=True) if x is not node]
         with self._running(call):
             search = call.search(asked, call.heuristic(strategy), definitions)
+            if search is None:
+                proving.no_solution(call)
         return iter(()) if search is None else self._listed(call, search)
 
     def _listed(self, call: Call, search: Search) -> Iterator[Solution]:
-        monitor = call.monitor
+        monitor, count = call.monitor, 0
         with self._running(call):
             for count, answer in enumerate(search.answers(), 1):
                 if monitor.logs:
                     monitor.log(str(count), monitor.solver)
-                yield Solution(answer.solution)
+                yield self._with_program(Solution(answer.solution), call)
                 if monitor.is_stopped:
                     monitor.check()
             monitor.log("Done", "no more solutions")
+            if not count:
+                proving.no_solution(call)
 
     def minimize(
         self,
@@ -174,7 +186,9 @@ class Model(Statement):
             optimizing.require_values(call)
         memory = None if call.is_mixed or heuristic.branchings else self._memory
         with self._running(call):
-            return optimizing.Priorities(call, sign, memory, on_better).run(heuristic)
+            best = optimizing.Priorities(call, sign, memory, on_better).run(heuristic)
+            proving.optimum(call, best, sign < 0)
+        return None if best is None else self._with_program(best, call, sign < 0)
 
     def pareto(self, *objectives: Operand, assume: Assumed = (), on_point: Listener = None, **options: object) -> Front:
         """One solution for each best trade-off between the objectives, in dictionary order. All are minimised.
@@ -187,15 +201,39 @@ class Model(Statement):
         _check_listener("on_point", on_point)
         optimizing.require_values(call)
         with self._running(call):
-            return optimizing.front(call, call.heuristic(()), on_point)
+            points = optimizing.front(call, call.heuristic(()), on_point)
+            proving.front(call, points)
+        return points
 
-    def explain(self, assume: Term | Iterable[Term] = (), **options: object) -> list[Any]:
-        """Constraints that cannot all hold, though any fewer can; an empty list if there is a solution."""
-        from picatpy.solver.search.mus import minimal_conflict
+    def explain(self, assume: Assumed = (), **options: object) -> Labels:
+        """Labels whose constraints cannot all hold, though those of any fewer can; none if there is a solution.
 
-        with self._running(call := self._call(assume, options)):
-            assumed = [(constraint, constraint) for constraint in call.assumed]
-            return minimal_conflict([*self._posts, *assumed], lambda x: x.domain, call.options, call.monitor)
+        If a limit or a stop cuts the search short, these are the fewest so far, and they may not be `minimal`.
+        """
+        from picatpy.sat import explaining
+
+        with self._running(call := self._call(assume, options | {"proof": None})):
+            return explaining.conflict(self._labelled(call), call.options, call.monitor)
+
+    def fewest_to_drop(
+        self, assume: Assumed = (), *, among: Iterable[object] | None = None, **options: object
+    ) -> Labels | None:
+        """The fewest labels, of all or `among` these, without which there is a `solution`. None if none are enough."""
+        from picatpy.sat import explaining
+
+        with self._running(call := self._call(assume, options | {"proof": None})):
+            variables = [*self._variables, *self._reals]
+            return explaining.fewest_to_drop(self._labelled(call), among, variables, call.options, call.monitor)
+
+    def _labelled(self, call: Call) -> list[tuple[Constraint, object]]:
+        return [*self._posts[: len(call.constraints)], *[(constraint, constraint) for constraint in call.assumed]]
+
+    def _with_program(self, solution: Solution, call: Call, maximize: builtins.bool = False) -> Solution:
+        """A solution of reals alone can tell its slacks, and if it is the best, its duals."""
+        if not call.variables:
+            objective = call.goals[0] if solution.optimal and len(call.goals) == 1 else None
+            solution._program = Program(self._labelled(call), objective, maximize, call.options)
+        return solution
 
     def statistics(self) -> dict[str, Any]:
         """For the latest search: its sizes, presolve's counts, encodings, solver, and seconds in each phase."""

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from picatpy.sat.reading import Assignment
+from picatpy.sat.linear import LinearSolution
 from picatpy.solver.model import Values
 from picatpy.solver.monitor import relative_gap
 
 
-class Solution(Assignment):
+class Solution(LinearSolution):
     """Values for the variables, and what the search knows of them.
 
     No solution is better than `bound`. With several objectives, it and `objective` and `gap` are tuples.

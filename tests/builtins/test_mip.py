@@ -69,7 +69,7 @@ def test_the_conflicting_lines_of_a_linear_program_are_named(run, last):
         "solve([X, Y, Z])",
     ]
     err = run("import mip.\nmain =>\n" + ",\n".join(lines) + ".", "--explain").err
-    assert re.findall(r":(\d+):\d+: note", err) == ["4", "6", "8"]
+    assert re.findall(r":(\d+):\d+: note: in the conflict", err) == ["4", "6", "8"]
 
 
 @pytest.mark.parametrize("module", ["cp", "sat"])

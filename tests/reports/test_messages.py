@@ -164,7 +164,11 @@ def test_explain_names_a_minimal_conflict_with_its_loop_variables(run):
     """
     err = run(program, "--explain").err
     assert lines_named(err) == [5]
-    assert re.findall(r"with I = (\d), J = (\d)", err) == [("1", "2"), ("1", "3"), ("2", "3")]
+    assert re.findall(r"with I = (\d), J = (\d)", err.partition("posted so far")[0]) == [
+        ("1", "2"),
+        ("1", "3"),
+        ("2", "3"),
+    ]
 
 
 def test_explain_names_a_conflict_that_appears_while_posting(run):

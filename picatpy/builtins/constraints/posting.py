@@ -110,6 +110,7 @@ class Posting:
         self.settings = machine.service(SolverSettings)
         self.options = Options(**self.settings.options)
         self._explained: set[object] = set()
+        self._proved: set[object] = set()
         machine.on_solver_binding = _bound
 
     @property
@@ -186,6 +187,7 @@ class Posting:
             if self.has_endless:
                 endless.check_failure(self._store, number)
             self.explain()
+            self._prove_failure(mark)
             return False
         if self._has_loose_posts:
             endless.check_success(self._store, mark)
@@ -241,18 +243,28 @@ class Posting:
     def explain(self) -> None:
         """Under --explain, tell why the store has no solution: once for each goal in the program's text."""
         origin = self.machine.origin
-        if origin is None or origin[0] in self._explained:
+        if origin is None or origin[0] in self._explained or not self.settings.explains:
             return
-        from picatpy.solver.search.mus import minimal_conflict
+        from picatpy.builtins.constraints import verdicts
 
         self._explained.add(origin[0])
-        watcher, store = Watcher(self.machine, self.options), self.store
-        posts: list[tuple[m.Constraint, Any]] = [(post.constraint, post.origin) for post in store.posts]
+        posts: list[tuple[m.Constraint, Any]] = [(post.constraint, post.origin) for post in self.store.posts]
         if self.reals is not None and self.reals.history:  # a post with no origin only follows from those
             posts = [post for post in posts if post[1] is not None] + self.reals.history
-        declared = endless.declared_within_reach(store)
-        origins = watcher.run(lambda: minimal_conflict(posts, declared, watcher.options, watcher.monitor))
-        self.settings.observer.conflict(origin, [each for each in origins if each is not None])
+        verdicts.explain(self.machine, posts, self.store, self.options)
+
+    def _prove_failure(self, mark: int) -> None:
+        """Under --proof, where posting alone has refuted the store: once for each goal in the program's text."""
+        origin = self.machine.origin
+        if origin is None or origin[0] in self._proved or self.options.proof is None:
+            return
+        from picatpy.builtins.constraints import verdicts
+
+        self._proved.add(origin[0])
+        verdicts.prepare_proof(self.options, self.reals is not None and bool(self.reals.history))
+        watcher, store = Watcher(self.machine, self.options), self._store
+        arguments = store, watcher.options, watcher.monitor, store.changed_since(mark)
+        watcher.run(lambda: verdicts.prove_failure(self.machine, *arguments))
 
 
 def _bound(machine: Machine, var: Var) -> bool:

@@ -104,6 +104,10 @@ class Request:
             from picatpy.builtins.constraints import labeling
 
             self.labeling = labeling.Labeling(posting, self.search, heuristic, self.given["label"], self._start)
+        if self.options.proof is not None:
+            from picatpy.builtins.constraints import verdicts
+
+            verdicts.prepare_proof(self.options, self.is_mixed, self.labeling is not None)
 
     def _real_part(self) -> tuple[list[m.Constraint], list[m.Expr]]:
         """The constraints that have reals, and the reals that are asked for, which leave `free`."""
@@ -243,6 +247,10 @@ class Request:
                 best = self.labeling.optimize(objective, "min" not in self.given, on_better)
                 if best is not None and not best.optimal:  # the monitor has heard only of single completions
                     self.monitor.best, self.monitor.bound = best.objective, None
+            if best is not None and best.optimal and self.options.proof is not None:
+                from picatpy.builtins.constraints import verdicts
+
+                verdicts.prove_optimal(machine, self.search, objective, best, "min" not in self.given)
             if best is not None and not best.optimal and self.monitor.ending != "gap":
                 self.deadlines.allow_time_to_print()
             return best
@@ -263,6 +271,12 @@ class Request:
             if self.is_mixed and self.posting.reals is not None:
                 self.posting.reals.suspect(self.search)
             self.posting.explain()
+            if self.options.proof is not None:
+                from picatpy.builtins.constraints import verdicts
+
+                self.watched(
+                    lambda: verdicts.prove_failure(self.machine, self.search.store, self.options, self.monitor)
+                )
 
     def _compile(self) -> bool:
         from picatpy.solver.search import dumping

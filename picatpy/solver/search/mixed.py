@@ -111,11 +111,12 @@ class MixedSearch(Search):
         if search is None:
             return None
         relay = None if on_better is None else lambda each: report(self._completed(each, definitions, goal))
+        search.scale = scale
         found = search.optimize(whole, maximize, order, relay)
         if found is None:
             return None
         best = self._completed(found, definitions, goal)
-        self.monitor.best, self.monitor.bound = best.objective, self.monitor.bound and self.monitor.bound / scale
+        self.monitor.best = best.objective
         return best
 
     def _optimize_mixed(self, goal: Expr, sign: int, report: Callable[[Answer], None]) -> Answer | None:
@@ -129,11 +130,16 @@ class MixedSearch(Search):
                         if is_best or gain > 0:
                             best = self.answer(solution, goal)
                             best.optimal = is_best
+                        if best is not None:
+                            least = None if solver.least_cost is None else reals.tidied(sign * solver.least_cost)
+                            self.monitor.improve(best.objective, best.objective if is_best else least, "HiGHS")
                         if best is not None and gain > _LEAST_GAIN * abs(best.objective):
                             report(best)
             except TimeLimitError:
                 if best is None:
                     raise
+            finally:
+                self.monitor.is_within_gap = False
         if best is not None and solver.least_cost is not None:
             self.monitor.best = best.objective
             self.monitor.bound = best.objective if best.optimal else reals.tidied(sign * solver.least_cost)

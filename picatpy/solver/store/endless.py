@@ -7,7 +7,7 @@ proves nothing, and is a `RangeError`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
 from typing import Final, final
 
@@ -50,14 +50,6 @@ def shown(store: Store, variable: Var) -> Domain:
         return domain
     reach = reach_for(max(domain.lo, -domain.hi))
     return domain.clip(-reach if domain.lo < -LARGEST else domain.lo, reach if domain.hi > LARGEST else domain.hi)
-
-
-def declared_within_reach(store: Store) -> Callable[[Var], Domain]:
-    """For explanations: the declared domains, where one without bounds has room for every number that is posted."""
-    ends = [abs(end) for post in store.posts for cell in post.cells for end in (cell.lo, cell.hi)]
-    constant = Sizes(store, [post.constraint for post in store.posts]).constant
-    reach = reach_for(max([0, *[number for number in (*ends, constant) if number <= LARGEST]]))
-    return lambda x: Domain.span(-reach, reach) if store.declared(x) is ENDLESS else store.declared(x)
 
 
 @final

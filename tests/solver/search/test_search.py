@@ -17,7 +17,7 @@ from picatpy.solver.model import globals as g
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
 from picatpy.solver.search import Search, dumping
-from picatpy.solver.search.mus import minimal_conflict
+from picatpy.solver.search.explaining import Groups, Oracle, minimal_conflict
 from picatpy.solver.search.sharing.lagrangian import relax
 from picatpy.solver.store.store import Store
 from tests.support.brute import ENCODINGS, VARIANTS, assignments, small_domain, solved
@@ -34,9 +34,9 @@ def test_optimum_agrees_with_brute_force(variant):
 
 
 def conflict_in(store, options):
-    origins = minimal_conflict(
-        [(post.constraint, post.origin) for post in store.posts], store.declared, options, Monitor()
-    )
+    groups = Groups([[post.constraint] for post in store.posts], store.declared, options, Monitor())
+    conflict = minimal_conflict(Oracle(groups))
+    origins = [store.posts[group].origin for group in (conflict.groups if conflict else ())]
     return [origin for origin in origins if origin is not None]
 
 

@@ -11,7 +11,8 @@ import highspy
 import numpy
 
 from picatpy.solver.engines.mip.job import limits
-from picatpy.solver.engines.mip.messages import Job, Pause, Reply, Status, Turn
+from picatpy.solver.engines.mip.messages import Contents, Job, Pause, ReadJob, Reply, Status, Turn
+from picatpy.solver.engines.mip.program import Form, LinearProgram, Row
 
 # What counted effort takes, in seconds: one look of HiGHS's for an interrupt, and each coefficient in that time.
 _PER_LOOK = 100e-6
@@ -89,6 +90,43 @@ class Relaxation:
     def solve(self) -> Reply:
         self._highs.run()
         return _reply(self._highs, has_integers=False)
+
+
+def read(job: ReadJob) -> Contents:
+    """What it cannot give as a program, it adds to the log as an error."""
+    highs: Any = highspy._core._Highs()
+    settings = {
+        "log_to_console": False,
+        "log_file": job.log_path,
+        "small_matrix_value": 1e-12,
+        "large_matrix_value": inf,
+    }
+    for name, value in settings.items():
+        highs.setOptionValue(name, value)
+    is_read = highs.readModel(job.path) != highspy.HighsStatus.kError
+    highs.setOptionValue("log_file", "")
+    with open(job.log_path, encoding="utf-8", errors="replace") as file:
+        log = file.read()
+    lp, program, kind = highs.getLp(), LinearProgram(), highspy.HighsVarType
+    kinds = lp.integrality_ or [kind.kContinuous] * lp.num_col_
+    for is_wrong, complaint in [
+        (not is_read, "HiGHS cannot read it"),
+        (highs.getHessianNumNz() > 0, "a quadratic objective is not supported"),
+        (kind.kSemiContinuous in kinds or kind.kSemiInteger in kinds, "semi-continuous variables are not supported"),
+    ]:
+        if is_wrong:
+            return Contents(program, [], [], False, f"{log}\nERROR: {complaint}")
+    program.lows, program.highs = lp.col_lower_, lp.col_upper_
+    program.is_integer = [each == kind.kInteger for each in kinds]
+    program.cost = Form({column: cost for column, cost in enumerate(lp.col_cost_.tolist()) if cost}, lp.offset_)
+    program.rows = [Row({}, lo, hi) for lo, hi in zip(lp.row_lower_, lp.row_upper_, strict=True)]
+    starts, rows, factors = lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_
+    for column in range(lp.num_col_):
+        for place in range(starts[column], starts[column + 1]):
+            program.rows[rows[place]].terms[column] = factors[place]
+    given = lp.row_names_ or [""] * lp.num_row_
+    names = [f"row {row + 1}" if name in ("", f"HiGHS_R{row}") else name for row, name in enumerate(given)]
+    return Contents(program, lp.col_names_, names, lp.sense_ == highspy.ObjSense.kMaximize, log)
 
 
 def _reply(highs: Any, has_integers: bool) -> Reply:

@@ -34,9 +34,35 @@ class ExactJob(NamedTuple):
 
 
 class RealJob(NamedTuple):
-    """A program with reals. Its replies have been checked, and it pauses only with a better solution."""
+    """A program with reals. Its replies have been checked, and it pauses with a better solution or a bound."""
 
     program: LinearProgram
+
+
+class DualJob(NamedTuple):
+    """An LP whose optimal multipliers are wanted. They have been checked."""
+
+    program: LinearProgram
+
+
+class ReadJob(NamedTuple):
+    """A file for HiGHS's reader, and one for its log."""
+
+    path: str
+    log_path: str
+
+
+AnyJob = Job | ExactJob | RealJob | DualJob | ReadJob
+
+
+class Contents(NamedTuple):
+    """What was read. The program's cost is the objective itself, even if that is to be maximised."""
+
+    program: LinearProgram
+    column_names: list[str]
+    row_names: list[str]
+    maximize: bool
+    log: str
 
 
 class Turn(NamedTuple):
@@ -64,6 +90,7 @@ class Reply(NamedTuple):
     effort: float = 0.0
     least_values: Sequence[float] = ()  # for a `RealJob`: for each column, the size below which a value is dust
     row: int | None = None  # and if that has failed, the likeliest cause
+    contents: Contents | None = None  # for a `ReadJob`
 
 
 Pause = Callable[[Reply], Turn | None]  # sends a reply, and waits for the next turn; None if there is to be none

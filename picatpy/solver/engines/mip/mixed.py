@@ -43,8 +43,9 @@ class MixedSolver:
         self.least_cost: float | None = None  # as far as HiGHS has proved it
 
     def solutions(self) -> Generator[tuple[Values, bool]]:
-        """Ever better ones, each with whether it is the best."""
+        """Ever better ones, each with whether it is the best. The last comes again when the bound may have moved."""
         program, self._monitor.solver = self.model.exact_program(), "HiGHS"
+        solution: Values | None = None
         with closing(Run(RealJob(program.copied()), self._options)) as run:
             while (reply := run.advance(inf, self._monitor.check)) is not None:
                 if reply.status is Status.UNBOUNDED:
@@ -55,7 +56,9 @@ class MixedSolver:
                     raise _defeated(None if reply.row is None else program.origin(reply.row))
                 if reply.bound is not None and reply.bound > -inf:
                     self.least_cost = float(reply.bound + program.cost.constant)
-                solution, broken = self._checked(reply)
+                self._monitor.effort += reply.effort
+                if reply.columns is not None:
+                    solution, broken = self._checked(reply)
                 if reply.status is Status.OPTIMAL:
                     if solution is None:
                         raise _defeated(broken)
@@ -63,6 +66,7 @@ class MixedSolver:
                     return
                 if solution is not None:
                     yield solution, False
+                self._monitor.check()
 
     def _checked(self, reply: Reply) -> tuple[Values | None, Constraint | None]:
         """A solution, or else a constraint that is broken. Its reals are tidied, unless that breaks one."""

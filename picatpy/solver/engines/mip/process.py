@@ -16,7 +16,18 @@ from importlib import import_module
 from math import inf
 from typing import Any
 
-from picatpy.solver.engines.mip.messages import Abandoned, ExactJob, Job, Pause, RealJob, Reply, Status, Turn
+from picatpy.solver.engines.mip.messages import (
+    Abandoned,
+    AnyJob,
+    DualJob,
+    ExactJob,
+    Pause,
+    ReadJob,
+    RealJob,
+    Reply,
+    Status,
+    Turn,
+)
 from picatpy.solver.errors import SolverError
 from picatpy.solver.options import Options
 from picatpy.solver.processes.workers import Mailbox, start_worker
@@ -75,7 +86,7 @@ def _stop_idle() -> None:
 class Run:
     """One job. The caller should close it; if it is dropped instead, its process is stopped."""
 
-    def __init__(self, job: Job | ExactJob | RealJob, options: Options) -> None:
+    def __init__(self, job: AnyJob, options: Options) -> None:
         self._is_counted = options.cores == 1
         self._process: _Process | None = _take_process(options.start_method)
         self._stop = weakref.finalize(self, self._process.stop)
@@ -140,7 +151,7 @@ def _serve(inbox: Mailbox, outbox: Mailbox) -> None:
                 outbox.send(reply)
 
 
-def _finish(job: Job | ExactJob | RealJob, turn: Turn, pause: Pause) -> Reply | None:
+def _finish(job: AnyJob, turn: Turn, pause: Pause) -> Reply | None:
     if isinstance(job, RealJob):
         from picatpy.solver.engines.mip.real_search import RealSearch
 
@@ -149,6 +160,10 @@ def _finish(job: Job | ExactJob | RealJob, turn: Turn, pause: Pause) -> Reply | 
         from picatpy.solver.engines.mip.exact_search import ExactSearch
 
         return ExactSearch(job.program, turn, pause).finish()
-    from picatpy.solver.engines.mip.highs import Solve
+    if isinstance(job, DualJob):
+        from picatpy.solver.engines.mip.real_lp import optimal_multipliers
 
-    return Solve(job, turn, pause).finish()
+        return optimal_multipliers(job.program)
+    from picatpy.solver.engines.mip.highs import Solve, read
+
+    return Reply(Status.OPTIMAL, contents=read(job)) if isinstance(job, ReadJob) else Solve(job, turn, pause).finish()

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from picatpy.solver.model.precise import summed
 
+_ENDLESS = 1e100  # a bound beyond it stands for none
 _TIGHTENING_ROUNDS = 5  # bounds need only be finite, not tight
 
 
@@ -84,10 +85,22 @@ class LinearProgram:
     def origin(self, row: int) -> object:
         return self.origins.get(max([start for start in self.origins if start <= row], default=-1))
 
+    def row_origins(self) -> list[object]:
+        found, origin = list[object](), None
+        for row in range(len(self.rows)):
+            found.append(origin := self.origins.get(row, origin))
+        return found
+
     def copied(self) -> LinearProgram:
         """It has a list of rows of its own, and no origins, so it can be sent to another process."""
         result = copy(self)
         result.rows, result.origins = list(self.rows), {}
+        return result
+
+    def without_endless_bounds(self) -> LinearProgram:
+        result = self.copied()
+        result.lows = [lo if lo > -_ENDLESS else -inf for lo in self.lows]
+        result.highs = [hi if hi < _ENDLESS else inf for hi in self.highs]
         return result
 
     def with_cost(self, cost: Form) -> LinearProgram:

@@ -10,7 +10,7 @@ from picatpy.solver.engines.mip import certificates
 from picatpy.solver.engines.mip.certificates import ERROR
 from picatpy.solver.engines.mip.highs import Relaxation
 from picatpy.solver.engines.mip.job import job_of
-from picatpy.solver.engines.mip.messages import Settings, Status
+from picatpy.solver.engines.mip.messages import Reply, Settings, Status
 from picatpy.solver.engines.mip.program import Form, LinearProgram, Row
 from picatpy.solver.engines.mip.scaling import Pick, Scaled, Sizes, median
 
@@ -46,6 +46,7 @@ class Outcome(NamedTuple):
     columns: Sequence[float] | None = None
     bound: float = -inf  # on the cost, without its constant
     row: int | None = None
+    multipliers: Sequence[float] = ()  # which show that the columns are optimal
 
 
 def solve_lp(sizes: Sizes) -> Outcome:
@@ -66,12 +67,19 @@ def solve_lp(sizes: Sizes) -> Outcome:
                 bound, size = certificates.least_cost(program, multipliers)
                 cost, own_size = cost_of(sizes, columns)
                 if row is None and cost - bound <= ERROR * (own_size + size):
-                    return Outcome(Status.OPTIMAL, columns, cost)
+                    return Outcome(Status.OPTIMAL, columns, cost, multipliers=multipliers)
                 failure = failure._replace(bound=max(failure.bound, bound - ERROR * size))
         elif program.cost.terms and way is _WAYS[0] and has_improving_ray(program):
             found = solve_lp(Sizes(program.with_cost(Form({}))))
             return Outcome(Status.UNBOUNDED) if found.status is Status.OPTIMAL else found._replace(bound=-inf)
     return failure if failure.row is not None else failure._replace(row=widest_row(sizes))
+
+
+def optimal_multipliers(program: LinearProgram) -> Reply:
+    """One that presses on a side which its row lacks is dust, and the check has not counted it."""
+    outcome = solve_lp(Sizes(program.without_endless_bounds()))
+    pairs = zip(program.rows, outcome.multipliers, strict=False)
+    return Reply(outcome.status, multipliers=[y if abs(row.lo if y > 0 else row.hi) < inf else 0 for row, y in pairs])
 
 
 def _without_dust(multipliers: Sequence[float], share: float) -> list[float]:

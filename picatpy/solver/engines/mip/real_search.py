@@ -21,13 +21,13 @@ from picatpy.solver.engines.mip.scaling import Scaled, Sizes
 from picatpy.solver.engines.mip.tightening import FREE_ROW, restricted, spelt_out_cost, tightened
 from picatpy.solver.engines.mip.trust import untrusted_rows
 
-_ENDLESS = 1e100  # a bound beyond it stands for none
 _SAME_COST = 1e-12  # of the cost's terms: costs that differ by less are the same
 _GAP = 1e-6  # of the cost's real terms: HiGHS's tolerances let its bound lie so far below the true optimum
 _WHOLE = 1e-9  # an integer column that is nearer than this to a whole number is not chosen for its fraction
 _HOPELESS_M = 1e9  # times a row's other terms: it then adds nothing to an LP's bound, and may spoil the LP
 _FIRST_TRY: Settings = {"mip_max_nodes": 1000}  # of HiGHS's search where it can give only solutions
-_TO_THE_END = Turn(inf, False, None)
+_TURN = Turn(0.1, True, None)  # so often the bound and the counted work are reported
+_PER_NODE, _PER_COEFFICIENT = 1e-3, 5e-6  # seconds that a node of our own search counts for
 
 
 class _Node(NamedTuple):
@@ -42,12 +42,10 @@ class _Ended(Exception):
 
 
 class RealSearch:
-    """Costs are without their constant. `pause` is told of each better solution."""
+    """Costs are without their constant. `pause` is told of each better solution, and now and then of the bound."""
 
     def __init__(self, program: LinearProgram, pause: Pause) -> None:
-        self._program, self._pause = program.copied(), pause
-        self._program.lows = [lo if lo > -_ENDLESS else -inf for lo in program.lows]
-        self._program.highs = [hi if hi < _ENDLESS else inf for hi in program.highs]
+        self._program, self._pause = program.without_endless_bounds(), pause
         self._program.cost, self._naming_rows = spelt_out_cost(program)
         self._root = _Node(self._program.lows, self._program.highs, -inf)
         self._open = [self._root]  # the last is being worked on
@@ -56,6 +54,7 @@ class RealSearch:
         self._cost, self._error, self._gap = inf, 0.0, 0.0  # of the best; how far below it a bound may be and meet it
         self._root_sizes: Sizes | None = None  # if they are close enough to serve for any values of the integers
         self._has_ray: bool | None = None
+        self._effort = 0.0  # that has yet to be reported
 
     def finish(self) -> Reply:
         try:
@@ -73,12 +72,22 @@ class RealSearch:
 
     def _search(self) -> None:
         checked_at = inf  # the best cost with which the root was last found too hard for HiGHS
+        per_node = _PER_NODE + _PER_COEFFICIENT * sum([len(row.terms) for row in self._program.rows])
         while self._open:
             if self._cost < checked_at and len(self._open) > 1:
                 checked_at = self._cost
                 if self._can_trust_root():
                     self._open, checked_at = [self._root], -inf
+            self._spend(per_node)
             self._open[-1:] = self._children(self._open[-1])
+
+    def _spend(self, effort: float) -> None:
+        self._effort += effort
+        if self._effort >= _TURN.seconds:
+            bound = min(self._cost, *[node.bound for node in self._open]) + self._program.cost.constant
+            reply, self._effort = Reply(Status.PAUSED, bound=bound, effort=self._effort), 0.0
+            if self._pause(reply) is None:
+                raise Abandoned
 
     def _can_trust_root(self) -> bool:
         return (narrowed := self._narrowed(self._root)) is None or narrowed[1] is not None
@@ -146,8 +155,12 @@ class RealSearch:
         if self._has_ray is None:
             self._has_ray = has_improving_ray(self._program)
         if self._has_ray:
-            found = RealSearch(self._program.with_cost(Form({})), lambda reply: _TO_THE_END).finish()
+            found = RealSearch(self._program.with_cost(Form({})), self._pause_without_bound).finish()
             raise _Ended(Outcome(Status.UNBOUNDED if found.status is Status.OPTIMAL else found.status, row=found.row))
+
+    def _pause_without_bound(self, reply: Reply) -> Turn | None:
+        """For a search with another cost."""
+        return self._pause(Reply(Status.PAUSED, effort=reply.effort))
 
     def _by_highs(self, sizes: Sizes, is_trusted: bool) -> Outcome:
         """Its solutions are offered on the way. The outcome has its own last values, which may not hold."""
@@ -162,13 +175,14 @@ class RealSearch:
             try:
                 if reply.columns is not None and not self._take(columns := scaled.columns(reply.columns)):
                     self._solve_reals(columns)
+                self._spend(reply.effort)
             except (Abandoned, _Ended) as end:  # it must not pass through HiGHS
                 trouble.append(end)
             is_done = self._is_closed(-inf) or (not is_trusted and self._best is not None and self._can_trust_root())
-            return None if trouble or is_done else _TO_THE_END
+            return None if trouble or is_done else _TURN
 
         job = job_of(scaled.program, KEEPS_SMALL | ({} if is_trusted else _FIRST_TRY), is_relaxed=False)
-        reply = Solve(job, _TO_THE_END, pause).finish()
+        reply = Solve(job, _TURN, pause).finish()
         if trouble:
             raise trouble[0]
         if reply is None or reply.columns is None or reply.bound is None:
