@@ -41,7 +41,7 @@ class SizeLimitError(SatError):
 
 
 class TooWideError(SizeLimitError):
-    """The model's numbers do not fit the machine integers of the engine `lcg`."""
+    """One engine cannot hold the model, which is left to the others. Mostly its numbers are too wide for `lcg`."""
 
 
 class RangeError(SizeLimitError):

@@ -23,6 +23,8 @@ class Arguments:
     def __init__(self, rng, name):
         self.rng, self.name = rng, name
         self.length = rng.choice([0, 1, 2, 3, 3, 3, 4, 4])
+        if name == "reservoir":  # each change makes up to four tasks
+            self.length = min(self.length, rng.randint(2, 3))
         self.variables, self.space = [], 1
         self.base = self.length % 2  # of a network's vertices, which its arcs need before `base` is drawn
 

@@ -12,6 +12,7 @@ from picatpy.solver.options import Options
 
 if TYPE_CHECKING:  # a search that needs no engine never imports these
     from picatpy.solver.flat.model import FlatModel
+    from picatpy.solver.model.globals.scheduling import Task
 
 TURN = 0.05  # seconds; long enough that changing subsolvers costs little, and short enough that news is soon heard
 
@@ -98,6 +99,10 @@ class Engine:
             for literal, own in precedences(self.problem.constraints).items()
             for each in own
         ]
+
+    def order_of(self, first: Task, second: Task) -> Constraint | None:
+        """That one of a resource's tasks ends before another starts, if it can assume that at no cost."""
+        return None
 
     def propagate(self) -> Result:
         """What it can tell without a search. If it has neither a bound nor a core, it needs another turn."""

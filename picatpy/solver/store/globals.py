@@ -10,6 +10,7 @@ from itertools import pairwise
 from picatpy.solver import model as m
 from picatpy.solver.model.globals import (
     automata,
+    changeovers,
     circuits,
     connectivity,
     counting,
@@ -22,6 +23,8 @@ from picatpy.solver.store.bits import gathered
 from picatpy.solver.store.cell import NARROW
 from picatpy.solver.store.lowering import Attach, Lowering
 from picatpy.solver.store.propagators.element import ConstantElement, Element
+
+_MOST_PAIRED = 150  # tasks that are compared two by two, which takes quadratic time at each step of a search
 
 
 def _all_different(lowering: Lowering, constraint: different.AllDifferent) -> None:
@@ -101,7 +104,21 @@ def _cumulative(lowering: Lowering, constraint: scheduling.Cumulative) -> None:
     lowering.require(limit.at_least(0) and all(task.need.at_least(0) for task in tasks))
     lowering.attach(Cumulative(tasks, limit))
     large = [Box([t.start], [t.duration]) for t in tasks if t.duration.lo > 0 and 2 * t.need.lo > limit.hi]
-    lowering.attach(*[Diffn(box, large) for box in large])
+    if len(large) <= _MOST_PAIRED:
+        lowering.attach(*[Diffn(box, large) for box in large])
+
+
+def _changeovers(lowering: Lowering, constraint: changeovers.Changeovers) -> None:
+    """A set-up that is longer than the least gap is only checked."""
+    from picatpy.solver.store.propagators.changeovers import Gaps
+    from picatpy.solver.store.propagators.cumulative import Task
+
+    lowering.check_only(constraint)
+    tasks, kinds = [Task(*lowering.cells(task)) for task in constraint.tasks], constraint.kinds
+    if len(tasks) <= _MOST_PAIRED:
+        table = changeovers.least_gaps(constraint.table, kinds, [max(task.duration.lo, 1) for task in tasks])
+        gaps = [[table[kind][other] for other in kinds] for kind in kinds]
+        lowering.attach(*[Gaps(place, tasks, gaps) for place in range(len(tasks))])
 
 
 def _diffn(lowering: Lowering, constraint: scheduling.Diffn) -> None:
@@ -160,6 +177,7 @@ PROPAGATORS: dict[type, Attach] = {
     different.AllDifferent: _all_different,
     different.AllDistinct: _all_distinct,
     connectivity.Connected: Lowering.check_only,
+    changeovers.Changeovers: _changeovers,
     scheduling.Cumulative: _cumulative,
     scheduling.Diffn: _diffn,
     tables.Element: _element,

@@ -25,7 +25,7 @@ from picatpy.solver.search.sharing.shared_bounds import SharedBounds
 from picatpy.solver.search.strategies.annealing import Annealing
 from picatpy.solver.search.strategies.base import Strategy
 from picatpy.solver.search.strategies.core_guided import CoreGuidedSearch
-from picatpy.solver.search.strategies.holds import Precedences, resources_of
+from picatpy.solver.search.strategies.holds import Precedences
 from picatpy.solver.search.strategies.lns import LargeNeighbourhoodSearch
 from picatpy.solver.search.strategies.neighbourhoods import Picker, neighbourhoods_of
 from picatpy.solver.search.strategies.objective_search import BinarySearch, LinearSearch, ProbingSearch
@@ -161,7 +161,7 @@ def test_kept_precedences_leave_no_way_to_overload_the_resource():
     context = context_for(xs, constraints, cost, SharedBounds(0, 999))
     engine = context.engine(EngineChoice("lcg")).unshared()
     packed = engine.solve([cost <= 14]).solution
-    holds = Precedences([], resources_of(context.problem)).kept(engine, packed, set())
+    holds = Precedences([], context.problem).kept(engine, packed, set())
     assert len(holds) >= 3
     answers = Search(posted(*holds, *[x <= 13 for x in xs]), xs[:-1], Options(threads=1)).answers()
     assert {constraints[0].value(answer.solution) for answer in itertools.islice(answers, 3000)} == {True}

@@ -27,6 +27,7 @@ USES = {
     "Acyclic": lambda xs: g.acyclic_d([1] * 4, [(*arc, x > 2) for arc, x in zip(ARCS, xs, strict=False)]),
     "AllDifferent": g.all_different,
     "AllDistinct": g.all_distinct,
+    "Changeovers": lambda xs: g.no_overlap([g.Task(x, 1) for x in xs[:3]], [[0, 1, 0]] * 3),
     "Connected": lambda xs: g.scc([1] * 4, [(*arc, x > 2) for arc, x in zip(ARCS, xs, strict=False)]),
     "Cumulative": lambda xs: g.cumulative(xs, [2] * 6, [1] * 6, 3),
     "Diffn": lambda xs: g.diffn([[xs[i], xs[i + 1], 2, 2] for i in (0, 2, 4)]),

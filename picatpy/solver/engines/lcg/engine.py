@@ -19,7 +19,8 @@ from picatpy.solver.flat.views import parts_of, variables_of
 from picatpy.solver.model import Constraint, Domain, Expr, Values, Var
 from picatpy.solver.model.branching import Branching
 from picatpy.solver.model.expression import is_constant
-from picatpy.solver.model.logic import AtMost
+from picatpy.solver.model.globals.scheduling import Task
+from picatpy.solver.model.logic import AtMost, le
 from picatpy.solver.model.sums import Linear
 
 SECOND = 3_000_000 if solver.__file__.endswith(".py") else 160_000_000  # the solver's work that takes about so long
@@ -121,6 +122,14 @@ class LcgEngine(Engine):
                 found.append(Ordering(AtMost(Linear({before: 1, after: -1}, 0), -gap), before, gap, after))
                 self._loader.offer_assumption(found[-1].hold, literal)
         return found
+
+    def order_of(self, first: Task, second: Task) -> Constraint | None:
+        literal = self._loader.turns.literal_of(first, second)
+        hold = le(first.start + first.duration, second.start)
+        if literal is None or type(hold) is not AtMost:
+            return None
+        self._loader.offer_assumption(hold, literal)
+        return hold
 
     def prefer(self, solution: Values) -> None:
         """Another's solution is completed with values for the auxiliaries, which makes it the solver's own."""

@@ -7,6 +7,7 @@ from typing import Any, final
 
 from picatpy.solver.engines.lcg import literals as packed
 from picatpy.solver.engines.lcg.integers import Form, Integers, combined
+from picatpy.solver.engines.lcg.turns import Turns
 from picatpy.solver.flat.constraints import (
     AtMostOne,
     Clause,
@@ -45,6 +46,7 @@ class Loader(Integers):
         # For a start and a duration and then another two: the literal that the first task is first.
         self.orders: dict[tuple[Expr, ...], int] = {}
         self.starts: dict[Expr, None] = {}  # of the tasks
+        self.turns = Turns()
 
     def load(self, constraints: list[FlatConstraint]) -> None:
         """And all that the walker has made since the last time. Those that only name something go first."""

@@ -52,6 +52,7 @@ class Trail:
         self.root_changes: Final = IntList()  # views whose bounds have fallen at the root, for whoever empties it
         self._histories: Final[dict[int, IntList]] = {}  # see `_earliest_from`
         self.work: i64 = 0
+        self.spare_events: i64 = 0  # on top of the usual, for propagators that move many bounds at each decision
         self.is_full = False
         # The bound that could not be set:
         self.failed_view: i64 = 0
@@ -123,7 +124,7 @@ class Trail:
         return self.set_upper(view_of(literal), bound_of(literal), cause, detail)
 
     def _grow(self) -> bool:
-        if self.size >= _MOST_EVENTS + _EVENTS_PER_VIEW * len(self.upper):
+        if self.size >= _MOST_EVENTS + self.spare_events + _EVENTS_PER_VIEW * len(self.upper):
             self.is_full = True
             return False
         room = vec[i64]([0] * (self.size // 2 + 64))

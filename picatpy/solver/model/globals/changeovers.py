@@ -11,6 +11,8 @@ from picatpy.solver.model.globals.different import all_different
 from picatpy.solver.model.globals.scheduling import Task
 from picatpy.solver.monitor import within_limits
 
+_MOST_KINDS_SEARCHED = 150  # for their shortest paths, which takes cubic time
+
 
 class Changeovers(Global):
     """If task j is the next to run after task i, it starts at least `setups[i][j]` after that one ends.
@@ -51,3 +53,22 @@ class Changeovers(Global):
                 if i != j
             ]
         return m.conjunction(rules)
+
+
+def least_gaps(table: list[list[int]], kinds: list[int], durations: list[int]) -> list[list[int]]:
+    """From each kind to each, a time that passes between two tasks whichever of those given run between them."""
+    shortest = dict(sorted(zip(kinds, durations, strict=True), reverse=True))
+    if len(table) > _MOST_KINDS_SEARCHED:
+        return _by_one_detour(table, min(durations))
+    gaps = table
+    for middle, duration in within_limits(shortest.items()):
+        onwards = [duration + gap for gap in gaps[middle]]
+        gaps = [[min(gap, row[middle] + rest) for gap, rest in zip(row, onwards, strict=True)] for row in gaps]
+    return gaps
+
+
+def _by_one_detour(table: list[list[int]], duration: int) -> list[list[int]]:
+    """A detour leaves by some set-up, runs some task, and arrives by some set-up."""
+    arrivals = [duration + min(column) for column in zip(*table, strict=True)]
+    rows = within_limits(zip(table, map(min, table), strict=True))
+    return [[min(setup, leaving + rest) for setup, rest in zip(row, arrivals, strict=True)] for row, leaving in rows]

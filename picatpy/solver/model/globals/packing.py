@@ -88,9 +88,4 @@ def serialized_optional(starts: Iterable[Term], durations: Iterable[Term], prese
     begins, lengths, flags = listed(starts), listed(durations), listed(present)
     same_length("serialized_optional", begins, lengths, flags)
     rules = [m.ge(length, 0) for length in lengths]
-    # Each pair has its order, and the resource sees them all.
-    tasks = zip(begins, lengths, flags, strict=True)
-    for (start, length, flag), (other, other_length, other_flag) in combinations(tasks, 2):
-        excuses = [m.negation(flag), m.negation(other_flag), m.le(length, 0), m.le(other_length, 0)]
-        rules.append(m.disjunction([*excuses, *one_before_other(start, length, other, other_length)]))
-    return m.conjunction([*rules, cumulative(begins, lengths, flags, 1)])
+    return m.conjunction([*rules, cumulative(begins, lengths, map(m.condition, flags), 1)])

@@ -8,6 +8,7 @@ from operator import itemgetter
 from picatpy.solver import model as m
 from picatpy.solver.engines.base import Engine
 from picatpy.solver.flat.model import FlatModel
+from picatpy.solver.flat.views import variables_of
 from picatpy.solver.model import Constraint, Domain, Values, Var
 from picatpy.solver.model.globals.scheduling import Cumulative, Task
 from picatpy.solver.model.logic import AtMost, Member
@@ -61,27 +62,46 @@ class Orderings(Holds):
 class Precedences(Holds):
     """A partial order schedule: a task stays after those from which it takes over a resource, and is free to move.
 
-    The decisions that are not starts, such as a task's machine, keep their values.
+    A task that stays keeps its duration and its need, and so its machine. The decisions that are no part of a task
+    keep their values.
     """
 
-    def __init__(self, decisions: list[Var], resources: list[Cumulative]) -> None:
-        self._resources = [(each.tasks, each.limit) for each in resources]
-        self._variables = {task.start: outline_of(task.start).variables for each in resources for task in each.tasks}
+    def __init__(self, decisions: list[Var], problem: FlatModel) -> None:
+        self._resources = [(each.tasks, each.limit) for each in problem.wholes() if isinstance(each, Cumulative)]
+        tasks = [task for own, _ in self._resources for task in own]
+        self._variables = {task.start: outline_of(task.start).variables for task in tasks}
         self.starts = list(dict.fromkeys(x for variables in self._variables.values() for x in variables))
+        # Each variable of a duration or a need, and the variables of its task's start.
+        self.modes = {x: self._variables[task.start] for task in tasks for x in variables_of(task[1:])}
         is_start = set(self.starts)
-        super().__init__([x for x in decisions if x not in is_start])
-        self._known: dict[tuple[int, int, int], Constraint] = {}
+        self.modes = {x: starts for x, starts in self.modes.items() if starts and x not in is_start}
+        super().__init__([x for x in decisions if x not in is_start and x not in self.modes])
+        self._mode_holds = Holds(list(self.modes))
+        self._engine: Engine | None = None
+        self._known: dict[tuple[Task, Task], Constraint] = {}
+        self._made = 0
 
     def kept(self, engine: Engine, best: Values, free: set[Var]) -> list[Constraint]:
-        holds = super().kept(engine, best, free)
+        if engine is not self._engine:
+            self._engine, self._known, self._made = engine, {}, 0
+        free_modes = {x for x, starts in self.modes.items() if x in free or not free.isdisjoint(starts)}
+        holds = super().kept(engine, best, free) + self._mode_holds.kept(engine, best, free_modes)
         for tasks, limit in self._resources:
             staying = [task for task in tasks if free.isdisjoint(self._variables[task.start])]
-            for first, second in _handovers(staying, limit.value(best), best):
-                key = id(first.start), id(first.duration), id(second.start)
-                if key not in self._known and len(self._known) < _MOST_PRECEDENCES:
-                    self._known[key] = m.le(m.add(first.start, first.duration), second.start)
-                holds.append(self._known[key] if key in self._known else AtMost(second.start, second.start.value(best)))
+            holds += [self._in_turn(engine, *pair, best) for pair in _handovers(staying, limit.value(best), best)]
         return holds
+
+    def _in_turn(self, engine: Engine, first: Task, second: Task, best: Values) -> Constraint:
+        if (first, second) in self._known:
+            return self._known[first, second]
+        hold = engine.order_of(first, second)
+        if hold is None:
+            if self._made == _MOST_PRECEDENCES:
+                return AtMost(second.start, second.start.value(best))
+            self._made += 1
+            hold = m.le(m.add(first.start, first.duration), second.start)
+        self._known[first, second] = hold
+        return hold
 
 
 def _handovers(tasks: list[Task], limit: int, best: Values) -> list[tuple[Task, Task]]:
@@ -102,7 +122,3 @@ def _handovers(tasks: list[Task], limit: int, best: Values) -> list[tuple[Task, 
             wanted = max(wanted - amount, 0)
         insort(holders, (start + duration, need, task), key=itemgetter(0))
     return pairs
-
-
-def resources_of(problem: FlatModel) -> list[Cumulative]:
-    return [whole for whole in problem.wholes() if isinstance(whole, Cumulative)]

@@ -10,7 +10,7 @@ from picatpy.solver.model import Constraint, Values, Var
 from picatpy.solver.model.globals.circuits import OneCycle
 from picatpy.solver.model.outline import outline_of
 from picatpy.solver.search.sharing.context import Context
-from picatpy.solver.search.strategies.holds import Ceilings, Holds, Orderings, Precedences, resources_of
+from picatpy.solver.search.strategies.holds import Ceilings, Holds, Orderings, Precedences
 
 _FIRST_SHARE = 0.15  # of the variables
 _STEP = 1.15  # by which the share grows after a neighbourhood that was exhausted, and shrinks after one that was not
@@ -153,9 +153,13 @@ def neighbourhoods_of(context: Context, engine: Engine, random: Random) -> list[
         found += [
             Neighbourhood(on_routes, pick, arcs) for pick in (on_routes.along_routes, on_routes.at_random) if successors
         ]
-    precedences = Precedences(decisions, resources_of(problem))
+    precedences = Precedences(decisions, problem)
     if starts := precedences.starts:
         tasks = Picker(context, starts, random)
-        found += [Neighbourhood(tasks, pick, precedences) for pick in (tasks.in_a_time_window, tasks.at_random)]
+        orders = [precedences]
+        if precedences.modes and precedences.decisions:  # those may be what chooses a task's machine
+            orders.append(Precedences([], problem))
+        for pick in tasks.in_a_time_window, tasks.at_random:
+            found += [Neighbourhood(tasks, pick, holds) for holds in orders]
         found.append(Neighbourhood(picker, picker.linked, precedences))
     return found

@@ -81,14 +81,29 @@ class Cumulative(Propagator):
             return False
         if peak + need.hi <= limit or (start.size == 1 and duration.size == 1 and need.size == 1):
             return True
-        self.kernel.charge(len(profile))
-        for stretch in profile:
+        for place in range(_first_after(profile, start.lo), len(profile)):
+            stretch = profile[place]
+            if stretch.begin >= start.hi + duration.hi:
+                break
+            self.kernel.charge(1)
             if task.sure_from <= stretch.begin and stretch.end <= task.sure_until:
                 if not need.at_most(limit - stretch.load + task.sure_need):
                     return False
             elif stretch.load + need.lo > limit and not _avoid(task, stretch):
                 return False
         return True
+
+
+def _first_after(profile: list[_Stretch], time: int) -> int:
+    """The place of the first stretch that ends after it."""
+    first, last = 0, len(profile)
+    while first < last:
+        middle = (first + last) // 2
+        if profile[middle].end > time:
+            last = middle
+        else:
+            first = middle + 1
+    return first
 
 
 def _avoid(task: Task, stretch: _Stretch) -> bool:

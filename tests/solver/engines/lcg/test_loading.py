@@ -30,7 +30,7 @@ def either_way(request, monkeypatch):
         monkeypatch.setattr(integers, "_CHANNELLED", 1)
         monkeypatch.setattr(integers, "_LONGEST_SUM", 4)
         monkeypatch.setattr("picatpy.solver.engines.lcg.tables._MOST_PICKED", 0)
-        monkeypatch.setattr("picatpy.solver.engines.lcg.scheduling._MOST_ORDERED", 0)
+        monkeypatch.setattr("picatpy.solver.engines.lcg.machines._MOST_ORDERED", 0)
         monkeypatch.setattr("picatpy.solver.engines.lcg.functions._MOST_CASES", 4)
         monkeypatch.setattr(integers, "_MOST_PAIRED", 0)
 

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from functools import partial
 
 import pytest
 from hypothesis import given, settings
@@ -15,11 +16,14 @@ from picatpy.solver.engines.lcg.propagators.circuit import NoSubtour
 from picatpy.solver.engines.lcg.propagators.cumulative import Task, TimeTable
 from picatpy.solver.engines.lcg.propagators.edge_finding import EdgeFinding
 from picatpy.solver.engines.lcg.propagators.element import AtMostPicked
+from picatpy.solver.engines.lcg.propagators.energy import Energy
 from picatpy.solver.engines.lcg.propagators.linear import LinearAtMost
 from picatpy.solver.engines.lcg.propagators.maximum import AtMostMaximum
+from picatpy.solver.engines.lcg.propagators.one_at_a_time import Occupant, OneAtATime
 from picatpy.solver.engines.lcg.propagators.precedences import Predecessors
 from picatpy.solver.engines.lcg.propagators.product import Product
 from picatpy.solver.engines.lcg.trail import DECISION, Trail
+from picatpy.solver.model.globals.changeovers import least_gaps
 from picatpy.solver.model.globals.circuits import OneCycle
 from tests.support.reasons import Checker, is_true, value_of
 
@@ -156,7 +160,7 @@ def cumulative(checker):
     rng, (views, offsets) = checker.rng, terms(checker, checker.rng.randint(0, 4))
     limit, tasks, definitions = checker.variable(rng.randint(2, 3), 3), [], []
     lengths = [checker.variable(*rng.choice([(0, 0), (1, 1), (2, 2), (3, 3), (0, 2), (1, 3)])) for _ in views]
-    needs = [checker.variable(*rng.choice([(0, 0), (1, 1), (2, 2), (2, 2), (1, 2)])) for _ in views]
+    needs = [checker.variable(*rng.choice([(0, 1), (1, 1), (2, 2), (0, 2), (1, 2)])) for _ in views]
     for view, offset, length, need in zip(views, offsets, lengths, needs, strict=True):
         end = checker.variable(-9, 9)
         definitions.append(
@@ -180,24 +184,93 @@ def cumulative(checker):
     checker.add(TimeTable(checker.trail, tasks, limit), holds)
 
 
+def optional_tasks(checker, count):
+    """Views, offsets, durations and presences. Two tasks may have the same presence, or opposite ones."""
+    rng, far = checker.rng, checker.rng.choice([0, 0, LARGEST_VALUE - 20])
+    views = [checker.variable(far + rng.randint(0, 1), far + rng.randint(2, 5)) for _ in range(count)]
+    switches = [checker.literal() for _ in range(rng.randint(0, 2))]
+    present = [rng.choice([TRUE, *switches, *switches, *map(negated, switches)]) for _ in views]
+    return views, [rng.randint(-1, 1) for _ in views], [rng.randint(1, 3) for _ in views], present
+
+
+def spans(views, offsets, lengths, present, row):
+    """The start, the end and the index of each task that is present, in order."""
+    starts = enumerate(values(views, offsets, row))
+    return sorted((start, start + lengths[i], i) for i, start in starts if is_true(present[i], row))
+
+
 def machine(kind):
     def post(checker):
-        rng, count = checker.rng, checker.rng.randint(3, 4)
-        views, offsets = (
-            [checker.variable(0, rng.randint(3, 7)) for _ in range(count)],
-            [rng.randint(-1, 1) for _ in range(count)],
-        )
-        lengths, before, definitions = [rng.randint(1, 3) for _ in views], [FALSE] * count**2, []
-        for i, j in itertools.combinations(range(count), 2):
-            before[i * count + j] = checker.literal()
-            before[j * count + i] = negated(before[i * count + j])
-            definitions.append(lambda row, i=i, j=j: values(views, offsets, row)[i] < values(views, offsets, row)[j])
+        count = checker.rng.randint(3, 4)
+        tasks = views, offsets, lengths, present = optional_tasks(checker, count)
+        before, definitions = [FALSE] * count**2, []
+
+        def is_before(i, j, row):
+            starts = values(views, offsets, row)
+            return is_true(present[i], row) and is_true(present[j], row) and starts[i] < starts[j]
+
         for i, j in itertools.permutations(range(count), 2):
+            if j < i and present[i] == present[j] == TRUE:
+                before[i * count + j] = negated(before[j * count + i])
+            else:
+                before[i * count + j] = checker.literal()
+                definitions.append(partial(is_before, i, j))
             checker.difference(before[i * count + j], views[i], views[j], offsets[j] - offsets[i] - lengths[i])
+            for task in i, j:
+                checker.clause([negated(before[i * count + j]), present[task]])
+            if j < i:
+                checker.clause([negated(present[i]), negated(present[j]), before[i * count + j], before[j * count + i]])
         defined(checker, definitions)
-        checker.solver.add_propagator(kind(checker.trail, views, offsets, lengths, before))
+        checker.solver.add_propagator(kind(checker.trail, *tasks, before))
 
     return post
+
+
+def energy(checker):
+    """It is redundant, so time-tabling goes with it, but last: that leaves it something to find."""
+    rng, limit = checker.rng, checker.rng.randint(1, 3)
+    tasks = optional_tasks(checker, rng.randint(2, 4))
+    needs = [rng.randint(1, limit) for _ in tasks[0]]
+
+    def holds(row):
+        running = spans(*tasks, row)
+        return all(sum(needs[i] for start, end, i in running if start <= time < end) <= limit for time, _, _ in running)
+
+    checker.add(Energy(checker.trail, *tasks, needs, limit), holds)
+    own_tasks, definitions = [], []
+    constants = {number: checker.variable(number, number) for number in (1, 2, 3)}
+    for view, offset, length, literal, need in zip(*tasks, needs, strict=True):
+        used = checker.variable(0, need)
+        definitions.append(lambda row, literal=literal, need=need: need * is_true(literal, row))
+        checker.clause([literal, at_most(used, 0)])
+        checker.clause([negated(literal), at_most(used ^ 1, -need)])
+        own_tasks.append(Task(view, offset, view, offset + length, constants[length], used))
+    defined(checker, definitions)
+    checker.solver.add_propagator(TimeTable(checker.trail, own_tasks, constants[limit]))
+
+
+def one_at_a_time(checker):
+    rng, count = checker.rng, checker.rng.randint(2, 4)
+    tasks = views, _, lengths, _ = optional_tasks(checker, count)
+    lengths[:] = [rng.choice([1, 1, 2]) for _ in views]
+    setups = [[rng.choice([0, 0, 0, 1, 3]) for _ in range(3)] for _ in range(3)]
+    kinds = [rng.randrange(3) for _ in views]
+    gaps = least_gaps(setups, kinds, lengths)
+    own = [
+        Occupant(view, offset, view, offset + length, literal, kind)
+        for view, offset, length, literal, kind in zip(*tasks, kinds, strict=True)
+    ]
+    if rng.random() < 0.5:
+        propagator = OneAtATime(checker.trail, own, gaps, setups)
+    else:
+        tables = [list(map(list, zip(*table, strict=True))) for table in (gaps, setups)]
+        propagator = OneAtATime(checker.trail, [task.mirrored() for task in own], *tables)
+
+    def holds(row):
+        pairs = itertools.pairwise(spans(*tasks, row))
+        return all(end + setups[kinds[i]][kinds[j]] <= start for (_, end, i), (start, _, j) in pairs)
+
+    checker.add(propagator, holds)
 
 
 KINDS = {
@@ -213,6 +286,8 @@ KINDS = {
         element,
         circuit,
         cumulative,
+        energy,
+        one_at_a_time,
     )
 }
 KINDS |= {"predecessors": machine(Predecessors), "edge finding": machine(EdgeFinding)}

@@ -8,11 +8,13 @@ from picatpy.solver.model.globals.base import MEANINGS
 from tests.support.brute import ENCODINGS, VARIANTS, solved
 from tests.support.globals import BUILDERS, NAMES, check_global
 
+ON_CUMULATIVE = {"cumulative_tasks", "no_overlap", "reservoir"}  # fewer seeds will do, as that has its own
+
 
 @pytest.mark.parametrize("name", BUILDERS)
 def test_global_has_the_solutions_of_its_meaning(name):
     for number, variant in enumerate(VARIANTS):
-        for seed in range(24 if variant in ENCODINGS else 4):
+        for seed in range((24 if variant in ENCODINGS else 4) // (4 if name in ON_CUMULATIVE else 1)):
             check_global(name, VARIANTS[variant], 100 * number + seed)
 
 

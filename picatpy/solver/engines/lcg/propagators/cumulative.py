@@ -12,6 +12,7 @@ from picatpy.solver.engines.lcg.propagator import Propagator
 from picatpy.solver.engines.lcg.trail import Trail
 
 _OVERLOAD: Final = -1  # in place of a task: the event raised the limit
+_CAPPED: Final = 1  # in a note: the event lowered the task's need
 
 
 @final
@@ -69,6 +70,8 @@ class TimeTable(Propagator):
             if not trail.set_lower(self._limit, height, self.number, trail.note(_OVERLOAD, middle, 0)):
                 return False
         for index in range(count):
+            if self._sure_starts[index] < self._sure_ends[index] and not self._cap_need(index, height):
+                return False
             if not self._delay(index, height, self._sure_starts[index], self._sure_ends[index]):
                 return False
         self._mirror_profile()
@@ -123,6 +126,34 @@ class TimeTable(Propagator):
         for step in range(last // 2):
             heights[step], heights[last - 1 - step] = heights[last - 1 - step], heights[step]
 
+    def _step_at(self, time: i64) -> i64:
+        """The first that ends after the time."""
+        first: i64 = 0
+        last = self._steps - 1
+        while first < last:
+            middle = (first + last) >> 1
+            if self._times[middle + 1] > time:
+                last = middle
+            else:
+                first = middle + 1
+        return first
+
+    def _cap_need(self, index: i64, peak: i64) -> bool:
+        """Where a task surely runs, it needs no more than is left. So one that may be absent and has no room is."""
+        trail, task, times, limit = self.trail, self._tasks[index], self._times, self.trail.upper[self._limit]
+        if trail.is_fixed(task.need) or peak + trail.upper[task.need] <= limit:
+            return True
+        for step in range(self._step_at(self._sure_starts[index]), self._steps - 1):
+            if times[step] >= self._sure_ends[index]:
+                break
+            trail.work += 1
+            left = limit - self._heights[step] + self._needs[index]
+            if left < trail.upper[task.need]:
+                note = trail.note(index, max(times[step], self._sure_starts[index]), _CAPPED)
+                if not trail.set_upper(task.need, left, self.number, note):
+                    return False
+        return True
+
     def _delay(self, index: i64, peak: i64, sure_start: i64, sure_end: i64) -> bool:
         """Move a task's start past each step that has no room for it. The profile has its own part already."""
         trail, task, times = self.trail, self._tasks[index], self._times
@@ -132,7 +163,7 @@ class TimeTable(Propagator):
             return True
         own = self._needs[index if index < self._count else index - self._count]
         start = trail.lower(task.start) + task.start_offset
-        for step in range(self._steps - 1):
+        for step in range(self._step_at(start), self._steps - 1):
             if times[step] >= start + duration:
                 break
             trail.work += 1
@@ -155,12 +186,17 @@ class TimeTable(Propagator):
             self._explain_load(0, _OVERLOAD, point, -bound, position)
             return
         task = self._tasks[index]
-        duration, need = trail.lower_before(task.duration, position), trail.lower_before(task.need, position)
         limit = trail.upper_before(self._limit, position)
+        trail.because_at_most(self._limit, limit)
+        if trail.notes.items[detail + 2] == _CAPPED:
+            trail.because_at_most(task.start, point - task.start_offset)
+            trail.because_at_least(task.end, point + 1 - task.end_offset)
+            self._explain_load(0, index, point, limit - bound, position)
+            return
+        duration, need = trail.lower_before(task.duration, position), trail.lower_before(task.need, position)
         trail.because_at_least(task.start, point + 1 - duration - task.start_offset)
         trail.because_at_least(task.duration, duration)
         trail.because_at_least(task.need, need)
-        trail.because_at_most(self._limit, limit)
         self._explain_load(index - index % self._count, index, point, limit + 1 - need, position)
 
     def _explain_load(self, first: i64, skipped: i64, point: i64, load: i64, position: i64) -> None:
