@@ -229,13 +229,13 @@ Domains: TypeAlias = Mapping["Var", Domain]
 class Var(Expr):
     """An integer variable, with the domain that it was made with. A store keeps what is known of it since."""
 
-    __slots__ = ("counts_if", "definition", "domain", "identity", "is_true", "owner")
+    __slots__ = ("counts_if", "definition", "domain", "family", "is_true", "owner")
 
     def __init__(self, domain: Domain = DEFAULT, owner: Any = None) -> None:
         super().__init__()
         self.domain = domain
         self.owner = owner
-        self.identity: Any = None  # by which other processes know it: see `pickling.py`
+        self.family: Any = None  # by which other processes know it: see `pickling.py`
         self.is_true: Constraint | None = None  # the one test of a Boolean that all its uses share
         self.definition: tuple[Expr, Constraint] | None = None  # what it stands for, and the equation that says so
         self.counts_if: Constraint | None = None  # what it stands for has a value, if that may lack one
@@ -248,8 +248,8 @@ class Var(Expr):
         return domain.lo, domain.hi
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if self.identity is not None:
-            return model.pickling.by_identity(self.identity, Var, self.domain, self.owner)
+        if self.family is not None:
+            return tuple(self.family.reduced(self, self.domain, self.owner))
         return (Var, (self.domain,)) if self.definition is None else model.pickling.with_definition(self)
 
     def __copy__(self) -> Var:

@@ -18,17 +18,36 @@ from picatpy.solver.model.expression import Expr, Var
 
 
 class Family:
-    """The variables that one model made in one process. A variable's `identity` is its family and its number there."""
+    """The variables that one model made in one process. Any process knows each by its family and its number there."""
 
     def __init__(self, token: bytes | None = None) -> None:
         self.token = token or os.urandom(16)
         self.maker = None if token else os.getpid()  # only that process adds to it, or two would use one number
-        self.members: dict[int, Expr] = {}
+        self._made: list[Expr] = []
+        self._arrived: dict[int, Expr] = {}  # those that this process has only by unpickling
+        self._numbers: dict[Expr, int] = {}  # filled in when it is needed, since most models are never pickled
+        self._numbered = 0
         _FAMILIES[self.token] = self
 
     def adopt(self, variable: Any) -> None:
-        number = len(self.members)
-        variable.identity, self.members[number] = (self, number), variable
+        variable.family = self
+        self._made.append(variable)
+
+    def reduced(self, variable: Expr, *arguments: object) -> tuple[Any, ...]:
+        """For the variable's `__reduce__`. The arguments make it in a process that does not have it."""
+        first, count = self._numbered, len(self._made)
+        self._numbers.update(zip(self._made[first:count], range(first, count), strict=True))
+        self._numbered = count
+        return Family.member, (self, self._numbers[variable], type(variable), *arguments)
+
+    def member(self, number: int, kind: Callable[..., Any], *arguments: object) -> Expr:
+        if number < len(self._made):
+            return self._made[number]
+        if number not in self._arrived:
+            variable = kind(*arguments)
+            variable.family, self._numbers[variable] = self, number
+            self._arrived.setdefault(number, variable)
+        return self._arrived[number]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _family, (self.token,)
@@ -38,22 +57,7 @@ _FAMILIES: WeakValueDictionary[bytes, Family] = WeakValueDictionary()
 
 
 def _family(token: bytes) -> Family:
-
     return _FAMILIES.get(token) or Family(token)
-
-
-def by_identity(identity: tuple[Family, int], kind: Callable[..., Expr], *arguments: object) -> tuple[Any, ...]:
-    """For `__reduce__`. The arguments make the variable in a process that does not have it."""
-    return _member, (*identity, kind, *arguments)
-
-
-def _member(family: Family, number: int, kind: Callable[..., Any], *arguments: object) -> Expr:
-    known = family.members.get(number)
-    if known is not None:
-        return known
-    variable = kind(*arguments)
-    variable.identity = family, number
-    return family.members.setdefault(number, variable)
 
 
 class _Pickling:

@@ -30,20 +30,20 @@ _MOST_DIVISORS = 1000  # each value of a variable divisor takes a Boolean, a var
 
 
 class RealVar(Expr):
-    __slots__ = ("hi", "identity", "lo", "owner")
+    __slots__ = ("family", "hi", "lo", "owner")
 
     def __init__(self, lo: float = -inf, hi: float = inf, owner: Any = None) -> None:
         super().__init__(is_real=True)
         self.lo, self.hi, self.owner = lo, hi, owner
-        self.identity: Any = None  # as a `Var`'s
+        self.family: Any = None  # as a `Var`'s
 
     def value(self, values: Any) -> Any:
         return values[self]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if self.identity is None:
+        if self.family is None:
             return RealVar, (self.lo, self.hi)
-        return m.pickling.by_identity(self.identity, RealVar, self.lo, self.hi, self.owner)
+        return tuple(self.family.reduced(self, self.lo, self.hi, self.owner))
 
     def __copy__(self) -> RealVar:
         return self

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, final
+from typing import Any, Final, final
 
 from picatpy.solver import model
 from picatpy.solver.errors import RealError
@@ -19,25 +19,38 @@ from picatpy.solver.model.expression import (
     shallow_enough,
 )
 
+_MOST_PAIRED: Final = 32  # a longer sum keeps just its factors, since a pair for each term takes eight times the memory
+
 
 @final
 class Linear(Expr):
     """A constant plus terms, each a non-zero coefficient and a node that is not itself a sum."""
 
-    __slots__ = ("constant", "terms")
+    __slots__ = ("_factors", "_pairs", "constant")
 
     def __init__(self, coefficients: dict[Expr, int], constant: int) -> None:
         super().__init__(tuple(coefficients))
-        self.terms: tuple[tuple[Expr, int], ...] = tuple(coefficients.items())
+        is_short = len(coefficients) <= _MOST_PAIRED
+        self._pairs: tuple[tuple[Expr, int], ...] = tuple(coefficients.items()) if is_short else ()
+        self._factors: tuple[int, ...] = () if is_short else tuple(coefficients.values())
         self.constant = constant
+
+    @property
+    def terms(self) -> tuple[tuple[Expr, int], ...]:
+        """For a long sum it is made anew each time."""
+        return tuple(zip(self.args, self._factors, strict=True)) if self._factors else self._pairs
 
     def replace_args(self, args: tuple[Expr, ...]) -> None:
         super().replace_args(args)
-        self.terms = tuple(zip(args, [coefficient for _, coefficient in self.terms], strict=True))
+        if self._pairs:
+            self._pairs = tuple(zip(args, [coefficient for _, coefficient in self._pairs], strict=True))
 
     def value(self, values: Values) -> int:
         result = self.constant
-        for node, coefficient in self.terms:
+        for node, coefficient in self._pairs:
+            result += coefficient * (values[node] if type(node) is Var else node.value(values))
+        for place, coefficient in enumerate(self._factors):
+            node = self.args[place]
             result += coefficient * (values[node] if type(node) is Var else node.value(values))
         return result
 
@@ -71,7 +84,8 @@ class Sum(Expr):
             if isinstance(part, Sum):
                 leaves, allowance = part.leaves, part.allowance
             else:
-                leaves = len(part.args) if isinstance(part, Expr) and hasattr(part, "terms") else 1
+                is_sum = type(part) is Linear or (isinstance(part, Expr) and part.is_real and hasattr(part, "terms"))
+                leaves = len(part.args) if isinstance(part, Expr) and is_sum else 1
                 allowance = 2 * leaves + 16
                 if not isinstance(part, Expr) and not hasattr(part, "as_integer_ratio"):
                     integer(part)

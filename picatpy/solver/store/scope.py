@@ -13,6 +13,12 @@ def _serial(post: Post) -> int:
     return post.serial
 
 
+def _domain(cell: Cell) -> Domain:
+    """The variable's own if nothing is gone from that, which saves a large model a tenth of a kilobyte for each."""
+    own: Domain = cell.variable.domain
+    return own if cell.lo == own.lo and cell.hi == own.hi and cell.size == own.size else cell.domain()
+
+
 @final
 class Scope:
     """The constraints that are linked to some cells, or are not yet known to have a solution, and all their cells."""
@@ -42,7 +48,7 @@ class Scope:
         self.posts: Final = sorted(posts, key=_serial)
 
     def domains(self) -> dict[Any, Domain]:
-        return {cell.variable: cell.domain() for cell in self.cells}
+        return {cell.variable: _domain(cell) for cell in self.cells}
 
     def extent(self, widest: int) -> tuple[int, int]:
         """How often the posts name a variable, and how many values those have, counting at most `widest` for each."""
