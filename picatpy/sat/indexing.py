@@ -11,7 +11,7 @@ from picatpy.solver import model as m
 from picatpy.solver.errors import ModelError
 from picatpy.solver.model import Domain, Expr, Values, Var
 from picatpy.solver.model.depth import counting_if, make_shallow, only_within
-from picatpy.solver.model.expression import expression, finished, is_constant, listed
+from picatpy.solver.model.expression import expressions, finished, is_constant, listed
 from picatpy.solver.model.functions import Max
 from picatpy.solver.model.globals.base import rectangular, values_of
 from picatpy.solver.model.globals.tables import element, matrix_element
@@ -42,7 +42,8 @@ def lookup(table: Any, *indices: Any) -> Any:
 
 def _entry(cells: list[Any], shape: list[int], *indices: Any) -> Expr:
     offset, steps, open_indices = 0, list[range](), list[Expr]()
-    for axis, index in enumerate(map(expression, indices)):
+    written = expressions(indices)
+    for axis, index in enumerate(written):
         length, stride = shape[axis], prod(shape[axis + 1 :])
         if not is_constant(index):
             open_indices.append(only_within(index, Domain.span(0, length - 1)))
@@ -56,10 +57,10 @@ def _entry(cells: list[Any], shape: list[int], *indices: Any) -> Expr:
         return entries[0]
     lengths = list(map(len, steps))
     if not any(entry.has_reals for entry in entries):
-        return _whole_entry(entries, lengths, open_indices)
+        return _whole_entry(entries, lengths, open_indices, written)
     scaled = m.reals.without_fractions(entries)
     if scaled is not None and not any(entry.has_reals for entry in scaled[1]):
-        return m.reals.divide(_whole_entry(scaled[1], lengths, open_indices), scaled[0])
+        return m.reals.divide(_whole_entry(scaled[1], lengths, open_indices, written), scaled[0])
     return m.total(map(_if_picked, _picks(lengths, open_indices), entries))
 
 
@@ -77,14 +78,18 @@ def _if_picked(pick: Expr, entry: Expr) -> Expr:
 class Lookup(Expr):
     """Its first argument is the place of its value among the others. Engines get an `element` instead."""
 
-    __slots__ = ()
+    __slots__ = ("written_indices",)
+
+    def __init__(self, place: Expr, entries: list[Expr], written_indices: tuple[Expr, ...]) -> None:
+        super().__init__((place, *entries))
+        self.written_indices = written_indices  # for its text
 
     def value(self, values: Values) -> int:
         place = self.args[0].value(values)
         return self.args[place + 1].value(values) if 0 <= place < len(self.args) - 1 else 0
 
 
-def _whole_entry(entries: list[Expr], lengths: list[int], indices: list[Expr]) -> Expr:
+def _whole_entry(entries: list[Expr], lengths: list[int], indices: list[Expr], written: tuple[Expr, ...]) -> Expr:
     for node in (*indices, *entries):
         make_shallow(node)
     total_indices, total_entries = list(map(made_total, indices)), list(map(made_total, entries))
@@ -101,5 +106,5 @@ def _whole_entry(entries: list[Expr], lengths: list[int], indices: list[Expr]) -
         rule = matrix_element(rows, indices[0], indices[1], result, base=0)
     else:
         rule = element(place, entries, result, base=0)
-    result.definition = Lookup((place, *entries)), rule
+    result.definition = Lookup(place, entries, written), rule
     return Max(counting_if(conditions, result))  # bare, it could be taken for a plain variable, and lose its rule

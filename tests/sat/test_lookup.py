@@ -9,6 +9,8 @@ import pytest
 
 from picatpy.sat import Model, ModelError, UnboundedError, all_different
 from picatpy.sat.indexing import lookup
+from picatpy.solver.model.outline import outline_of
+from picatpy.solver.store.store import Store
 
 ENTRIES = {
     "whole": lambda rng: rng.randint(-9, 9),
@@ -62,6 +64,21 @@ def test_the_values_of_a_lookup_can_be_listed():
     model = Model()
     entry = lookup([5, 7, 5], model.int(0, 3))
     assert sorted(each[entry] for each in model.solutions([entry])) == [5, 7]
+
+
+def test_a_lookup_is_explained_by_its_indices():
+    model = Model()
+    i = model.int(0, 5, name="i")
+    entry = lookup([4, 9, 2], i)
+    model.add(entry >= 3, entry <= 3, i != 0)
+    assert repr(model.explain()) == "[3 <= lookup(..., i), lookup(..., i) <= 3]"
+
+
+def test_a_lookup_that_is_used_often_is_posted_once():
+    model, store = Model(), Store(starts_for_good=True)
+    entry = lookup([4, 9, 2], model.int(0, 2))
+    assert all(store.load(entry != value) for value in range(5))
+    assert sum(outline_of(post.constraint).has_global for post in store.posts) == 1
 
 
 def test_arrays_of_indices_and_costs_that_are_no_simple_fractions():

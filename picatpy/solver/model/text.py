@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
+from picatpy.solver.model.depth import leaves
 from picatpy.solver.model.expression import Expr, Var, finished, is_constant
-from picatpy.solver.model.functions import FloorDiv, Mod, Power, Square, Times
+from picatpy.solver.model.functions import FloorDiv, Max, Mod, Power, Square, Times
 from picatpy.solver.model.logic import And, AtMost, Iff, Member, Or
 from picatpy.solver.model.reals import Comparison, RealLinear, RealVar, collect
 from picatpy.solver.model.sums import Linear
@@ -22,6 +23,11 @@ def text(expr: Expr) -> str:
         return _sum(node.terms, node.constant)
     if isinstance(node, Comparison):
         return _comparison(node.expr, "==" if node.relation == "=" else node.relation, 0)
+    if type(node) is Max and len(node.args) == 1:
+        return text(node.args[0])
+    if isinstance(node, Var) and (indices := _indices(node)):
+        is_nested = any(x.definition is not None for x in leaves(Expr(indices)))  # a chain of them may be endless
+        return f"lookup(..., {'...' if is_nested else ', '.join(map(text, indices))})"
     if isinstance(node, Var):
         named = isinstance(node.owner, str)
         return node.owner if named else str(node.domain.lo) if is_constant(node) else f"Var({node.domain})"
@@ -40,8 +46,17 @@ def text(expr: Expr) -> str:
     return f"{name}({', '.join(map(text, node.args))})"
 
 
+def _indices(variable: Var) -> tuple[Expr, ...]:
+    """Those of the look-up that it stands for, if it does."""
+    meaning: Expr = variable
+    while isinstance(meaning, Var) and meaning.definition is not None:
+        meaning = meaning.definition[0]
+    return getattr(meaning, "written_indices", ())
+
+
 def _operand(node: Expr) -> str:
-    return text(node) if isinstance(node, Var | RealVar) else f"({text(node)})"
+    is_call = isinstance(node, Max) and len(node.args) == 1
+    return text(node) if is_call or isinstance(node, Var | RealVar) else f"({text(node)})"
 
 
 def _sum(terms: Mapping[Expr, float], constant: float) -> str:

@@ -8,7 +8,7 @@ from typing import Final, final
 from picatpy.solver.model import Constraint
 from picatpy.solver.model.domain import Domain
 from picatpy.solver.model.expression import Expr, Var
-from picatpy.solver.model.logic import Member, completed, eq
+from picatpy.solver.model.logic import And, Member, completed, conjunction, eq
 from picatpy.solver.monitor import check_limits
 from picatpy.solver.store.cell import Cell, Post
 from picatpy.solver.store.kernel import Kernel
@@ -41,6 +41,7 @@ class Store:
         self._declared: dict[Var, Domain] = {}  # where `restrict` has made it less than the variable's own domain
         self._true = Cell(self.kernel, 1, 1)
         self._credit = _FIRST_CREDIT
+        self._lasting: set[Constraint] = set()  # the rules of defined variables that have been posted for good
 
     def mark(self) -> int:
         return self.kernel.mark()
@@ -134,9 +135,18 @@ class Store:
 
     def _record(self, term: object, origin: object) -> Post:
         constraint, variables = completed(term)
+        if self.kernel.is_for_good and type(constraint) is And:
+            constraint = self._without_repeats(constraint, variables)
         self.kernel.charge(_POSTING_WORK)
         cells = [self.cell(variable) for variable in variables if variable.domain.lo < variable.domain.hi]
         return Post(self.kernel, constraint, origin, cells, self.posts)
+
+    def _without_repeats(self, constraint: Constraint, variables: list[Var]) -> Constraint:
+        """Each constraint that has a defined variable brings its rule, which for a look-up is a whole table."""
+        rules = {variable.definition[1] for variable in variables if variable.definition is not None}
+        repeated = rules & self._lasting
+        self._lasting |= rules
+        return conjunction([part for part in constraint.args if part not in repeated]) if repeated else constraint
 
     def enforce(self, constraint: Constraint) -> bool:
         """Like `post`, for a constraint whose requirements have been posted, and of which no record is needed."""
