@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from picatpy.sat import optimizing, proving
 from picatpy.sat.calls import Branchings, Call, Plan
+from picatpy.sat.collecting import full_collections_postponed
 from picatpy.sat.linear import LinearFiles, Program
 from picatpy.sat.memory import Memory
 from picatpy.sat.optimizing import Listener
@@ -90,11 +91,12 @@ class Model(LinearFiles):
         call = self._call(assume, options)
         heuristic, is_special = call.heuristic(strategy, start), call.is_mixed or self._has_endless
         is_usual = call.options.searches_like(self._options) and call.options.cluster is None
-        if heuristic.branchings or heuristic.start or is_special or not is_usual:
-            with self._running(call):
-                found = _first_solution(call, heuristic)
-        else:
-            found = self._solve_in_series(call)
+        with full_collections_postponed():
+            if heuristic.branchings or heuristic.start or is_special or not is_usual:
+                with self._running(call):
+                    found = _first_solution(call, heuristic)
+            else:
+                found = self._solve_in_series(call)
         call.monitor.log("Done", f"{'no solution' if found is None else 'feasible'}  {call.monitor.solver}")
         if found is not None:
             return self._with_program(Solution(found), call)

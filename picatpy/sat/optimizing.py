@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from picatpy.sat.calls import Call
+from picatpy.sat.collecting import full_collections_postponed
 from picatpy.sat.memory import Memory, Question
 from picatpy.sat.reading import Assignment
 from picatpy.sat.solution import Front, Solution
@@ -20,7 +21,7 @@ from picatpy.solver.search.replanning.starts import Earlier
 
 Listener: TypeAlias = Callable[[Solution], object] | None
 
-_SLACK = 1e-9  # of a real objective, by which a later one may worsen it: its value has been rounded to 12 digits
+_SLACK = 1e-9  # of a real objective, by which a later one may worsen it if its value, being rounded, is out of reach
 
 
 class Priorities:
@@ -50,6 +51,9 @@ class Priorities:
                 answer = self._optimize(goal, heuristic)
                 if self._best is None:
                     return None
+                if answer is None and rank and self._call.is_mixed:
+                    self._limits[-1] = _no_worse(self._call.goals[rank - 1], self._sign, self._best, _SLACK)
+                    answer = self._optimize(goal, heuristic)
                 if answer is None and not self._call.is_mixed:
                     raise InternalError("the best solution cannot be found again")
                 if answer is None or not answer.optimal:
@@ -85,7 +89,8 @@ class Priorities:
         earlier = Earlier() if self._memory is None else self._memory.recall(question)
         search.earlier = earlier if self._best is None else earlier._replace(solution=self._best)
         is_heard = self._on_better is not None or search.has_reals  # such a search keeps no best for us
-        answer = search.optimize(goal, sign < 0, None, self._report if is_heard else None)
+        with full_collections_postponed():
+            answer = search.optimize(goal, sign < 0, None, self._report if is_heard else None)
         if answer is not None:
             self._note(answer)
         if answer is not None and self._memory is not None:
@@ -133,18 +138,18 @@ def require_values(call: Call) -> None:
 
 
 def _in_integers(goal: Expr) -> Expr | None:
-    """A positive multiple of it that takes only integers, if there is one."""
+    """An expression of integers that puts solutions in the same order, if there is one."""
     if not goal.is_real:
         return goal
-    scaled = m.reals.without_fractions([goal])
+    scaled = m.reals.without_fractions([m.reals.linear([(a, x) for x, a in m.reals.collect([(1, goal)])[0].items()])])
     return None if scaled is None else scaled[1][0]
 
 
-def _no_worse(goal: Expr, sign: int, solution: Values) -> Constraint:
+def _no_worse(goal: Expr, sign: int, solution: Values, slack: float = 0) -> Constraint:
     whole = _in_integers(goal)
     value: Any = sign * Assignment(solution)[goal if whole is None else whole]
     if whole is None:
-        return protected(m.le(sign * goal, value + _SLACK * abs(value)))
+        return protected(m.le(sign * goal, value + slack * abs(value)))
     return protected(m.le(sign * whole, value))
 
 

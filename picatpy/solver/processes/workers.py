@@ -53,10 +53,14 @@ def start_worker(job: Job, start_method: str) -> Worker | None:
         return None
 
 
+def will_fork(start_method: str) -> bool:
+    alone = threading.active_count() == 1  # a lock that another thread holds would stay locked in a copy
+    return can_fork() and (start_method == "fork" or (start_method == "auto" and alone))
+
+
 class Worker:
     def __init__(self, job: Job, start_method: str) -> None:
-        alone = threading.active_count() == 1  # a lock that another thread holds would stay locked in a copy
-        forks = can_fork() and (start_method == "fork" or (start_method == "auto" and alone))
+        forks = will_fork(start_method)
         ours, theirs = socket.socketpair()
         self._channel = Channel(ours)
         self._child: Forked | Guarded | None = None
@@ -68,11 +72,14 @@ class Worker:
                     arguments = [str(sys.getrecursionlimit()), str(theirs.fileno()), *sys.path]
                     self._child = Guarded([sys.executable, "-c", _SERVE, *arguments], socket=theirs.fileno())
             if not forks:
-                self._channel.send(job)
-                self._channel.flush(_STARTING)
+                self.send_job(job)
         except BaseException:
             self.stop()
             raise
+
+    def send_job(self, job: Job) -> None:
+        self._channel.send(job)
+        self._channel.flush(_STARTING)
 
     def send(self, message: object) -> None:
         """It does not wait. What the worker has no room for yet goes with later calls of this or of `receive`."""

@@ -9,6 +9,7 @@ from picatpy.solver.engines.registry import EngineChoice, engine_class
 from picatpy.solver.errors import TooWideError
 from picatpy.solver.flat.model import FlatModel
 from picatpy.solver.model import Constraint, Var
+from picatpy.solver.search.sharing.seeding import seeded
 
 
 class LastingEngine:
@@ -34,7 +35,7 @@ class LastingEngine:
         while True:
             try:
                 setup = self.choice.applied_to(self._setup._replace(problem=self.whole_problem()))
-                return self._told_forbidden(engine_class(self.choice.name)(setup))
+                return self._told_forbidden(seeded(engine_class(self.choice.name)(setup), self.choice.name))
             except TooWideError as refusal:
                 self._give_way(refusal)
 

@@ -11,7 +11,8 @@ from picatpy.solver.engines.base import Setup
 from picatpy.solver.flat.model import FlatModel
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
-from picatpy.solver.processes.workers import Mailbox, start_worker
+from picatpy.solver.processes.pool import hire
+from picatpy.solver.processes.workers import Mailbox
 from picatpy.solver.search.plan import Group, schedule
 from picatpy.solver.search.portfolio.messages import Synchronizer, without_outdated
 from picatpy.solver.search.sharing.context import Context
@@ -30,7 +31,7 @@ class RemoteGroup:
         self.name = _name_of(group)
         self._monitor, self._synchronizer = context.monitor, Synchronizer(context)
         job = partial(_work, group, context.problem.for_worker(), context.bounds, context.options, seed, in_turns)
-        self._worker = start_worker(job, context.options.start_method)  # without one, it has ended at once
+        self._worker = hire(job, context.options.start_method)  # without one, it has ended at once
         self.effort = 0.0  # the worker's, as last heard
         self.replies = 0
 
@@ -97,10 +98,15 @@ def _work(
     inbox: Mailbox,
     outbox: Mailbox,
 ) -> None:
-    """The whole life of a worker."""
+    """A worker's part in one search."""
     context = Context(Setup(problem, options, Monitor(), is_worker=True), bounds, seed)
-    scheduler, synchronizer = Scheduler(context.monitor, may_drop=True, by_clock=not in_turns), Synchronizer(context)
-    schedule(group, context, scheduler)
+    with closing(context), closing(Scheduler(context.monitor, may_drop=True, by_clock=not in_turns)) as scheduler:
+        schedule(group, context, scheduler)
+        _take_turns(context, scheduler, in_turns, inbox, outbox)
+
+
+def _take_turns(context: Context, scheduler: Scheduler, in_turns: bool, inbox: Mailbox, outbox: Mailbox) -> None:
+    bounds, synchronizer = context.bounds, Synchronizer(context)
     while not bounds.is_settled:
         updates = inbox.receive()
         for update in without_outdated(updates):

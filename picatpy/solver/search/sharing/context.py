@@ -14,6 +14,7 @@ from picatpy.solver.model import Constraint, Values, Var
 from picatpy.solver.model.expression import Domains
 from picatpy.solver.model.logic import AtMost, Member
 from picatpy.solver.search.sharing.lagrangian import Relaxation, relax
+from picatpy.solver.search.sharing.seeding import seeded
 from picatpy.solver.search.sharing.shared_bounds import SharedBounds
 
 _CHECKING_PER_CONSTRAINT = 1e-6  # seconds
@@ -34,7 +35,7 @@ class Context:
         """Strategies that make the same choice get the same one."""
         if choice.identity not in self._engines:
             setup = choice.applied_to(self.setup)._replace(variant=self._variant)
-            self._engines[choice.identity] = SharedEngine(self, engine_class(choice.name), setup)
+            self._engines[choice.identity] = SharedEngine(self, choice.name, setup)
         return self._engines[choice.identity]
 
     @property
@@ -85,8 +86,9 @@ class Context:
 class SharedEngine:
     """An engine that admits only solutions that beat the best, and shares all that it finds. It loads on first use."""
 
-    def __init__(self, context: Context, kind: type[Engine], setup: Setup) -> None:
-        self._context, self._bounds, self.kind, self._setup = context, context.bounds, kind, setup
+    def __init__(self, context: Context, family: str, setup: Setup) -> None:
+        self._context, self._bounds, self._setup = context, context.bounds, setup
+        self._family, self.kind = family, engine_class(family)
         self._engine: Engine | None = None
         self.has_refused = False
         self._followed: Values | None = None  # the solution that it prefers, and must beat
@@ -101,7 +103,7 @@ class SharedEngine:
         """Up to date with the shared bounds, or None if they are settled."""
         bounds = self._bounds
         if self._engine is None and not bounds.is_settled:
-            self._engine = self.kind(self._setup)
+            self._engine = seeded(self.kind(self._setup), self._family)
         if bounds.best is not None and bounds.best is not self._followed:
             self._follow(bounds.best)
         if self._engine is None or bounds.is_settled:

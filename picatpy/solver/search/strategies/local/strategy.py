@@ -16,6 +16,7 @@ from picatpy.solver.model.globals.connectivity import GraphProperty
 from picatpy.solver.model.globals.different import Inverse
 from picatpy.solver.model.globals.scheduling import Cumulative, Diffn
 from picatpy.solver.model.globals.tables import Table
+from picatpy.solver.monitor import check_limits
 from picatpy.solver.search.sharing.context import Context
 from picatpy.solver.search.strategies.base import Strategy
 from picatpy.solver.search.strategies.local import jump
@@ -25,6 +26,7 @@ from picatpy.solver.search.strategies.local.violations import Violations
 
 _SECOND = 3_000_000 if jump.__file__.endswith(".py") else 200_000_000  # the graph's work that takes about so long
 _TURN_WORK = int(TURN * _SECOND)
+_SLICE_WORK = _TURN_WORK // 5  # no other thread can run during one
 _LOADING_PER_MENTION = 3e-6  # seconds
 _PATIENCE = 3  # turns without a solution, after which it goes on from the best one of the others
 # No one or two changes lead from one solution of these to another, or their decompositions are large:
@@ -67,7 +69,10 @@ class LocalSearch(Strategy):
             work, found = graph.work, None
             if limit is not None:
                 limit.below(bounds.upper)
-            while graph.work - work < _TURN_WORK and search.search(_TURN_WORK):
+            while graph.work - work < _TURN_WORK:
+                check_limits()
+                if not search.search(_SLICE_WORK):
+                    continue
                 found = model.solution(problem.reported)
                 graph.work += 20 * len(found)
                 if limit is None:
