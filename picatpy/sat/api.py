@@ -11,6 +11,7 @@ from picatpy.sat import optimizing, proving
 from picatpy.sat.calls import Branchings, Call, Plan
 from picatpy.sat.collecting import full_collections_postponed
 from picatpy.sat.linear import LinearFiles, Program
+from picatpy.sat.many import flattened
 from picatpy.sat.memory import Memory
 from picatpy.sat.optimizing import Listener
 from picatpy.sat.solution import Front
@@ -130,7 +131,8 @@ class Model(LinearFiles):
     ) -> Iterator[Solution]:
         """A solution for each assignment of these variables or expressions, by default of all variables."""
         call = self._call(assume, options)
-        nodes = [x for x in self._variables if x.owner] if terms is None else [*map(shallow, expressions(terms))]
+        listed = [x for x in self._variables if x.owner] if terms is None else flattened([terms])
+        nodes = [*map(shallow, expressions(listed))]
         asked = [node if isinstance(node, Var) else Var(Domain.span(*node.bounds({}))) for node in nodes]
         definitions = [eq(x, node) for x, node in zip(asked, nodes, strict=True) if x is not node]
         with self._running(call):

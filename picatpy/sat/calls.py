@@ -25,7 +25,7 @@ Plan: TypeAlias = Solution | Mapping[Var, int] | None
 
 def store_of(constraints: list[Constraint], monitor: Monitor) -> Store | None:
     """None if propagation alone refutes them."""
-    store = Store()
+    store = Store(starts_for_good=True)
     with monitor.phase("posting"), collector_off():
         if all(map(store.load, constraints)) and store.settle():
             return store

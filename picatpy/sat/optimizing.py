@@ -70,13 +70,13 @@ class Priorities:
 
     def _start_with_reals(self, heuristic: Heuristic) -> Heuristic:
         """The best solution that has the repaired start's integers comes first."""
-        nearest = nearest_with_reals(self._call, heuristic)
+        nearest = self._best = nearest_with_reals(self._call, heuristic)  # in case the time runs out next
         held = [] if nearest is None else [m.eq(x, nearest[x]) for x in heuristic.start]
         search = self._call.search([], Heuristic(), held) if held else None
         answer = None if search is None else search.optimize(self._call.goals[0], self._sign < 0)
         self._call.monitor.best = self._call.monitor.bound = None  # the bound held only for those integers
         if answer is not None:
-            answer.optimal = False
+            self._best, answer.optimal = None, False
             self._report(answer)
         return Heuristic(heuristic.branchings, dict(heuristic.start), heuristic.random)
 
@@ -176,7 +176,7 @@ def front(call: Call, heuristic: Heuristic, on_point: Listener) -> Front:
             beats = protected(m.disjunction([m.lt(whole, point[whole]) for whole in others]))
             limits = [beats] if len(others) == 1 else [*limits, beats]  # with one other, the last implies the rest
     except (TimeLimitError, KeyboardInterrupt) as end:
-        if not points:
+        if not points or (isinstance(end, TimeLimitError) and not call.monitor.ending):  # or it is the listener's own
             raise
         points.status = call.monitor.ending if isinstance(end, TimeLimitError) else "stopped"
     return points

@@ -256,6 +256,9 @@ class Search:
                 raise
             monitor.log("Done", f"{monitor.standing()}  {'optimal' if self.best.optimal else monitor.ending}")
             return self.best
+        except KeyboardInterrupt:
+            monitor.log("Done", f"{monitor.standing()}  stopped")
+            raise
         finally:
             monitor.is_within_gap = False
             self.store.undo(start)

@@ -10,7 +10,6 @@ from collections.abc import Generator
 
 from picatpy.solver import model as m
 from picatpy.solver.engines.base import TURN
-from picatpy.solver.engines.cp.engine import CpEngine
 from picatpy.solver.flat.constraints import LinearConstraint
 from picatpy.solver.flat.model import FlatModel
 from picatpy.solver.model import Domain, Values, Var
@@ -22,7 +21,7 @@ from picatpy.solver.search.strategies.base import Strategy
 from picatpy.solver.store.tree import EXHAUSTED, FOUND
 from picatpy.solver.store.work import run_counted
 
-_LEAST_LINEAR = 0.5  # of the uses of variables; with fewer in plain sums, the LP knows too little of the model
+_LEAST_LINEAR = 0.7  # of the uses of variables; with fewer in plain sums, the LP knows too little of the model
 _TURN = TURN / 5  # it has no state to take up again, and its solutions come in quick runs
 
 
@@ -51,6 +50,8 @@ class ReducedCostSearch(Strategy):
         if bounds.is_settled:
             yield
             return
+        from picatpy.solver.engines.cp.engine import CpEngine
+
         engine, ceiling = CpEngine(context.setup), Var(Domain.span(bounds.lower, bounds.upper - 1))
         engine.require(m.le(problem.objective, ceiling))
         engine.require(m.le(relaxation.floor, relaxation.scale * ceiling))
