@@ -34,6 +34,7 @@ from picatpy.solver.search.strategies.objective_search import (
     ProbingSearch,
 )
 from picatpy.solver.search.strategies.relaxation_bounds import RelaxationBounds
+from picatpy.solver.search.strategies.shops.strategy import ShopSearch
 
 
 class Configuration(NamedTuple):
@@ -71,6 +72,7 @@ DECIDING: list[Group] = [
     [
         Configuration(LinearSearch, _LEAN_SAT, share=0.5),
         Configuration(LinearSearch, _LCG, share=0.5),
+        Configuration(ShopSearch, _LCG, share=0.5, delay=0.1),
         Configuration(LocalSearch, _LOCAL, share=0.05, delay=0.3),
         Configuration(LinearSearch, _CP, share=0.15, delay=0.1),
         Configuration(LinearSearch, _MIP, share=0.3, delay=0.3, least_linear=_LARGELY_LINEAR),
@@ -86,6 +88,7 @@ DECIDING: list[Group] = [
 OPTIMIZING: list[Group] = [
     [
         Configuration(ProbingSearch, _LCG),
+        Configuration(ShopSearch, _LCG, share=1.5),
         Configuration(LargeNeighbourhoodSearch, _LCG, share=0.15, delay=0.3),
         Configuration(LinearSearch, _CP, is_reserve=True),
         Configuration(LargeNeighbourhoodSearch, _CP, is_reserve=True, delay=0.2),
@@ -94,6 +97,7 @@ OPTIMIZING: list[Group] = [
     ],
     [
         Configuration(LocalSearch, _LOCAL, share=0.1),
+        Configuration(ShopSearch, _LCG, share=10),
         Configuration(FirstSolutionSearch, _LCG),
         Configuration(LargeNeighbourhoodSearch, _LCG, share=0.3),
         Configuration(Annealing, _LCG, share=0.7, delay=1.0),

@@ -1,0 +1,1 @@
+"""Searches that understand schedules: shops of machines, and projects with shared resources."""

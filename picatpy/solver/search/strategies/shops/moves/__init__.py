@@ -1,0 +1,1 @@
+"""The loops of those searches, on plain numbers. They are compiled."""
