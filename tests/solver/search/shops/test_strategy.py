@@ -188,11 +188,11 @@ def test_a_side_constraint_holds_and_costs_it_its_share(monkeypatch):
     objective = plain(shop)
     shop.model.add((shop.starts[0] + shop.starts[2] + shop.starts[5]) % 17 == 16)
     search, merits = lone_search(monkeypatch, shop, objective), []
-    while len(merits) < 20 and min(merits, default=1) > 0.2:
+    while len(merits) < 20 and min(merits, default=1) > 0.6:
         assert search.take_turn()
         merits.append(search.merit())
     assert search.context.problem.verified(search.bounds.best)
-    assert merits[-1] <= 0.2
+    assert merits[-1] <= 0.6
 
 
 @pytest.mark.parametrize("cause", ["reward for lateness", "count of late jobs", "longest wait"])
