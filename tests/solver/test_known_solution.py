@@ -73,7 +73,7 @@ def test_a_refutation_in_a_series(monkeypatch):
 def test_a_cut(monkeypatch):
     monkeypatch.setattr(
         "picatpy.solver.search.sharing.context.relax",
-        lambda problem, _: lagrangian.Relaxation(problem.objective + 10**6, 1, -(10**6)),
+        lambda problem, _: lagrangian.Relaxation(problem.objective + 10**6, 1, -(10**6), {}),
     )
     with pytest.raises(LostSolutionError, match="the cut from the Lagrangian relaxation"):
         maximized(engine="sat")
