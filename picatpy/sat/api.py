@@ -113,16 +113,21 @@ class Model(LinearFiles):
             call.monitor = series.solver.monitor
             call.monitor.start_again()
             call.monitor.keep_to(call.options)
-        with self._running(call), call.monitor.phase("solving"):
+        with self._running(call):
             if is_first and call.options.allows("cp"):
                 search = call.search(list(call.variables), call.heuristic(()))
-                if (answer := search is not None and search.attempt()) is not None:
+                if search is None:
+                    return None
+                with call.monitor.phase("solving"):
+                    answer = search.attempt()
+                if answer is not None:
                     return answer.solution if isinstance(answer, Answer) else None
             from picatpy.sat.series import Series
 
             lasting = len(call.constraints) if self._committed is None else self._committed
-            series = series or Series.begun(call, lasting)
-            found = None if series is None else series.solve(call, lasting)
+            with call.monitor.phase("solving"):
+                series = series or Series.begun(call, lasting)
+                found = None if series is None else series.solve(call, lasting)
         self._series = series
         return found
 
