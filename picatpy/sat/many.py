@@ -22,13 +22,17 @@ def variables(make: Make, name: str, bounds: tuple[Any, ...], shape: Any, index:
     if shape is not None and index is not None:
         raise ModelError("variables have a shape or an index, not both")
     if shape is None and index is None:
-        tables = [each for each in bounds if getattr(each, "ndim", 0) or isinstance(each, Mapping)]
+        tables = [each for each in bounds if type(each) is not int and _is_table(each)]
         if not tables:
             return make(name, *bounds)
         labelled = [each for each in tables if hasattr(each, "keys") and getattr(each, "ndim", 1) == 1]
         index = labelled[0].keys() if labelled else None
     with collector_off():
         return _by_shape(make, name, bounds, shape) if index is None else _by_index(make, name, bounds, index)
+
+
+def _is_table(bound: object) -> bool:
+    return getattr(bound, "ndim", 0) > 0 or isinstance(bound, Mapping)
 
 
 def _by_shape(make: Make, name: str, bounds: tuple[Any, ...], shape: Any) -> Any:

@@ -57,6 +57,7 @@ FORMULAS = [
     lambda x: x.mean(axis=0) + np.mean(x[:, :2]),
     lambda x: np.einsum("ij,ij->i", x, WEIGHTS) >= 0,
     lambda x: x[MASK] * np.int8(100) * np.array([100, 100, 100]),
+    lambda x: np.ones_like(x, dtype=int) * 2 <= x,
     in_place,
 ]
 

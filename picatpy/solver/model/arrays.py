@@ -64,7 +64,7 @@ class Array(np.ndarray):
     """An array of terms. Unlike a plain one, it compares into constraints, and sums a long row in one step."""
 
     def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, out: Any = None, **options: Any) -> Any:
-        if self.dtype != object:  # such as what `argsort` or `astype` gives
+        if not any(map(_has_terms, operands)):  # such as what `astype` gives
             plain = [np.asarray(each) if isinstance(each, Array) else each for each in operands]
             return getattr(ufunc, method)(*plain, out=out and tuple(map(np.asarray, out)), **options)
         if any(map(is_pandas, operands)):
@@ -91,6 +91,10 @@ class Array(np.ndarray):
 
     def mean(self, axis: Any = None, dtype: Any = None, out: Any = None, **options: Any) -> Any:
         return self.sum(axis, **options) / np.ones(self.shape, int).sum(axis, **options)
+
+
+def _has_terms(operand: object) -> bool:
+    return bool(np.asarray(operand).dtype == object)
 
 
 def is_pandas(data: object) -> bool:
