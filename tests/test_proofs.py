@@ -167,3 +167,5 @@ def test_what_a_proof_cannot_cover_is_refused(run, folder):
         m.solve()
     said = run("import mip. main => X :: 0.0..1.0, solve([$min(X)], [X]).", "--proof", "out")
     assert said.status == 1 and "has reals" in said.err and "no proof was written" in said.err
+    said = run("import mip. main => X :: 0.0..1.0, N :: 1..2, X #=< N / 3, N = 3.", "--proof", "out")
+    assert said.status == 1 and "has reals" in said.err and "internal" not in said.err

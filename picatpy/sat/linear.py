@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from picatpy.sat.labels import Labelled
@@ -116,8 +115,10 @@ class LinearFiles(Statement):
 
         name = os.fspath(path)
         as_mps = exchange.is_mps(name)
+        with open(name, "rb") as file:
+            text = decode(file.read())
         try:
-            found = exchange.read(decode(Path(name).read_bytes()), as_mps, new_variable, self._options)
+            found = exchange.read(text, as_mps, new_variable, self._options)
         except FileError as problem:
             raise ModelError(f"{name}{problem.place and ':'}{problem.place}: {problem}") from None
         for constraint, label in found.constraints:

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import Any, ClassVar, Final, final
 
 from picatpy.builtins.constraints.binding import bind_fixed
-from picatpy.builtins.constraints.watching import Watcher
 from picatpy.builtins.solver_settings import SolverSettings
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.interpreter.runtime.conversions import Conversion
@@ -262,10 +261,11 @@ class Posting:
 
         self._proved.add(origin[0])
         verdicts.prepare_proof(self.options, self.reals is not None and bool(self.reals.history))
-        watcher, store = Watcher(self.machine, self.options), self._store
-        arguments = store, watcher.options, watcher.monitor, store.changed_since(mark)
-        watcher.run(lambda: verdicts.prove_failure(self.machine, *arguments))
+        verdicts.prove_refuted_post(self.machine, self._store, mark, self.options)
 
 
 def _bound(machine: Machine, var: Var) -> bool:
-    return machine.service(Posting).bound(var)
+    try:
+        return machine.service(Posting).bound(var)
+    except SatError as problem:  # unification is no builtin of a family, which would translate it
+        raise _translate(problem, "=") from None

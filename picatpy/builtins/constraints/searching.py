@@ -274,9 +274,7 @@ class Request:
             if self.options.proof is not None:
                 from picatpy.builtins.constraints import verdicts
 
-                self.watched(
-                    lambda: verdicts.prove_failure(self.machine, self.search.store, self.options, self.monitor)
-                )
+                self.watched(lambda: verdicts.prove_failure(self.machine, self.search))
 
     def _compile(self) -> bool:
         from picatpy.solver.search import dumping

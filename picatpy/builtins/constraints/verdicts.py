@@ -28,7 +28,10 @@ def explain(machine: Machine, posts: list[tuple[m.Constraint, Any]], store: Stor
         members[id(origin)].append(constraint)
     groups = explaining.Groups(list(members.values()), store.declared, watcher.options, watcher.monitor)
     with closing(explaining.Oracle(groups)) as oracle:
-        conflict = watcher.run(lambda: explaining.minimal_conflict(oracle))
+        try:
+            conflict = watcher.run(lambda: explaining.minimal_conflict(oracle))
+        except explaining.UNDECIDED:  # without the values that the program has fixed; that is no error of its own
+            return
         named = [origins[group] for group in (conflict.groups if conflict else ()) if origins[group] is not None]
         assert machine.origin is not None
         observer.conflict(named or [machine.origin], conflict is None or conflict.is_minimal)
@@ -57,11 +60,14 @@ def prepare_proof(options: Options, has_reals: bool, is_labeled: bool = False) -
     proofs.prepare(options, has_reals)
 
 
-def prove_failure(
-    machine: Machine, store: Store, options: Options, monitor: Monitor, before: Domains | None = None
-) -> None:
-    """If posting has failed, `before` has the domains that this changed."""
-    _prove(machine, proofs.NO_SOLUTION, store, options, monitor, before or {})
+def prove_failure(machine: Machine, search: Search) -> None:
+    _prove(machine, proofs.NO_SOLUTION, search.store, search.options, search.monitor, {})
+
+
+def prove_refuted_post(machine: Machine, store: Store, mark: int, options: Options) -> None:
+    """The store has failed since the mark, so the domains that count are those before."""
+    watcher, before = Watcher(machine, options), store.changed_since(mark)
+    watcher.run(lambda: _prove(machine, proofs.NO_SOLUTION, store, watcher.options, watcher.monitor, before))
 
 
 def prove_optimal(machine: Machine, search: Search, objective: m.Operand, best: Answer, maximize: bool) -> None:

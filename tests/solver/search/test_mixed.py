@@ -219,3 +219,21 @@ def test_the_rounding_in_a_chain_of_equations_loses_no_solution_at_a_bound():
     n, x, y = model.int(2, 29), model.real(0, 0.6), model.real(-500, 1400)
     model.add(51000.0 * y + 6300000.0 * n == 254100000.0, 5.5e-07 * x + 3.3e-10 * y - 2.4e-08 * n == -2.34e-07)
     assert model.solve()[n, x, y] == [29, 0, 1400]
+
+
+def least_miss(**options):
+    """Branch and bound takes hours to prove its optimum."""
+    rng, model = random.Random(1), Model(**options)
+    xs, misses = [model.bool() for _ in range(50)], [model.real(0) for _ in range(6)]
+    for miss in misses:
+        weights = [rng.uniform(1, 99) for _ in xs]
+        excess = sum(weight * x for weight, x in zip(weights, xs, strict=True)) - sum(weights) / 2
+        model.add(excess <= miss, -excess <= miss)
+    return model.minimize(sum(misses) + 1000)
+
+
+def test_a_search_with_reals_stops_at_a_gap_or_after_so_much_work():
+    near = least_miss(gap=0.3)
+    assert near.status == "gap" and 1000 <= near.bound < near.objective and near.gap <= 0.3
+    first, second = least_miss(work_limit=0.1), least_miss(work_limit=0.1)
+    assert first.status == "work_limit" and (first.objective, first.bound) == (second.objective, second.bound)
