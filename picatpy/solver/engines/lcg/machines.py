@@ -18,6 +18,7 @@ from picatpy.solver.monitor import within_limits
 
 _MOST_ORDERED = 150  # tasks of one resource that get a literal for each pair; 150 have some 11,000
 _MOST_PAIRS = 50_000  # on all machines together; more take over a second to load, and slow each solution
+_OPTIONAL_PAIR = 4  # counts as so many: it has two literals and six clauses, and is mostly of no use
 _MOST_SPARE_EVENTS = 1 << 23  # they take half a gigabyte
 
 Table = list[list[int]]
@@ -51,13 +52,15 @@ def turn_of(loader: Loader, task: Task) -> Turn:
 def most_ordered(loader: Loader) -> int:
     """The smaller machines get their literals first. Pairs that the model has spelt out itself cost nothing."""
     if loader.turns.most_ordered is None:
-        domains, most, pairs = loader.problem.domains, _MOST_ORDERED, 0
-        resources = [whole for whole in loader.problem.wholes() if isinstance(whole, Cumulative)]
-        machines = [each.tasks for each in resources if each.limit.bounds(domains)[1] == 1]
-        for size in sorted(sum(task.start not in loader.problem.task_orders for task in each) for each in machines):
-            pairs += comb(size, 2)
-            if pairs > _MOST_PAIRS:
-                most = min(most, size - 1)
+        problem, most, cost = loader.problem, _MOST_ORDERED, 0
+        resources = [whole for whole in problem.wholes() if isinstance(whole, Cumulative)]
+        machines = [each.tasks for each in resources if each.limit.bounds(problem.domains)[1] == 1]
+        for tasks in sorted(machines, key=len):
+            own = [task for task in tasks if task.start not in problem.task_orders]
+            sure = sum(min(part.bounds(problem.domains)[0] for part in task[1:]) > 0 for task in own)
+            cost += comb(sure, 2) + _OPTIONAL_PAIR * (comb(len(own), 2) - comb(sure, 2))
+            if cost > _MOST_PAIRS:
+                most = min(most, len(tasks) - 1)
         loader.turns.most_ordered = most
     return loader.turns.most_ordered
 

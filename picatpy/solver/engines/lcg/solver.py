@@ -29,6 +29,7 @@ _SAVED_PERIOD: Final = 3  # one run in so many tries each variable's last value,
 _HALVING_PERIOD: Final = 3  # one run in so many halves wide domains, in which single values would take for ever
 _FIRST_STORE: Final = 4000  # learnt clauses that may be dropped, before half of them are
 _STORE_GROWTH: Final = 300
+_BATCH_PARTS: Final = 4  # holds are tried a quarter at a time, and a quarter as many again after each batch that fails
 
 
 def luby(index: i64) -> i64:
@@ -133,9 +134,30 @@ class Solver:
             self._reduce()
         self.decide(at_most(self.selector, trail.lower(self.selector)))
         self.propagation.run()  # it is in no clause yet
-        for literal in literals:
-            self.tighten(literal)
+        done, batch = 0, len(literals) // _BATCH_PARTS + 1
+        while done < len(literals):
+            if self._hold_together(literals[done : done + batch]):
+                done, batch = done + batch, 2 * batch
+            elif batch > 1:
+                batch = max(batch // _BATCH_PARTS, 1)
+            else:
+                done += 1
         self.analysis.held_levels = trail.level_starts.size
+
+    def _hold_together(self, literals: list[int]) -> bool:
+        """With one propagation, and not at all if that fails. Those that are false already are left out."""
+        trail, level = self.trail, self.trail.level_starts.size
+        for literal in literals:
+            if not (trail.holds(literal) or trail.is_false(literal)):
+                if trail.level_starts.size == level:
+                    self.decide(literal)
+                else:
+                    trail.assign(literal, DECISION, 0)
+        if trail.level_starts.size == level or self.propagation.run():
+            return True
+        self.undo_to(level)
+        trail.is_full = False
+        return False
 
     def hold_all(self, literals: list[int]) -> bool:
         """Like `hold`, but with one propagation for them all. False if that refutes them."""
@@ -155,11 +177,7 @@ class Solver:
         trail = self.trail
         if trail.holds(literal) or trail.is_false(literal):
             return trail.holds(literal)
-        self.decide(literal)
-        is_held = self.propagation.run()
-        if not is_held:
-            self.undo_to(trail.level_starts.size - 1)
-            trail.is_full = False
+        is_held = self._hold_together([literal])
         self.analysis.held_levels = trail.level_starts.size
         return is_held
 

@@ -16,7 +16,9 @@ from picatpy.solver.engines.lcg.trail import Trail
 # What an event did to a task, on account of another.
 _DELAYED: Final = 0
 _MADE_ABSENT: Final = 1
-_SET_UP: Final = 2  # delayed it, as nothing can run between the two
+_SET_UP: Final = 2  # delayed it, as no third task can run between the two and end sooner
+
+_NEVER: Final = 1 << 62
 
 
 @final
@@ -89,10 +91,16 @@ class OneAtATime(Propagator):
             is_near = trail.lower(task.start) + task.start_offset < busy_until and self._earliest_end(task) > busy_from
             if is_near and not trail.is_false(task.present) and not self._delay(index):
                 return False
-        for rank in range(1, sure.size):
-            if self._has_longer_setups and not self._set_up(sure.items[rank - 1], sure.items[rank]):
+        return not self._has_longer_setups or self._set_up_all()
+
+    def _set_up_all(self) -> bool:
+        """After the last of the sure tasks, and after each whose successor among them may be too near."""
+        sure, last = self._sure.items, self._sure.size - 1
+        for rank in range(last):
+            is_set_up = self._is_set_up(self._tasks[sure[rank]], self._tasks[sure[rank + 1]])
+            if not (is_set_up or self._set_up_after(sure[rank])):
                 return False
-        return True
+        return self._set_up_after(sure[last])
 
     def _is_sure(self, task: Occupant) -> bool:
         return self._latest_start(task) < self._earliest_end(task) and self.trail.holds(task.present)
@@ -141,19 +149,35 @@ class OneAtATime(Propagator):
                 return trail.assign(negated(task.present), self.number, trail.note(index, other_index, _MADE_ABSENT))
         return True
 
-    def _set_up(self, first_index: i64, index: i64) -> bool:
-        """The two are next to each other among the sure tasks."""
-        trail, first, task = self.trail, self._tasks[first_index], self._tasks[index]
-        end, latest = self._earliest_end(first), self._latest_start(task)
-        start = end + self._setups[first.kind * self._kinds + task.kind] - task.start_offset
-        if start <= trail.lower(task.start) or self._latest_start(first) >= self._earliest_end(task):
-            return True
-        trail.work += len(self._tasks)
+    def _setup(self, first: Occupant, second: Occupant) -> i64:
+        return self._setups[first.kind * self._kinds + second.kind]
+
+    def _is_set_up(self, first: Occupant, second: Occupant) -> bool:
+        ready = self._earliest_end(first) + self._setup(first, second)
+        return self.trail.lower(second.start) + second.start_offset >= ready
+
+    def _set_up_after(self, first_index: i64) -> bool:
+        """A later task waits for its whole set-up, or else for the end of a third that runs between the two."""
+        trail, first = self.trail, self._tasks[first_index]
+        end, soonest, next_soonest = self._earliest_end(first), _NEVER, _NEVER
+        trail.work += 4 * len(self._tasks)
         for other in self._tasks:
-            may_fit = self._latest_start(other) >= end and self._earliest_end(other) <= latest
-            if may_fit and other is not first and other is not task and not trail.is_false(other.present):
-                return True
-        return trail.set_lower(task.start, start, self.number, trail.note(index, first_index, _SET_UP))
+            if other is not first and self._latest_start(other) >= end and not trail.is_false(other.present):
+                next_soonest = min(next_soonest, max(soonest, self._earliest_end(other)))
+                soonest = min(soonest, self._earliest_end(other))
+        for index in range(len(self._tasks)):
+            task = self._tasks[index]
+            if task is first or not trail.holds(task.present) or self._earliest_end(task) <= self._latest_start(first):
+                continue
+            third_end = soonest
+            if self._earliest_end(task) == soonest and self._latest_start(task) >= end:
+                third_end = next_soonest
+            start = min(end + self._setup(first, task), third_end) - task.start_offset
+            if start > trail.lower(task.start):
+                note = trail.note(index, first_index, _SET_UP)
+                if not trail.set_lower(task.start, start, self.number, note):
+                    return False
+        return True
 
     def explain(self, view: i64, bound: i64, position: i64, detail: i64) -> None:
         trail, notes = self.trail, self.trail.notes.items
@@ -170,16 +194,14 @@ class OneAtATime(Propagator):
         else:
             trail.because(task.present)
         if how == _SET_UP:
-            self._explain_neighbours(first, task, position)
+            self._explain_set_up(first, task, start + task.start_offset, position)
         else:
             trail.because_at_least(first.end, start + task.start_offset - self._gap(first, task) - first.end_offset)
 
-    def _explain_neighbours(self, first: Occupant, task: Occupant, position: i64) -> None:
+    def _explain_set_up(self, first: Occupant, task: Occupant, start: i64, position: i64) -> None:
         trail = self.trail
         end = trail.lower_before(first.end, position) + first.end_offset
-        latest = trail.upper_before(task.start, position) + task.start_offset
         trail.because_at_least(first.end, end - first.end_offset)
-        trail.because_at_most(task.start, latest - task.start_offset)
         trail.work += 8 * len(self._tasks)
         for other in self._tasks:
             if other is first or other is task:
@@ -189,4 +211,4 @@ class OneAtATime(Propagator):
             elif trail.upper_before(other.start, position) + other.start_offset < end:
                 trail.because_at_most(other.start, end - 1 - other.start_offset)
             else:
-                trail.because_at_least(other.end, latest + 1 - other.end_offset)
+                trail.because_at_least(other.end, start - other.end_offset)
