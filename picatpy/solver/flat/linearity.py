@@ -7,6 +7,7 @@ from picatpy.solver.flat.literals import Literal
 from picatpy.solver.model.domain import Domain
 from picatpy.solver.model.expression import Var
 from picatpy.solver.model.globals.tables import Table
+from picatpy.solver.monitor import within_limits
 
 
 def as_row(constraint: FlatConstraint, domains: dict[Var, Domain]) -> LinearConstraint | None:
@@ -58,7 +59,7 @@ def linear_share(constraints: list[FlatConstraint], posted: dict[Var, Domain]) -
     linear = every = 0.0
     used: set[Var] = set()
     weight, repeats = 1.0, 1
-    for place, constraint in enumerate(constraints):
+    for place, constraint in enumerate(within_limits(constraints)):
         used.update([variable for variable in constraint.variables() if variable in posted])
         weight = min(weight, _linearity(constraint))
         if isinstance(constraint, GlobalConstraint) and isinstance(constraint.whole, Table):

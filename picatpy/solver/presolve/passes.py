@@ -12,6 +12,7 @@ from picatpy.solver.flat.views import parts_of
 from picatpy.solver.known import LostSolutionError
 from picatpy.solver.model.domain import Domain
 from picatpy.solver.model.expression import Var
+from picatpy.solver.monitor import within_limits
 from picatpy.solver.presolve.cliques import find_machines
 from picatpy.solver.presolve.fixpoint import reach_fixpoint
 from picatpy.solver.presolve.objective import costs_of, separate_cost_limit, shrink_ranking_weights
@@ -46,7 +47,7 @@ def presolve(model: FlatModel, may_drop_answers: bool) -> dict[str, int]:
 
 def _presolver_for(model: FlatModel, may_drop_answers: bool) -> Presolver:
     presolver = Presolver(model, may_drop_answers)
-    for constraint in model.constraints:
+    for constraint in within_limits(model.constraints):
         presolver.register(constraint)
     model.constraints = []
     presolver.budget = _LEAST_BUDGET + _BUDGET_PER_USE * presolver.work
@@ -85,7 +86,7 @@ def _finish_variables(presolver: Presolver, model: FlatModel) -> None:
     constraints = sorted(presolver.live(), key=_place)
     domains: dict[Var, Domain] = {}
     links: list[FlatConstraint] = []
-    for variable, uses in presolver.uses.items():
+    for variable, uses in within_limits(presolver.uses.items()):
         domain = presolver.domains[variable]
         if uses.replacement is not None:
             if uses.is_kept and _is_heir_kept(presolver, variable):

@@ -123,7 +123,9 @@ class Library(Backend):
             propagations = min(_SLICE_PROPAGATIONS, _SLICE_VISITS * variables // self._clauses)
             enough_to_assign_all = 3 * variables // 2
             self._call("pbudget", min(max(propagations, enough_to_assign_all), _LARGEST_BUDGET))
-        return self._call("solve_lim", assumptions, handle_interrupts, False)
+        # Without the GIL a lack of memory ends the process, so it is given up only if another thread could use it.
+        frees_gil = len(sys._current_frames()) > 1 and not handle_interrupts
+        return self._call("solve_lim", assumptions, handle_interrupts, frees_gil)
 
     def _by_conflicts(self, conflicts: int | None, *arguments: object) -> bool | None:
         if conflicts is not None:
