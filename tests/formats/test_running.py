@@ -265,3 +265,10 @@ def test_a_signal_leaves_the_best_solution_and_no_proof(tmp_path, environment, n
 def test_a_time_limit_claims_no_proof(solve):
     assert solve("m.fzn", golomb_ruler(16), "-t", "300").out.endswith((";\n----------\n", "=====UNKNOWN=====\n"))
     assert solve("m.fzn", golomb_ruler(40), "-t", "1") == (0, "=====UNKNOWN=====\n", "")
+
+
+def test_statistics_have_the_counts_of_presolve(solve):
+    model = """var 0..9: x :: output_var; var 0..9: y; var 0..9: z;
+        constraint int_lin_eq([1, -2], [y, z], 0); constraint int_lin_ne([1, 1], [x, y], 9); solve maximize x;"""
+    said = solve("m.fzn", model, "-s", "--engine", "lcg", "-r", "-5")
+    assert re.search(r"^%%%mzn-stat: presolve[A-Z]\w+=\d+$", said.out, re.MULTILINE)

@@ -151,12 +151,3 @@ def test_picat_has_a_start_a_gap_and_a_bound(run):
             solve([$min(Cost), $start({4,2,1,3,5}), $gap(1), $bound(B), $status(S)], Xs),
             println([Xs, S]), B =< 35."""
     assert run(program) == (0, "[[4,2,1,3,5],96,96]\ninvalid_option(start([1,2]))\n[[4,2,1,3,5],feasible]\n", "")
-
-
-def test_flatzinc_statistics_have_the_counts_of_presolve(command, tmp_path):
-    (tmp_path / "m.fzn").write_text(
-        "var 0..9: x :: output_var; var 0..9: y; var 0..9: z;"
-        "constraint int_lin_eq([1, -2], [y, z], 0); constraint int_lin_ne([1, 1], [x, y], 9); solve maximize x;"
-    )
-    status, out, _ = command("-s", "--engine", "lcg", "-r", "-5", tmp_path / "m.fzn")
-    assert status == 0 and re.search(r"^%%%mzn-stat: presolve[A-Z]\w+=\d+$", out, re.MULTILINE)
