@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import inf
 from typing import NamedTuple
 
 from picatpy.solver.errors import TimeLimitError
@@ -22,10 +23,10 @@ def minimal_conflict(oracle: Oracle) -> Conflict | None:
         return None if core is None else shrunk(oracle, core)
 
 
-def shrunk(oracle: Oracle, core: list[int]) -> Conflict:
-    """It drops what the rest fail without, more at a time while that succeeds."""
+def shrunk(oracle: Oracle, core: list[int], most_needed: float = inf) -> Conflict:
+    """It drops what the rest fail without, more at a time while that succeeds, in the core's order."""
     needed, suspects, stride, is_minimal = list[int](), core, 1, True
-    while suspects:
+    while suspects and len(needed) < most_needed:
         try:
             smaller = oracle.ask(needed + suspects[stride:], within=needed + suspects).core
         except (TimeLimitError, KeyboardInterrupt) as end:
@@ -40,4 +41,4 @@ def shrunk(oracle: Oracle, core: list[int]) -> Conflict:
             stride //= 2
         else:
             needed, suspects = [*needed, suspects[0]], suspects[1:]
-    return Conflict(sorted(needed), is_minimal)
+    return Conflict(sorted(needed + suspects), is_minimal and not suspects)

@@ -17,7 +17,8 @@ from picatpy.solver.model import BOOLEAN, Constraint, Values, Var
 from picatpy.solver.search.explaining.conflicts import shrunk
 from picatpy.solver.search.explaining.oracle import UNDECIDED, Oracle
 
-_ROUNDS = 3  # of hitting sets; where "any 3 of these 30" must go, it would take hundreds, and an LP bound takes one
+_ROUNDS = 8  # of hitting sets; where "any 3 of these 30" must go, it would take hundreds, and an LP bound takes one
+_MOST_NEEDED = 40  # groups of a core that are shown to be needed; each takes a solve, and the likeliest come first
 
 
 class Repair(NamedTuple):
@@ -80,7 +81,7 @@ class _Dropping:
                         raise
                     solution, conflict, self._doubt = None, rest, problem
                 else:
-                    conflict = shrunk(self._oracle, core or []).groups
+                    conflict = shrunk(self._oracle, self._likeliest_first(core or []), _MOST_NEEDED).groups
                 if solution is not None:
                     self._offer(sorted(dropped), solution)
                     return True
@@ -90,13 +91,13 @@ class _Dropping:
                     raise self._doubt
                 return False
             self._conflicts.append(choices)
-            dropped.add(self._likeliest(choices))
+            dropped.add(self._likeliest_first(choices)[0])
             conflict = None
 
-    def _likeliest(self, choices: list[int]) -> int:
-        """The one that is in most conflicts; then the one that loses the fewest constraints; then the newest."""
-        counts = Counter([group for conflict in self._conflicts for group in conflict])
-        return max(choices, key=lambda group: (counts[group], -len(self._groups.members[group]), group))
+    def _likeliest_first(self, groups: list[int]) -> list[int]:
+        """Those that may be dropped; then by most conflicts; then by fewest constraints lost; then the newest."""
+        counts, members = Counter([group for conflict in self._conflicts for group in conflict]), self._groups.members
+        return sorted(groups, key=lambda group: (group not in self._among, -counts[group], len(members[group]), -group))
 
     def _offer(self, dropped: list[int], solution: Values) -> None:
         if self.best is None or len(dropped) < len(self.best.groups):

@@ -51,7 +51,7 @@ class Oracle:
         return self._afresh(chosen)
 
     def _guess_with_reals(self, chosen: list[int]) -> list[int] | None:
-        from picatpy.solver.search.explaining.rays import suspects
+        from picatpy.solver.search.explaining.lp import suspects
 
         is_worth_it = len(chosen) >= _LEAST_WORTH_A_RAY and self.groups.options.allows("mip")
         return suspects(self.groups, chosen) if is_worth_it else None

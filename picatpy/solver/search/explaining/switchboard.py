@@ -22,7 +22,7 @@ from picatpy.solver.store.endless import Sizes, reach_for
 from picatpy.solver.store.store import Store
 
 if TYPE_CHECKING:
-    from picatpy.solver.search.explaining.rays import SwitchedLp
+    from picatpy.solver.search.explaining.lp import SwitchedLp
 
 _FIRST_CONFLICTS = 1000  # about as long as it takes to start the LP, which a counting argument needs
 _LATER_TURNS = 4  # of the engine, before a whole search takes over, whose refutation names no core
@@ -91,7 +91,7 @@ class Switchboard:
     def _by_lp(self, chosen: list[int]) -> Verdict | None:
         if not self._lp_tries:
             return None
-        from picatpy.solver.search.explaining.rays import SwitchedLp
+        from picatpy.solver.search.explaining.lp import SwitchedLp
 
         try:
             self._lp = self._lp or SwitchedLp(self._problem, self._switches, self._groups)

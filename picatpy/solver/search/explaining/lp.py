@@ -1,10 +1,9 @@
-"""Conflicts that an LP finds. Its *ray* adds rows up to one that cannot hold, as a counting argument does."""
+"""Conflicts that an LP finds. Its multipliers add rows up to one that cannot hold, as a counting argument does."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import closing, suppress
-from math import inf
 
 from picatpy.solver.engines.collector import collector_off
 from picatpy.solver.engines.mip.duality import DualBound
@@ -12,7 +11,7 @@ from picatpy.solver.engines.mip.job import Shrunk
 from picatpy.solver.engines.mip.linearization import Linearization
 from picatpy.solver.engines.mip.messages import Reply, Status
 from picatpy.solver.engines.mip.process import Run, start_early
-from picatpy.solver.engines.mip.program import FALSE, LinearProgram
+from picatpy.solver.engines.mip.program import FALSE, Form, LinearProgram
 from picatpy.solver.errors import NotLinearError, SolverError
 from picatpy.solver.flat.model import FlatModel, flatten
 from picatpy.solver.model import Var
@@ -31,29 +30,52 @@ def _relaxation(program: LinearProgram, groups: Groups) -> Reply:
     return shrunk.restored(reply)
 
 
+def _linked(program: LinearProgram, multipliers: Sequence[float], column: int) -> tuple[set[int], list[float]]:
+    """The columns that rows with a multiplier link to this one, and those multipliers. The rest is another conflict."""
+    rows_of: dict[int, list[int]] = {}
+    for place, (row, weight) in enumerate(zip(program.rows, multipliers, strict=False)):
+        for each in row.terms if weight else ():
+            rows_of.setdefault(each, []).append(place)
+    columns, pending, kept = {column}, [column], [0.0] * len(multipliers)
+    while pending:
+        for place in rows_of.get(pending.pop(), ()):
+            if not kept[place]:
+                kept[place] = multipliers[place]
+                pending += program.rows[place].terms.keys() - columns
+                columns.update(program.rows[place].terms)
+    return columns, kept
+
+
 class SwitchedLp:
-    """The LP of a `Switchboard`. Its rays are worked out again in integers, so its cores are exact."""
+    """The LP of a `Switchboard`. Its sums of rows are worked out again in integers, so its cores are exact."""
 
     def __init__(self, problem: FlatModel, switches: dict[int, Var], groups: Groups) -> None:
         start_early(groups.options.start_method)
         self._problem, self._switches, self._groups = problem, switches, groups
         with groups.monitor.phase("encoding"), collector_off():
             self._model = Linearization(problem)
+        self._columns = {group: min(self._model.linearizer.forms[x].terms) for group, x in switches.items()}
         self.has_refuted = False
 
     def ask(self, chosen: list[int]) -> Verdict | None:
-        forms, whole = self._model.linearizer.forms, self._model.program
-        program = whole.with_rows([(forms[self._switches[group]], 1, inf) for group in chosen])
-        program.highs = list(program.highs)
-        for group in self._switches.keys() - chosen:
-            [column] = forms[self._switches[group]].terms
-            program.highs[column] = 0
+        """It turns them on as far as it can. With no cost to guide it, the simplex method takes ten times as long."""
+        program = self._model.program.with_cost(Form({self._columns[group]: -1 for group in chosen}))
+        program.lows, program.highs = list(program.lows), list(program.highs)
+        for group in self._columns.keys() - chosen:
+            program.highs[self._columns[group]] = 0
         reply = _relaxation(program, self._groups)
-        if reply.status is Status.INFEASIBLE and DualBound(program, FALSE, reply.multipliers).least > 0:
+        if reply.columns is None:
+            return None
+        values = reply.columns
+        most_off = min([self._columns[group] for group in chosen], key=lambda column: values[column])
+        used, multipliers = _linked(program, reply.multipliers, most_off)
+        core = [group for group in chosen if self._columns[group] in used]
+        for group in core:
+            program.lows[self._columns[group]] = 1
+        if DualBound(program, FALSE, multipliers).least > 0:
             self.has_refuted = True
-            of_switches = reply.multipliers[len(whole.rows) :]
-            return Verdict(core=[group for group, weight in zip(chosen, of_switches, strict=False) if weight])
-        return None if reply.columns is None else self._rounded(reply.columns, chosen)
+            return Verdict(core=core)
+        return self._rounded(values, chosen)
 
     def _rounded(self, columns: Sequence[float], chosen: list[int]) -> Verdict | None:
         """A vertex is often whole, as it is for an assignment or a flow."""
