@@ -53,7 +53,8 @@ def test_integers_ranges_and_a_constant(solve):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_files_as_windows_saves_them(solve, encoding):
-    assert solve("a.lp", LP.strip().replace("\n", "\r\n").encode(encoding)) == solve("a.lp", LP)
+    saved = LP.strip().replace("\n", "\r\n").replace("0 ", "0\N{NO-BREAK SPACE}")
+    assert solve("a.lp", saved.encode(encoding)) == solve("a.lp", LP)
 
 
 @pytest.mark.parametrize(
@@ -88,6 +89,7 @@ def test_explain(solve):
     [
         ("a.lp", "", "a.lp: error: it has no variables"),
         ("a.lp", "hello", "a.lp:1:1: error: expected a section keyword, found `hello`"),
+        ("a.lp", LP.replace("s + 45", "s\N{MINUS SIGN}45"), "a.lp:2:31: error: the minus sign is not an ASCII"),
         ("a.lp", LP.replace("End", ""), "expected `end`"),
         ("a.lp", LP.replace("tables >=", "tables + 2 >="), "a.lp:6:32: error: a constant on the left-hand side"),
         ("a.lp", LP.replace("2 chairs", "1e-13 chairs"), "a coefficient is 1e-12 or less"),

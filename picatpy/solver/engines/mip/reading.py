@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import unicodedata
 from contextlib import closing
 from math import inf
 from tempfile import TemporaryDirectory
@@ -22,6 +23,8 @@ _REWORDED = {
     "(.*): ignored": r"\1",
     "(.*) is ignored": r"\1 is not allowed",
 }
+_WIDE_SPACE = re.compile(r"[^\S\x00-\x7f]")  # such as a no-break space, which HiGHS would take for a part of a name
+_FOREIGN_SIGN = re.compile(r"[^\w\x00-\x7f]")
 _FIXED_NUMBERS = slice(24, 39), slice(49, 61)  # their places in a line of the fixed MPS form
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf(inity)?)", re.IGNORECASE)
 
@@ -36,6 +39,9 @@ class FileError(ModelError):
 
 def read(text: str, is_mps: bool, options: Options) -> Contents:
     """HiGHS gets a copy in UTF-8, under a name that tells it the format."""
+    text = _WIDE_SPACE.sub(" ", text)
+    if not is_mps:
+        _check_signs(text)
     with TemporaryDirectory(prefix="picatpy-") as folder:
         path = os.path.join(folder, "model.mps" if is_mps else "model.lp")
         with open(path, "w", encoding="utf-8", newline="\n") as file:
@@ -48,6 +54,15 @@ def read(text: str, is_mps: bool, options: Options) -> Contents:
         _check_fixed_numbers(text)
     _check_program(reply.contents, is_mps)
     return reply.contents
+
+
+def _check_signs(text: str) -> None:
+    """With a typographer's minus, `x - y` without spaces would be the name of one more variable."""
+    for number, line in enumerate([] if text.isascii() else text.split("\n"), 1):
+        for sign in _FOREIGN_SIGN.finditer(line.partition("\\")[0]):
+            if not unicodedata.category(sign[0]).startswith("M"):  # an accent
+                name = unicodedata.name(sign[0], ascii(sign[0])).lower()
+                raise FileError(f"the {name} is not an ASCII sign, nor a letter", f"{number}:{sign.start() + 1}")
 
 
 def _check_log(log: str) -> None:
