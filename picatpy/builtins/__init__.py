@@ -25,7 +25,7 @@ _FILES = {
     "python": "python",
     "bp": "prolog.database prolog.atoms prolog.terms prolog.writing",
     "constraints": "constraints.relations constraints.domains constraints.globals constraints.graphs "
-    "constraints.bit_vectors constraints.solving",
+    "constraints.routes constraints.bit_vectors constraints.solving",
 }
 
 

@@ -11,11 +11,14 @@ Each question first has a try on the program's own store, if the options allow `
 
 from __future__ import annotations
 
+from math import comb
 from typing import NamedTuple
 
 from picatpy.solver.engines.registry import EngineChoice
 from picatpy.solver.engines.sat.solvers.backends import is_resumable
 from picatpy.solver.flat.model import FlatModel
+from picatpy.solver.model.globals.changeovers import Changeovers
+from picatpy.solver.model.globals.routes import arc_count
 from picatpy.solver.model.globals.scheduling import Cumulative, Diffn
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
@@ -34,6 +37,7 @@ from picatpy.solver.search.strategies.objective_search import (
     ProbingSearch,
 )
 from picatpy.solver.search.strategies.relaxation_bounds import RelaxationBounds
+from picatpy.solver.search.strategies.routes.strategy import RouteSearch
 from picatpy.solver.search.strategies.shops.strategy import ShopSearch
 
 
@@ -125,6 +129,11 @@ LINEAR_FIRST: Group = [
     Configuration(LinearSearch, _MIP),
     Configuration(ProbingSearch, _LCG, share=0.1, delay=1.0),
 ]
+# It joins every group of an optimisation, and the first for one solution. Proofs come from the first.
+_FIRST_ROUTES, _LATER_ROUTES = Configuration(RouteSearch, _LCG, share=4.0), Configuration(RouteSearch, _LCG, share=12.0)
+# Seconds that an engine waits beside it for each arc to load: a few times what loading takes, since it seldom wins.
+_WAIT_PER_ARC = {"lcg": 25e-6, "cp": 25e-6, "sat": 500e-6, "mip": 500e-6}
+_MENTIONS_PER_PAIR = 20  # of tasks on one resource, which SAT and HiGHS load pair by pair
 _SECOND_GROUP_DELAY = 0.5  # seconds; most searches end sooner, and it must first encode the problem for itself
 _SHARING_DELAY = 0.05  # seconds, for a group that joins the first in its process; most searches end sooner
 _LATER_SHARE = 0.6  # of such a group's shares, since proofs come from the first
@@ -152,7 +161,13 @@ def _lasting(sat: EngineChoice, options: Options, learns_first: bool) -> list[En
 def _is_slow_to_encode(problem: FlatModel) -> bool:
     sizes = {variable: min(domain.size, WIDEST) for variable, domain in problem.domains.items()}
     mentioned = [sizes[variable] for constraint in problem.constraints for variable in constraint.variables()]
-    return encoding_seconds(len(mentioned) + len(sizes), sum(mentioned) + sum(sizes.values())) > _QUICK_ENCODING
+    mentions = len(mentioned) + len(sizes) + _mentions_in_pairs(problem)
+    return encoding_seconds(mentions, sum(mentioned) + sum(sizes.values())) > _QUICK_ENCODING
+
+
+def _mentions_in_pairs(problem: FlatModel) -> int:
+    resources = [whole for whole in problem.wholes() if isinstance(whole, Cumulative | Changeovers)]
+    return _MENTIONS_PER_PAIR * sum(comb(len(resource.tasks), 2) for resource in resources)
 
 
 def groups(problem: FlatModel, options: Options) -> list[Group]:
@@ -172,7 +187,10 @@ def groups(problem: FlatModel, options: Options) -> list[Group]:
         if any(each.identity not in taken for each in allowed):
             result.append(allowed)
     if options.cores == 1 and problem.objective is not None and options.allows("lcg"):
-        return [_on_one_core(result)]
+        result = [_on_one_core(result)]
+    if options.allows("lcg") and RouteSearch.suits(problem):
+        later = [] if problem.objective is None else [_LATER_ROUTES]
+        result = [[*result[0], _FIRST_ROUTES], *[group + later for group in result[1:]]]
     return result
 
 
@@ -234,15 +252,21 @@ def _within(engine: EngineChoice, options: Options) -> EngineChoice:
 
 def schedule(group: Group, context: Context, scheduler: Scheduler, delay: float = 0.0) -> None:
     """A strategy must earn its engine's loading time, at its share, before it joins."""
-    for each in group:
+    routes = [each for each in group if each.strategy is RouteSearch]
+    arcs, in_pairs = arc_count(context.problem.wholes()) if routes else 0, _mentions_in_pairs(context.problem)
+    for each in routes[-1:]:  # it needs no engine for most proposals
+        scheduler.add(RouteSearch(context, context.engine(each.engine)), each.share, delay)
+    for each in [each for each in group if each not in routes]:
         if issubclass(each.strategy, LocalSearch):
             scheduler.add(each.strategy(context), each.share, delay + each.delay)
             continue
         engine = context.engine(each.engine)
-        loading = engine.kind.loading_per_mention * sum(map(len, context.scopes))
+        mentions = sum(map(len, context.scopes)) + (in_pairs if each.engine.name in ("sat", "mip") else 0)
+        loading = engine.kind.loading_per_mention * mentions
         if each.engine == _MIP and context.problem.prefers_lp:
             loading = 0.0
         strategy: Subsolver = each.strategy(context, engine)
         if each.is_reserve and context.options.allows("lcg"):
             strategy = Reserve(strategy, context.engine(_LCG))
-        scheduler.add(strategy, each.share, delay + each.delay + loading / each.share)
+        wait = loading / each.share + arcs * _WAIT_PER_ARC[each.engine.name]
+        scheduler.add(strategy, each.share, delay + each.delay + wait)

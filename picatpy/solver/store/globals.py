@@ -23,6 +23,7 @@ from picatpy.solver.store.bits import gathered
 from picatpy.solver.store.cell import NARROW
 from picatpy.solver.store.lowering import Attach, Lowering
 from picatpy.solver.store.propagators.element import ConstantElement, Element
+from picatpy.solver.store.routes import ROUTE_PROPAGATORS
 
 _MOST_PAIRED = 150  # tasks that are compared two by two, which takes quadratic time at each step of a search
 
@@ -188,4 +189,5 @@ PROPAGATORS: dict[type, Attach] = {
     circuits.OneCycle: _circuit,
     automata.Regular: _regular,
     tables.Table: _table,
+    **ROUTE_PROPAGATORS,
 }

@@ -8,6 +8,7 @@ from picatpy.solver import model as m
 from picatpy.solver.engines.base import Setup
 from picatpy.solver.engines.registry import EngineChoice
 from picatpy.solver.model import globals as g
+from picatpy.solver.model.globals.routes import route_costs, route_dimension
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
 from picatpy.solver.search import plan
@@ -27,6 +28,8 @@ USES = {
     "Acyclic": lambda xs: g.acyclic_d([1] * 4, [(*arc, x > 2) for arc, x in zip(ARCS, xs, strict=False)]),
     "AllDifferent": g.all_different,
     "AllDistinct": g.all_distinct,
+    "ArcCosts": lambda xs: route_costs(xs[:3], 2, [[0, 1, 2], [3, 0, 4], [5, 6, 0]], xs[3:]),
+    "Carried": lambda xs: route_dimension(xs[:2], [1, 2], xs[2:4], xs[4:5]),
     "Changeovers": lambda xs: g.no_overlap([g.Task(x, 1) for x in xs[:3]], [[0, 1, 0]] * 3),
     "Connected": lambda xs: g.scc([1] * 4, [(*arc, x > 2) for arc, x in zip(ARCS, xs, strict=False)]),
     "Cumulative": lambda xs: g.cumulative(xs, [2] * 6, [1] * 6, 3),

@@ -13,6 +13,7 @@ from picatpy.solver.engines.lcg.globals import POSTERS
 from picatpy.solver.engines.lcg.integers import Form
 from picatpy.solver.engines.lcg.literals import TRUE
 from picatpy.solver.engines.lcg.loader import Loader
+from picatpy.solver.engines.lcg.routes import bound_by_arrivals
 from picatpy.solver.engines.lcg.watch import KnownSolutionWatch
 from picatpy.solver.errors import TooWideError
 from picatpy.solver.flat.views import parts_of, variables_of
@@ -69,6 +70,7 @@ class LcgEngine(Engine):
                 total = loader.walker.total(problem.objective)
                 self._cost = loader.sum_form(total.terms, total.constant)
                 self._ceiling = loader.ceiling_of(problem.objective)
+                bound_by_arrivals(loader, self._ceiling)
             for limit in problem.cost_limits():
                 loader.post(limit)
             self._plan_search()

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from picatpy.solver.engines.lcg.functions import bound_by_picks
-from picatpy.solver.engines.lcg.integers import NARROW, Form
+from picatpy.solver.engines.lcg.integers import NARROW
 from picatpy.solver.engines.lcg.literals import FALSE, negated
 from picatpy.solver.engines.lcg.loader import GlobalPoster, Loader
 from picatpy.solver.engines.lcg.propagators.all_different import HallIntervals
-from picatpy.solver.engines.lcg.propagators.circuit import NoSubtour
+from picatpy.solver.engines.lcg.routes import ROUTE_POSTERS, post_leg
 from picatpy.solver.engines.lcg.scheduling import SCHEDULING_POSTERS
 from picatpy.solver.engines.lcg.tables import post_regular, post_table
 from picatpy.solver.model import Domain
 from picatpy.solver.model.globals.automata import Regular
-from picatpy.solver.model.globals.circuits import OneCycle
 from picatpy.solver.model.globals.different import AllDifferent, AllDistinct, Inverse
 from picatpy.solver.model.globals.tables import Element, Table
 
@@ -58,17 +57,9 @@ def _inverse(loader: Loader, constraint: Inverse) -> None:
             loader.clause([own, negated(other)])
 
 
-def _circuit(loader: Loader, constraint: OneCycle) -> None:
-    forms, base = [loader.form(arg) for arg in constraint.args], constraint.base
-    for form in forms:
-        loader.within(form, Domain.span(base, base + len(forms) - 1))
-    arcs = [loader.is_equal(form, base + target) for form in forms for target in range(len(forms))]
-    terms = [loader.shifted(Form(form.terms, form.constant - base)) for form in forms]
-    views, offsets = [view for view, _ in terms], [offset for _, offset in terms]
-    loader.solver.add_propagator(NoSubtour(loader.trail, arcs, views, offsets))
-
-
 def _element(loader: Loader, constraint: Element) -> None:
+    if post_leg(loader, constraint):
+        return
     if (table := constraint.as_table()) is not None:
         loader.walker.post(table)
         return
@@ -93,8 +84,8 @@ POSTERS: dict[type, GlobalPoster] = {
     AllDistinct: _all_different,
     Element: _element,
     Inverse: _inverse,
-    OneCycle: _circuit,
     Regular: post_regular,
     Table: post_table,
+    **ROUTE_POSTERS,
     **SCHEDULING_POSTERS,
 }

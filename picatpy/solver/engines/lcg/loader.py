@@ -18,10 +18,11 @@ from picatpy.solver.flat.constraints import (
 )
 from picatpy.solver.flat.literals import FALSE, TRUE, Literal
 from picatpy.solver.flat.model import FlatModel
-from picatpy.solver.flat.views import parts_of
+from picatpy.solver.flat.views import parts_of, variables_of
 from picatpy.solver.flat.walker import Walker
 from picatpy.solver.model import Constraint, Domain, Expr, Values, Var
 from picatpy.solver.model.functions import Function
+from picatpy.solver.model.globals.circuits import OneCycle
 from picatpy.solver.model.logic import And, Member
 
 GlobalPoster = Callable[["Loader", Any], None]
@@ -47,6 +48,8 @@ class Loader(Integers):
         self.orders: dict[tuple[Expr, ...], int] = {}
         self.starts: dict[Expr, None] = {}  # of the tasks
         self.turns = Turns()
+        cycles = [whole for whole in problem.wholes() if isinstance(whole, OneCycle)]
+        self.successors = {variable for cycle in cycles for variable in variables_of(cycle.args)}
 
     def load(self, constraints: list[FlatConstraint]) -> None:
         """And all that the walker has made since the last time. Those that only name something go first."""

@@ -8,7 +8,7 @@ from itertools import chain
 from picatpy.solver import model as m
 from picatpy.solver.errors import ModelError
 from picatpy.solver.model import Constraint, Expr, Term, Values
-from picatpy.solver.model.expression import expression, expressions, integer, is_constant
+from picatpy.solver.model.expression import expression, expressions, integer, is_constant, listed
 from picatpy.solver.model.globals.base import Global, means, rectangular
 from picatpy.solver.monitor import within_limits
 
@@ -142,10 +142,19 @@ def _element(indices: Iterable[Term], entries: dict[tuple[int, ...], Expr], resu
     return Element(expressions(indices), entries, expression(result))
 
 
+def _are_numbers(terms: list[Term]) -> bool:
+    """So leaving some out loses no variable, and nothing that must have a value."""
+    return set(map(type, terms)) <= {int}
+
+
 @means(lambda index, terms, value, base: (index, value) in enumerate(terms, base))
 def element(index: Term, terms: Iterable[Term], value: Term, base: int = 1) -> Constraint:
     """The term at that index equals the value. Indices count from `base`."""
-    return _element([index], {(i,): entry for i, entry in enumerate(expressions(terms), base)}, value)
+    items, (lo, hi) = listed(terms), expression(index).bounds({})
+    reached = items[max(lo - base, 0) : max(hi + 1 - base, 0)]
+    if 0 < len(reached) < len(items) and _are_numbers(items):  # as when MiniZinc looks in one row of a matrix
+        items, base = reached, max(lo, base)
+    return _element([index], {(i,): entry for i, entry in enumerate(expressions(items), base)}, value)
 
 
 @means(
@@ -155,7 +164,12 @@ def element(index: Term, terms: Iterable[Term], value: Term, base: int = 1) -> C
 )
 def matrix_element(matrix: Iterable[Iterable[Term]], row: Term, column: Term, value: Term, base: int = 1) -> Constraint:
     """The term in that row and column equals the value. Both count from `base`."""
-    lines = enumerate(rectangular(matrix, "each row of the matrix"), base)
+    rows = rectangular(matrix, "each row of the matrix")
+    if type(row) is int and 0 <= row - base < len(rows) and all(map(_are_numbers, rows)):
+        return element(column, rows[row - base], value, base)
+    if type(column) is int and rows and 0 <= column - base < len(rows[0]) and all(map(_are_numbers, rows)):
+        return element(row, [cells[column - base] for cells in rows], value, base)
+    lines = enumerate(rows, base)
     return _element(
         [row, column], {(i, j): x for i, line in lines for j, x in enumerate(expressions(line), base)}, value
     )

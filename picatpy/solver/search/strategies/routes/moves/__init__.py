@@ -1,0 +1,1 @@
+"""The hot loops, which are compiled. They know only the numbers of a `Fleet`."""
