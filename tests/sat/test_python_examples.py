@@ -33,6 +33,11 @@ def test_pandiagonal_square(run):
     assert run("pandiagonal_square.py", "6") == "There is none of order 6.\n"
 
 
+def test_joinery(run, tmp_path):
+    assert run("joinery.py", str(tmp_path / "chart.svg")) == "done after 420 minutes: optimal\n"
+    assert "cabinet" in (tmp_path / "chart.svg").read_text()
+
+
 def test_square_packing(run):
     assert run("square_packing.py") == "decremental search: 21\nbisection: 21\n"
 

@@ -62,6 +62,8 @@ MODELS = [
     ("picatpy_cost_regular", X + "var 0..9: c;", f"cost_regular(x, 3, 2, {MOVES}, 1, {{1, 3}}, {MOVES}, c)"),
     ("fzn_cumulative", OPTIONAL, "cumulative(s, [2, 2, 1], [1, 2, 1], 2)"),
     ("picatpy_optional_tasks", OPTIONAL + "var 0..2: d;", "disjunctive(s, [2, d, 1])"),
+    ("picatpy_optional_tasks", OPTIONAL + "var 1..2: d;", "disjunctive(s, [2, d, 1])"),
+    ("int_lin_eq", OPTIONAL + "var opt 1..2: t; var 0..2: d; var -1..1: e;", "alternative(t, d, s, [2, e, 1])"),
     ("picatpy_connected", GRAPH, f"connected({ENDS}, ns, es)"),
     ("picatpy_connected", GRAPH, f"reachable({ENDS}, r, ns, es)"),
     ("picatpy_connected", GRAPH, f"reachable(3, 4, {ENDS}, r, ns, es)"),
@@ -119,4 +121,6 @@ def is_global(native):
 def declarations(native, variables, call):
     included = call.partition("(")[0] if is_global(native) else "all_different"  # all would take much longer
     files = {"maximum_arg": "arg_max", "minimum_arg": "globals", "network_flow_cost": "network_flow"}
+    if call.startswith("alternative"):
+        return f'include "alternative.mzn"; {variables}'
     return f'include "{files.get(included, included)}{"_opt" * (OPTIONAL in variables)}.mzn"; {variables}'
