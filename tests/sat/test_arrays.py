@@ -9,8 +9,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from picatpy.sat import Model, ModelError, all_different, implies, table_in
-from picatpy.sat.many import array
+from picatpy.sat import Model, ModelError, all_different, array, implies, table_in
 
 VALUES = np.array([[3, -1, 4], [1, 5, -2]])
 WEIGHTS = np.array([[2, 0, -3], [1, 7, 0]])
@@ -197,8 +196,7 @@ def test_mistakes_are_named(mistake, message):
 def test_a_model_without_arrays_does_not_import_numpy():
     program = """
 import sys
-from picatpy.sat import Model
-from picatpy.sat.indexing import lookup
+from picatpy.sat import Model, lookup
 m = Model()
 x = m.int(0, 2.0, index="a b".split())
 m.add(lookup([4, 2, 7], x["a"]) == 7)

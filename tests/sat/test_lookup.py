@@ -7,8 +7,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from picatpy.sat import Model, ModelError, UnboundedError, all_different
-from picatpy.sat.indexing import lookup
+from picatpy.sat import Model, ModelError, UnboundedError, all_different, lookup
 from picatpy.solver.model.outline import outline_of
 from picatpy.solver.store.store import Store
 

@@ -10,8 +10,7 @@ from operator import methodcaller, or_
 
 import pytest
 
-from picatpy.sat import Model, ModelError, maximum
-from picatpy.sat.indexing import lookup
+from picatpy.sat import Model, ModelError, lookup, maximum
 
 
 def pickled(anything):

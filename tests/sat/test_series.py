@@ -5,8 +5,7 @@ import pickle
 import numpy as np
 import pytest
 
-from picatpy.sat import Model, ModelError, all_different
-from picatpy.sat.many import array
+from picatpy.sat import Model, ModelError, all_different, array
 
 pd = pytest.importorskip("pandas")
 
