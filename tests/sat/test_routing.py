@@ -3,10 +3,13 @@
 import itertools
 import pickle
 import random
+import runpy
+import sys
 
 import pytest
 
 from picatpy.sat import Model, ModelError, Routing
+from tests.support import ROOT
 
 
 def all_plans(stops, vehicles, optional):
@@ -69,6 +72,13 @@ def test_a_free_start_lets_a_vehicle_set_out_loaded_and_the_model_pickles():
     model, fleet, load = pickle.loads(pickle.dumps((model, fleet, load)))
     best = model.minimize(fleet.cost + load.start[0])
     assert (fleet.routes(best), best[load.start], best[load.end]) == ([[1, 2]], [5], [0])
+
+
+def test_the_bakery_example_draws_a_map_of_every_stop(monkeypatch, capsys, tmp_path):
+    monkeypatch.setattr(sys, "argv", ["bakery.py", str(tmp_path / "map.svg")])
+    found = runpy.run_path(str(ROOT / "examples" / "bakery.py"))
+    assert sorted(itertools.chain(*found["fleet"].routes(found["best"]))) == [*range(1, 14)]
+    assert capsys.readouterr().out.endswith(" km\n") and "Golf club" in (tmp_path / "map.svg").read_text()
 
 
 SQUARE = [[0, 1], [1, 0]]

@@ -121,6 +121,8 @@ class Reading:
     def _fleet(self, gauges: list[Gauge], timed: Gauge | None) -> Fleet:
         stops, near, spread = len(self._layout.stops), list[list[int]](), 0
         for stop, row in within_limits(enumerate(self._distances[:stops])):
+            if len(set(row)) == 1:  # presolve has made its leg a constant, so the arcs into it say more
+                row = [each[stop] for each in self._distances]
             others = sorted([*range(stop), *range(stop + 1, stops)], key=row.__getitem__)
             near.append([stop, *others[: limits.NEIGHBOURS]])
             spread += row[others[:_TYPICAL_NEIGHBOUR][-1]] - row[others[0]]

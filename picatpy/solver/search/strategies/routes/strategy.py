@@ -21,14 +21,14 @@ from picatpy.solver.search.strategies.routes.reading import Reading, read
 from picatpy.solver.search.strategies.routes.rounds import Rounds
 
 _IS_PLAIN = ruin.__file__.endswith(".py")
-_SECOND = 3_000_000 if _IS_PLAIN else 250_000_000  # the work of the moves that takes about so long
+_SECOND = 3_000_000 if _IS_PLAIN else 180_000_000  # the work of the moves that takes about so long
 _PER_ARC_READ = 0.5e-6  # seconds
 _PER_COMPLETED = 30e-6 if _IS_PLAIN else 8e-6  # seconds, for each constraint and each open variable
 _STEPS_PER_TURN = 25  # changes of the temperature
 _SEARCH_PER_COMPLETION = 10  # it searches so many times as long as it spends on completing
 
 # In units of a reading's scale. A tour's descent is so thorough that it needs little heat.
-_TEMPERATURES = {RuinAndRecreate: (0.6, 0.015), IteratedOrOpt: (0.2, 0.02)}
+_TEMPERATURES = {RuinAndRecreate: (0.8, 0.02), IteratedOrOpt: (0.2, 0.02)}
 
 _MOST_ARCS_PROVED = 1500  # with more, the engines seldom find a better solution than this search does, or a proof
 _SMALL_MERIT = 0.2  # so with fewer, it leaves them most of the time
