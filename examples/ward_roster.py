@@ -20,7 +20,7 @@ NEEDED = {"early": 7, "late": 6, "night": 4}
 EARLY, LATE, NIGHT = range(3)
 LONGEST_RUN = 5  # days at work
 SICK, SICK_DAYS = ["Greta", "Tariq"], range(7, 14)
-SHORT_DAY, ON_A_COURSE = 17, 12  # so many people are away on that day
+SHORT_DAY, ON_A_COURSE = 17, 13  # so many people are away on that day
 
 
 def read_staff():
