@@ -36,6 +36,7 @@ def repaired(query: Query, wanted: Mapping[Var, int]) -> Values | None:
     problem.prefers_lp = False
     least, most = problem.cost_range()
     context = Context(Setup(problem, query.options.with_any_engine(), query.monitor), SharedBounds(least, most + 1))
+    context.relaxation = None  # it would take longer than the whole repair, and cores give better bounds here
     try:
         _search(context)
     except TimeLimitError:
