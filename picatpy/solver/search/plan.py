@@ -4,8 +4,9 @@ Each question first has a try on the program's own store, if the options allow `
 
 | Question | Who answers |
 |---|---|
-| One solution, all of them, an incremental series, an explanation | `for_series`, helped by `DECIDING` when it stalls |
-| The best | `OPTIMIZING` |
+| One solution, all of them, an incremental series | `for_series`, helped by `DECIDING` when it stalls |
+| The best | `OPTIMIZING`, and the `PROPOSERS` that suit the model |
+| An explanation | `for_series` behind switches, the LP's exact rays, and a whole search when both stall |
 | A cube on a cluster | `for_cubes` |
 """
 
@@ -36,6 +37,7 @@ from picatpy.solver.search.strategies.objective_search import (
     LinearSearch,
     ProbingSearch,
 )
+from picatpy.solver.search.strategies.proposing import Proposer
 from picatpy.solver.search.strategies.relaxation_bounds import RelaxationBounds
 from picatpy.solver.search.strategies.routes.strategy import RouteSearch
 from picatpy.solver.search.strategies.shops.strategy import ShopSearch
@@ -76,7 +78,6 @@ DECIDING: list[Group] = [
     [
         Configuration(LinearSearch, _LEAN_SAT, share=0.5),
         Configuration(LinearSearch, _LCG, share=0.5),
-        Configuration(ShopSearch, _LCG, share=0.5, delay=0.1),
         Configuration(LocalSearch, _LOCAL, share=0.05, delay=0.3),
         Configuration(LinearSearch, _CP, share=0.15, delay=0.1),
         Configuration(LinearSearch, _MIP, share=0.3, delay=0.3, least_linear=_LARGELY_LINEAR),
@@ -92,7 +93,6 @@ DECIDING: list[Group] = [
 OPTIMIZING: list[Group] = [
     [
         Configuration(ProbingSearch, _LCG),
-        Configuration(ShopSearch, _LCG, share=1.5),
         Configuration(LargeNeighbourhoodSearch, _LCG, share=0.15, delay=0.3),
         Configuration(LinearSearch, _CP, is_reserve=True),
         Configuration(LargeNeighbourhoodSearch, _CP, is_reserve=True, delay=0.2),
@@ -101,7 +101,6 @@ OPTIMIZING: list[Group] = [
     ],
     [
         Configuration(LocalSearch, _LOCAL, share=0.1),
-        Configuration(ShopSearch, _LCG, share=10),
         Configuration(FirstSolutionSearch, _LCG),
         Configuration(LargeNeighbourhoodSearch, _LCG, share=0.3),
         Configuration(Annealing, _LCG, share=0.7, delay=1.0),
@@ -129,9 +128,13 @@ LINEAR_FIRST: Group = [
     Configuration(LinearSearch, _MIP),
     Configuration(ProbingSearch, _LCG, share=0.1, delay=1.0),
 ]
-# It joins every group of an optimisation, and the first for one solution. Proofs come from the first.
-_FIRST_ROUTES, _LATER_ROUTES = Configuration(RouteSearch, _LCG, share=4.0), Configuration(RouteSearch, _LCG, share=12.0)
-# Seconds that an engine waits beside it for each arc to load: a few times what loading takes, since it seldom wins.
+# Searches that understand a structure join the first group, and with a larger share every second one of an
+# optimisation. Proofs come from the first. A share shrinks by itself while its search gains nothing.
+PROPOSERS: list[tuple[Configuration, float]] = [
+    (Configuration(ShopSearch, _LCG, share=1.5, delay=0.03), 10.0),
+    (Configuration(RouteSearch, _LCG, share=4.0), 12.0),
+]
+# Seconds that an engine waits beside the search for routes, for each arc: a few times what loading takes.
 _WAIT_PER_ARC = {"lcg": 25e-6, "cp": 25e-6, "sat": 500e-6, "mip": 500e-6}
 _MENTIONS_PER_PAIR = 20  # of tasks on one resource, which SAT and HiGHS load pair by pair
 _SECOND_GROUP_DELAY = 0.5  # seconds; most searches end sooner, and it must first encode the problem for itself
@@ -188,9 +191,11 @@ def groups(problem: FlatModel, options: Options) -> list[Group]:
             result.append(allowed)
     if options.cores == 1 and problem.objective is not None and options.allows("lcg"):
         result = [_on_one_core(result)]
-    if options.allows("lcg") and RouteSearch.suits(problem):
-        later = [] if problem.objective is None else [_LATER_ROUTES]
-        result = [[*result[0], _FIRST_ROUTES], *[group + later for group in result[1:]]]
+    for first, later_share in PROPOSERS if options.allows("lcg") else []:
+        if first.strategy.suits(problem):
+            result[0] = [*result[0], first]
+            for group in result[1::2] if problem.objective is not None else []:
+                group.append(first._replace(share=later_share, delay=0.0))
     return result
 
 
@@ -251,22 +256,26 @@ def _within(engine: EngineChoice, options: Options) -> EngineChoice:
 
 
 def schedule(group: Group, context: Context, scheduler: Scheduler, delay: float = 0.0) -> None:
-    """A strategy must earn its engine's loading time, at its share, before it joins."""
-    routes = [each for each in group if each.strategy is RouteSearch]
-    arcs, in_pairs = arc_count(context.problem.wholes()) if routes else 0, _mentions_in_pairs(context.problem)
-    for each in routes[-1:]:  # it needs no engine for most proposals
-        scheduler.add(RouteSearch(context, context.engine(each.engine)), each.share, delay)
-    for each in [each for each in group if each not in routes]:
+    """Where two groups share a core, a proposer that is in both runs once, with its later share."""
+    proposers = {each.strategy: each for each in group if issubclass(each.strategy, Proposer)}
+    arcs = arc_count(context.problem.wholes()) if RouteSearch in proposers else 0
+    for each in [*proposers.values(), *[each for each in group if each.strategy not in proposers]]:
         if issubclass(each.strategy, LocalSearch):
             scheduler.add(each.strategy(context), each.share, delay + each.delay)
             continue
-        engine = context.engine(each.engine)
-        mentions = sum(map(len, context.scopes)) + (in_pairs if each.engine.name in ("sat", "mip") else 0)
-        loading = engine.kind.loading_per_mention * mentions
-        if each.engine == _MIP and context.problem.prefers_lp:
-            loading = 0.0
-        strategy: Subsolver = each.strategy(context, engine)
+        strategy: Subsolver = each.strategy(context, context.engine(each.engine))
         if each.is_reserve and context.options.allows("lcg"):
             strategy = Reserve(strategy, context.engine(_LCG))
-        wait = loading / each.share + arcs * _WAIT_PER_ARC[each.engine.name]
-        scheduler.add(strategy, each.share, delay + each.delay + wait)
+        scheduler.add(strategy, each.share, delay + each.delay + _wait_for_loading(each, context, arcs))
+
+
+def _wait_for_loading(configuration: Configuration, context: Context, arcs: int) -> float:
+    """A strategy must earn its engine's loading time, at its share, before it joins."""
+    problem, engine = context.problem, configuration.engine
+    if configuration.strategy is RouteSearch:  # it needs no engine for most proposals
+        return 0.0
+    mentions = sum(map(len, context.scopes)) + (_mentions_in_pairs(problem) if engine.name in ("sat", "mip") else 0)
+    loading = (
+        0.0 if engine == _MIP and problem.prefers_lp else context.engine(engine).kind.loading_per_mention * mentions
+    )
+    return loading / configuration.share + arcs * _WAIT_PER_ARC[engine.name]

@@ -22,20 +22,26 @@ class Proposer(EngineStrategy):
 
     def __init__(self, context: Context, engine: SharedEngine) -> None:
         super().__init__(context, engine)
-        self._spent = self._last_gain = 0.0  # in its own effort
+        self._earlier_turns = self._last_gain = 0.0  # in its own effort
+        self._turn_began = 0.0  # in the monitor's
         self._failures = 0  # proposals in a row that led to nothing
         self._next_proposal = 0.0
 
     def take_turn(self) -> bool:
-        effort, upper = self.context.monitor.effort, self.bounds.upper
+        self._turn_began, upper = self.context.monitor.effort, self.bounds.upper
         goes_on = super().take_turn()
-        self._spent += self.context.monitor.effort - effort
+        self._earlier_turns = self._spent
         if self.bounds.upper < upper:
-            self._last_gain, self._failures = self._spent, 0
+            self._last_gain, self._failures = self._earlier_turns, 0
         return goes_on
 
+    @property
+    def _spent(self) -> float:
+        """While it has a turn."""
+        return self._earlier_turns + self.context.monitor.effort - self._turn_began
+
     def merit(self) -> float:
-        idle, patience = self._spent - self._last_gain, _PATIENCE + 2 * self._last_gain
+        idle, patience = self._earlier_turns - self._last_gain, _PATIENCE + 2 * self._last_gain
         return max((patience / max(idle, patience)) ** 2 * 0.5**self._failures, _LEAST_PART)
 
     @property
@@ -53,7 +59,7 @@ class Proposer(EngineStrategy):
         if self.context.problem.objective is not None:
             holds.append(self.context.cost_at_most(cost, with_cut=False))
         has_found = self.engine.shared(engine.complete(holds)).solution is not None
-        self._next_proposal = self._spent + (1 + _SEARCH_PER_PROPOSAL) * (self.context.monitor.effort - effort)
+        self._next_proposal = self._spent + _SEARCH_PER_PROPOSAL * (self.context.monitor.effort - effort)
         self._failures += not has_found
         return has_found
 

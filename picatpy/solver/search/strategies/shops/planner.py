@@ -6,12 +6,14 @@ from math import inf
 
 from picatpy.solver.flat.model import FlatModel
 from picatpy.solver.model import Values, Var
+from picatpy.solver.monitor import check_limits
 from picatpy.solver.search.strategies.shops.description import NEVER
 from picatpy.solver.search.strategies.shops.moves import population
 from picatpy.solver.search.strategies.shops.moves.shop import Schedule, Shop
 from picatpy.solver.search.strategies.shops.recognition import Recognition
 
 _SECOND = 1_200_000 if population.__file__.endswith(".py") else 100_000_000  # the work that takes about so long
+_SLICE = 0.01  # seconds; compiled code keeps other threads waiting
 
 
 class Planner:
@@ -25,8 +27,12 @@ class Planner:
         self.least_cost: float = inf  # of the schedules that it has found or been given
 
     def search(self, seconds: float) -> float:
-        """It gives the effort."""
-        work, found = self._population.search(int(seconds * _SECOND)), self._population.found
+        """It gives the effort. The first call ends with the first schedule."""
+        found, is_first = self._population.found, not self._population.has_begun
+        work = self._population.search(1) if is_first else 0
+        while work < int(seconds * _SECOND) and not is_first:
+            check_limits()
+            work += self._population.search(int(_SLICE * _SECOND))
         if found.lateness == 0:
             self.least_cost = min(self.least_cost, int(found.cost) + self._constant)
         return work / _SECOND

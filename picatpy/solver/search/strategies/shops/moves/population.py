@@ -48,7 +48,7 @@ class Population:
         self._sketch: Final = Schedule(shop.size)
         self._guest: Schedule | None = None
         self._is_running = False
-        self._runs: i64 = 0
+        self.has_begun = False
         self._barren: i64 = 0  # children in a row that were no gain
         self._spread = self._thrift = 0.0
         self.found: Final = Schedule(shop.size)  # the best since the caller last reset its lateness
@@ -58,14 +58,12 @@ class Population:
         self._guest = sketch
 
     def search(self, work: i64) -> i64:
-        """For about so much work, or until the first schedule. It gives the work done."""
+        """For about so much work. It gives the work done."""
         improver = self.improver
         improver.work = 0
         while improver.work < work:
             if not self._is_running:
                 self._begin_run()
-                if self._runs == 1:
-                    break
             elif not improver.step():
                 self._is_running = False
                 self._note()
@@ -84,9 +82,9 @@ class Population:
             self._sketch.become(guest)
             self._guest = None
         elif count < self._capacity:
-            if self._runs == 0 and self._shop.weighted_count > 1:
+            if not self.has_begun and self._shop.weighted_count > 1:
                 self._choose_thrift()
-            self._dispatch(self._runs > 0, self._thrift)
+            self._dispatch(self.has_begun, self._thrift)
         else:
             first = chance.below(count)
             second = (first + 1 + chance.below(count - 1)) % count
@@ -96,7 +94,7 @@ class Population:
                 self._splice(members[first], members[second])
         self.improver.begin(self._sketch, self._patience)
         self.improver.work += 2 * self._shop.size
-        self._runs, self._is_running = self._runs + 1, True
+        self.has_begun = self._is_running = True
 
     def _dispatch(self, is_random: bool, thrift: float) -> None:
         self._dispatcher.dispatch(self._sketch, is_random, thrift)
