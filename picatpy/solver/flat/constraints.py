@@ -32,6 +32,11 @@ class FlatConstraint:
     def is_conditional(self) -> bool:
         return self.enforcer is not TRUE
 
+    @property
+    def is_alias(self) -> bool:
+        """Whether it says only that two literals agree."""
+        return False
+
     def condition_variables(self) -> list[Var]:
         """A new list, in which one may occur twice."""
         raise NotImplementedError
@@ -62,6 +67,10 @@ class Clause(FlatConstraint):
     def __init__(self, literals: list[Literal], name: Literal = TRUE) -> None:
         super().__init__(name, name is not TRUE)
         self.literals = literals
+
+    @property
+    def is_alias(self) -> bool:
+        return self.is_exact and len(self.literals) == 1
 
     def condition_variables(self) -> list[Var]:
         return [literal.variable for literal in self.literals]

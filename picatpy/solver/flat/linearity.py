@@ -76,5 +76,5 @@ def _linearity(constraint: FlatConstraint) -> float:
     if isinstance(constraint, Clause):
         if not constraint.is_exact:
             return 0.5
-        return 1.0 if len(constraint.literals) == 1 else 0.0  # the first makes a test a term of a row
+        return 1.0 if constraint.is_alias else 0.0  # an alias makes a test a term of a row
     return 0.0

@@ -11,7 +11,6 @@ from picatpy.solver.model.domain import Domain
 from picatpy.solver.model.expression import expression
 from picatpy.solver.presolve.elimination import decision, is_auxiliary_switch
 from picatpy.solver.presolve.presolver import Presolver, Uses
-from picatpy.solver.presolve.refreshing import is_alias
 
 _LARGEST_CHOSEN: Final = 2**24  # a farther end is likely to stand for no bound at all, and would make an odd answer
 
@@ -38,7 +37,7 @@ def keep_one_direction(presolver: Presolver, uses: Uses) -> None:
     presolver.work += uses.count
     for constraint in uses.live():
         name = constraint.enforcer
-        if constraint.is_exact and name.variable is uses.variable and not is_alias(constraint):
+        if constraint.is_exact and name.variable is uses.variable and not constraint.is_alias:
             presolver.apply("one direction", constraint)
             presolver.remove(constraint)
             presolver.recover(decision(presolver, name, constraint))

@@ -12,7 +12,6 @@ from picatpy.solver.model.domain import Domain
 from picatpy.solver.model.expression import Var
 from picatpy.solver.model.functions import Power
 from picatpy.solver.presolve.presolver import Presolver
-from picatpy.solver.presolve.refreshing import is_alias
 
 _MOST_SCANNED: Final = 100  # uses of a variable, among which a clause looks for those that it subsumes
 
@@ -112,12 +111,12 @@ def merge_equal_disjunctions(presolver: Presolver) -> None:
         if isinstance(clause, Clause) and clause.is_exact:
             presolver.work += len(clause.literals)
             name, literals = clause.enforcer, clause.literals
-            if is_alias(clause) and not literals[0].is_positive:
+            if clause.is_alias and not literals[0].is_positive:
                 name, literals = name.negation, [literals[0].negation]
             key = frozenset(literals)
             if key not in names:
                 names[key] = name
-            elif not is_alias(clause) or name is names[key]:
+            elif not clause.is_alias or name is names[key]:
                 presolver.apply("duplicate condition", clause)
                 presolver.remove(clause)
                 presolver.name_clause(name, [names[key]])

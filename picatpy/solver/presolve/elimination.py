@@ -9,7 +9,7 @@ from picatpy.solver.flat.literals import Literal
 from picatpy.solver.flat.model import total_of
 from picatpy.solver.flat.steps import Assign, Decide
 from picatpy.solver.presolve.presolver import Presolver, Uses
-from picatpy.solver.presolve.refreshing import forget_meaning, is_alias
+from picatpy.solver.presolve.refreshing import forget_meaning
 
 
 def eliminate_total(presolver: Presolver, uses: Uses) -> None:
@@ -55,11 +55,11 @@ def eliminate_name(presolver: Presolver, uses: Uses) -> None:
         return
     constraint = uses.live()[0]
     name, condition = constraint.enforcer, constraint
-    if isinstance(constraint, Clause) and is_alias(constraint) and name.variable is not uses.variable:
+    if isinstance(constraint, Clause) and constraint.is_alias and name.variable is not uses.variable:
         name, condition = constraint.literals[0], Clause([name])
     if constraint.is_exact and name.variable is uses.variable:
         presolver.apply("unused name", constraint)
-        if isinstance(constraint, Clause) and is_alias(constraint):
+        if isinstance(constraint, Clause) and constraint.is_alias:
             forget_meaning(presolver, constraint)
         presolver.remove(constraint)
         presolver.recover(decision(presolver, name, condition))

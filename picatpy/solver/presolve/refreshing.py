@@ -27,16 +27,11 @@ def refresh(presolver: Presolver, constraint: FlatConstraint) -> None:
         rebuild(presolver, constraint)
 
 
-def is_alias(constraint: FlatConstraint) -> bool:
-    """Whether it says only that two literals agree."""
-    return isinstance(constraint, Clause) and constraint.is_exact and len(constraint.literals) == 1
-
-
 def _is_stale(presolver: Presolver, constraint: FlatConstraint) -> bool:
     enforcer = constraint.enforcer
     if isinstance(constraint, (Clause, AtMostOne)):
         presolver.work += len(constraint.literals)
-        if is_alias(constraint):
+        if constraint.is_alias:
             return any(_moved(presolver, each) is not each for each in [enforcer, constraint.literals[0]])
         for literal in constraint.literals:
             if current_literal(presolver, literal) is not literal:
@@ -61,7 +56,7 @@ def _is_gone(presolver: Presolver, variable: Var) -> bool:
 
 def rebuild(presolver: Presolver, constraint: FlatConstraint) -> None:
     presolver.remove(constraint)
-    if isinstance(constraint, Clause) and is_alias(constraint):
+    if isinstance(constraint, Clause) and constraint.is_alias:
         forget_meaning(presolver, constraint)
         presolver.name_clause(_moved(presolver, constraint.enforcer), [_moved(presolver, constraint.literals[0])])
         return

@@ -10,7 +10,7 @@ from picatpy.solver.model.domain import Domain
 from picatpy.solver.model.expression import Values, Var, expression, is_constant
 from picatpy.solver.model.functions import FloorDiv, Mod
 from picatpy.solver.presolve.presolver import Presolver
-from picatpy.solver.presolve.refreshing import forget_meaning, is_alias
+from picatpy.solver.presolve.refreshing import forget_meaning
 
 _LEAST_WIDTH = 10_000  # over a narrower range, moving a bound from one multiple to the next costs little
 
@@ -44,7 +44,7 @@ def _standing(presolver: Presolver, variable: Var) -> tuple[int, int]:
 
 def merge_literals(presolver: Presolver, alias: Clause) -> None:
     """Two Booleans that agree become one. A Boolean that names a test gives way to it, except in sums."""
-    if not is_alias(alias):
+    if not alias.is_alias:
         return
     name, meaning = alias.enforcer, alias.literals[0]
     if presolver.is_switch(meaning.variable) and (
