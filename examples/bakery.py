@@ -24,7 +24,7 @@ points = [(float(place["east_km"]), float(place["north_km"])) for place in place
 metres = [[round(1000 * math.dist(a, b)) for b in points] for a in points]
 hours = [(minutes(place["opens"]), minutes(place["closes"])) for place in places]
 
-m = Model(time_limit=2)
+m = Model(work_limit=1)  # about a second; the proof that no routes are shorter takes longer
 fleet = Routing(m, metres, vehicles=len(VANS))
 load = fleet.add_dimension([int(place["crates"]) for place in places], VANS)
 driving = [[UNLOADING + math.ceil(way / METRES_A_MINUTE) for way in row] for row in metres]
