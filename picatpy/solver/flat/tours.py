@@ -64,7 +64,7 @@ def transposed(rows: Matrix) -> Matrix:
 def only_tour(problem: FlatModel) -> Tour | None:
     """None unless there is a circuit, and any other is that of its predecessors."""
     cycles = [whole for whole in problem.wholes() if isinstance(whole, OneCycle)]
-    if not 0 < len(cycles) <= 2:
+    if not 0 < len(cycles) <= 2 or not cycles[0].args:
         return None
     tour = Tour(problem, cycles[0])
     is_alone = all(is_constant(view) or parts_of(view)[0] in tour.links for view in cycles[-1].args)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import operator
 import random
 
 import pytest
@@ -9,6 +10,8 @@ import pytest
 from picatpy.sat import Model, Routing, assignment, circuit, element, implies, maximum, subcircuit, table_in
 from picatpy.solver.engines.base import Setup
 from picatpy.solver.engines.registry import EngineChoice
+from picatpy.solver.model import condition
+from picatpy.solver.model.guards import protected
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
 from picatpy.solver.search import Search
@@ -165,7 +168,7 @@ def a_price_for_each_vehicle(m, data):
 
 def searching(model, objective):
     store = Store()
-    assert all(map(store.post, model.stated))
+    assert all(store.post(protected(condition(each))) for each in model.stated)
     problem = Search(store, list(model._variables), Options()).query().presolved([], objective.normal(), may_drop=True)
     lo, hi = problem.cost_range()
     context = Context(Setup(problem, Options(threads=1), Monitor()), SharedBounds(lo, hi + 1))
@@ -212,7 +215,8 @@ def test_it_stands_aside_after_first_routes_if_it_does_not_understand_the_object
     assert context.problem.verified(context.bounds.best)
 
 
-def test_it_loses_its_share_while_a_side_constraint_refutes_its_proposals():
+def test_it_loses_its_share_while_a_side_constraint_refutes_its_proposals(monkeypatch):
+    monkeypatch.setattr(strategy, "_MOST_ARCS_REPAIRED", 0)
     model = Recorder()
     fleet = Routing(model, Data(0).cost, VEHICLES)
     model.add(fleet.next[1] * fleet.next[2] * fleet.next[3] == 3 * 4 * 7, fleet.next[4] + fleet.next[5] == 7)
@@ -220,6 +224,54 @@ def test_it_loses_its_share_while_a_side_constraint_refutes_its_proposals():
     merit = search.merit()
     assert all(search.take_turn() for _ in range(8))
     assert context.bounds.best is None and search.merit() < merit / 2
+
+
+def test_the_engine_repairs_a_proposal_that_a_side_constraint_refutes():
+    model = Recorder()
+    fleet = Routing(model, Data(0).cost, VEHICLES)
+    model.add(fleet.next[1] * fleet.next[2] == 3 * 7, fleet.next[4] + fleet.next[5] == 7)
+    context, search = searching(model, fleet.cost)
+    assert all(search.take_turn() for _ in range(3))
+    assert context.problem.verified(context.bounds.best) and not search._has_succeeded
+
+
+def tangle(seed):
+    """A circuit, and at random the constraints that routes are made of, whether or not they make sense as such."""
+    rng, m = random.Random(seed), Recorder()
+    size, unit = rng.randint(3, 6), rng.choice([1, 1, 1, 10**9, 10**20])
+    following, before = [[m.int(0, size - 1) for _ in range(size)] for _ in "ab"]
+    m.add(rng.choice([circuit, subcircuit])(following, base=0))
+    m.add([element(x, following, i, base=0) for i, x in enumerate(before)])
+    values = [rng.choice([m.int(-9, 30), m.int(0, 20), m.int(0, 9), rng.randint(0, 9)]) for _ in following]
+    links, terms = rng.choice([following, following, before]), [x for x in values if type(x) is not int][:1]
+    relation = rng.choice([operator.ge, operator.ge, operator.le, operator.eq, operator.ne])
+    for i, x in enumerate(links):
+        leg, later, row = m.int(-9, 9), m.int(-9, 30), [rng.randint(-1, 4) for _ in links]
+        j, own = rng.randrange(size), rng.choice([values[i]] * 5 + [0, -values[i], values[0]])
+        parts = [
+            element(rng.choice([x, size - 1 - x]), row, rng.choice([leg, 1 - leg, 2 * leg]), base=0),
+            element(x, values, later, base=0) & relation(later, own + rng.choice([leg, 1, 0])),
+            *[implies(x == k, relation(leg * 0 + values[k], own + row[k])) for k in range(1, size) if seed % 2],
+            implies(x == j, leg >= 2) & implies(x == size - 1, leg == 3),
+            rng.choice([x != j, x <= j + 1, x == j, later <= values[j], 6 // (x - j) != 2, x + links[j] != 4]),
+        ]
+        m.add([part for part in parts if rng.random() < 0.7])
+        terms += [rng.choice([-2, 1, 1, unit]) * term for term in (leg, x == j, x < j, x) if rng.random() < 0.6]
+    return m, sum(terms, following[0])
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_whatever_it_makes_of_a_model_its_solutions_hold_and_the_optimum_stays(seed):
+    model, objective = tangle(seed)
+    best = model.minimize(objective, engine="sat")
+    if best is not None:
+        assert model.minimize(objective, engine="auto").objective == best.objective
+        context, search = searching(model, objective)
+        for _ in range(3):
+            if search.take_turn() and context.bounds.best is not None:
+                assert objective.normal().value(context.problem.verified(context.bounds.best)) >= best.objective
+        if context.bounds.is_settled:
+            assert objective.normal().value(context.problem.verified(context.bounds.best)) == best.objective
 
 
 def test_costs_beyond_its_numbers_are_left_to_the_engines():

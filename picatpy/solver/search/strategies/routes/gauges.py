@@ -10,7 +10,7 @@ from picatpy.solver.model.globals.routes import Matrix
 from picatpy.solver.search.strategies.routes.dimensions import Dimension, range_of
 from picatpy.solver.search.strategies.routes.gaps import Gaps
 from picatpy.solver.search.strategies.routes.layout import Layout
-from picatpy.solver.search.strategies.routes.moves.fleet import FORBIDDEN, LARGEST_VALUE, UNLINKED, Fleet
+from picatpy.solver.search.strategies.routes.moves.fleet import FORBIDDEN, LARGEST_STEP, LARGEST_VALUE, UNLINKED, Fleet
 
 
 class Gauge:
@@ -28,6 +28,7 @@ class Gauge:
                 # This says as little, and lets the search see at a glance that a vehicle is full.
                 self.transits[place], self._starts[place - self._stops] = [0] * len(self.transits), min(self._lows)
         self.values = set[int]().union(*self.transits) - {UNLINKED} or {0}  # of the transits
+        self.fits = max(map(abs, self.values)) <= LARGEST_STEP
         self.weights, self.peak_weight = [0] * len(layout.ends), 0
 
     def take_terms(self, rest: dict[Var, int], gaps: Gaps) -> None:
@@ -47,7 +48,7 @@ class Gauge:
     def reach(self) -> int:
         """No value is further from 0, even in a route that is out of range."""
         lows = [abs(low) for low in self._lows + self._starts if low > -LARGEST_VALUE]
-        return max(lows, default=LARGEST_VALUE) + len(self.transits) * max(map(abs, self.values))
+        return 1 + max(lows, default=LARGEST_VALUE) + len(self.transits) * max(map(abs, self.values))
 
     def may_bind(self) -> bool:
         most = max(self.values)

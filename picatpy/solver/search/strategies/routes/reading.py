@@ -79,7 +79,8 @@ class Reading:
             return
         ties = Ties(tour.problem, layout, labels, gaps)
         gauges = [Gauge(each, layout, ties.ceilings(each), domains) for each in within_limits(dimensions)]
-        if any(max(map(abs, gauge.values)) > limits.LARGEST_STEP for gauge in gauges):
+        gauges = [gauge for gauge in gauges if gauge.fits or gauge.may_bind()]
+        if not all(gauge.fits for gauge in gauges):
             return
         self._costs, self._distances = layout.matrix(allowed), layout.matrix(costs)
         timed = self._take_aim(gauges, gaps)

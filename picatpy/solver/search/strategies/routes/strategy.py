@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Generator
 
+from picatpy.solver import model as m
 from picatpy.solver.engines.base import TURN
 from picatpy.solver.flat.model import FlatModel
 from picatpy.solver.flat.tours import only_tour
@@ -33,6 +34,7 @@ _TEMPERATURES = {RuinAndRecreate: (0.8, 0.02), IteratedOrOpt: (0.2, 0.02)}
 _MOST_ARCS_PROVED = 1500  # with more, the engines seldom find a better solution than this search does, or a proof
 _SMALL_MERIT = 0.2  # so with fewer, it leaves them most of the time
 _LEAST_LARGE_MERIT = 0.5  # and with more it keeps much of its share through a long round, if it knows the objective
+_MOST_ARCS_REPAIRED = 20_000  # with more, the engine takes too long to load for a proposal that has failed
 
 Search = RuinAndRecreate | IteratedOrOpt
 
@@ -105,11 +107,14 @@ class RouteSearch(Proposer):
         effort = _PER_COMPLETED * (len(problem.constraints) + completion.size)
         self.context.monitor.effort += effort
         self._next_proposal = self._spent + _SEARCH_PER_COMPLETION * effort
+        self._has_succeeded = completion.solution is not None
         if completion.solution is not None:
-            self._has_succeeded = True
             self.context.offer(completion.solution)
-        elif completion.is_refuted:
-            self._has_succeeded = False
+            return
+        values = link_values(reading.tour, successors)
+        if completion.is_refuted:
             self._failures += 1
         else:
-            self._has_succeeded = self.propose(link_values(reading.tour, successors), self.bounds.upper - 1)
+            self._has_succeeded = self.propose(values, self.bounds.upper - 1)
+        if not self._has_succeeded and reading.open_arcs <= _MOST_ARCS_REPAIRED:
+            self.repair([m.eq(variable, value) for variable, value in values.items()])
