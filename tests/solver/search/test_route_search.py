@@ -190,11 +190,12 @@ def short_turns(monkeypatch):
     ],
 )
 def test_it_reaches_the_optimum_alone_and_none_of_its_proposals_fails(monkeypatch, spelling):
-    model = Recorder()
+    model, reference = Recorder(), Recorder()
     objective = spelling(model, Data(1))
+    quicker = loads_by_element if spelling in (starts_and_ends, circuit_of_predecessors) else spelling  # to prove
     with monkeypatch.context() as patch:
         patch.setattr(RouteSearch, "suits", lambda problem: False)
-        optimum = model.minimize(objective).objective
+        optimum = reference.minimize(quicker(reference, Data(1))).objective
     monkeypatch.delattr(strategy.Proposer, "propose")
     context, search = searching(model, objective)
     for _ in range(20):
