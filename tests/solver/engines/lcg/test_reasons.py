@@ -201,7 +201,7 @@ def spans(views, offsets, lengths, present, row):
 
 def machine(kind):
     def post(checker):
-        count = checker.rng.randint(3, 4)
+        count = checker.rng.choice([3, 3, 3, 4])
         tasks = views, offsets, lengths, present = optional_tasks(checker, count)
         before, definitions = [FALSE] * count**2, []
 
