@@ -2,8 +2,9 @@
 
 usage: python benchmarks/steering/front.py [BUDGETS [SEED...]]
 
-There are 60 items, and each of the budgets, three by default, allows half of their weight. CP-SAT has no call for a
-front, so it gets the loop that its users write, with one worker and with eight. `loop` is the same loop on picatpy.
+There are 60 items, and each of the budgets, three by default, allows half of their weight. The profits are somewhat
+opposed, which makes the front long. CP-SAT has no call for a front, so it gets the loop that its users write, with one
+worker and with eight. `loop` is the same loop on picatpy.
 """
 
 import random
@@ -62,6 +63,7 @@ def main(budgets="3", *seeds):
     for seed in seeds or ["1", "2", "3"]:
         rng, fronts, times = random.Random(int(seed)), [], []
         rows = [[rng.randint(10, 100) for _ in range(ITEMS)] for _ in range(int(budgets) + 2)]
+        rows[-1] = [(2 * own + 110 - other) // 3 for own, other in zip(rows[-1], rows[-2], strict=True)]
         for name, way in WAYS.items():
             began = time.perf_counter()
             fronts.append(way(rows[:-2], rows[-2:]))
