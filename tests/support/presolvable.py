@@ -138,6 +138,18 @@ def machine(rng):
     return starts + flags, constraints, maybe_cost(rng, starts + flags)
 
 
+def options(rng):
+    """Each has a start of its own, which a flag ties to the task's: mostly the flag that says that it is present."""
+    start, starts, flags = span(0, 3), [span(0, 3), span(0, 3)], booleans(2)
+    ties = [rng.choice([flag, flag, flag, ~flag, flags[0]]) for flag in flags]
+    constraints = [m.implies(tie, own == start + rng.randint(-1, 1)) for tie, own in zip(ties, starts, strict=True)]
+    for own, flag in zip(starts, flags, strict=True):
+        tasks = [g.Task(rng.choice([own, own + 1, 4 - 2 * own]), 2, flag), g.Task(rng.randint(0, 3), 1)]
+        constraints.append(g.no_overlap(tasks, rng.choice([None, [[0, 1], [0, 0]]])))
+    variables = [start, *starts, *flags]
+    return variables, constraints, maybe_cost(rng, variables)
+
+
 def bins(rng):
     """Interchangeable, unless a bin has a cost or a size of its own."""
     count, most = rng.randint(2, 3), rng.choice([1, 1, 2])

@@ -18,6 +18,7 @@ from picatpy.solver.presolve import (
     substitution,
     switches,
     symmetry,
+    tasks,
 )
 from picatpy.solver.presolve.presolver import Presolver, Uses
 
@@ -56,6 +57,7 @@ ON_THE_MODEL: Final[list[Callable[[Presolver], None]]] = [
 
 # The whole model, once each, since they take long. The other rules go on from what they find.
 ONCE: Final[list[Callable[[Presolver], None]]] = [
+    tasks.share_starts,
     probing.probe_booleans,
     covers.add_switch_covers,
     symmetry.sort_interchangeable_columns,

@@ -36,6 +36,7 @@ RULES = {
     "switches": (300, ["big-M", "switched quantity", "needless switch"]),
     "capacities": (60, ["cover of switches"]),
     "machine": (12, ["one order", "machine"]),
+    "options": (20, ["shared start"]),
     "bins": (60, ["interchangeable columns"]),
     "ranks": (150, ["ranking weights", "limit on the cost"]),
 }  # fmt: skip
