@@ -16,6 +16,7 @@ from tests.support.brute import assignments, small_domain, solved
 NAMES = [name for names in global_constraints.FAMILIES.values() for name in names.split()]
 BUILDERS = {name: builder for name in NAMES if (builder := getattr(global_constraints, name)) in MEANINGS}
 MOST_ASSIGNMENTS = 150
+ON_CUMULATIVE = {"cumulative_tasks", "no_overlap", "reservoir"}  # smaller and fewer uses will do, as that has its own
 STOCK_LIMITS = {"least": (-3, 0), "most": (1, 4)}
 
 
@@ -23,8 +24,8 @@ class Arguments:
     def __init__(self, rng, name):
         self.rng, self.name = rng, name
         self.length = rng.choice([0, 1, 2, 3, 3, 3, 4, 4])
-        if name == "reservoir":  # each change makes up to four tasks
-            self.length = min(self.length, rng.randint(2, 3))
+        if name in ON_CUMULATIVE:  # breaks and changes of stock are more tasks
+            self.length = min(self.length, 2 if name == "reservoir" else 3)
         self.variables, self.space = [], 1
         self.base = self.length % 2  # of a network's vertices, which its arcs need before `base` is drawn
 

@@ -6,9 +6,7 @@ from picatpy.solver import model as m
 from picatpy.solver.model import globals as global_constraints
 from picatpy.solver.model.globals.base import MEANINGS
 from tests.support.brute import ENCODINGS, VARIANTS, solved
-from tests.support.globals import BUILDERS, NAMES, check_global
-
-ON_CUMULATIVE = {"cumulative_tasks", "no_overlap", "reservoir"}  # fewer seeds will do, as that has its own
+from tests.support.globals import BUILDERS, NAMES, ON_CUMULATIVE, check_global
 
 
 @pytest.mark.parametrize("name", BUILDERS)
