@@ -27,11 +27,12 @@ class Arguments:
         if name in ON_CUMULATIVE:  # breaks and changes of stock are more tasks
             self.length = min(self.length, 2 if name == "reservoir" else 3)
         self.variables, self.space = [], 1
+        self.most = min(MOST_ASSIGNMENTS, 40) if name in (*ON_CUMULATIVE, "alternative") else MOST_ASSIGNMENTS
         self.base = self.length % 2  # of a network's vertices, which its arcs need before `base` is drawn
 
     def variable(self, values):
         """A new variable while brute force can afford one, and then an old one or a constant."""
-        if self.space * len(set(values)) <= MOST_ASSIGNMENTS and self.rng.random() < 0.9:
+        if self.space * len(set(values)) <= self.most and self.rng.random() < 0.9:
             self.space *= len(set(values))
             self.variables.append(m.Var(m.Domain.of(values)))
             return self.variables[-1]
