@@ -53,7 +53,8 @@ def near_ties(rng, size):
 
 @pytest.mark.parametrize("digits", [0, 2, 4, 5, 6, 7, 9, 12, 15])
 def test_the_optimum_is_exact_where_highs_leads(monkeypatch, digits):
-    monkeypatch.setattr(Optimization, "_try_alone", lambda self: None)
+    monkeypatch.setattr(Optimization, "_try_alone", lambda *_: None)
+    monkeypatch.setattr(Optimization, "_try_reduced_costs", lambda *_: None)
     for seed in range(20):
         xs, rules, cost, solutions = near_ties(random.Random(seed), 10**digits)
         store = Store()

@@ -101,7 +101,8 @@ def own(tmp_path):
 def at_once(monkeypatch):
     for module in (schedule, optimization):
         monkeypatch.setattr(module, "BEFORE_CLUSTER", 0)
-    monkeypatch.setattr(optimization.Optimization, "_try_alone", lambda self: None)
+    monkeypatch.setattr(optimization.Optimization, "_try_alone", lambda *_: None)
+    monkeypatch.setattr(optimization.Optimization, "_try_reduced_costs", lambda *_: None)
     monkeypatch.setattr(dispatcher, "_FIRST_PARTS", 12)
 
 

@@ -112,7 +112,8 @@ def test_the_cluster_takes_over_after_some_answers(options, order, monkeypatch):
 
 @pytest.mark.parametrize("order", [None, "up"])
 def test_the_optimum_is_the_true_one(options, order, monkeypatch):
-    monkeypatch.setattr(optimization.Optimization, "_try_alone", lambda self: None)
+    monkeypatch.setattr(optimization.Optimization, "_try_alone", lambda *_: None)
+    monkeypatch.setattr(optimization.Optimization, "_try_reduced_costs", lambda *_: None)
     for _, store, xs, cost, solutions in problems(40):
         best = Search(store, xs, options).optimize(cost, order=order)
         ranked = sorted((cost.value(values), tuple(values[x] for x in xs)) for values in solutions)
