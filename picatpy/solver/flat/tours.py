@@ -1,4 +1,4 @@
-"""A model's one circuit, the variables that follow from its arcs, and the objective as costs on those arcs.
+"""A model's one circuit, and the variables that follow from its arcs.
 
 Vertices count from 0 here. It reads what presolve leaves of `element`, tables, implications and `route_costs`.
 """
@@ -6,10 +6,9 @@ Vertices count from 0 here. It reads what presolve leaves of `element`, tables, 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from operator import add
 from typing import NamedTuple
 
-from picatpy.solver.flat.constraints import Clause, LinearConstraint
+from picatpy.solver.flat.constraints import Clause
 from picatpy.solver.flat.literals import Literal
 from picatpy.solver.flat.model import FlatModel
 from picatpy.solver.flat.views import parts_of
@@ -44,14 +43,6 @@ class Leg(NamedTuple):
     is_exact: bool = True
 
 
-class TourCosts(NamedTuple):
-    """The objective is at least the sum of the chosen arcs' `rows`, the `rest` of its terms and the constant."""
-
-    rows: Matrix
-    rest: dict[Var, int]
-    constant: int
-
-
 def shifted_parts(view: Expr, shift: int) -> Parts:
     variable, scale, offset = parts_of(view)
     return variable, scale, offset + shift
@@ -79,6 +70,7 @@ class Tour:
         self.legs: dict[Var, Leg] = {}
         self.tests: dict[Var, Literal] = {}  # a Boolean is high just if this literal of a link holds
         self.picks: list[tuple[Link, Element]] = []  # those in which a link chooses among variables
+        self.consequences: list[tuple[Link, int, Literal]] = []  # a link's neighbour, and a literal that it implies
         for vertex, parts in enumerate(self.successors):
             self._add_link(vertex, False, parts)
         self._find_predecessors()
@@ -191,8 +183,7 @@ class Tour:
                 pairs += [clause.enforcer.negation, clause.literals[0]], [clause.enforcer, clause.literals[0].negation]
             elif isinstance(clause, Clause) and not clause.is_exact and len(clause.literals) == 2:
                 pairs.append(clause.literals)
-        # Each arc, and a literal that it implies.
-        self.consequences: list[tuple[Link, int, Literal]] = [
+        self.consequences = [
             (*arc, implied)
             for first, second in pairs
             for unless, implied in ((first, second), (second, first))
@@ -213,62 +204,6 @@ class Tour:
             if not others and len(floors) > 1 and variable not in self.legs:
                 least = self.problem.domains[variable].lo
                 self.legs[variable] = Leg(link, [floors.get(vertex, least) for vertex in range(self.size)], False)
-
-    def costs(self) -> TourCosts:
-        terms, constant = self._cost_terms()
-        sides = [[[0] * self.size for _ in range(self.size)] for _ in "fb"]
-        rest: dict[Var, int] = {}
-        is_linked_back = False
-        for variable, weight in within_limits(terms.items()):
-            leg, test, link = self.legs.get(variable), self.tests.get(variable), self.links.get(variable)
-            if link is not None:
-                leg = Leg(link, [link.value_for(neighbour) for neighbour in range(self.size)])
-            if test is not None:
-                link, domain = self.links[test.variable], self.problem.domains[variable]
-                is_rare = self.arc_of(test) is not None  # it takes less time to go through the rarer side
-                constant += weight * (domain.lo if is_rare else domain.hi)
-                for neighbour in self.neighbours(test if is_rare else test.negation):
-                    sides[link.is_backward][link.vertex][neighbour] += weight if is_rare else -weight
-            elif leg is not None and (leg.is_exact or weight > 0):
-                link, values = leg.link, leg.values if weight == 1 else [weight * value for value in leg.values]
-                sides[link.is_backward][link.vertex] = list(map(add, sides[link.is_backward][link.vertex], values))
-            else:
-                rest[variable] = weight
-            is_linked_back |= link is not None and link.is_backward
-        rows = sides[0]
-        if is_linked_back:
-            rows = [list(map(add, row, column)) for row, column in zip(rows, transposed(sides[1]), strict=True)]
-        return TourCosts(rows, rest, constant)
-
-    def _cost_terms(self) -> tuple[dict[Var, int], int]:
-        """A term that only names a sum with legs in it gives way to that sum."""
-        terms, constant = dict(self.problem.costs), self.problem.cost_constant
-        known = self.legs.keys() | self.tests.keys() | self.links.keys()
-        totals: dict[Var, list[LinearConstraint]] = {}
-        picked = {parts_of(element.result)[0] for _, element in self.picks}
-        for row in self.problem.constraints:
-            if isinstance(row, LinearConstraint) and not row.is_conditional and picked.isdisjoint(row.terms):
-                for variable in row.terms if row.is_equation or len(known.intersection(row.terms)) > 1 else ():
-                    if variable not in known and abs(row.terms[variable]) == 1:
-                        totals.setdefault(variable, []).append(row)
-        pending, used = list(terms), set[LinearConstraint]()
-        for total in pending:
-            weight = terms[total]
-            rows = [row for row in totals.get(total, []) if row not in used and _holds_up(row, total, weight)]
-            if len(rows) == 1:
-                row, factor = rows[0], weight * rows[0].terms[total]
-                used.add(row)
-                constant += factor * (row.allowed.lo if factor > 0 else row.allowed.hi)
-                for variable, own in row.terms.items():
-                    terms[variable] = terms.get(variable, 0) - factor * own
-                    pending.append(variable)
-        return {variable: weight for variable, weight in terms.items() if weight}, constant
-
-
-def _holds_up(row: LinearConstraint, variable: Var, weight: int) -> bool:
-    """Whether the row keeps the variable's part of the cost from falling."""
-    factor = weight * row.terms[variable]
-    return (factor > 0 and row.is_floored) or (factor < 0 and row.is_capped)
 
 
 def same_parts(first: Parts, second: Parts) -> bool:

@@ -10,6 +10,7 @@ from picatpy.solver.engines.lcg.loader import GlobalPoster, Loader
 from picatpy.solver.engines.lcg.propagators.circuit import NoSubtour
 from picatpy.solver.engines.lcg.propagators.least_picked import LeastPicked
 from picatpy.solver.engines.lcg.propagators.reachability import Reachability
+from picatpy.solver.flat.tour_costs import tour_costs
 from picatpy.solver.flat.tours import only_tour
 from picatpy.solver.flat.views import parts_of
 from picatpy.solver.model.domain import Domain
@@ -104,8 +105,8 @@ def _rise_along(loader: Loader, constraint: Carried, arcs: list[list[int]], sign
             arrival, rise = arrivals[target], sign * transits[target] - slack
             if arc == FALSE or target == idle or departure.hi + rise <= arrival.lo:
                 continue
-            is_plain = ZERO < departure.view >> 1 != arrival.view >> 1 > ZERO and departure.lo + rise <= arrival.hi
-            if is_plain:
+            are_two = departure.view != ZERO and arrival.view != ZERO and departure.view >> 1 != arrival.view >> 1
+            if are_two and departure.lo + rise <= arrival.hi:  # the usual case, with no need to build a sum
                 loader.solver.add_difference(
                     arc, departure.view, arrival.view, arrival.offset - departure.offset - rise
                 )
@@ -118,7 +119,7 @@ def bound_by_arrivals(loader: Loader, ceiling: Form) -> None:
     tour = only_tour(loader.problem)
     if tour is None or not 2 < tour.size <= _MOST_BOUNDED:
         return
-    costs, arcs = tour.costs(), arc_literals(loader, tour.cycle.args, tour.cycle.base)
+    costs, arcs = tour_costs(tour), arc_literals(loader, tour.cycle.args, tour.cycle.base)
     vertices = range(tour.size)
     floors = [min([costs.rows[i][j] for j in vertices if arcs[i][j] != FALSE], default=0) for i in vertices]
     columns = [list(map(sub, column, floors)) for column in zip(*costs.rows, strict=True)]

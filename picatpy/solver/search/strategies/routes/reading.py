@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from picatpy.solver.flat.tour_costs import tour_costs
 from picatpy.solver.flat.tours import Tour, transposed
 from picatpy.solver.model import Values, Var
 from picatpy.solver.model.globals.routes import Matrix
@@ -22,7 +23,7 @@ _PEAK_PER_VEHICLE = 4  # where only the longest route counts, its weight against
 
 def read(tour: Tour) -> Reading | None:
     """With the arcs taken the way round in which more of the objective makes sense. None if that gives no fleet."""
-    costs, rest, _ = tour.costs()
+    costs, rest, _ = tour_costs(tour)
     if tour.size > limits.MOST_PLACES or max(max(max(row), -min(row)) for row in costs) > limits.LARGEST_STEP:
         return None
     found, gaps = rules_of(tour), Gaps(tour.problem)

@@ -34,6 +34,7 @@ _TEMPERATURES = {RuinAndRecreate: (0.8, 0.02), IteratedOrOpt: (0.2, 0.02)}
 _MOST_ARCS_PROVED = 1500  # with more, the engines seldom find a better solution than this search does, or a proof
 _SMALL_MERIT = 0.2  # so with fewer, it leaves them most of the time
 _LEAST_LARGE_MERIT = 0.5  # and with more it keeps much of its share through a long round, if it knows the objective
+_LONG_IDLE = 10.0  # seconds without a gain, after which even that fades, so that a proof has its chance
 _MOST_ARCS_REPAIRED = 20_000  # with more, the engine takes too long to load for a proposal that has failed
 
 Search = RuinAndRecreate | IteratedOrOpt
@@ -66,7 +67,10 @@ class RouteSearch(Proposer):
         reading = self._reading
         if reading is None or reading.open_arcs <= _MOST_ARCS_PROVED:
             return _SMALL_MERIT * super().merit()
-        return max(super().merit(), _LEAST_LARGE_MERIT if self._has_succeeded and not reading.rest else 0)
+        if reading.rest or not self._has_succeeded:
+            return super().merit()
+        idle = max(self._spent - self._last_gain, _LONG_IDLE)
+        return max(super().merit(), _LEAST_LARGE_MERIT * _LONG_IDLE / idle)
 
     def steps(self) -> Generator[None]:
         monitor, tour = self.context.monitor, only_tour(self.context.problem)

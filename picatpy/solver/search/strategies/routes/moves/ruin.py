@@ -15,6 +15,10 @@ from picatpy.solver.search.strategies.routes.moves.plan import Plan
 # SISR's own settings.
 _MEAN_REMOVED: Final = 10
 _LONGEST_STRING: Final = 10
+# The order of insertion is drawn from 11 lots: four at random, four by bulk, two farthest first, one nearest first.
+_BY_BULK: Final = 4
+_FARTHEST_FIRST: Final = 8
+_NEAREST_FIRST: Final = 10
 
 _MOST_RECALLED: Final = 10  # of the stops that are left out, so many get another try in one step
 _JOINS_PER_RUIN: Final = 4  # most are dismissed at a glance
@@ -56,7 +60,7 @@ class RuinAndRecreate:
         self._begin()
         for stop in range(self._fleet.stops):
             self._add_pending(stop)
-        self._sort_pending(8)
+        self._sort_pending(_FARTHEST_FIRST)
         for index in range(self._count):
             if self._plan.route[self._pending[index]] == NOWHERE:
                 self._inserter.insert(self._pending[index], False)
@@ -132,7 +136,7 @@ class RuinAndRecreate:
             if other != depot:
                 self._exchanges.swap_tails(depot, other)
         plan.review_touched()
-        self._sort_pending(chance.below(11))
+        self._sort_pending(chance.below(_NEAREST_FIRST + 1))
         if self._recreate(tolerance):
             self._judge(tolerance)
         else:
@@ -177,7 +181,7 @@ class RuinAndRecreate:
             used += min(plan.rank[depot], 1)
             served += plan.rank[depot]
         longest = max(min(served // max(used, 1), _LONGEST_STRING), 1)
-        strings = 1 + chance.below(max(400 * _MEAN_REMOVED // (1 + longest) - 100, 100)) // 100
+        strings = 1 + chance.below(4 * _MEAN_REMOVED - 1 - longest) // (1 + longest)  # SISR's, which gives that mean
         may_return = used < strings
         recalled: i64 = 0
         for index in range(fleet.near_count):
@@ -222,18 +226,17 @@ class RuinAndRecreate:
                 self._listed_in[partner] = self._step
 
     def _sort_pending(self, rule: i64) -> None:
-        """Of the rules from 0 to 10, four are at random, four by bulk, two farthest first and one nearest first."""
         fleet, pending, keys = self._fleet, self._pending, self._keys
         row = self._chance.below(max(fleet.dimensions, 1)) * fleet.size
         self._plan.work += self._count * (4 + self._count // 4)
         for index in range(self._count):
             stop = pending[index]
-            if rule < 4 or (rule < 8 and fleet.dimensions == 0):
+            if rule < _BY_BULK or (rule < _FARTHEST_FIRST and fleet.dimensions == 0):
                 key = self._chance.below(1 << 20)
-            elif rule < 8:
+            elif rule < _FARTHEST_FIRST:
                 key = self._bulk_key(row, stop)
             else:
-                key = fleet.cost(fleet.stops, stop) * (1 if rule == 10 else -1)
+                key = fleet.cost(fleet.stops, stop) * (1 if rule == _NEAREST_FIRST else -1)
             place = index
             while place > 0 and keys[place - 1] > key:
                 pending[place], keys[place] = pending[place - 1], keys[place - 1]
