@@ -6,7 +6,7 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
-from picatpy.solver.search.strategies.routes.moves.chance import Chance
+from picatpy.solver.search.strategies.chance import Chance
 from picatpy.solver.search.strategies.routes.moves.fleet import FORBIDDEN, NOWHERE, UNLINKED, packed
 from picatpy.solver.search.strategies.routes.moves.plan import Plan
 

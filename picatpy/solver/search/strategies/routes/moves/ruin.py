@@ -6,7 +6,7 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
-from picatpy.solver.search.strategies.routes.moves.chance import Chance
+from picatpy.solver.search.strategies.chance import Chance
 from picatpy.solver.search.strategies.routes.moves.exchanges import Exchanges
 from picatpy.solver.search.strategies.routes.moves.fleet import NOWHERE, UNLINKED, Fleet, packed
 from picatpy.solver.search.strategies.routes.moves.insertion import Inserter
@@ -80,8 +80,8 @@ class RuinAndRecreate:
         plan, chance, fleet = self._plan, self._chance, self._fleet
         before = plan.work
         while plan.work - before < work:
-            self._ruin_and_recreate(chance.tolerance(temperature))
-            tolerance = chance.tolerance(temperature)
+            self._ruin_and_recreate(i64(chance.tolerance(temperature)))
+            tolerance = i64(chance.tolerance(temperature))
             for _attempt in range(_JOINS_PER_RUIN):
                 stop = chance.below(fleet.stops)
                 other = fleet.near[stop * fleet.near_count + chance.below(min(fleet.near_count, _JOIN_REACH))]

@@ -6,7 +6,7 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
-from picatpy.solver.search.strategies.routes.moves.chance import Chance
+from picatpy.solver.search.strategies.chance import Chance
 from picatpy.solver.search.strategies.routes.moves.fleet import FORBIDDEN, Fleet, packed
 
 _CANDIDATES: Final = 8  # arcs out of each place; a good tour has few that are not among them
@@ -81,7 +81,7 @@ class IteratedOrOpt:
             self._kick()
             self._descend()
             self._work += 40 + self._size // 2
-            if self._length <= length + self._chance.tolerance(temperature):
+            if self._length <= length + i64(self._chance.tolerance(temperature)):
                 self._keep()
             else:
                 self._length = length

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from math import log
 from typing import Final, final
 
 from mypy_extensions import i64
 
-from picatpy.solver.search.strategies.shops.moves.chance import Chance
+from picatpy.solver.search.strategies.chance import Chance
 from picatpy.solver.search.strategies.shops.moves.improver import Improver
 from picatpy.solver.search.strategies.shops.moves.sequences import Sequences
 from picatpy.solver.search.strategies.shops.moves.shop import Schedule, Shop, filled
@@ -165,7 +164,7 @@ class ShopAnnealing(Improver):
         if rise > 0 and (schedule.lateness == accepted.lateness or accepted.lateness > 0):
             self._rises = min(self._rises + 1, _MEMORY)
             self._mean_rise += (rise - self._mean_rise) / self._rises
-        if rise > 0 and rise > -self._heat * self._mean_rise * log(self.chance.fraction()):
+        if rise > 0 and rise > self.chance.tolerance(self._heat * self._mean_rise):
             return False
         self._accept()
         return True

@@ -7,7 +7,7 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from picatpy.solver.monitor import check_limits
-from picatpy.solver.search.strategies.shops.moves.chance import Chance
+from picatpy.solver.search.strategies.chance import Chance
 from picatpy.solver.search.strategies.shops.moves.shop import NEVER, Schedule, Shop, filled
 
 _MOST_COMPARED: Final = 200  # of the operations that are ready, the most urgent; so a long queue takes linear time

@@ -6,7 +6,7 @@ from typing import Final
 
 from mypy_extensions import i64
 
-from picatpy.solver.search.strategies.shops.moves.chance import Chance
+from picatpy.solver.search.strategies.chance import Chance
 from picatpy.solver.search.strategies.shops.moves.shop import NEVER, Schedule, Shop
 
 

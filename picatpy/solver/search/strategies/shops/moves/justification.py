@@ -11,7 +11,7 @@ from typing import Final, final
 from librt.vecs import vec
 from mypy_extensions import i64
 
-from picatpy.solver.search.strategies.shops.moves.chance import Chance
+from picatpy.solver.search.strategies.chance import Chance
 from picatpy.solver.search.strategies.shops.moves.improver import Improver
 from picatpy.solver.search.strategies.shops.moves.profile import Profile, group_ends
 from picatpy.solver.search.strategies.shops.moves.shop import NEVER, Schedule, Shop, copy_into, filled

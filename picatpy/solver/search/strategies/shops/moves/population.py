@@ -6,8 +6,8 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
+from picatpy.solver.search.strategies.chance import Chance
 from picatpy.solver.search.strategies.shops.moves.annealing import ShopAnnealing
-from picatpy.solver.search.strategies.shops.moves.chance import Chance
 from picatpy.solver.search.strategies.shops.moves.dispatching import Dispatcher
 from picatpy.solver.search.strategies.shops.moves.improver import Improver
 from picatpy.solver.search.strategies.shops.moves.justification import ListSearch

@@ -7,7 +7,7 @@ from typing import Final, final
 from librt.vecs import vec
 from mypy_extensions import i64
 
-from picatpy.solver.search.strategies.shops.moves.chance import Chance
+from picatpy.solver.search.strategies.chance import Chance
 from picatpy.solver.search.strategies.shops.moves.shop import NEVER, Schedule, Shop, filled, firsts
 
 

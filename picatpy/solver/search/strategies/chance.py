@@ -1,7 +1,8 @@
-"""Random numbers that cost a few instructions."""
+"""Random numbers that cost a few instructions, and are the same in every build."""
 
 from __future__ import annotations
 
+from math import log
 from typing import Final, final
 
 from mypy_extensions import i64
@@ -25,3 +26,7 @@ class Chance:
         """Between 0 and 1, and never either."""
         self._state = self._state * 48271 % _MODULUS
         return float(self._state) / _MODULUS
+
+    def tolerance(self, temperature: float) -> float:
+        """By how much a step of annealing may raise the cost."""
+        return -temperature * log(self.fraction())
