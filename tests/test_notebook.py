@@ -121,7 +121,8 @@ def test_output_comes_while_the_program_runs_and_the_stop_button_ends_it(kernel)
 def test_a_long_solve_shows_its_progress_and_can_be_stopped(kernel):
     status, shown = kernel(f"%%picat\n{PIGEONS}", stop_at=r"solving \d+\.\d s, ")
     assert (status, "interrupted" in shown["error"]) == ("error", True)
-    assert kernel("import psutil; print(psutil.Process().children())") == printed("[]\n")
+    wait = "for _ in range(200): time.sleep(0.1 * bool(psutil.Process().children()))"  # an idle worker stays a while
+    assert kernel(f"import psutil, time\n{wait}\nprint(psutil.Process().children())") == printed("[]\n")
     assert kernel("%%picat\nmain => println(alive), halt.") == printed("alive\n")
 
 

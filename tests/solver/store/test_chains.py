@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from picatpy.formats.instance import Instance
-from picatpy.sat import Model, api
+from picatpy.sat import Model, calls
 from picatpy.solver import model as m
 from picatpy.solver.model import globals as g
 from picatpy.solver.store import kernel, store
@@ -49,7 +49,7 @@ def test_a_chain_that_is_too_long_is_refuted():
 
 def test_a_python_model_s_chain(monkeypatch):
     model, used = Model(), Store()
-    monkeypatch.setattr(api, "Store", lambda: used)
+    monkeypatch.setattr(calls, "Store", lambda **_: used)
     xs = [model.int(0, 2 * LENGTH) for _ in range(LENGTH)]
     model.add(a < b for a, b in pairwise(xs))
     assert model.solve()[xs] == list(range(LENGTH))

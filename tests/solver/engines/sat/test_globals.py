@@ -4,6 +4,7 @@ import pytest
 
 from picatpy.solver import model as m
 from picatpy.solver.model import globals as global_constraints
+from picatpy.solver.model.globals import routes
 from picatpy.solver.model.globals.base import MEANINGS
 from tests.support.brute import ENCODINGS, VARIANTS, solved
 from tests.support.globals import BUILDERS, NAMES, ON_CUMULATIVE, check_global
@@ -18,7 +19,8 @@ def test_global_has_the_solutions_of_its_meaning(name):
 
 def test_every_constraint_declares_a_meaning():
     assert set(NAMES) - set(BUILDERS) == {"Rows", "Task", "grid_arcs"}
-    assert set(BUILDERS.values()) == set(MEANINGS)
+    tested_apart = {routes.routes, routes.route_costs, routes.route_dimension}  # in model/test_routes.py
+    assert set(BUILDERS.values()) | tested_apart == set(MEANINGS)
 
 
 @pytest.mark.parametrize("variant", ["auto", "log"])
