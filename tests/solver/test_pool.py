@@ -1,26 +1,18 @@
 """A spawned worker is kept for the next search, unless it cannot leave its job."""
 
 import os
-import time
 
 import pytest
 
 from picatpy.solver.processes import pool
 from tests.support import jobs
+from tests.support.waiting import eventually
 
 
 def tell_process(inbox, outbox):
     outbox.send(os.getpid())
     while inbox.receive(patience=1) != ["end"]:
         pass
-
-
-def eventually(condition):
-    for _ in range(3000):
-        if result := condition():
-            return result
-        time.sleep(0.01)
-    raise AssertionError("it never happened")
 
 
 @pytest.fixture(autouse=True)

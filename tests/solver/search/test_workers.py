@@ -24,6 +24,7 @@ from tests.support.brute import assignments, small_domain, solved
 from tests.support.formulas import Formulas, satisfies
 from tests.support.globals import BUILDERS, check_global
 from tests.support.models import check_optimum, posted, queens, span, stall_sat
+from tests.support.waiting import eventually
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc, or forks")
 pytestmark = pytest.mark.filterwarnings("ignore:.*multi-threaded.*:DeprecationWarning")
@@ -119,14 +120,6 @@ def is_running(pid):
         return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
     except (FileNotFoundError, ProcessLookupError):
         return False
-
-
-def eventually(condition):
-    for _ in range(3000):
-        if result := condition():
-            return result
-        time.sleep(0.01)
-    raise AssertionError("it never happened")
 
 
 @linux
