@@ -274,8 +274,8 @@ def _wait_for_loading(configuration: Configuration, context: Context, arcs: int)
     problem, engine = context.problem, configuration.engine
     if configuration.strategy is RouteSearch:  # it needs no engine for most proposals
         return 0.0
+    for_arcs, per_mention = arcs * _WAIT_PER_ARC[engine.name], context.engine(engine).kind.loading_per_mention
+    if not per_mention or (engine == _MIP and problem.prefers_lp):
+        return for_arcs
     mentions = sum(map(len, context.scopes)) + (_mentions_in_pairs(problem) if engine.name in ("sat", "mip") else 0)
-    loading = (
-        0.0 if engine == _MIP and problem.prefers_lp else context.engine(engine).kind.loading_per_mention * mentions
-    )
-    return loading / configuration.share + arcs * _WAIT_PER_ARC[engine.name]
+    return per_mention * mentions / configuration.share + for_arcs
