@@ -10,9 +10,12 @@ from hypothesis import settings
 
 from picatpy import cli
 from tests.support import ROOT
+from tests.support.share import share
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.register_profile("seeded", max_examples=share(100), derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # hundreds of tests start Python, and each would compile the source
 
 if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:  # as a shell's `&` leaves it; every child would ignore Ctrl-C too
     signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -18,6 +18,7 @@ from picatpy.interpreter.runtime import faults
 from picatpy.interpreter.runtime.signatures import signature_of, signatures_in
 from picatpy.terms.limits import COMPILED
 from tests.support import ROOT
+from tests.support.share import share
 
 
 def test_the_version_says_which_build_this_is(command):
@@ -192,7 +193,7 @@ LISTS = st.one_of(
 )
 
 
-@settings(max_examples=500)
+@settings(max_examples=share(500))
 @given(
     st.one_of(
         st.tuples(st.just(("member", "mem")), st.tuples(ITEMS, LISTS)),

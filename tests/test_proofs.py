@@ -13,6 +13,7 @@ from picatpy.solver.search import proofs
 from tests.support.brute import assignments, small_domain
 from tests.support.drat import accepts, clauses_of, proofs_in
 from tests.support.formulas import Formulas, satisfies
+from tests.support.share import share
 
 
 @pytest.fixture
@@ -73,7 +74,7 @@ def test_flatzinc(command, tmp_path, folder, rest, claim, out):
     check(folder, claim)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(share(12)))
 def test_random_verdicts_are_proved(folder, seed):
     rng, m = random.Random(seed), Model(proof=folder, threads=1)
     xs = [m.int(small_domain(rng)) for _ in range(3)]

@@ -8,6 +8,7 @@ import pytest
 from picatpy.builtins import LIBRARY
 from picatpy.interpreter.program.loader import Loader
 from tests.support import ROOT
+from tests.support.share import share
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.pi"))
 TOKEN = re.compile(r'"[^"\n]*"|\w+|[^\w\s]+?|\s+')
@@ -29,7 +30,7 @@ def mutated(text, rng):
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
 def test_mutated_examples(run, example):
     rng = random.Random(example.name)
-    for _ in range(30):
+    for _ in range(share(30)):
         text = mutated(example.read_text(), rng)
         for options in (["--check"], ["--time-limit", 1, *LIMITS]):
             status, _, err = run(text, *options)

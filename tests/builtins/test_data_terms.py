@@ -8,6 +8,7 @@ from picatpy.builtins.data_terms import data_term
 from picatpy.syntax.parser import parse_query
 from picatpy.syntax.source import Source
 from picatpy.terms.order import identical
+from tests.support.share import share
 
 LEAVES = st.sampled_from(["0", "-12", "007", "a", "b_1", '"x, ["', '""', "[]", "end", "mod", "1.5", "X", "1_0", '"("'])
 NOISE = st.sampled_from([*"[](){},-|. \"'%", "f(", "not(", "0x1", "é"])
@@ -22,7 +23,7 @@ def compounds(inner):
 TERMS = st.recursive(LEAVES, compounds, max_leaves=6)
 
 
-@settings(max_examples=600)
+@settings(max_examples=share(600))
 @given(TERMS, st.none() | st.tuples(st.integers(0, 12), NOISE))
 def test_it_agrees_with_the_parser(text, noise):
     if noise is not None:

@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from picatpy.formats import limits
+from tests.support.share import share
 
 FLATZINC = """array [1..2] of int: w = [2,-1];
 var 1..3: x :: output_var;
@@ -180,7 +181,7 @@ def pieces(text):
 
 
 @pytest.mark.parametrize("name", GOOD)
-@settings(max_examples=300, suppress_health_check=list(HealthCheck))
+@settings(max_examples=share(300), suppress_health_check=list(HealthCheck))
 @given(random=st.randoms(use_true_random=True))
 def test_fuzz(solve, name, random):
     parts = pieces(GOOD[name])

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from picatpy.formats.flatzinc import sets
 from picatpy.formats.flatzinc.constraints import FLOATS, GATES, GLOBALS, REIFIABLE, ROWS, Link
+from tests.support.share import share
 
 MOST_ASSIGNMENTS = 1500
 RELATIONS = {name: getattr(operator, name) for name in ("eq", "ne", "le", "lt", "ge", "gt")}
@@ -331,7 +332,7 @@ def test_each_row_has_a_meaning_here():
 
 
 @pytest.mark.parametrize("family", MEANINGS)
-@settings(quickly, max_examples=6)
+@settings(quickly, max_examples=share(6))
 @given(random=st.randoms(use_true_random=True), options=SOLVERS)
 def test_constraint(solve, family, random, options):
     forms = [(name, row) for (name, _), row in ROWS.items() if name in (family, f"{family}_reif", f"{family}_imp")]
@@ -345,7 +346,7 @@ SET_FAMILIES = [family for family in MEANINGS if "set" in family.split("_")]
 
 
 @pytest.mark.parametrize("family", SET_FAMILIES)
-@settings(quickly, max_examples=12)
+@settings(quickly, max_examples=share(12))
 @given(random=st.randoms(use_true_random=True))
 def test_sets_as_lists_of_their_members(solve, family, random):
     """Only some are listed, so that they meet Booleans and constants too."""
@@ -364,7 +365,7 @@ def test_wide_sets_with_few_members(solve):
     assert sorted(block["s"] for block in found) == ["{7, 1400000}", "{7, 90000}"]
 
 
-@settings(quickly, max_examples=150)
+@settings(quickly, max_examples=share(150))
 @given(random=st.randoms(use_true_random=True), options=SOLVERS)
 def test_presolve_keeps_the_solutions_of_models_with_copies_and_hidden_definitions(solve, random, options):
     names = ["bool2int", "int_eq", "bool_eq", "int_le_reif", "int_eq_reif", "array_bool_or", "array_bool_and"]

@@ -15,7 +15,9 @@ from picatpy.formats.flatzinc.constraints import ROWS
 from picatpy.formats.flatzinc.install import LIBRARY
 from tests.support import ROOT
 from tests.support.minizinc_models import MODELS, declarations
+from tests.support.share import share
 
+CASES = MODELS[: share(len(MODELS))]
 needs_minizinc = pytest.mark.skipif(shutil.which("minizinc") is None, reason="MiniZinc is not installed")
 
 
@@ -46,7 +48,7 @@ def solutions(output):
 
 
 @needs_minizinc
-@pytest.mark.parametrize(("native", "variables", "call"), MODELS, ids=[call for _, _, call in MODELS])
+@pytest.mark.parametrize(("native", "variables", "call"), CASES, ids=[call for _, _, call in CASES])
 def test_all_solutions_are_gecodes(minizinc, tmp_path, native, variables, call):
     model = f"{declarations(native, variables, call)} constraint {call}; solve satisfy;"
     ours = minizinc(model, "--solver", "picatpy", "-a", "--fzn", tmp_path / "flat.fzn")

@@ -14,8 +14,10 @@ import pytest
 from picatpy.formats.flatzinc.install import LIBRARY
 from tests.support import ROOT
 from tests.support.minizinc_models import EDGE_CASES, MODELS, declarations, is_global
+from tests.support.share import share
 
 CASES = [model for model in MODELS + EDGE_CASES if is_global(model[0])]
+CASES = CASES[: share(len(CASES))]
 FILES = {f"library/{path.name}": path.read_text() for path in LIBRARY.iterdir()}
 FILES["ours.msc"] = json.dumps({"id": "a.b", "name": "b", "version": "1", "mznlib": "library", "executable": "unused"})
 ARGS = ["-c", "--solver", "./ours.msc", "--fzn", "model.fzn", "model.mzn"]

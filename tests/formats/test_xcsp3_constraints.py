@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from picatpy.formats.xcsp3 import tabulation
 from picatpy.formats.xcsp3.constraints import CONSTRAINTS
+from tests.support.share import share
 
 
 def xml(**parts):
@@ -249,7 +250,7 @@ OBJECTIVES = [
 SOLVERS = [(), ("--labeling", "off"), ("--encoding", "log")]
 DOMAINS = st.lists(st.sets(st.integers(-1, 3), min_size=1).map(sorted), min_size=4, max_size=4)
 WHOLE = [[-1, 0, 1, 2, 3]] * 4
-quickly = settings(suppress_health_check=list(HealthCheck), max_examples=3)
+quickly = settings(suppress_health_check=list(HealthCheck), max_examples=share(3))
 
 
 def instance(domains, constraints, objective=""):
@@ -313,7 +314,7 @@ def test_precedence_without_values_takes_all_in_order(solve):
 
 
 @pytest.mark.parametrize(("kind", "content", "cost"), OBJECTIVES)
-@settings(quickly, max_examples=6)
+@settings(quickly, max_examples=share(6))
 @given(domains=DOMAINS, best=st.sampled_from([min, max]), options=st.sampled_from(SOLVERS))
 def test_objective(solve, kind, content, cost, domains, best, options):
     objective = f"<{best.__name__}imize {kind}>{content}</{best.__name__}imize>"
@@ -400,7 +401,7 @@ def formula(random, depth):
     return text, holds
 
 
-@settings(quickly, max_examples=150)
+@settings(quickly, max_examples=share(150))
 @given(domains=DOMAINS, random=st.randoms(use_true_random=True), options=st.sampled_from(SOLVERS))
 def test_random_expression(solve, domains, random, options):
     text, holds = formula(random, 2)

@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import picatpy
+from tests.support.share import share
 
 # A statement is ("add", n), ("pick", a, b), ("check", m), ("cell",), or a block of statements.
 SIMPLE = st.one_of(
@@ -68,7 +69,7 @@ def outcomes(block, state):
         yield from outcomes(rest, each)
 
 
-@settings(max_examples=150)
+@settings(max_examples=share(150))
 @given(st.lists(STATEMENT, min_size=1, max_size=3))
 def test_backtracking_restores_assignments_and_updates(block):
     body = text(block, iter(range(10**6)))

@@ -9,6 +9,7 @@ from picatpy import sat
 from picatpy.sat import Model, ModelError, OptionError, SizeLimitError, all_different
 from tests.support.brute import assignments
 from tests.support.formulas import Formulas, satisfies
+from tests.support.share import share
 
 ENCODINGS = ["auto", "log", "order"]
 
@@ -41,7 +42,7 @@ def test_a_second_solve_encodes_only_what_was_added():
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(share(25)))
 def test_any_sequence_of_calls_agrees_with_brute_force(encoding, seed):
     rng, m = random.Random(seed), Model(encoding=encoding)
     variables = [m.int(-2, 3), m.int([0, 1, 4, 9]), m.bool()]

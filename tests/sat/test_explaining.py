@@ -11,6 +11,7 @@ from picatpy.sat import Model, ModelError, all_different, count
 from picatpy.solver.search.explaining import Oracle, dropping, switchboard
 from tests.support.brute import assignments, small_domain
 from tests.support.formulas import Formulas, satisfies
+from tests.support.share import share
 
 
 def check(m, sets, labels, among):
@@ -41,7 +42,7 @@ def way(request, monkeypatch):
 
 
 def test_formulas_against_brute_force(way):
-    for seed in range(40 if way == "usual" else 12):
+    for seed in range(share(40 if way == "usual" else 12)):
         rng, m = random.Random(seed), Model(threads=1)
         xs = [m.int(small_domain(rng)) for _ in range(3)]
         tests = {}
@@ -57,7 +58,7 @@ def test_formulas_against_brute_force(way):
 
 @pytest.mark.parametrize("scale", [1, 10**20])
 def test_sums_against_brute_force(way, scale):
-    for seed in range(8):
+    for seed in range(share(8)):
         rng, m = random.Random(seed), Model(threads=1)
         xs = [m.int(0, 2) for _ in range(4)]
         rows = [sum((scale * rng.randint(-3, 3) + 1) * x for x in xs) <= scale * rng.randint(-3, 1) for _ in range(8)]

@@ -10,6 +10,7 @@ import numpy
 import pytest
 
 from picatpy.sat import Model, ModelError, all_different
+from tests.support.share import share
 
 
 def random_lp(seed, more=None):
@@ -30,7 +31,7 @@ def random_lp(seed, more=None):
     return (m.maximize if seed % 2 else m.minimize), objective, rows, sizes, xs
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(share(12)))
 def test_a_dual_is_what_one_more_unit_on_the_right_brings(seed):
     optimize, objective, rows, sizes, xs = random_lp(seed)
     best = optimize(objective)

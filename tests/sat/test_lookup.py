@@ -10,6 +10,7 @@ import pytest
 from picatpy.sat import Model, ModelError, UnboundedError, all_different, lookup
 from picatpy.solver.model.outline import outline_of
 from picatpy.solver.store.store import Store
+from tests.support.share import share
 
 ENTRIES = {
     "whole": lambda rng: rng.randint(-9, 9),
@@ -29,7 +30,7 @@ def at(table, *indices):
 
 @pytest.mark.parametrize("dimensions", [1, 2, 3])
 @pytest.mark.parametrize("kind", ENTRIES)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(share(3)))
 def test_an_index_is_within_the_table_wherever_the_value_is_needed(kind, dimensions, seed):
     rng, model = random.Random(seed), Model()
     shape = [rng.randint(1, 3) for _ in range(dimensions)]

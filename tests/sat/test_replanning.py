@@ -8,6 +8,7 @@ import pytest
 
 from picatpy.sat import Model, ModelError, OptionError, all_different
 from picatpy.solver.search import optimization, pace
+from tests.support.share import share
 
 ENGINES = ["auto", "lcg", "sat", "cp"]
 
@@ -45,7 +46,7 @@ def with_or_without_tries(request, monkeypatch):
         monkeypatch.setattr(pace, "_LONGEST_TRY", 0)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(share(16)))
 def test_priorities(seed, with_or_without_tries):
     case, seen = Case(seed), []
     solve, choose = (case.model.minimize, min) if seed % 3 else (case.model.maximize, max)
@@ -57,7 +58,7 @@ def test_priorities(seed, with_or_without_tries):
         assert seen == sorted(set(seen), reverse=choose is min) and seen[-1] == wanted
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(share(12)))
 def test_fronts(seed, with_or_without_tries):
     case, count, seen = Case(seed), 3 if seed % 3 == 0 else 2, []
     points = {case.values(row, count) for row in case.solutions}
@@ -85,7 +86,7 @@ def test_a_later_objective_may_divide_or_have_variables_of_its_own():
     assert m.minimize(y, z - x // y).objective == (1, -3)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(share(24)))
 def test_a_start_changes_as_little_as_it_can_and_comes_first(seed):
     case, seen = Case(seed), []
     row = case.rng.choice(case.every)
@@ -137,7 +138,7 @@ def test_a_start_of_another_model_is_an_error():
             m.minimize(x, start=start)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(share(12)))
 def test_solving_again_believes_only_what_still_holds(seed):
     case = Case(seed)
     m, rng, added = case.model, case.rng, []

@@ -1,16 +1,16 @@
 import pytest
 
-from picatpy.terms.limits import COMPILED
 from tests.support.agreement import disagreement
 from tests.support.planted.cases import case_of
 from tests.support.planted.trial import FAULTS, RIGHT, TIME_LIMIT, outcome_of
+from tests.support.share import share
 
-PLANTED = 1200 if COMPILED else 400  # only compiled code can wrap at 64 bits
+PLANTED = share(1200)
 
 
 @pytest.mark.parametrize("first", range(0, 200, 50))
 def test_all_engines_agree_on_the_optimum_and_the_count(first):
-    assert {seed: found for seed in range(first, first + 50) if (found := disagreement(seed))} == {}
+    assert {seed: found for seed in range(first, first + share(50)) if (found := disagreement(seed))} == {}
 
 
 @pytest.mark.parametrize("first", range(0, PLANTED, PLANTED // 4))

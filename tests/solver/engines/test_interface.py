@@ -17,6 +17,7 @@ from picatpy.solver.options import OPTIONS, Options
 from tests.support.brute import solved
 from tests.support.globals import BUILDERS, example
 from tests.support.models import problem_of, random_problem
+from tests.support.share import share
 
 each_engine = pytest.mark.parametrize("name", registry.ENGINES)
 
@@ -33,7 +34,7 @@ def test_the_option_names_every_engine():
 
 @each_engine
 def test_solutions_cores_and_bounds_are_true(name):
-    for seed in range(40):
+    for seed in range(share(40)):
         rng = random.Random(seed)
         xs, constraints, cost, solutions = random_problem(rng)
         if (problem := problem_of(xs, constraints, cost, presolves=seed % 2)) is None:
@@ -60,7 +61,7 @@ def test_solutions_cores_and_bounds_are_true(name):
 @each_engine
 @pytest.mark.parametrize("constraint", BUILDERS)
 def test_each_global_is_taken_whole_or_decomposed(name, constraint):
-    for seed in range(4):
+    for seed in range(share(4)):
         formula, variables, table = example(constraint, seed)
         problem, found = problem_of(variables, [formula], presolves=seed % 2), []
         if problem is not None:
@@ -74,7 +75,7 @@ def test_each_global_is_taken_whole_or_decomposed(name, constraint):
 
 @pytest.mark.parametrize("constraint", BUILDERS)
 def test_each_decomposition_ends_in_a_formula_with_the_same_solutions(constraint):
-    for seed in range(8):
+    for seed in range(share(8)):
         formula, variables, table = example(constraint, seed)
         if (problem := problem_of(variables, [formula])) is not None:
             bare = formulas_of(problem, ())

@@ -6,11 +6,12 @@ from picatpy import sat
 from tests.support.planted import trial
 from tests.support.planted.cases import FAMILIES, Call, Case, case_of
 from tests.support.planted.plan import Plan
+from tests.support.share import share
 
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_planted_solution_obeys_every_rule(family):
-    for seed in range(40):
+    for seed in range(share(40)):
         plan = case_of(seed, [family]).plan
         assert plan.broken(plan.rules, plan.planted) is None
 

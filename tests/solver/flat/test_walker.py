@@ -15,11 +15,12 @@ from tests.support import presolvable
 from tests.support.brute import assignments
 from tests.support.flat import check_both_ways, flat_solutions, flattened
 from tests.support.models import span
+from tests.support.share import share
 
 
 @pytest.mark.parametrize("kind", ["named_conditions", "clauses", "sums", "switches", "capacities", "totals"])
 def test_it_has_the_posted_solutions_and_its_formulas_say_the_same(kind):
-    for seed in range(40):
+    for seed in range(share(40)):
         rng = random.Random(seed)
         variables, constraints, cost = getattr(presolvable, kind)(rng)
         cost = None if cost is None else m.expression.expression(cost)

@@ -17,6 +17,7 @@ from picatpy.solver.search import Search
 from picatpy.solver.store.store import Store
 from tests.support.brute import solved
 from tests.support.formulas import truncated
+from tests.support.share import share
 
 ENGINES = ["cp", "sat", "lcg", "mip", "auto"]
 DOMAINS = [[0, 1, 2], [-2, -1, 0], [-1, 0, 1, 3], [0, 1], [-3, 0, 2], [0], [1, 2]]
@@ -94,7 +95,7 @@ def naming(request, monkeypatch):
 @pytest.mark.parametrize("engine", ENGINES)
 def test_the_solutions_are_those_in_which_it_is_true(engine, naming):
     compared = 0
-    for seed in range(12 if engine == "mip" else 120):
+    for seed in range(12 if engine == "mip" else share(120)):
         rng, variables, rows = case(seed)
         tree = formula(rng, 3)
         try:
@@ -108,7 +109,7 @@ def test_the_solutions_are_those_in_which_it_is_true(engine, naming):
 
 @pytest.mark.parametrize("engine", ["cp", "sat", "lcg"])
 def test_the_best_is_among_those_in_which_the_objective_has_a_value(engine, naming):
-    for seed in range(60):
+    for seed in range(share(60)):
         rng, variables, rows = case(seed)
         tree = term(rng, 3)
         goal = m.total([built(tree, variables)])
@@ -119,7 +120,7 @@ def test_the_best_is_among_those_in_which_the_objective_has_a_value(engine, nami
 
 
 def test_a_term_has_its_value_or_an_error(naming):
-    for seed in range(100):
+    for seed in range(share(100)):
         rng, variables, rows = case(seed)
         tree = term(rng, 3)
         node = m.total([built(tree, variables)])
@@ -133,7 +134,7 @@ def test_a_term_has_its_value_or_an_error(naming):
 
 
 def test_protecting_twice_changes_nothing():
-    for seed in range(100):
+    for seed in range(share(100)):
         rng, variables, _ = case(seed)
         once, _ = completed(built(formula(rng, 3), variables))
         assert protected(once) is once

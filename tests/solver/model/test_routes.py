@@ -13,6 +13,7 @@ from picatpy.solver.model.globals.base import MEANINGS
 from picatpy.solver.options import Options
 from tests.support.brute import assignments, solved
 from tests.support.globals import evaluated
+from tests.support.share import share
 
 
 class Draw:
@@ -70,7 +71,7 @@ def route_dimension(draw):
 
 
 @pytest.mark.parametrize("kind", [routes, route_costs, route_dimension])
-@pytest.mark.parametrize(("engine", "seeds"), [("cp", 60), ("lcg", 60), ("sat", 30), ("mip", 3)])
+@pytest.mark.parametrize(("engine", "seeds"), [("cp", share(60)), ("lcg", share(60)), ("sat", share(30)), ("mip", 3)])
 def test_each_has_the_solutions_of_its_meaning(kind, engine, seeds):
     found = 0
     for seed in range(1, 1 + seeds):

@@ -14,6 +14,7 @@ from picatpy.solver.presolve.passes import presolve
 from picatpy.solver.search import Search
 from tests.support.flat import flattened
 from tests.support.models import posted, span
+from tests.support.share import share
 
 
 def test_six_cycles_line_up_far_away():
@@ -26,7 +27,7 @@ def test_six_cycles_line_up_far_away():
 
 @pytest.mark.parametrize("width", [10**7, 10**18, 10**30])
 def test_a_planted_solution_of_wide_equations_goes_there_and_back(width):
-    for seed in range(25):
+    for seed in range(share(25)):
         rng, xs = random.Random(seed), [span(-width, width) for _ in range(6)]
         planted = Values({x: rng.randint(-width // 2, width // 2) for x in xs})
         sums = [m.linear([(rng.choice([-9, -4, 1, 3, 5, 7]), x) for x in rng.sample(xs, 4)]) for _ in range(5)]

@@ -15,6 +15,7 @@ from picatpy.solver.search import Search, pace
 from picatpy.solver.store import work
 from tests.support.brute import assignments
 from tests.support.models import any_strategy, posted, queens, span, stall_sat
+from tests.support.share import share
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*multi-threaded.*:DeprecationWarning")
 METHODS = [pytest.param("fork", marks=pytest.mark.skipif(sys.platform != "linux", reason="forks")), "spawn"]
@@ -45,7 +46,7 @@ def random_plan(rng, asked):
 
 def test_no_solution_is_lost_or_repeated(monkeypatch, sat_stalls):
     mixed = 0
-    for seed in range(150):
+    for seed in range(share(150)):
         rng, monitor = random.Random(seed), Monitor()
         monkeypatch.setattr(work, "SECOND", rng.choice([30, 300, 2000, 20_000]))
         xs, constraints, solutions = random_model(rng)
@@ -58,12 +59,12 @@ def test_no_solution_is_lost_or_repeated(monkeypatch, sat_stalls):
         expected = sorted({tuple([values[x] for x in asked]) for values in solutions}, reverse=order == "down")
         assert (found if order else sorted(found)) == expected, seed
         mixed += len(finders) > 1
-    assert mixed > 10
+    assert mixed > share(10)
 
 
 def test_the_optimum_is_right_whoever_finds_it(monkeypatch, sat_stalls):
     finishers = set()
-    for seed in range(150):
+    for seed in range(share(150)):
         rng, monitor, costs = random.Random(seed), Monitor(), []
         monkeypatch.setattr(work, "SECOND", rng.choice([30, 300, 2000, 20_000]))
         xs, constraints, solutions = random_model(rng)

@@ -21,11 +21,12 @@ from tests.support.brute import small_domain
 from tests.support.flat import flattened
 from tests.support.formulas import Formulas
 from tests.support.models import problem_of, queens, span
+from tests.support.share import share
 
 
 def test_nothing_is_violated_just_when_the_constraints_hold():
     checked = 0
-    for seed in range(300):
+    for seed in range(share(300)):
         rng = random.Random(seed)
         xs = [Var(Domain.of(small_domain(rng))) for _ in range(4)]
         result, flag, formulas = span(-20, 20), span(0, 1), Formulas(rng, xs)
@@ -52,7 +53,7 @@ def test_nothing_is_violated_just_when_the_constraints_hold():
             )
             assert holds == (not model.graph.violated), seed
             checked += holds
-    assert checked > 300
+    assert checked > share(300)
 
 
 def searched(problem, bounds, is_done):
@@ -70,7 +71,7 @@ def test_it_places_queens():
     assert all(constraint.value(best) for constraint in constraints)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(share(8)))
 def test_it_reaches_a_small_knapsacks_optimum(seed):
     rng, xs = random.Random(seed), [span(0, 1) for _ in range(10)]
     weights, worths = ([rng.randint(1, 30) for _ in xs] for _ in range(2))

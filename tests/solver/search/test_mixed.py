@@ -19,6 +19,7 @@ from picatpy.sat import (
     maximum,
     minimum,
 )
+from tests.support.share import share
 
 
 def random_rules(rng, x, n, library):
@@ -52,7 +53,7 @@ def test_optima_agree_with_a_grid():
     ours = maximum, minimum, cond, lambda a, b: a | b, implies
     plain = max, min, lambda test, a, b: a if test else b, lambda a, b: a or b, lambda a, b: b or not a
     points = [half / 2 + step for half in range(-4, 7) for step in (-(2**-12), 0, 2**-12) if -2 <= half / 2 + step <= 3]
-    for seed in range(120):
+    for seed in range(share(120)):
         model = Model(threads=1)
         rules, cost = random_rules(random.Random(seed), model.real(-2, 3), model.int(-1, 2), ours)
         model.add(rules)

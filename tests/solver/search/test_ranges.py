@@ -12,6 +12,7 @@ from picatpy.solver.options import Options
 from picatpy.solver.search import Search
 from picatpy.solver.store.store import Store
 from tests.support.brute import solved
+from tests.support.share import share
 
 OPTIONS = Options(threads=1)
 
@@ -28,7 +29,7 @@ def hidden_chain(seed):
     return store, [choice, x, y], rows
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(share(12)))
 def test_every_solution_is_listed_once(seed):
     store, variables, rows = hidden_chain(seed)
     for width in 1, 3:
@@ -36,7 +37,7 @@ def test_every_solution_is_listed_once(seed):
         assert sorted(found) == [row[:width] for row in rows]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(share(12)))
 def test_the_best_is_found_however_far_out(seed):
     store, variables, rows = hidden_chain(seed)
     for maximize, pick in (True, max), (False, min):

@@ -22,6 +22,7 @@ from picatpy.solver.search.strategies.routes.moves.fleet import LARGEST_STEP, Fl
 from picatpy.solver.search.strategies.routes.moves.tour import IteratedOrOpt
 from picatpy.solver.search.strategies.routes.strategy import RouteSearch
 from picatpy.solver.store.store import Store
+from tests.support.share import share
 
 STOPS, VEHICLES, CAPACITY, HORIZON = 5, 2, 11, 200
 
@@ -261,7 +262,7 @@ def tangle(seed):
     return m, sum(terms, following[0])
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(share(25)))
 def test_whatever_it_makes_of_a_model_its_solutions_hold_and_the_optimum_stays(seed):
     model, objective = tangle(seed)
     best = model.minimize(objective, engine="sat")

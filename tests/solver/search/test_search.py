@@ -23,13 +23,14 @@ from picatpy.solver.store.store import Store
 from tests.support.brute import ENCODINGS, VARIANTS, assignments, small_domain, solved
 from tests.support.formulas import Formulas, satisfies
 from tests.support.models import check_optimum, posted, queens, span, stall_sat
+from tests.support.share import share
 
 
 @pytest.mark.parametrize(
     "variant", [name for name in VARIANTS if name in ENCODINGS or "search" in name or "solver" in name]
 )
 def test_optimum_agrees_with_brute_force(variant):
-    for seed in range(150 if variant in ENCODINGS else 30):
+    for seed in range(share(150 if variant in ENCODINGS else 30)):
         check_optimum(seed, VARIANTS[variant])
 
 
@@ -128,7 +129,7 @@ def test_an_encoders_fault_is_an_error_and_not_an_answer(monkeypatch):
 
 @pytest.mark.parametrize("variant", ENCODINGS[1:])
 def test_a_conflict_is_minimal(variant):
-    for seed in range(60):
+    for seed in range(share(60)):
         rng, store = random.Random(seed), Store()
         variables = [Var(Domain.of(small_domain(rng))) for _ in range(3)]
         formulas, rows = Formulas(rng, variables), [row for row, _ in assignments(variables)]
@@ -159,7 +160,7 @@ def test_a_domain_that_propagation_has_ruled_out_is_explained():
 
 def test_the_relaxation_cuts_off_no_solution_and_the_optimum_is_right():
     useful = 0
-    for seed in range(60):
+    for seed in range(share(60)):
         rng = random.Random(seed)
         xs, value = [span(rng.choice([0, 0, -1]), rng.choice([1, 1, 2])) for _ in range(5)], Var()
         sums = [m.linear([(rng.randint(-5, 30), x) for x in xs]) for _ in range(4)]
@@ -176,7 +177,7 @@ def test_the_relaxation_cuts_off_no_solution_and_the_optimum_is_right():
                 values[value] = -cost
                 assert relaxation.at_most(cost).value(problem.way_back.flat_solution(values)), seed
         assert Search(store, xs, VARIANTS["auto"]).optimize(value, maximize=True).objective == -min(costs), seed
-    assert useful > 30
+    assert useful > share(30)
 
 
 @pytest.mark.parametrize("variant", ENCODINGS)
@@ -185,7 +186,7 @@ def test_encoding_again_keeps_the_answers_and_the_optimum(monkeypatch, variant):
     stalls = itertools.cycle([True, False, False])
     stall_sat(monkeypatch, lambda _: next(stalls))
     monkeypatch.setattr(sat_engine, "_SEARCH_BEFORE_REENCODING", 0)
-    for seed in range(2000, 2060):
+    for seed in range(2000, 2000 + share(60)):
         check_optimum(seed, VARIANTS[variant])
     x, y = span(0, 1000), span(0, 1000)
     assert sorted(solved([7 * x + 11 * y == 3000], [x, y], VARIANTS[variant])) == [

@@ -31,6 +31,7 @@ from picatpy.solver.search.strategies.neighbourhoods import Picker, neighbourhoo
 from picatpy.solver.search.strategies.objective_search import BinarySearch, LinearSearch, ProbingSearch
 from picatpy.solver.search.strategies.relaxation_bounds import RelaxationBounds
 from tests.support.models import posted, problem_of, random_problem, span
+from tests.support.share import share
 
 
 def context_for(xs, constraints, cost, bounds):
@@ -73,7 +74,7 @@ GROUPS["LargeNeighbourhoodSearch-cp"].append(
 def test_each_finds_the_optimum_and_claims_nothing_false(monkeypatch, name):
     monkeypatch.setattr(cp_engine, "_FIRST_RUN", 1)
     monkeypatch.setattr(cp_engine, "_LOOK", 0)
-    for seed in range(12 if name.endswith("mip") or name == "all" else 60):  # each call of HiGHS takes a while
+    for seed in range(share(12 if name.endswith("mip") or name == "all" else 60)):  # each call of HiGHS takes a while
         xs, constraints, cost, solutions = random_problem(random.Random(seed))
         lo, hi = cost.bounds({})
         bounds = SharedBounds(lo, hi + 1)
@@ -115,7 +116,7 @@ def test_neighbourhoods_improve_a_schedule(engine):
 
 
 def test_annealing_alone_reaches_the_optimum_and_offers_only_solutions():
-    for seed in range(40):
+    for seed in range(share(40)):
         xs, constraints, cost, solutions = random_problem(random.Random(seed))
         if solutions:
             least, bounds = min(map(cost.value, solutions)), SharedBounds(cost.bounds({})[0], cost.bounds({})[1] + 1)
@@ -175,7 +176,7 @@ def test_the_lp_frees_the_variables_on_which_it_differs():
 
 
 def test_what_is_learnt_in_neighbourhoods_loses_no_solution():
-    for seed in range(60):
+    for seed in range(share(60)):
         rng = random.Random(seed)
         xs, constraints, cost, solutions = random_problem(rng)
         if solutions:
@@ -246,9 +247,9 @@ class Counting(Strategy):
 def turns(*slots):
     bounds, monitor = SharedBounds(0, 10**6), Monitor()
     scheduler, strategies = Scheduler(monitor, may_drop=False), []
-    for improves, share, delay in slots:
+    for improves, weight, delay in slots:
         strategies.append(Counting(bounds, monitor, improves))
-        scheduler.add(strategies[-1], share, delay)
+        scheduler.add(strategies[-1], weight, delay)
     for _ in range(110):
         scheduler.step()
     return [player.turns for player in strategies]

@@ -24,6 +24,7 @@ from tests.support.brute import assignments, small_domain, solved
 from tests.support.formulas import Formulas, satisfies
 from tests.support.globals import BUILDERS, check_global
 from tests.support.models import check_optimum, posted, queens, span, stall_sat
+from tests.support.share import share
 from tests.support.waiting import eventually
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc, or forks")
@@ -68,7 +69,7 @@ def pigeons(holes):
 @pytest.mark.parametrize("method", METHODS)
 def test_workers_agree_with_brute_force(workers_only, method):
     options = Options(labeling="off", threads=3 if method == "fork" else 2, start_method=method)
-    for seed in range(30 if method == "fork" else 2):
+    for seed in range(share(30 if method == "fork" else 2)):
         rng = random.Random(seed)
         variables = [m.Var(m.Domain.of(small_domain(rng))) for _ in range(2)]
         constraint, test = Formulas(rng, variables).formula(2)
@@ -81,7 +82,7 @@ def test_workers_agree_with_brute_force(workers_only, method):
 @pytest.mark.parametrize("name", BUILDERS)
 def test_workers_solve_every_global(workers_only, monkeypatch, name):
     monkeypatch.setattr("tests.support.globals.MOST_ASSIGNMENTS", 16)
-    for seed in range(2):
+    for seed in range(share(2)):
         check_global(name, Options(labeling="off", threads=2, start_method="fork"), seed)
 
 

@@ -14,6 +14,7 @@ from picatpy.solver.store.store import Store
 from tests.support.brute import assignments, small_domain
 from tests.support.formulas import Formulas, satisfies
 from tests.support.models import span
+from tests.support.share import share
 
 LENGTH = 3000
 MOST_WORK = 1500 * LENGTH  # to propagate after each link takes over ten times as much
@@ -63,7 +64,7 @@ def test_a_chain_in_one_constraint_narrows_wide_domains_at_once():
     assert (used.domain(xs[0]).lo, used.domain(xs[-1]).hi) == (LENGTH - 1, 10**18 - LENGTH + 1)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(share(150)))
 def test_propagation_that_is_put_off_and_held_back_keeps_just_the_solutions(seed, monkeypatch):
     monkeypatch.setattr(store, "_FIRST_CREDIT", -(10**9))  # a compiled build keeps its own constants
     monkeypatch.setattr(kernel, "_CREEP_WORK", 10)

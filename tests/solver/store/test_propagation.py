@@ -23,13 +23,14 @@ from tests.support.brute import assignments, small_domain
 from tests.support.formulas import Formulas, satisfies
 from tests.support.globals import BUILDERS, example
 from tests.support.models import any_strategy
+from tests.support.share import share
 
 WITHOUT_SAT = Options(threads=1, max_clauses=1)
 seeds = st.integers(0, 2**32)
 
 
 def seeded(examples):
-    return settings(max_examples=examples, derandomize=True, deadline=None, database=None)
+    return settings(max_examples=share(examples), derandomize=True, deadline=None, database=None)
 
 
 def state(store, variables):

@@ -11,6 +11,7 @@ from picatpy.solver.search import Search
 from picatpy.solver.store.store import Store
 from tests.support.brute import assignments, small_domain
 from tests.support.formulas import Formulas, satisfies
+from tests.support.share import share
 
 
 def span(lo, hi):
@@ -110,7 +111,7 @@ def test_an_entailed_reification_posts_its_body():
 
 @pytest.mark.parametrize("block", range(4))
 def test_assigning_every_variable_checks_every_constraint(block):
-    for seed in range(100 * block, 100 * block + 100):
+    for seed in range(100 * block, 100 * block + share(100)):
         rng, store = random.Random(seed), Store()
         variables = [Var(Domain.of(small_domain(rng))) for _ in range(3)]
         constraint, test = Formulas(rng, variables).formula(2)

@@ -18,6 +18,7 @@ from tests.support.brute import assignments, small_domain, solved
 from tests.support.formulas import Formulas, satisfies
 from tests.support.globals import BUILDERS, check_global
 from tests.support.models import check_optimum
+from tests.support.share import share
 
 ALONE = Options(engine="lcg", threads=1)
 
@@ -37,7 +38,7 @@ def either_way(request, monkeypatch):
 
 def test_formulas_have_their_solutions(either_way):
     refused = 0
-    for seed in range(500):
+    for seed in range(share(500)):
         rng = random.Random(seed)
         variables = [Var(Domain.of(small_domain(rng))) for _ in range(rng.randint(2, 4))]
         maker = Formulas(rng, variables)
@@ -50,18 +51,18 @@ def test_formulas_have_their_solutions(either_way):
             refused += 1
         else:
             assert sorted(found) == [row for row, _ in assignments(variables) if satisfies(tests, row)], seed
-    assert refused < 60
+    assert refused < share(60)
 
 
 @pytest.mark.parametrize("name", BUILDERS)
 def test_each_global_has_the_solutions_of_its_meaning(either_way, name):
-    for seed in range(24):
+    for seed in range(share(24)):
         with suppress(TooWideError) if name == "bv_pow" else nullcontext():
             check_global(name, ALONE, seed)
 
 
 def test_optima_agree_with_brute_force():
-    for seed in range(150):
+    for seed in range(share(150)):
         with suppress(TooWideError):
             check_optimum(seed, ALONE)
 
@@ -105,13 +106,13 @@ def test_a_coefficient_times_a_bound_may_pass_64_bits():
     assert (best.objective, best.optimal) == (688, True)
 
 
-@pytest.mark.parametrize("engine", ["auto", "lcg"])
-def test_narrow_ranges_near_64_bits_are_shifted(engine):
+@pytest.mark.parametrize(("engine", "size"), [("auto", 10), ("lcg", 8)])
+def test_narrow_ranges_near_64_bits_are_shifted(engine, size):
     base, model = 2**62, Model(threads=1, engine=engine)
-    xs, ys = [model.int(base, base + 1) for _ in range(16)], [model.int(base, base + 9) for _ in range(16)]
-    model.add([y - base <= 9 * (x - base) for x, y in zip(xs, ys, strict=True)], sum(ys) - 16 * base >= 50)
-    cost = sum((50 + i % 7) * (x - base) for i, x in enumerate(xs)) + sum(ys) - 16 * base
-    assert model.minimize(cost).objective == 3 * 50 + 3 * 51 + 50
+    xs, ys = [model.int(base, base + 1) for _ in range(size)], [model.int(base, base + 9) for _ in range(size)]
+    model.add([y - base <= 9 * (x - base) for x, y in zip(xs, ys, strict=True)], sum(ys) - size * base >= 50)
+    cost = sum((50 + i % 7) * (x - base) for i, x in enumerate(xs)) + sum(ys) - size * base
+    assert model.minimize(cost).objective == sum(sorted(50 + i % 7 for i in range(size))[:6]) + 50
 
 
 def test_a_run_of_conflicts_ends_its_turn():

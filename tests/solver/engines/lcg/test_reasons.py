@@ -26,6 +26,7 @@ from picatpy.solver.engines.lcg.trail import DECISION, Trail
 from picatpy.solver.model.globals.changeovers import least_gaps
 from picatpy.solver.model.globals.circuits import OneCycle
 from tests.support.reasons import Checker, is_true, value_of
+from tests.support.share import share
 
 
 def terms(checker, count, width=3):
@@ -302,7 +303,7 @@ def checked(kind, seed, leaves_out_premise=False):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@settings(max_examples=60)
+@settings(max_examples=share(60))
 @given(st.integers(0, 2**32))
 def test_every_reason_and_learnt_clause_is_true(kind, seed):
     checked(kind, seed)

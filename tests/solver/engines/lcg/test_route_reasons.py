@@ -19,6 +19,7 @@ from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
 from tests.support.models import problem_of, span
 from tests.support.reasons import Checker, is_true, value_of
+from tests.support.share import share
 
 
 def value_literals(checker, view, count):
@@ -68,7 +69,7 @@ def checked(kind, seed, leaves_out_premise=False):
 
 @pytest.mark.parametrize("kind", [least_picked, reachability])
 def test_every_reason_and_learnt_clause_is_true(kind):
-    assert sum(checked(kind, seed).reasons for seed in range(40)) > 500
+    assert sum(checked(kind, seed).reasons for seed in range(share(40))) > share(500)
 
 
 @pytest.mark.parametrize("kind", [least_picked, reachability])
@@ -95,7 +96,7 @@ def test_a_place_that_is_far_from_all_counts_in_the_bound_on_the_way_in():
     assert engine.solve([]).bound == 105
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(share(30)))
 def test_the_bound_and_legs_by_bounds_keep_the_optimum(monkeypatch, seed):
     monkeypatch.setattr(routes, "_FEWEST_BY_BOUNDS", seed % 2 * 99)
     rng, size, unit = random.Random(seed), 5, 10**9 if seed % 5 == 0 else 1

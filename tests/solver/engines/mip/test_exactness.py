@@ -30,6 +30,7 @@ from tests.support import ROOT
 from tests.support.brute import assignments
 from tests.support.flat import flattened
 from tests.support.models import problem_of, span
+from tests.support.share import share
 
 
 def near_ties(rng, size):
@@ -55,7 +56,7 @@ def near_ties(rng, size):
 def test_the_optimum_is_exact_where_highs_leads(monkeypatch, digits):
     monkeypatch.setattr(Optimization, "_try_alone", lambda *_: None)
     monkeypatch.setattr(Optimization, "_try_reduced_costs", lambda *_: None)
-    for seed in range(20):
+    for seed in range(share(20)):
         xs, rules, cost, solutions = near_ties(random.Random(seed), 10**digits)
         store = Store()
         search = all(map(store.post, rules)) and Search(
@@ -80,7 +81,7 @@ def test_alone_it_is_right_or_refuses(digits):
     assert (refused > 0) == (digits > 4)
 
 
-@settings(max_examples=60)
+@settings(max_examples=share(60))
 @given(st.integers(0, 2**32), st.sampled_from([1, 10**3, 10**15]))
 def test_any_multipliers_give_a_true_bound_and_true_domains(seed, size):
     rng = random.Random(seed)
@@ -113,7 +114,7 @@ def test_an_infeasible_lp_is_proved_so_by_its_ray_even_with_huge_numbers():
 
 @pytest.mark.parametrize("digits", [0, 4, 8, 15, 18, 30])
 def test_our_own_branch_and_bound_is_exact_on_any_numbers(digits):
-    for seed in range(30):
+    for seed in range(share(30)):
         xs, rules, cost, solutions = near_ties(random.Random(seed), 10**digits)
         program = Linearization(flattened(xs, rules, cost)).program
         least, run = min(map(cost.value, solutions), default=None), Run(ExactJob(program.copied()), Options(threads=1))

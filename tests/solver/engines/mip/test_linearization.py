@@ -15,13 +15,14 @@ from tests.support.flat import flattened
 from tests.support.formulas import Formulas, satisfies
 from tests.support.globals import check_global
 from tests.support.models import check_optimum, span
+from tests.support.share import share
 
 ALONE = Options(engine="mip", threads=1)
 
 
 def test_formulas_have_their_solutions_or_are_refused():
     refused = 0
-    for seed in range(150):
+    for seed in range(share(150)):
         rng = random.Random(seed)
         variables = [Var(Domain.of(small_domain(rng))) for _ in range(rng.randint(2, 3))]
         maker = Formulas(rng, variables)
@@ -32,19 +33,19 @@ def test_formulas_have_their_solutions_or_are_refused():
             refused += 1
         else:
             assert sorted(found) == [row for row, _ in assignments(variables) if satisfies([test], row)], seed
-    assert refused < 30
+    assert refused < share(30)
 
 
 @pytest.mark.parametrize(
     "name", ["all_different", "all_different_except_0", "element", "table_in", "table_notin", "nvalue"]
 )
 def test_globals_hold_under_connectives_too(name):
-    for seed in range(16):
+    for seed in range(share(16)):
         check_global(name, ALONE, seed)
 
 
 def test_optima_agree_with_brute_force():
-    for seed in range(60):
+    for seed in range(share(60)):
         with suppress(NotLinearError):
             check_optimum(seed, ALONE)
 

@@ -16,6 +16,7 @@ from picatpy.solver.engines.mip.trust import untrusted_rows
 from picatpy.solver.model.precise import summed
 from picatpy.solver.options import Options
 from tests.support.mixed_programs import depots, in_other_units, schedule, small_program
+from tests.support.share import share
 
 
 def least_cost(program):
@@ -28,13 +29,13 @@ def least_cost(program):
 @pytest.mark.parametrize("digits", [2, 4, 6, 8, 10, 12])
 @pytest.mark.parametrize("family", [schedule, depots])
 def test_the_size_of_m_does_not_matter(family, digits):
-    for seed in range(8):
+    for seed in range(share(8)):
         program, optimum = family(random.Random(seed + 100 * digits), 10**digits - seed % 2)
         assert least_cost(program) == pytest.approx(optimum, rel=1e-8), seed
 
 
 def test_short_jobs_are_told_apart_on_a_clock_that_counts_from_1970():
-    for seed in range(20):
+    for seed in range(share(20)):
         program, optimum = schedule(random.Random(seed), 10 ** (4 + seed % 9), origin=1_700_000_000)
         assert least_cost(program) == pytest.approx(optimum, abs=1e-3), seed
 
@@ -68,7 +69,7 @@ def test_a_row_is_judged_by_the_terms_that_are_left():
 
 
 def test_no_multipliers_pass_for_a_ray_or_for_too_high_a_bound():
-    for seed in range(300):
+    for seed in range(share(300)):
         rng = random.Random(seed)
         program, optimum, price = in_other_units(rng, *small_program(rng, 0))
         sizes = [max(map(abs, row.terms.values()), default=1) for row in program.rows]

@@ -14,6 +14,7 @@ from picatpy.solver.search import Search, dumping
 from picatpy.solver.store.store import Store
 from tests.support.brute import ENCODINGS, VARIANTS, assignments, small_domain, solved
 from tests.support.formulas import BINARY, CONNECTIVES, JUNCTIONS, NARY, RELATIONS, Formulas, satisfies
+from tests.support.share import share
 
 
 def check(seed, variables, formulas, variant):
@@ -26,7 +27,7 @@ def check(seed, variables, formulas, variant):
 
 def seeds(variant, many, few):
     start = 1000 * list(VARIANTS).index(variant)
-    return range(start, start + (many if variant in ENCODINGS else few))
+    return range(start, start + share(many if variant in ENCODINGS else few))
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
@@ -68,7 +69,7 @@ def test_sums_of_integers(variant):
 @pytest.mark.parametrize("operation", BINARY, ids=lambda operation: operation[0].__name__)
 def test_wide_operands(variant, operation):
     """Operands of many bits, among so many values that no other view is used, tried on a few of those."""
-    for seed in range(4):
+    for seed in range(share(4)):
         rng = random.Random(seed)
         x, y = (m.Var(m.Domain.span(-(2**bits) * rng.randint(0, 1), 2**bits + 5)) for bits in (13, rng.choice([7, 13])))
         z = m.Var()
@@ -83,7 +84,7 @@ def test_wide_operands(variant, operation):
 
 @pytest.mark.parametrize("variant", ["auto", "order", "compact"])
 def test_views_mix_under_tight_limits(tight_limits, variant):
-    for seed in range(50):
+    for seed in range(share(50)):
         rng = random.Random(seed)
         variables = [m.Var(m.Domain.of(rng.sample(range(-9, 14), rng.randint(3, 7)))) for _ in range(3)]
         formulas = Formulas(rng, variables)
@@ -93,7 +94,7 @@ def test_views_mix_under_tight_limits(tight_limits, variant):
 @pytest.mark.parametrize("variant", ENCODINGS)
 def test_a_choice_of_equations_over_different_values(variant):
     """all_different gives the variables direct views, which the equations then use."""
-    for seed in range(120):
+    for seed in range(share(120)):
         rng = random.Random(seed)
         variables = [m.Var(m.Domain.of(rng.sample(range(-4, 6), rng.randint(3, 6)))) for _ in range(3)]
         formulas = Formulas(rng, variables)
@@ -134,7 +135,7 @@ def test_sums_by_digits(monkeypatch, relation, variant):
 @pytest.mark.parametrize("base", [2, 3, 7])
 def test_digits_in_any_base(monkeypatch, base):
     monkeypatch.setattr(budget, "_LARGEST_BASE", base)
-    for seed in range(60):
+    for seed in range(share(60)):
         rng = random.Random(seed)
         variables = [m.Var(m.Domain.of(rng.sample(range(-30, 40), rng.randint(3, 9)))) for _ in range(3)]
         formulas = Formulas(rng, variables)

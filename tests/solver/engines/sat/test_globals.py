@@ -8,12 +8,13 @@ from picatpy.solver.model.globals import routes
 from picatpy.solver.model.globals.base import MEANINGS
 from tests.support.brute import ENCODINGS, VARIANTS, solved
 from tests.support.globals import BUILDERS, NAMES, ON_CUMULATIVE, check_global
+from tests.support.share import share
 
 
 @pytest.mark.parametrize("name", BUILDERS)
 def test_global_has_the_solutions_of_its_meaning(name):
     for number, variant in enumerate(VARIANTS):
-        for seed in range((24 if variant in ENCODINGS else 4) // (4 if name in ON_CUMULATIVE else 1)):
+        for seed in range(share((24 if variant in ENCODINGS else 4) // (4 if name in ON_CUMULATIVE else 1))):
             check_global(name, VARIANTS[variant], 100 * number + seed)
 
 
@@ -26,7 +27,7 @@ def test_every_constraint_declares_a_meaning():
 @pytest.mark.parametrize("variant", ["auto", "log"])
 def test_globals_under_tight_limits(tight_limits, variant):
     for name in BUILDERS:
-        for seed in range(8):
+        for seed in range(share(8)):
             check_global(name, VARIANTS[variant], seed)
 
 

@@ -22,6 +22,7 @@ from picatpy.solver.search.cluster.dask import link
 from picatpy.solver.search.enumeration import schedule
 from picatpy.solver.store.work import SECOND
 from tests.support.models import posted, random_problem
+from tests.support.share import share
 
 
 class FlakyLink:
@@ -79,7 +80,7 @@ def options(request, monkeypatch):
 
 
 def problems(count):
-    for seed in range(count):
+    for seed in range(share(count)):
         FlakyLink.rng = rng = random.Random(seed)
         xs, constraints, cost, solutions = random_problem(rng)
         store = posted()

@@ -8,6 +8,7 @@ import pytest
 from picatpy.solver.search.strategies.shops.description import Description, Edge, Mode, Operation, Resource, Use
 from picatpy.solver.search.strategies.shops.moves.population import Population
 from picatpy.solver.search.strategies.shops.moves.shop import Shop
+from tests.support.share import share
 
 KINDS = {
     "shop": "TabuSearch",
@@ -127,7 +128,7 @@ def test_each_schedule_keeps_the_rules_on_wide_numbers_too(kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_it_finds_the_best_of_a_small_problem(kind):
-    for seed in range(5):
+    for seed in range(share(5)):
         description = random_description(random.Random(seed), kind, 4)
         best = least_cost(description)
         assert best[0] or any(value <= best for value, _ in searched(description, 400_000)), seed
