@@ -23,7 +23,21 @@ def lowest(bits: int) -> int:
 def population(bits: int) -> int:
     if bits > FULL_PIECE:
         return bits.bit_count()
-    word: i64 = bits
+    return word_population(bits)
+
+
+def word_ones(count: i64) -> i64:
+    """A *word* is a set that fits one piece."""
+    one: i64 = 1
+    return (one << count) - 1
+
+
+def word_lowest(word: i64) -> i64:
+    length: i64 = int(word & -word).bit_length()
+    return length - 1
+
+
+def word_population(word: i64) -> i64:
     word -= (word >> 1) & 0x555_5555_5555_5555
     word = (word & 0x333_3333_3333_3333) + ((word >> 2) & 0x333_3333_3333_3333)
     word = (word + (word >> 4)) & 0xF0F_0F0F_0F0F_0F0F

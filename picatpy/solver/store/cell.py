@@ -4,8 +4,20 @@ from __future__ import annotations
 
 from typing import Any, Final, final
 
+from mypy_extensions import i64
+
 from picatpy.solver.model.domain import Domain
-from picatpy.solver.store.bits import PIECE, gathered, lowest, members, ones, population
+from picatpy.solver.store.bits import (
+    PIECE,
+    gathered,
+    lowest,
+    members,
+    ones,
+    population,
+    word_lowest,
+    word_ones,
+    word_population,
+)
 from picatpy.solver.store.kernel import Entry, Kernel, Propagator, Trailed, Watch
 
 NARROW: Final = 4096  # holes are kept as bits in a range below this width; beyond it, shifts cost more than bisection
@@ -15,7 +27,7 @@ FIXED: Final = 0
 BOUNDS: Final = 1
 DOMAIN: Final = 2
 
-_MANY_NEIGHBOURS: Final = 256  # those of a larger constraint are taken to be in no other, to keep counting linear
+_MOST_LINKED: Final = 20  # Picat cuts a longer sum into pieces of this size, which its `degree` option then sees
 _CHANGE_WORK: Final = 3
 _LONG_BITS_WORK: Final = 20
 _SPARSE_WORK: Final = 100
@@ -84,8 +96,8 @@ class Cell(Trailed):
         found: set[Cell] = {self}
         uncounted = 0
         for propagator in self.waiting():
-            if len(propagator.linked) > _MANY_NEIGHBOURS:
-                uncounted += len(propagator.linked) - 1
+            if len(propagator.linked) > _MOST_LINKED:
+                uncounted += _MOST_LINKED - 1
             else:
                 found.update(propagator.linked)
         return uncounted + sum(cell.size > 1 for cell in found if cell is not self)
@@ -95,6 +107,26 @@ class Cell(Trailed):
 
     def is_narrow(self) -> bool:
         return self.hi - self.lo < NARROW
+
+    def is_small(self) -> bool:
+        """Whether its values fit a word, in which compiled code handles them at once."""
+        return self.hi - self.lo < PIECE
+
+    def word(self) -> i64:
+        """The members of a small cell, with bit 0 for `lo`."""
+        if self.bits:
+            return self.bits
+        return word_ones(self.size)
+
+    def _common_word(self, other: Cell, shift: int) -> i64:
+        """Of two small cells: the members of this one that are a member of the other plus the shift."""
+        distance = other.lo + shift - self.lo
+        if not -PIECE < distance < PIECE:
+            return 0
+        gap: i64 = distance
+        if gap < 0:
+            return self.word() & (other.word() >> -gap)
+        return ((self.word() >> gap) & other.word()) << gap
 
     def contains(self, value: int) -> bool:
         if value < self.lo or value > self.hi:
@@ -152,6 +184,8 @@ class Cell(Trailed):
             return False
         if other.is_interval():
             return self.has_between(lo, hi)
+        if self.is_small() and other.is_small():
+            return self._common_word(other, shift) != 0
         if hi - lo < NARROW:
             return self.mask(lo, hi) & other.mask(lo - shift, hi - shift) != 0
         return bool(self.domain() & other.domain().image(1, shift))
@@ -179,6 +213,8 @@ class Cell(Trailed):
         if lo > hi:
             return False
         if self.bits:
+            if self.is_small():
+                return self.keep_word(self.word() & word_ones(hi - self.lo + 1) & ~word_ones(lo - self.lo))
             return self._take_bits(lo, (self.bits >> (lo - self.lo)) & ones(hi - lo + 1))
         if self.sparse is not None:
             return self._take_domain(self.sparse.clip(lo, hi))
@@ -188,6 +224,10 @@ class Cell(Trailed):
     def remove(self, value: int) -> bool:
         if value < self.lo or value > self.hi:
             return True
+        if self.is_small():
+            word = self.word()
+            rest = word & ~(word_ones(value - self.lo) + 1)
+            return rest == word or (rest != 0 and self._settle_word(rest, self.size - 1))
         if not self.bits:
             return self.exclude(value, value)
         bit = 1 << (value - self.lo)
@@ -210,9 +250,9 @@ class Cell(Trailed):
         """Keep the members whose bits are set, with bit 0 for the base."""
         return mask != 0 and self._take_bits(base, mask & self.mask(base, base + mask.bit_length() - 1))
 
-    def keep_word(self, word: int) -> bool:
-        """Keep these members, given as bits with bit 0 for `lo`."""
-        return word == self.bits != 0 or self._take_bits(self.lo, word)
+    def keep_word(self, word: i64) -> bool:
+        """Keep these members of a small cell, with bit 0 for `lo`."""
+        return word == self.word() or (word != 0 and self._settle_word(word, word_population(word)))
 
     def keep(self, values: list[int]) -> bool:
         if self.is_narrow():
@@ -229,10 +269,20 @@ class Cell(Trailed):
     def follow(self, other: Cell, shift: int) -> bool:
         """Keep the members that are a member of the other plus the shift."""
         if other.bits:
+            if self.is_small() and other.is_small():
+                return self.keep_word(self._common_word(other, shift))
             return self.keep_mask(other.lo + shift, other.bits)
         if other.sparse is not None:
             return self.restrict(other.sparse.image(1, shift))
         return self.within(other.lo + shift, other.hi + shift)
+
+    def _settle_word(self, word: i64, size: i64) -> bool:
+        skipped = word_lowest(word)
+        word >>= skipped
+        bits, lo = int(word), self.lo + int(skipped)
+        width = bits.bit_length()
+        self._become(lo, lo + width - 1, int(size), 0 if word & (word + 1) == 0 else bits, None)
+        return True
 
     def _take_bits(self, base: int, bits: int) -> bool:
         if not bits:

@@ -6,6 +6,7 @@ Each imports its propagators when it is first posted, so that a program starts n
 from __future__ import annotations
 
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from picatpy.solver import model as m
 from picatpy.solver.model.globals import (
@@ -20,10 +21,13 @@ from picatpy.solver.model.globals import (
     tables,
 )
 from picatpy.solver.store.bits import gathered
-from picatpy.solver.store.cell import NARROW
+from picatpy.solver.store.cell import NARROW, Cell
 from picatpy.solver.store.lowering import Attach, Lowering
 from picatpy.solver.store.propagators.element import ConstantElement, Element
 from picatpy.solver.store.routes import ROUTE_PROPAGATORS
+
+if TYPE_CHECKING:
+    from picatpy.solver.store.propagators.table import TableIndex
 
 _MOST_PAIRED = 150  # tasks that are compared two by two, which takes quadratic time at each step of a search
 
@@ -153,7 +157,10 @@ def _table(lowering: Lowering, constraint: tables.Table) -> None:
     if not rows.all:
         lowering.require(not constraint.allowed)
     elif isinstance(index := indexed(rows), TableIndex):
-        lowering.attach(CompactTable(cells, index, constraint.allowed))
+        if constraint.allowed:
+            _one_of_rows(lowering, cells, index)
+        else:
+            lowering.attach(CompactTable(cells, index, False))
     elif constraint.allowed:
         row = lowering.new(0, len(rows.all) - 1)
         lowering.attach(*[ConstantElement(row, 0, column, cell) for column, cell in zip(index, cells, strict=True)])
@@ -161,16 +168,27 @@ def _table(lowering: Lowering, constraint: tables.Table) -> None:
         lowering.check_only(constraint)
 
 
+def _one_of_rows(lowering: Lowering, cells: list[Cell], table: TableIndex) -> None:
+    from picatpy.solver.store.propagators.table import CompactTable, SmallTable
+
+    if table.small_columns is None:
+        lowering.attach(CompactTable(cells, table, True))
+        return
+    for cell, column in zip(cells, table.small_columns, strict=True):
+        lowering.require(cell.within(column.lo, column.hi))
+    lowering.attach(SmallTable(cells, table.small_columns))
+
+
 def _regular(lowering: Lowering, constraint: automata.Regular) -> None:
     """A cell for the state after each term, and the table of moves between each two."""
-    from picatpy.solver.store.propagators.table import CompactTable, TableIndex
+    from picatpy.solver.store.propagators.table import TableIndex
 
     moves = {(source, *move): None for source, leaving in constraint.moves.items() for move in leaving}
     table = TableIndex(list(moves), 3)
     states = [lowering.constant(constraint.start), *[lowering.new(1, len(constraint.moves)) for _ in constraint.args]]
     lowering.require(states[-1].keep(list(constraint.accepting)))
     for i, arg in enumerate(constraint.args):
-        lowering.attach(CompactTable([states[i], lowering.cell(arg), states[i + 1]], table, True))
+        _one_of_rows(lowering, [states[i], lowering.cell(arg), states[i + 1]], table)
 
 
 PROPAGATORS: dict[type, Attach] = {

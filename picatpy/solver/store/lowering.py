@@ -324,6 +324,9 @@ class Lowering:
             self.require(cell.within(lo, hi) if flag.lo == when else cell.exclude(lo, hi))
 
     def _function(self, node: Function, result: Cell | None) -> Cell:
+        base, exponent = _as_repeated_product(node)
+        if exponent > 2:
+            return self._repeated_product(node, self.cell(base), exponent, result)
         args = self.cells(node.args)
         lo, hi = node.hull(*[(arg.lo, arg.hi) for arg in args])
         if result is None:
@@ -339,6 +342,27 @@ class Lowering:
             self.attach(_binary(node, args[1])(node, args[0], args[1], result))
         return result
 
+    def _repeated_product(self, node: Function, base: Cell, exponent: int, result: Cell | None) -> Cell:
+        """One propagator for `x * x * x` finds x from the result, where one for each product would not."""
+        if result is None:
+            size = max(-base.lo, base.hi) ** exponent
+            result = self.new(-size, size)
+        propagator = power.RepeatedProduct(node, base, self.constant(exponent), result)
+        self.require(result.within(*propagator.hull(base.lo, base.hi, exponent, exponent)))
+        self.attach(propagator)
+        return result
+
+
+def _as_repeated_product(node: Expr) -> tuple[Expr, int]:
+    """The node as a product of so many equal factors."""
+    factors: list[Expr] = []
+    while isinstance(node, Times):
+        factors.append(node.args[1])
+        node = node.args[0]
+    if isinstance(node, Square) and all(factor is node.args[0] for factor in factors):
+        return node.args[0], len(factors) + 2
+    return node, 1
+
 
 def _binary(node: Function, second: Cell) -> type[BinaryFunction]:
     if isinstance(node, Times):
@@ -346,7 +370,7 @@ def _binary(node: Function, second: Cell) -> type[BinaryFunction]:
     if isinstance(node, Division):
         return Remainder if isinstance(node, Mod) else Quotient
     if isinstance(node, Square):
-        return power.Square
+        return power.RepeatedProduct
     if isinstance(node, Power) and node.limit is None and second.lo > 0:
         return power.FixedPower
     return BinaryFunction

@@ -294,3 +294,30 @@ def test_an_equation_of_two_wide_variables(seed, a, b, total):
     rows = [(x, (total - a * x) // b) for x in range(-400, 401) if (total - a * x) % b == 0]
     equation = m.eq(a * variables[0] + b * variables[1], total)
     check(random.Random(seed), [equation], variables, [(x, y) for x, y in rows if -300 <= y <= 500])
+
+
+@seeded(150)
+@given(seeds, st.sampled_from([0, -30, 2**70]))
+def test_a_small_table_leaves_just_the_values_of_its_rows(seed, base):
+    rng, store = random.Random(seed), Store()
+    values = [base + value for value in (0, 1, 2, 30, 59)]
+    xs = [Var(Domain.of(rng.sample([*values, base + 900], rng.randint(2, 5)))) for _ in range(3)]
+    constraint = g.table_in(xs, [rng.choices(values, k=3) for _ in range(rng.choice([5, 30, 75]))])
+    rows = [row for row, each in assignments(xs) if constraint.value(each)]
+    check(rng, [constraint], xs, rows)
+    assert store.post(constraint) == bool(rows)
+    assert not rows or [store.domain(x) for x in xs] == [Domain.of(column) for column in zip(*rows, strict=True)]
+
+
+@seeded(150)
+@given(seeds, st.sampled_from([-12, 0, 8_185, 165_135, 2**26 - 6, 2**70]))
+def test_a_product_of_equal_factors(seed, lo):
+    """The bases lie around the roots of 2**52, where the roots stop being worked out in reals."""
+    rng = random.Random(seed)
+    x, exponent = Var(Domain.span(lo, lo + 20)), rng.randint(2, 4)
+    ends = sorted(rng.randint(lo, lo + 20) ** exponent + rng.randint(-1, 1) for _ in range(2))
+    node = x * x
+    for _ in range(exponent - 2):
+        node = node * x
+    rows = [(value,) for value in range(lo, lo + 21) if ends[0] <= value**exponent <= ends[1]]
+    check(rng, [m.ge(node, ends[0]), m.le(node, ends[1])], [x], rows)

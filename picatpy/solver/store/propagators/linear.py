@@ -88,7 +88,9 @@ class WeightedSum(Reified):
             self.save(kernel.entry(self))
             kernel.commit(self)
         kernel.work += 2
-        rise, fall = addend.weight * (cell.lo - old_lo), addend.weight * (old_hi - cell.hi)
+        rise, fall = cell.lo - old_lo, old_hi - cell.hi
+        if addend.weight > 1:
+            rise, fall = addend.weight * rise, addend.weight * fall
         if addend.is_positive:
             self.low += rise
             self.high -= fall
@@ -144,10 +146,12 @@ class WeightedSum(Reified):
             cell, weight = addend.cell, addend.weight
             self.kernel.work += 1
             if weight * (cell.hi - cell.lo) > slack:
+                if weight > 1:
+                    rise, fall = rise // weight, fall // weight
                 if addend.is_positive:
-                    is_left = cell.within(cell.hi - fall // weight, cell.lo + rise // weight)
+                    is_left = cell.within(cell.hi - fall, cell.lo + rise)
                 else:
-                    is_left = cell.within(cell.hi - rise // weight, cell.lo + fall // weight)
+                    is_left = cell.within(cell.hi - rise, cell.lo + fall)
                 if not is_left:
                     return False
             addend = addend.following

@@ -5,8 +5,11 @@ from __future__ import annotations
 from typing import Any, Final, final
 from weakref import WeakKeyDictionary
 
+from librt.vecs import vec
+from mypy_extensions import i64
+
 from picatpy.solver.monitor import check_limits
-from picatpy.solver.store.bits import gathered, ones, population
+from picatpy.solver.store.bits import PIECE, gathered, ones, population, word_lowest, word_population
 from picatpy.solver.store.cell import DOMAIN, Cell
 from picatpy.solver.store.kernel import Propagator, Reversible
 
@@ -20,6 +23,19 @@ class _Support:
     def __init__(self, value: int, rows: int) -> None:
         self.value: Final = value
         self.rows: Final = rows
+
+
+@final
+class SmallColumn:
+    """For each value from `lo` to `hi`, the rows that have it, as a word."""
+
+    def __init__(self, supports: list[_Support]) -> None:
+        self.lo: Final = min([support.value for support in supports])
+        self.hi: Final = max([support.value for support in supports])
+        rows = [0] * (self.hi - self.lo + 1)
+        for support in supports:
+            rows[support.value - self.lo] = support.rows
+        self.rows: Final = vec[i64](rows)
 
 
 @final
@@ -42,6 +58,13 @@ class TableIndex:
                     places.setdefault(value, []).append(place)
             self.supports.append([_Support(value, _as_bits(found)) for value, found in places.items()])
             self.stars.append(_as_bits(starred))
+        is_small = 0 < len(rows) <= PIECE and not any(self.stars) and all(map(_is_small, self.supports))
+        self.small_columns: Final = [SmallColumn(supports) for supports in self.supports] if is_small else None
+
+
+def _is_small(supports: list[_Support]) -> bool:
+    values = [support.value for support in supports]
+    return max(values) - min(values) < PIECE
 
 
 _indexes: Final[WeakKeyDictionary[Any, TableIndex | list[list[int]]]] = WeakKeyDictionary()
@@ -171,3 +194,60 @@ class CompactTable(Propagator):
             if column.cell.size < size:
                 return True  # the counts are stale, and it has woken itself
         return True
+
+
+@final
+class SmallTable(Propagator):
+    """Distinct cells, each within its column's range, take one of a few distinct rows.
+
+    To find the live rows afresh in words takes less than to keep them on the trail.
+    """
+
+    def __init__(self, cells: list[Cell], columns: list[SmallColumn]) -> None:
+        super().__init__(cells[0].kernel)
+        self.cells: Final = cells
+        self.columns: Final = columns
+
+    def subscribe(self) -> None:
+        for cell in self.cells:
+            cell.watch(DOMAIN, self)
+
+    def propagate(self) -> bool:
+        cells, columns = self.cells, self.columns
+        count: i64 = len(cells)
+        live: i64 = -1
+        for position in range(count):
+            live &= _rows_of(cells[position], columns[position])
+        self.kernel.work += 2 * len(cells)
+        if live == 0:
+            return False
+        combinations: i64 = 1
+        for position in range(count):
+            cell = cells[position]
+            if cell.size > 1:
+                cell.keep_word(_values_in(cell, columns[position], live))
+                size: i64 = cell.size
+                combinations = min(combinations * size, PIECE + 1)
+        return self.retire() if combinations == word_population(live) else self.at_fixpoint()
+
+
+def _rows_of(cell: Cell, column: SmallColumn) -> i64:
+    first: i64 = cell.lo - column.lo
+    if cell.size == 1:
+        return column.rows[first]
+    rows: i64 = 0
+    word = cell.word()
+    while word != 0:
+        rows |= column.rows[first + word_lowest(word)]
+        word &= word - 1
+    return rows
+
+
+def _values_in(cell: Cell, column: SmallColumn, live: i64) -> i64:
+    first: i64 = cell.lo - column.lo
+    kept = word = cell.word()
+    while word != 0:
+        if column.rows[first + word_lowest(word)] & live == 0:
+            kept ^= word & -word
+        word &= word - 1
+    return kept
