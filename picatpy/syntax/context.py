@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from copy import copy
 from itertools import takewhile
 
+from picatpy.syntax.facts import read_facts
 from picatpy.syntax.lexer import OPERATORS, Token, scan
 from picatpy.syntax.source import Place, Source, SourceError
 
@@ -21,6 +22,7 @@ _DIRECTIVES = {"module", "import", "include", "private", "table", "index"}
 _BLOCK_PARTS = {"then", "elseif", "else", "end"}
 _BLOCK_STARTS = {"if", "do", "foreach", "while"}
 KEYWORDS = {*_DIRECTIVES, *_BLOCK_STARTS, *_BLOCK_PARTS}  # where their context makes them so
+_SPECIAL_NAMES = {*KEYWORDS, *OPERATORS}
 _OPERANDS = {"ATOM", "VARIABLE", "NUMBER", "STRING"}
 _OPERAND_ENDS = {*_OPERANDS, "RPAREN", "RBRACKET", "RBRACE", "END", "DOLLAR_END", "AT_END"}
 _PREFIXES = {"ADD", "TILDE", "NOT", "CONSTRAINT_NOT", "DOLLAR"}
@@ -65,6 +67,13 @@ class TokenStream:
         tokens = scan(self.source)
         token = next(tokens, None)
         while token is not None:
+            if self._begins_item(token) and (facts := self._facts(token)):
+                yield facts
+                self.previous = _like(facts, "STOP", ".")
+                self.previous.lexpos = facts.end - 1
+                tokens = scan(self.source, facts.end)
+                token = next(tokens, None)
+                continue
             following = next(tokens, None)
             if token.type in ("VARIABLE", "NUMBER") and not self._closed_header:  # a third of all, and never in doubt
                 yield token
@@ -80,6 +89,19 @@ class TokenStream:
             for settled in self._settle(last, None):
                 yield settled
                 self._track(settled)
+
+    def _begins_item(self, token: Token) -> bool:
+        is_first = self.previous is None or self.previous.type == "STOP"
+        return is_first and self._is_program and token.type == "NAME"
+
+    def _facts(self, first: Token) -> Token | None:
+        """One token for a run of plain facts."""
+        facts, end = read_facts(self.source, first.lexpos, _SPECIAL_NAMES, self.max_nesting)
+        if not facts:
+            return None
+        token = copy(first)
+        token.type, token.value, token.end = "FACTS", facts, end
+        return token
 
     @property
     def _innermost(self) -> str:

@@ -42,7 +42,7 @@ tokens = (
     *["ATOM", "VARIABLE", "NUMBER", "STRING", "LPAREN", "RPAREN", "LBRACKET", "RBRACKET", "LBRACE", "RBRACE"],
     *["COMMA", "SEMICOLON", "ARROW", "COLON", "BAR", "NECK", "HORN_NECK", "STOP"],
     *["IF", "THEN", "ELSEIF", "ELSE", "END", "FOREACH", "WHILE", "DO", "DO_WHILE"],
-    *["MODULE", "IMPORT", "INCLUDE", "PRIVATE", "TABLE", "INDEX", "QUERY"],
+    *["MODULE", "IMPORT", "INCLUDE", "PRIVATE", "TABLE", "INDEX", "QUERY", "FACTS"],
 )
 
 
@@ -76,6 +76,12 @@ def p_next(p: Production) -> None:
     arguments : arguments COMMA expression
     alternatives : alternatives SEMICOLON alternative"""
     p[1].append(p[len(p) - 1])
+    p[0] = p[1]
+
+
+def p_facts(p: Production) -> None:
+    """items : items FACTS"""
+    p[1].extend(p[2])
     p[0] = p[1]
 
 

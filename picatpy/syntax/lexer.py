@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from functools import cache
+from sys import intern
 from typing import Any
 
 from ply import lex
@@ -107,6 +108,7 @@ class _Rules:
     def t_NAME(self, token: Token) -> Token:
         if token.value[0] == "_" or token.value[0].isupper():
             token.type = "VARIABLE"
+        token.value = intern(token.value)  # equal atoms that are one object are the quickest to compare
         return token
 
     @_matches(COMMENT)
