@@ -4,6 +4,10 @@
 
 HAKANK is a checkout of https://github.com/hakank/hakank. A program keeps pace if it ends as it does in Picat, within a
 second plus ten times Picat's time, and it is stopped at twice that. Output is compared where the list calls it stable.
+
+For `fresh.tsv`, give a folder that has the `inputs` that `contest_inputs.py` writes, and checkouts of hakank/hakank,
+picat-lang/Picat, nfzhou/aoc, kit1980/google-code-jam and DestyNova/advent_of_code_2024. A program's `input` is a file
+that it takes as its argument, or after `<` as its standard input. The half that is set `aside` has not been profiled.
 """
 
 import argparse
@@ -43,11 +47,14 @@ class Result(NamedTuple):
     theirs: float
 
 
-def run(command, file, limit):
-    with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
+def run(command, row, checkout, limit):
+    file, given = checkout / row["path"], row.get("input", "-")
+    arguments = [] if given[0] in "-<" else [(checkout / given).absolute()]
+    piped = checkout / given[1:] if given[0] == "<" else os.devnull
+    with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err, open(piped) as text:
         start = time.perf_counter()
-        words = [*shlex.split(command), file.name]
-        streams = {"stdin": subprocess.DEVNULL, "stdout": out, "stderr": err}
+        words = [*shlex.split(command), file.name, *arguments]
+        streams = {"stdin": text, "stdout": out, "stderr": err}
         child = subprocess.Popen(words, cwd=file.parent, start_new_session=True, **streams)
         timer = Timer(limit, os.killpg, (child.pid, signal.SIGKILL))
         timer.start()
@@ -63,10 +70,9 @@ def run(command, file, limit):
 
 def judge(row, args):
     """A program that ends in another way counts as if it had been stopped."""
-    file = args.checkout / row["path"]
-    theirs = run(args.picat, file, PICAT_LIMIT)
+    theirs = run(args.picat, row, args.checkout, PICAT_LIMIT)
     allowed = 1 + 10 * theirs.seconds
-    ours = run(args.command, file, 2 * allowed)
+    ours = run(args.command, row, args.checkout, 2 * allowed)
     ends_alike = ours.status == theirs.status and (ours.status == 0 or "main failed" in ours.errors)
     is_same = ends_alike and ours.lines == theirs.lines if row["output"] == "stable" else None
     seconds = ours.seconds if ends_alike else 2 * allowed
@@ -95,8 +101,9 @@ def main():
     parser.add_argument("--command", default="picatpy")
     args = parser.parse_args()
     results = [judge(row, args) for row in csv.DictReader(args.list.read_text().splitlines(), delimiter="\t")]
-    for kind in sorted({result.row["kind"] for result in results}):
-        summary(kind, [result for result in results if result.row["kind"] == kind])
+    for column in ("kind", "half"):
+        for group in sorted({result.row[column] for result in results if column in result.row}):
+            summary(group, [result for result in results if result.row[column] == group])
     if longer := [result for result in results if float(result.row["picat_seconds"]) >= LONG]:
         summary("longer ones", longer)
     summary("all", results)
