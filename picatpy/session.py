@@ -31,6 +31,7 @@ from picatpy.syntax.source import NOWHERE, Place, Source, SourceError
 from picatpy.syntax.tree import Item, Node, Rule, hidden_variable, operation, variable
 from picatpy.terms import limits
 from picatpy.terms.lists import make_list, make_string
+from picatpy.terms.trail import empty_entries
 from picatpy.terms.types import Term, Var
 
 _Result = TypeVar("_Result")
@@ -125,7 +126,7 @@ class _Backtracking:
         self.choice: ChoicePoint | None = None
         self.height = 0
         self.cleanups: list[tuple[int, Term]] = []
-        self.entries: list[Any] = []
+        self.entries: list[Any] = empty_entries()
         self.boundary = 0
         self.services: dict[object, Any] = {}
 

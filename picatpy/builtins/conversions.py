@@ -5,6 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from string import ascii_lowercase, ascii_uppercase, digits
+from typing import Final
+
+from mypy_extensions import i64
 
 from picatpy.builtins.formats import Formatter
 from picatpy.builtins.parsing import term_from_text
@@ -15,14 +18,17 @@ from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.math_functions import as_real, truncated
 from picatpy.terms.errors import Mismatch, PicatError, error
 from picatpy.terms.keys import hash_key
-from picatpy.terms.limits import poll
+from picatpy.terms.limits import COMPILED, poll
 from picatpy.terms.lists import make_list, make_string, text_or_none
 from picatpy.terms.printing import to_string_text
-from picatpy.terms.types import Map, Term, deref, is_char, struct
+from picatpy.terms.types import NIL, Cons, Map, Term, deref, is_atom, is_char, struct
 
-basic = Family("basic")
+basic = Family("basic", is_functional=True)
 
 _DIGITS = digits + ascii_uppercase
+_DECIMAL_DIGITS: Final[list[Term]] = list(digits)
+_MOST_DIGITS_IN_WORD: Final = 18
+_WORD_LIMIT: Final = 1_000_000_000_000_000_000
 _PLAIN_INTEGER = re.compile(r"-?[0-9]+")
 _TO_UPPER, _TO_LOWER = str.maketrans(ascii_lowercase, ascii_uppercase), str.maketrans(ascii_uppercase, ascii_lowercase)
 
@@ -30,7 +36,16 @@ _TO_UPPER, _TO_LOWER = str.maketrans(ascii_lowercase, ascii_uppercase), str.make
 @basic.function("to_string")
 def to_string(term: Term) -> Term:
     """The term as `print` shows it, but with reals to fifteen decimals."""
-    return make_string(str(term) if type(term) is int else to_string_text(term))
+    if type(term) is not int:
+        return make_string(to_string_text(term))
+    if not (COMPILED and 0 < term < _WORD_LIMIT):
+        return make_string(str(term))
+    rest: i64 = term
+    chars: Term = NIL
+    while rest > 0:
+        chars = Cons(_DECIMAL_DIGITS[rest % 10], chars)
+        rest //= 10
+    return chars
 
 
 @basic.function("to_fstring")
@@ -149,7 +164,23 @@ def to_int(value: Raw) -> Term:
         return value
     if type(value) is str and len(value) == 1 and "0" <= value <= "9":
         return ord(value) - ord("0")
-    return _number(value, "to_integer", _as_integer)
+    number = _from_digits(value)
+    return _number(value, "to_integer", _as_integer) if number < 0 else number
+
+
+def _from_digits(chars: Term) -> i64:
+    """The number that a few digits spell, or -1 if the term is anything else."""
+    number: i64 = 0
+    for _turn in range(_MOST_DIGITS_IN_WORD):
+        if type(chars) is not Cons:
+            break
+        char = chars.head
+        if type(char) is not str or len(char) != 1 or not ord("0") <= ord(char) <= ord("9"):
+            break
+        number, chars = 10 * number + ord(char) - ord("0"), chars.tail
+        if is_atom(chars, NIL):
+            return number
+    return -1
 
 
 @basic.function("to_float", "to_real")

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.interpreter.runtime.conversions import Number, as_integer, as_number
 from picatpy.interpreter.runtime.cursors import Cursor
@@ -12,10 +14,10 @@ from picatpy.interpreter.runtime.ranges import numbers
 from picatpy.terms.errors import Mismatch, error
 from picatpy.terms.limits import COMPILED, poll
 from picatpy.terms.lists import make_list, new_variables, split_list
-from picatpy.terms.trail import Trail
+from picatpy.terms.trail import Trail, clash
 from picatpy.terms.types import ARRAY, NIL, Cons, Struct, Term, Var, deref, is_atom, struct, tick
 
-basic: Final = Family("basic")
+basic: Final = Family("basic", is_functional=True)
 
 
 @final
@@ -49,13 +51,6 @@ def _lasting_variable(trail: Trail) -> Var:
     return var
 
 
-def _cannot_unify(item: Term, other: Term) -> bool:
-    """A quick test, which is sure only when it says so. `item` is dereferenced."""
-    if type(item) is int:
-        return type(other) is not Var and (type(other) is not int or other != item)
-    return type(item) is str and type(other) is not Var and (type(other) is not str or other != item)
-
-
 @final
 class _Members(Cursor):
     """For `member`; and for `select`, which has `others` too. An open list grows without end."""
@@ -64,6 +59,7 @@ class _Members(Cursor):
         super().__init__()
         self.trail: Final = trail
         self.item: Final = item
+        self.takes_any: Final = type(item) is Var
         self.items = items
         self.others: Final = others
         self.previous: Cons | None = None
@@ -76,7 +72,7 @@ class _Members(Cursor):
             return self._extend_open_end(cell)
         if self.passed is not None and self.previous is not None:
             self.passed.add(self.previous.head)
-        while _cannot_unify(self.item, cell.head) and type(cell.tail) is Cons:
+        while not self.takes_any and type(cell.tail) is Cons and clash(self.item, cell.head):
             if COMPILED:
                 poll()
             if self.passed is not None:
@@ -111,7 +107,32 @@ class _Members(Cursor):
 @basic.nondeterministic("member")
 def member(machine: Machine, item: Term, items: Term) -> Cursor | bool:
     """Item unifies with each element in turn."""
+    if type(item) is not Var:
+        items = _from_candidate(item, items)
     return (type(items) is Cons or type(items) is Var) and _Members(machine.trail, item, items, None)
+
+
+def _first_member(machine: Machine, item: Term, items: Term) -> bool:
+    while True:
+        items = _from_candidate(item, items)
+        if type(items) is not Cons:
+            return type(items) is Var and machine.trail.unify(items, Cons(item, Var()))
+        if item is items.head or machine.trail.try_unify(item, items.head, keep=True):
+            return True
+        items = deref(items.tail)
+        poll()
+
+
+def _from_candidate(item: Term, items: Term) -> Term:
+    """The dereferenced list, from the first element that may unify with the item."""
+    while type(items) is Cons and clash(item, items.head):
+        if COMPILED:
+            poll()
+        items = deref(items.tail) if type(items.tail) is Var else items.tail
+    return items
+
+
+basic.implemented_by(member).first_only = basic.implemented_by(member).variant("predicate", _first_member)
 
 
 @basic.nondeterministic("select")
@@ -181,6 +202,11 @@ class _Positions(Cursor):
         self.position = 0
 
     def advance(self) -> bool:
+        while type(self.cell.tail) is Cons and clash(self.item, self.cell.head):
+            if COMPILED:
+                poll()
+            self.cell = self.cell.tail
+            self.position += 1
         other, rest = self.cell.head, deref(self.cell.tail)
         self.position += 1
         if type(rest) is Cons:
@@ -190,14 +216,33 @@ class _Positions(Cursor):
         return self.trail.unify(self.item, other) and self.trail.unify(self.index, self.position)
 
 
+@final
+class _ArgumentPositions(Cursor):
+    def __init__(self, trail: Trail, index: Term, args: list[Term], item: Term) -> None:
+        super().__init__()
+        self.trail: Final = trail
+        self.index: Final = index
+        self.args: Final = args
+        self.item: Final = item
+        self.passed: i64 = 0
+
+    def advance(self) -> bool:
+        args, passed = self.args, self.passed
+        while passed + 1 < len(args) and clash(self.item, args[passed]):
+            passed += 1
+        self.passed, self.has_more = passed + 1, passed + 1 < len(args)
+        return self.trail.unify(self.item, args[passed]) and self.trail.unify(self.index, passed + 1)
+
+
 @basic.nondeterministic("nth")
 def nth(machine: Machine, index: Term, items: Term, item: Term) -> Cursor | bool:
     """Item is the element at Index; each in turn if Index is free."""
     if type(items) is Var:
         raise Mismatch("list_or_struct", items)
     if type(index) is Var:
-        cells = make_list(items.args) if type(items) is Struct else items
-        return type(cells) is Cons and _Positions(machine.trail, index, cells, item)
+        if type(items) is Struct:
+            return _ArgumentPositions(machine.trail, index, items.args, item)
+        return type(items) is Cons and _Positions(machine.trail, index, items, item)
     position = as_integer(index)
     if type(items) is Struct and 1 <= position <= len(items.args):
         return machine.unify(item, items.args[position - 1])
@@ -245,6 +290,8 @@ def between_by(machine: Machine, first: Number, step: Number, last: Number, valu
 @basic.nondeterministic("between")
 def between(machine: Machine, first: Number, last: Number, value: Term) -> Cursor | bool:
     """Value is each number of `First..Last` in turn, or lies between them if it is given."""
+    if type(value) is int and type(first) is int and type(last) is int:
+        return first <= value <= last
     if type(value) is not Var:
         return bool(first <= as_number(value) <= last)
     if type(first) is int and type(last) is int:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
+from mypy_extensions import i64
+
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.interpreter.runtime.conversions import Count, List, Raw
 from picatpy.interpreter.runtime.elements import element
@@ -15,7 +17,7 @@ from picatpy.terms.lists import count_cells, elements, make_list, sequence, take
 from picatpy.terms.order import identical
 from picatpy.terms.types import ARRAY, NIL, Cons, Map, Struct, Term, Var, deref, is_array, is_atom, make_array, struct
 
-basic = Family("basic")
+basic = Family("basic", is_functional=True)
 
 _STRIDES_BEFORE_COUNTING: Final = 256
 
@@ -153,7 +155,20 @@ def last(compound: Term) -> Term:
 @basic.function("reverse")
 def reverse(items: Term) -> Term:
     """The elements of a list or an array in the opposite order."""
-    return like(items, sequence(items)[::-1])
+    if type(items) is not Cons:
+        return like(items, sequence(items)[::-1])
+    rest: Term = items
+    backwards: Term = NIL
+    cells: i64 = 0
+    while type(rest) is Cons:
+        backwards = Cons(deref(rest.head) if type(rest.head) is Var else rest.head, backwards)
+        rest = deref(rest.tail) if type(rest.tail) is Var else rest.tail
+        cells += 1
+        if cells % STRIDE == 0:
+            check_size(cells)
+    if not is_atom(rest, NIL):
+        raise Mismatch("list_or_array", items)
+    return backwards
 
 
 @basic.function("slice")
@@ -241,6 +256,8 @@ def flatten(nested: Term) -> Term:
 @basic.function("zip")
 def zipped(first: Term, second: Term, third: Term = None, fourth: Term = None) -> Term:
     """A list of arrays, each with one element of every list; as long as the shortest."""
+    if third is None:
+        return _pairs(first, second)
     return _rows([column for column in (first, second, third, fourth) if column is not None])
 
 
@@ -248,6 +265,24 @@ def zipped(first: Term, second: Term, third: Term = None, fourth: Term = None) -
 def zipped_lists(lists: List) -> Term:
     """The same for a list of lists."""
     return _rows(lists)
+
+
+def _pairs(first: Term, second: Term) -> Term:
+    start = last = Cons(None, NIL)
+    xs, ys = first, second
+    cells: i64 = 0
+    while type(xs) is Cons and type(ys) is Cons:
+        cell = Cons(Struct(ARRAY, [deref(xs.head), deref(ys.head)]), NIL)
+        last.tail = cell
+        last, xs, ys = cell, deref(xs.tail), deref(ys.tail)
+        cells += 1
+        if cells % STRIDE == 0:
+            check_size(cells)
+    if type(xs) is not Cons and not is_atom(xs, NIL):
+        raise Mismatch("list", first)
+    if type(ys) is not Cons and not is_atom(ys, NIL):
+        raise Mismatch("list", second)
+    return start.tail
 
 
 def _rows(columns: list[Term]) -> Term:

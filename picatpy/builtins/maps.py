@@ -15,7 +15,7 @@ from picatpy.terms.limits import COMPILED, poll
 from picatpy.terms.lists import elements, make_list
 from picatpy.terms.types import NOT_A_VALUE, Map, Struct, Term, Var, deref, is_struct, struct
 
-basic = Family("basic")
+basic = Family("basic", is_functional=True)  # those that reach a lasting map say so, in `machine.effects`
 
 
 def _given(capacity_or_items: Term, items: list[Term] | None) -> list[Term]:
@@ -46,6 +46,13 @@ def new_set(capacity_or_keys: Term = None, keys: List | None = None) -> Term:
     return table
 
 
+def _is_trailed(machine: Machine, table: Map) -> bool:
+    """For a map that is about to change."""
+    if table.is_tabled:
+        machine.effects += 1
+    return table.stamp < machine.trail.boundary
+
+
 @basic.predicate("put")
 def put(machine: Machine, table: Map, key: Term, value: Term = NOT_A_VALUE) -> bool:
     """Gives the key this value, until backtracking."""
@@ -54,7 +61,7 @@ def put(machine: Machine, table: Map, key: Term, value: Term = NOT_A_VALUE) -> b
     hashed = key if type(key) is int or type(key) is str else hash_key(key)
     if not table.backtrackable:
         key, value = copy_term(key), copy_term(value)
-    elif table.stamp < machine.trail.boundary:
+    elif _is_trailed(machine, table):
         machine.trail.record(EntryOverwrite(table, hashed, machine.trail.boundary))
     table.entries[hashed] = key, value
     return True
@@ -83,7 +90,7 @@ def delete_key(machine: Machine, table: Map, key: Term) -> bool:
     """Removes the key, if it is there."""
     hashed = hash_key(key)
     if hashed in table.entries:
-        if table.backtrackable and table.stamp < machine.trail.boundary:
+        if table.backtrackable and _is_trailed(machine, table):
             machine.trail.record(EntryOverwrite(table, hashed, machine.trail.boundary))
         del table.entries[hashed]
     return True
@@ -92,7 +99,7 @@ def delete_key(machine: Machine, table: Map, key: Term) -> bool:
 @basic.predicate("clear")
 def clear(machine: Machine, table: Map) -> bool:
     """Removes every key."""
-    if table.backtrackable and table.stamp < machine.trail.boundary:
+    if table.backtrackable and _is_trailed(machine, table):
         machine.trail.assign(table, "entries", {})
     else:
         table.entries = {}
@@ -129,9 +136,11 @@ def size(table: Map) -> Term:
 
 class GlobalMaps:
     def __init__(self, machine: Machine) -> None:
+        self.machine = machine
         self.maps: dict[object, Map] = {}
 
     def named(self, name: Term) -> Map:
+        self.machine.effects += 1
         key = hash_key(name)
         table = self.maps.get(key)
         if table is None:

@@ -15,7 +15,7 @@ from picatpy.terms.limits import COMPILED, check_size
 from picatpy.terms.lists import make_list
 from picatpy.terms.types import Term
 
-family = Family("math")
+family = Family("math", is_functional=True)
 
 
 @final

@@ -16,7 +16,7 @@ from picatpy.terms.lists import make_list
 from picatpy.terms.order import compare
 from picatpy.terms.types import NIL, Cons, Term, deref, is_atom
 
-ordset = Family("ordset")
+ordset = Family("ordset", is_functional=True)
 
 # Where an element is:
 _IN_FIRST: Final = 1

@@ -10,11 +10,11 @@ from picatpy.interpreter.runtime.conversions import Number
 from picatpy.terms.copying import parts
 from picatpy.terms.errors import Mismatch
 from picatpy.terms.limits import STRIDE, check_size, poll
-from picatpy.terms.lists import leaves, make_list, sequence
+from picatpy.terms.lists import copy_front, leaves, make_list, sequence
 from picatpy.terms.order import compare, identical, in_order
-from picatpy.terms.types import NIL, Cons, Struct, Term, deref
+from picatpy.terms.types import NIL, Cons, Struct, Term, deref, is_atom
 
-basic = Family("basic")
+basic = Family("basic", is_functional=True)
 
 
 def without_repeats(ordered: list[Term]) -> list[Term]:
@@ -85,18 +85,18 @@ def is_sorted_down(items: Term) -> bool:
 
 
 def _inserted(ordered: Term, item: Term, passes: int, repeats: bool = True) -> Term:
-    before: list[Term] = []
     rest = ordered
+    passed: i64 = 0
     while type(rest) is Cons and compare(rest.head, item) == passes:
-        before.append(rest.head)
         rest = deref(rest.tail)
-        if len(before) % STRIDE == 0:
-            check_size(len(before))
+        passed += 1
+        if passed % STRIDE == 0:
+            check_size(passed)
     if type(rest) is not Cons and rest != NIL:
         raise Mismatch("list", ordered)
     if not repeats and type(rest) is Cons and compare(rest.head, item) == 0:
         return ordered
-    return make_list(before, Cons(item, rest))
+    return copy_front(ordered, passed, Cons(item, rest)) if passed else Cons(item, rest)
 
 
 @basic.function("insert_ordered")
@@ -134,6 +134,17 @@ def _numbers(collection: Term) -> list[Number]:
 @basic.function("sum")
 def total(collection: Term) -> Term:
     """The sum of the numbers in lists and arrays nested to any depth."""
+    whole, rest = 0, collection
+    for _turn in range(STRIDE):  # most are short lists of integers
+        if type(rest) is not Cons:
+            break
+        item = rest.head
+        if type(item) is not int:
+            break
+        whole += item
+        rest = rest.tail
+    if is_atom(rest, NIL):
+        return whole
     so_far: Number = 0
     for number in _numbers(collection):  # from Python 3.12 on, its own `sum` rounds reals differently
         so_far += number

@@ -113,7 +113,7 @@ def statistics_all(machine: Machine) -> Term:
 @system.predicate("statistics")
 def statistics(machine: Machine) -> bool:
     """Prints the time used and the size of the tables."""
-    calls = sum(map(len, machine.service(Fixpoint).subgoals))
+    calls = sum(subgoals.size for subgoals in machine.service(Fixpoint).subgoals)
     print(f"CPU time: {_cpu_seconds():.3f} seconds\nTabled calls: {calls}")
     return True
 

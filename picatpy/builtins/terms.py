@@ -17,7 +17,7 @@ from picatpy.terms.order import compare
 from picatpy.terms.printing import write_text
 from picatpy.terms.types import NIL, Cons, Map, Struct, Term, Var, make_array, struct
 
-basic = Family("basic")
+basic = Family("basic", is_functional=True)
 
 
 def _structure(term: Term) -> Struct:

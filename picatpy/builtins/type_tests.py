@@ -10,7 +10,7 @@ from picatpy.terms.copying import is_cyclic, variables
 from picatpy.terms.lists import text_or_none
 from picatpy.terms.types import NIL, Cons, Map, Struct, Term, Var, is_array, is_atom, is_char
 
-basic = Family("basic")
+basic = Family("basic", is_functional=True)
 
 LARGEST_SMALL_INTEGER: Final = 2**56 - 1
 

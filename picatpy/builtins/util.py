@@ -12,12 +12,23 @@ from picatpy.interpreter.runtime.machine import Machine
 from picatpy.terms.errors import Mismatch, error
 from picatpy.terms.keys import hash_key
 from picatpy.terms.limits import COMPILED, LEVELS_PER_STACK, check_size, poll, walk_deeper
-from picatpy.terms.lists import dereferenced, elements, make_list, make_packed, sequence, take_front, text_or_none
+from picatpy.terms.lists import (
+    BEYOND_ANY_LIST,
+    after_front,
+    copy_front,
+    dereferenced,
+    elements,
+    make_list,
+    make_packed,
+    sequence,
+    take_front,
+    text_or_none,
+)
 from picatpy.terms.order import identical
 from picatpy.terms.trail import Trail
 from picatpy.terms.types import NIL, Cons, Struct, Term, Var, deref, struct
 
-util = Family("util")
+util = Family("util", is_functional=True)
 
 _BLANKS: Final[list[Term]] = [" ", "\t", "\n", "\r"]
 
@@ -25,19 +36,20 @@ _BLANKS: Final[list[Term]] = [" ", "\t", "\n", "\r"]
 @util.function("take")
 def take(items: Term, count: int) -> Term:
     """The first Count elements of a list, or all if there are fewer."""
-    return make_list(_front("take", items, count)[0])
+    size = _size_of_front("take", items, count)
+    return copy_front(items, size, NIL) if type(items) is Cons and size > 0 else NIL
 
 
 @util.function("drop")
 def drop(items: Term, count: int) -> Term:
     """The list without its first Count elements."""
-    return _front("drop", items, count)[1]
+    return after_front(items, _size_of_front("drop", items, count))
 
 
-def _front(name: str, items: Term, count: int) -> tuple[list[Term], Term]:
+def _size_of_front(name: str, items: Term, count: int) -> int:
     if type(items) is not Cons and items != NIL:
         raise undefined_on(name, items, count)
-    return take_front(items, count)
+    return max(0, min(count, BEYOND_ANY_LIST))
 
 
 @util.function("chunks_of")

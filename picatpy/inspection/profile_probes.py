@@ -30,6 +30,7 @@ _GOALS: dict[Kind, tuple[int, ...]] = {
     "foreach": (2,),
 }
 _SOLVER_FAMILIES = ("constraints", "sat", "cp", "mip")
+_PLANS = ("search", "nearest_goal")
 _SOLVES = ("solve", "solve_all", "solve_suspended", "indomain", "indomain_down")
 
 
@@ -125,10 +126,11 @@ class ProfileProbes:
         if builtin.family.module in _SOLVER_FAMILIES:
             return builtin.name in _SOLVES
         takes_goal = any(kind == "Goal" for _, kind in builtin.parameters)
-        return takes_goal or (builtin.family.module, builtin.name) == ("planner", "search")
+        return takes_goal or (builtin.family.module == "planner" and builtin.name in _PLANS)
 
     def _timed(self, builtin: Builtin) -> Builtin:
         timed = copy(builtin)
+        timed.counting = None
         if builtin.name not in _SOLVES:
             timed.implementation = partial(self._profile.hosting, builtin.implementation)
         elif builtin.style == "nondeterministic":

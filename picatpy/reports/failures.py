@@ -40,7 +40,7 @@ def failure_report(session: Session, subject: str, source: Source | None) -> Rep
 def _failed_calls(machine: Machine) -> list[values.Call]:
     """Innermost first."""
     calls: list[values.Call] = []
-    link: Any = None, machine.failed_within, machine.failure
+    link: Any = None, machine.failed_within, machine.whole_failure()
     while link is not None:
         site, frame, link = link
         calls += reversed(_calls_waiting(frame)) if site is None else [(site, frame)]

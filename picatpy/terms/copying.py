@@ -12,6 +12,8 @@ from picatpy.terms.types import PERMANENT, Cons, Map, Struct, Term, Var, deref
 
 
 def copy_term(term: Term) -> Term:
+    if type(term) is Var:
+        term = deref(term)
     if type(term) is int or type(term) is str:
         return term
     return Copier({}).copy(term)
@@ -24,11 +26,11 @@ def copy_with(term: Term, renamed: dict[Var, Term]) -> Term:
 
 @final
 class Copier:
-    """With `tabled`, the lists and maps in it are not copied, and nor are tabled structures."""
+    """If it `shares_tabled`, the parts that are in a table and have no variables are not copied."""
 
-    def __init__(self, renamed: dict[Var, Term], tabled: set[object] | None = None) -> None:
+    def __init__(self, renamed: dict[Var, Term], shares_tabled: bool = False) -> None:
         self.renamed = renamed
-        self.tabled = tabled
+        self.shares_tabled = shares_tabled
         self.cells: i64 = 0
         self.next_check: i64 = STRIDE
 
@@ -40,19 +42,19 @@ class Copier:
         if level % LEVELS_PER_STACK == 0:
             return walk_deeper(level, self.copy, term, level + 1)
         if type(term) is Struct:
-            if self.tabled is not None and term.stamp == PERMANENT:
+            if self.shares_tabled and term.stamp == PERMANENT:
                 return term
             self._count(len(term.args) + 1)
             return Struct(term.name, [arg if type(arg) is int else self.copy(arg, level + 1) for arg in term.args])
-        if self.tabled is not None and term in self.tabled:
-            return term
         if type(term) is Cons:
-            return self._copy_list(term, level)
+            return term if self.shares_tabled and term.is_tabled else self._copy_list(term, level)
         if type(term) is Var:
             if term not in self.renamed:
                 self.renamed[term] = Var()
             return self.renamed[term]
-        return self._copy_map(term, level) if type(term) is Map else term
+        if type(term) is Map and not (self.shares_tabled and term.is_tabled):
+            return self._copy_map(term, level)
+        return term
 
     def _copy_list(self, cell: Cons, level: i64) -> Term:
         first = last = Cons(cell.head, None)
@@ -63,7 +65,7 @@ class Copier:
             if self.cells > self.next_check:
                 self._count(0)
             rest = deref(cell.tail) if type(cell.tail) is Var else cell.tail
-            if type(rest) is not Cons or (self.tabled is not None and rest in self.tabled):
+            if type(rest) is not Cons or (self.shares_tabled and rest.is_tabled):
                 last.tail = self.copy(rest, level + 1)
                 return first
             cell = rest

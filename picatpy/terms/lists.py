@@ -10,6 +10,7 @@ from picatpy.terms.errors import Mismatch
 from picatpy.terms.limits import COMPILED, LEVELS_PER_STACK, STRIDE, check_size, poll, walk_deeper
 from picatpy.terms.types import ARRAY, NIL, Cons, PackedText, Struct, Term, Var, deref, deref_packed, is_atom, packed
 
+BEYOND_ANY_LIST: Final = 2**60  # elements
 _SHORTEST_PACKED: Final = 3  # characters; the cells of a shorter string take no more room than packing it would
 
 
@@ -69,6 +70,34 @@ def count_cells(term: Term) -> tuple[int, Term]:
             term = term.tail
         count += STRIDE
         check_size(count)
+
+
+def copy_front(first: Cons, size: i64, tail: Term) -> Term:
+    """At most so many of a list's first elements, and at least one, followed by the tail."""
+    copy = last = Cons(first.head, tail)
+    rest = first.tail
+    for count in range(1, size):
+        if type(rest) is not Cons:
+            rest = deref(rest)
+            if type(rest) is not Cons:
+                break
+        cell = Cons(rest.head, tail)
+        last.tail = cell
+        last, rest = cell, rest.tail
+        if count % STRIDE == 0:
+            check_size(count)
+    return copy
+
+
+def after_front(items: Term, size: i64) -> Term:
+    """What is left of a dereferenced list after at most so many elements."""
+    for count in range(1, size + 1):
+        if type(items) is not Cons:
+            break
+        items = deref(items.tail) if type(items.tail) is Var else items.tail
+        if count % STRIDE == 0:
+            check_size(count)
+    return items
 
 
 def take_front(items: Term, size: int) -> tuple[list[Term], Term]:

@@ -16,6 +16,7 @@ from picatpy.terms.types import ARRAY, Cons, Map, Struct, Term, Var, deref
 _NUMBER_RANK: Final = 1
 _ARITY_OF_ARRAYS: Final = 2**60  # so that they come after every structure
 _KEY_ITEMS_PER_CELL: Final = 4
+_FEW_TO_SORT: Final = 16  # comparing so few terms directly takes less than making their keys
 
 
 def identical(a: Term, b: Term) -> bool:
@@ -28,11 +29,13 @@ def identical(a: Term, b: Term) -> bool:
 
 def compare(a: Term, b: Term) -> int:
     """-1, 0 or 1. Numbers go by value, so 1 and 1.0 are level."""
+    if type(a) is int and type(b) is int:
+        return _order_of_integers(a, b)
     return _compare(a, b, False, 1)
 
 
 def _compare(a: Term, b: Term, exact: bool, level: i64) -> int:
-    """Only if `exact` does an integer come before the real that equals it."""
+    """If `exact`, all that counts is whether this is 0, which it is not for an integer and the real that equals it."""
     if level % LEVELS_PER_STACK == 0:
         deeper: int = walk_deeper(level, _compare, a, b, exact, level + 1)
         return deeper
@@ -46,6 +49,8 @@ def _compare(a: Term, b: Term, exact: bool, level: i64) -> int:
             return 0
         if type(a) is int and type(b) is int:
             return _order_of_integers(a, b)
+        if type(a) is str and type(b) is str:
+            return _order_of_atoms(a, b, exact)
         if type(a) is Cons and type(b) is Cons:
             if a.head is not b.head and (order := _compare(a.head, b.head, exact, level + 1)):
                 return order
@@ -75,8 +80,6 @@ def _compare(a: Term, b: Term, exact: bool, level: i64) -> int:
 
 
 def _compare_leaves(a: Term, b: Term, exact: bool) -> int:
-    if type(a) is str and type(b) is str:
-        return _natural_order(a, b)
     rank, other_rank = _rank(a), _rank(b)
     if rank != other_rank:
         return _sign(rank - other_rank)
@@ -114,6 +117,12 @@ def _order_of_integers(a: int, b: int) -> int:
     return -1 if a < b else 1
 
 
+def _order_of_atoms(a: str, b: str, exact: bool) -> int:
+    if a == b:
+        return 0
+    return -1 if exact or a < b else 1
+
+
 def _sign(difference: int) -> int:
     if difference == 0:
         return 0
@@ -146,7 +155,19 @@ def in_order(items: list[Term], down: bool = False) -> list[Term]:
             atoms += 1
     if len(items) in (numbers, atoms):
         return sorted(items, reverse=down)
+    if COMPILED and len(items) <= _FEW_TO_SORT:
+        return _by_insertion(items.copy(), -1 if down else 1)
     return sorted(items, key=_flat_key, reverse=down)
+
+
+def _by_insertion(items: list[Term], wrong_way: int) -> list[Term]:
+    for end in range(1, len(items)):
+        item, place = items[end], end
+        while place > 0 and compare(items[place - 1], item) == wrong_way:
+            items[place] = items[place - 1]
+            place -= 1
+        items[place] = item
+    return items
 
 
 def _flat_key(term: Term) -> list[Any]:

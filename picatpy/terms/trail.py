@@ -14,6 +14,13 @@ from picatpy.terms.order import map_as_list
 from picatpy.terms.types import Attributes, Cons, Map, Struct, Term, Var, deref, tick
 
 _UNTIDY: Final = 256  # entries that may pile up beyond twice those that are needed
+_PADDING: Final = 64  # Python moves a list whenever it halves, which a nearly empty trail would do at every step
+_LEVELS_GLANCED_AT: Final[i64] = 3  # enough for a list of pairs, or a structure that holds a pair
+_ARGUMENTS_GLANCED_AT: Final[i64] = 6
+
+
+def empty_entries() -> list[Any]:
+    return [None] * _PADDING
 
 
 @final
@@ -24,7 +31,7 @@ class Trail:
     """
 
     def __init__(self, wake: Callable[[Var], bool]) -> None:
-        self.entries: list[Any] = []
+        self.entries: list[Any] = empty_entries()
         self.boundary: i64 = 0
         self.wake = wake  # told when an attributed variable has been bound; may refuse
         self._woken: list[Var] = []
@@ -135,6 +142,19 @@ class Trail:
             self._woken = []
         return self._unify(a, b, 1) and (not self._woken or self._wake_all())
 
+    def begin_together(self) -> None:
+        """Several pairs are about to be unified as one: each by `unify_together`, and then comes `end_together`."""
+        if self._woken:  # left by a unification that failed
+            self._woken = []
+
+    def unify_together(self, a: Term, b: Term) -> bool:
+        if type(a) is Var and a.ref is None and type(b) is not Var:
+            return self._bind_later_waking(a, b)
+        return self._unify(a, b, 1)
+
+    def end_together(self) -> bool:
+        return not self._woken or self._wake_all()
+
     def _wake_all(self) -> bool:
         """Attributed variables hear of their bindings only once all are made."""
         woken, self._woken = self._woken, []
@@ -148,21 +168,27 @@ class Trail:
             return False
         if len(terms) == 1:
             return self.unify(terms[0], values[0])
-        if self._woken:  # left by a unification that failed
-            self._woken = []
+        self.begin_together()
         for position in range(len(terms)):
-            if not self._unify(terms[position], values[position], 1):
+            if not self.unify_together(terms[position], values[position]):
                 return False
-        return not self._woken or self._wake_all()
+        return self.end_together()
 
     def unifiable(self, a: Term, b: Term) -> bool:
+        return not clash(a, b) and self.try_unify(a, b, keep=False)
+
+    def try_unify(self, a: Term, b: Term, keep: bool) -> bool:
+        """Like `unify`, but it leaves nothing bound if it fails."""
         outer, mark = self.boundary, len(self.entries)
         self.boundary = tick()
         try:
             unifies = self.unify(a, b)
         finally:
             self.boundary = outer
-        self.undo(mark)
+        if unifies and keep:
+            self.release(mark)
+        else:
+            self.undo(mark)
         return unifies
 
     def _unify(self, a: Term, b: Term, level: i64) -> bool:
@@ -211,6 +237,43 @@ class Trail:
         if var.attributes is not None:
             self._woken.append(var)
         return True
+
+
+def clash(a: Term, b: Term) -> bool:
+    """A glance at two terms, which binds nothing. If it says that they clash, they do not unify."""
+    if type(a) is int and type(b) is int:
+        return a != b
+    if type(a) is str and type(b) is str:
+        return a != b
+    return _clash(a, b, _LEVELS_GLANCED_AT)
+
+
+def _clash(a: Term, b: Term, levels: i64) -> bool:
+    if type(a) is Var:
+        if a.ref is None:
+            return False
+        a = deref(a)
+    if type(b) is Var:
+        b = deref(b)
+    if a is b or type(a) is Var or type(b) is Var:
+        return False
+    if type(a) is int:
+        return type(b) is not int or a != b
+    if type(a) is str:
+        return type(b) is not str or a != b
+    if type(a) is Cons and type(b) is Cons:
+        return levels > 0 and (_clash(a.head, b.head, levels - 1) or _clash(a.tail, b.tail, levels - 1))
+    if type(a) is Struct and type(b) is Struct:
+        xs, ys = a.args, b.args
+        count: i64 = len(xs)
+        if count != len(ys) or a.name != b.name:
+            return True
+        if levels > 0:
+            for position in range(min(count, _ARGUMENTS_GLANCED_AT)):
+                if _clash(xs[position], ys[position], levels - 1):
+                    return True
+        return False
+    return type(a) is not type(b)
 
 
 def _outranks(a: Var, b: Var) -> bool:

@@ -66,11 +66,14 @@ class Attributes:
 
 @final
 class Cons:
-    __slots__ = ("head", "tail")
+    """A list's cell. One that `is_tabled` has no variable in it or after it, and never changes."""
+
+    __slots__ = ("head", "is_tabled", "tail")
 
     def __init__(self, head: Term, tail: Term) -> None:
         self.head = head
         self.tail = tail
+        self.is_tabled = False
 
 
 @final
@@ -89,11 +92,12 @@ class Struct:
 class Map:
     """A hash table from `keys.hash_key(key)` to the pair of key and value, in the order of insertion."""
 
-    __slots__ = ("backtrackable", "entries", "stamp")
+    __slots__ = ("backtrackable", "entries", "is_tabled", "stamp")
 
     def __init__(self, backtrackable: bool = True) -> None:
         self.entries: dict[object, tuple[Term, Term]] = {}
         self.backtrackable = backtrackable
+        self.is_tabled = False
         self.stamp: i64 = CLOCK.now
 
     def pairs(self) -> list[Term]:

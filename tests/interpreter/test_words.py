@@ -61,3 +61,17 @@ def test_one_expression_meets_integers_then_reals_then_errors(run):
     program = "f(A, I, D) = A[I] * 2 mod D.\ng(X) = X * 2 + 1.\nmain => println([g(1), g(0.25), g(2), f([4], 1, 3)]),"
     assert run(program + "_ = f({4}, 1, 0).")[:2] == (1, "[3,1.5,5,2]\n")
     assert "index 2 is outside 1..1" in run(program + "_ = f({4}, 2, 3).").err
+
+
+@given(NUMBERS, NUMBERS, NUMBERS, st.sampled_from([0, 3, 2**29 - 9, 2**30, 2**40]))
+def test_a_long_sum(x, y, z, weight):
+    program = picatpy.loads(f"f(X, Y, Z) = {weight} * X - (Y - 2 * Z) * 3 + X + 5.")
+    assert program.call("f", x, y, z) == weight * x - (y - 2 * z) * 3 + x + 5
+
+
+def test_the_length_of_each_kind_of_term(run):
+    program = """
+        f(L) = len(L) + 1.
+        main => T = "de", println([f(X) : X in [[], {1, 2}, [a|T], "123", 1..2000, {}, abcd, [1]]]), _ = f([a|_]).
+    """
+    assert run(program)[:2] == (1, "[1,3,4,4,2001,1,5,2]\n")

@@ -37,10 +37,10 @@ OPEN = terms(ATOMIC | st.builds(Var))
 @given(OPEN, OPEN)
 def test_unified_terms_are_identical_until_undone(a, b):
     trail, free = Trail(lambda _: True), variables(make_list([a, b]))
-    trail.boundary = tick()
+    trail.boundary, mark = tick(), len(trail.entries)
     if trail.unify(a, b):
         assert identical(a, b)
-    trail.undo(0)
+    trail.undo(mark)
     assert all(variable.ref is None for variable in free)
 
 
@@ -48,7 +48,7 @@ def test_unified_terms_are_identical_until_undone(a, b):
 def test_nothing_is_trailed_without_a_choice_point(term):
     trail = Trail(lambda _: True)
     assert trail.unify(term, copy_term(term))
-    assert trail.entries == []
+    assert not any(trail.entries)
 
 
 @given(GROUND, GROUND)

@@ -27,6 +27,7 @@ from picatpy.solver.model.expression import expression as expression_of
 from picatpy.solver.model.expression import survey
 from picatpy.solver.options import OPTIONS
 from picatpy.solver.search import Answer, Search
+from picatpy.solver.store.scope import Scope
 from picatpy.terms.copying import copy_term, copy_with, variables
 from picatpy.terms.errors import Halt, error
 from picatpy.terms.limits import check_size
@@ -144,6 +145,17 @@ class Request:
             raise problem
         self.posting.store.undo(self._start)
         return self.machine.unify(self._time_out[1], "time_out")
+
+    def must_bind(self) -> bool:
+        """Whether an answer can be known only by binding it: a goal may wake and refuse it, or an option may."""
+        if self.posting.has_listeners or self.is_mixed or self.limit is not None or self.labeling is not None:
+            return True
+        results = [self.given.get("bound"), self.given.get("status"), self._time_out and deref(self._time_out[1])]
+        if any(each is not None and (type(each) is not Var or each.attributes) for each in results):
+            return True
+        scope = Scope(self.posting.store.kernel, self.search.cells)
+        owners = [cell.variable.owner for cell in scope.cells if cell.size > 1]
+        return any(type(var) is Var and var.attributes and var.attributes.frozen for var in owners)
 
     def only_compiles(self) -> bool:
         asked = "dump" in self.flags or not self.given.keys().isdisjoint(("dump", "nvars", "ncls"))
@@ -309,39 +321,64 @@ def _objective(posting: Posting, goal: Term, module: str) -> m.Term:
 
 def all_solutions(machine: Machine, options: list[Term], labeled: Term, module: str) -> list[Term]:
     found: list[Term] = []
+
+    def keep(request: Request) -> None:
+        found.append(copy_term(labeled))
+        check_size(len(found) * len(request.free))
+
+    def keep_rows(request: Request) -> None:
+        instance = _instantiation(request, labeled)
+        for rows in request.rows():
+            found.extend(map(instance, rows))
+            check_size(len(found) * len(request.free))
+
+    _go_through(machine, partial(Request, machine, options, labeled, module), keep, keep_rows)
+    return found
+
+
+def count_solutions(machine: Machine, options: list[Term], labeled: Term, module: str) -> int:
+    count = 0
+
+    def add(number: int) -> None:
+        nonlocal count
+        count += number
+
+    begin = partial(Request, machine, options, labeled, module)
+    _go_through(machine, begin, lambda _: add(1), lambda request: add(sum(map(len, request.rows()))))
+    return count
+
+
+def _go_through(
+    machine: Machine,
+    begin: Callable[[], Request],
+    on_bound: Callable[[Request], object],
+    take_rows: Callable[[Request], None],
+) -> None:
+    """Each answer is bound in turn, unless nothing could tell, and the request's rows will do. All is then undone."""
     trail = machine.trail
 
-    def keep(succeeded: bool) -> None:
-        if succeeded:
-            found.append(copy_term(labeled))
-
     def collect(_: None) -> None:
-        request = Request(machine, options, labeled, module)
+        request = begin()
         if request.objective is not None or request.only_compiles():
             try:
                 next(request.alternatives())
             except StopIteration as only:
-                keep(only.value)
+                if only.value:
+                    on_bound(request)
             return
         try:
             collect_each(request)
         except TimeLimitError as problem:
-            keep(request.timed_out(problem))
+            if request.timed_out(problem):
+                on_bound(request)
 
     def collect_each(request: Request) -> None:
-        is_heard = request.posting.has_listeners or any(
-            var.attributes and var.attributes.frozen for var in request.free
-        )
-        if is_heard or request.is_mixed or request.limit is not None or request.labeling is not None:
+        if request.must_bind():
             for answer in request.answers():
-                trail.attempt(lambda each: keep(request.bind(each)), answer)
+                trail.attempt(lambda each: request.bind(each) and on_bound(request), answer)
                 request.posting.resume()
-                check_size(len(found) * len(request.free))
         else:
-            instance = _instantiation(request, labeled)
-            for rows in request.rows():
-                found.extend(map(instance, rows))
-                check_size(len(found) * len(request.free))
+            take_rows(request)
 
     posting = machine.service(Posting)
     mark = posting.store.mark()
@@ -349,7 +386,6 @@ def all_solutions(machine: Machine, options: list[Term], labeled: Term, module: 
         trail.attempt(collect, None, keep=False)
     finally:
         posting.store.undo(mark)
-    return found
 
 
 def _instantiation(request: Request, labeled: Term) -> Callable[[tuple[int, ...]], Term]:

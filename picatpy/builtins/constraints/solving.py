@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from picatpy.builtins.constraints.option_names import check_options
 from picatpy.builtins.constraints.posting import Posting, constraint_family
-from picatpy.builtins.constraints.searching import Request, all_solutions
+from picatpy.builtins.constraints.searching import Request, all_solutions, count_solutions
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.interpreter.runtime.conversions import List
 from picatpy.interpreter.runtime.cursors import Alternatives
@@ -28,9 +30,18 @@ def _declare(family: Family, module: str, order: str) -> None:
     def solve_all(machine: Machine, variables: Term) -> Term:
         return solve_all_with(machine, [], variables)
 
-    for predicate in (solve, solve_with):
+    def count_with(machine: Machine, options: List, variables: Term) -> Term:
+        return count_solutions(machine, options, variables, module)
+
+    def count(machine: Machine, variables: Term) -> Term:
+        return count_with(machine, [], variables)
+
+    counts: list[tuple[Callable[..., Alternatives], Callable[..., Term]]] = [(solve, count), (solve_with, count_with)]
+    for predicate, counter in counts:
         predicate.__doc__ = f"Gives the variables values that satisfy the constraints; each way in turn{order}."
         family.nondeterministic("solve")(predicate)
+        builtin = family.implemented_by(predicate)
+        builtin.counting = builtin.variant("function", counter)
     for function in (solve_all, solve_all_with):
         function.__doc__ = f"A copy of Variables for each answer of `solve`{order}."
         family.function("solve_all")(function)

@@ -11,7 +11,6 @@ from picatpy.interpreter.runtime.cursors import Alternatives
 from picatpy.interpreter.runtime.elements import Spines, replace_element
 from picatpy.interpreter.runtime.index import index_key
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.interpreter.runtime.table_area import TableArea
 from picatpy.terms.copying import is_cyclic, parts, variables
 from picatpy.terms.errors import Mismatch, error, indicator
 from picatpy.terms.lists import count_cells, make_list, new_variables
@@ -96,6 +95,5 @@ def unify_with_occurs_check(machine: Machine, first: Term, second: Term) -> bool
 @bp.predicate("setarg")
 def setarg(machine: Machine, index: int, compound: Term, value: Term) -> bool:
     """Replaces an argument, until backtracking."""
-    machine.service(TableArea).check_changeable(compound)
     replace_element(machine.trail, compound, index, value, machine.service(Spines))
     return True

@@ -20,6 +20,7 @@ from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import Executable
 from picatpy.terms.limits import COMPILED, poll_if_huge
 from picatpy.terms.order import identical
+from picatpy.terms.trail import clash
 from picatpy.terms.types import Term, Var, deref
 
 
@@ -162,6 +163,7 @@ class Compare(TwoOperands):
         self.site: Final = site
         self.is_test: Final = site.is_test
         self.is_numeric: Final = name in NUMERIC_COMPARISONS
+        self.tries_to_unify: Final = name == "!="
         self.on_numbers: Final = COMPARISONS[name]
         self.if_less: Final[bool] = COMPARISONS[name](0, 1)
         self.if_equal: Final[bool] = COMPARISONS[name](0, 0)
@@ -177,7 +179,7 @@ class Compare(TwoOperands):
         else:
             holds = self.if_equal if x == y else self.if_greater
         if not (holds or self.is_test):
-            self.machine.failure = self.site, frame, None
+            self.machine.note_failure(self.site, frame)
         return holds
 
     def in_general(self, x: Term, y: Term, frame: Frame) -> bool:
@@ -191,10 +193,12 @@ class Compare(TwoOperands):
                 return holds is True
             if x is y:
                 return self.if_equal
+            if COMPILED and clash(x, y):
+                return not self.if_equal
             if type(x) is not Var and type(y) is not Var and type(x) is not type(y):
                 return not self.if_equal
             are_atomic = type(x) is type(y) and (type(x) is int or type(x) is str)
-            if are_atomic or self.name != "!=":
+            if are_atomic or not self.tries_to_unify:
                 return identical(x, y) == self.if_equal
             return not self.machine.trail.unifiable(x, y)
         except BaseException as problem:
@@ -216,5 +220,5 @@ class CompareToInteger(Compare):
         else:
             holds = self.if_equal if x == self.bound else self.if_less
         if not (holds or self.is_test):
-            self.machine.failure = self.site, frame, None
+            self.machine.note_failure(self.site, frame)
         return holds

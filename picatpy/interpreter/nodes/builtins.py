@@ -15,6 +15,7 @@ from picatpy.interpreter.runtime.faults import located
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import Executable
+from picatpy.terms.limits import COMPILED
 from picatpy.terms.types import Term, Var, deref
 
 
@@ -64,8 +65,11 @@ class CallBuiltin(Executable):
         self.function: Final[Callable[..., Any]] = (
             MethodType(builtin.implementation, machine) if builtin.takes_machine else builtin.implementation
         )
+        self.has_effects: Final = not builtin.family.is_functional
         self.args: Final = args
-        self.arity: Final = len(args)
+        self.arity: Final[i64] = len(args)
+        self.implementation: Final[Callable[..., Any]] = builtin.implementation
+        self.passes_machine: Final = COMPILED and builtin.takes_machine  # a bound method would copy the arguments
         padded = [*args, *[Constant(None)] * 3]
         self.first: Final = padded[0]
         self.second: Final = padded[1]
@@ -83,8 +87,13 @@ class CallBuiltin(Executable):
                     z = self.third.run(frame)
         else:
             x = [arg.run(frame) for arg in self.args]
+        if self.has_effects:
+            self.machine.effects += 1
         try:
-            if arity == 1:
+            if self.passes_machine and 1 < arity <= 3:
+                machine, implementation = self.machine, self.implementation
+                outcome = implementation(machine, x, y) if arity == 2 else implementation(machine, x, y, z)
+            elif arity == 1:
                 outcome = self.function(x)
             elif arity == 2:
                 outcome = self.function(x, y)
@@ -102,4 +111,7 @@ class CallBuiltin(Executable):
         return located(self.builtin.translate(problem), self.site, frame)
 
     def note_failure(self, frame: Frame) -> None:
-        self.machine.failure = self.site, frame, self.machine.failure if self.calls_back else None
+        if self.calls_back:
+            self.machine.failure = self.site, frame, self.machine.whole_failure()
+        else:
+            self.machine.note_failure(self.site, frame)

@@ -8,16 +8,18 @@ from mypy_extensions import i64
 
 from picatpy.interpreter.nodes.builtins import CallBuiltin
 from picatpy.interpreter.nodes.calls import NoRuleApplies
-from picatpy.interpreter.nodes.steps import Linked, Proceed
+from picatpy.interpreter.nodes.searches import CountAnswer
+from picatpy.interpreter.nodes.steps import CopyFrame, Linked, Proceed
 from picatpy.interpreter.nodes.values import filled, operands_of
+from picatpy.interpreter.runtime.boxes import boxed
 from picatpy.interpreter.runtime.cursors import Cursor, GeneratorCursor
 from picatpy.interpreter.runtime.faults import ARRIVING_ANYWHERE, located
 from picatpy.interpreter.runtime.index import Index, ReadyRule
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.interpreter.runtime.procedure import Callee, Dispatcher, Procedure
+from picatpy.interpreter.runtime.procedure import Callee, Dispatcher, NamedCallee, Procedure
 from picatpy.interpreter.runtime.sites import Frame, Site
-from picatpy.interpreter.runtime.states import ChoicePoint, Continuation, Executable, Step
-from picatpy.interpreter.runtime.tabling import CallTable, Subgoal
+from picatpy.interpreter.runtime.states import OUTERMOST, ChoicePoint, Continuation, Executable, Step
+from picatpy.interpreter.runtime.tabling import Answers, CallTable
 from picatpy.terms.errors import Failure
 from picatpy.terms.limits import COMPILED, too_deep
 from picatpy.terms.types import Term, tick
@@ -39,10 +41,30 @@ class CallStep(Linked):
         self.weight: Final[i64] = weight
 
     def run(self, frame: Frame) -> Step | None:
-        machine, outer = self.machine, self.machine.continuation
-        inner = machine.frame = filled(self.procedure.new_frame(), self.operands, frame)
+        machine, outer, start = self.machine, self.machine.continuation, self.procedure.start
+        inner = filled(self.procedure.new_frame(), self.operands, frame)
+        if type(start) is TabledAnswers:
+            return self._call_tabled(start, inner, frame)
+        machine.frame = inner
         machine.continuation = Continuation(self.after, frame, outer, outer.depth + self.weight, self.site)
         return self.procedure.start.run(inner)
+
+    def _call_tabled(self, start: TabledAnswers, inner: Frame, frame: Frame) -> Step | None:
+        """Most such calls find one answer in the table, or none, and need no continuation."""
+        machine = self.machine
+        try:
+            outcome = start.answers(inner)
+        except BaseException as problem:
+            raise located(problem, self.site, frame) from None
+        if outcome is False:
+            machine.note_failure(self.site, frame)
+            return None
+        if type(outcome) is not Answers:
+            machine.result = outcome
+            return self.after
+        outer = machine.continuation
+        machine.continuation = Continuation(self.after, frame, outer, outer.depth + self.weight, self.site)
+        return _consume(start.table, outcome, 0)
 
 
 @final
@@ -95,6 +117,26 @@ class DynamicCallStep(Linked):
 
 
 @final
+class NamedCallStep(Step):
+    """The same where only the name's meaning may change, as it does for the facts of `cl_facts`."""
+
+    def __init__(self, callee: NamedCallee, general: DynamicCallStep) -> None:
+        self.callee: Final = callee
+        self.general: Final = general
+
+    def run(self, frame: Frame) -> Step | None:
+        general, procedure = self.general, self.callee.known()
+        if procedure is None:
+            step = general.run(frame)
+            self.callee.procedure()
+            return step
+        machine, outer = general.machine, general.machine.continuation
+        machine.frame = filled(procedure.new_frame(), general.operands, frame)
+        machine.continuation = Continuation(general.after, frame, outer, outer.depth + 1, general.site)
+        return procedure.start
+
+
+@final
 class RunDirectly(Step):
     """Starts a determinate procedure."""
 
@@ -112,6 +154,12 @@ class RunDirectly(Step):
         return self.machine.proceed()
 
 
+def check_depth(machine: Machine, calls_waiting: i64) -> None:
+    depth = machine.depth
+    if calls_waiting + depth.calls > depth.limit or machine.height > CHOICES_PER_CALL * depth.limit:
+        raise too_deep()
+
+
 @final
 class TryRules(Step):
     """Starts any other procedure. The frame's last slot keeps the height to which its rules cut."""
@@ -120,12 +168,11 @@ class TryRules(Step):
         self.machine: Final = machine
         self.index: Final = index
         self.otherwise: Final = otherwise
+        self.spare: _LaterRules | None = None  # one that is done with, which is quicker to fill in than a new one
 
     def run(self, frame: Frame) -> Step | None:
-        machine, depth = self.machine, self.machine.depth
-        if machine.continuation.depth + depth.calls > depth.limit or machine.height > CHOICES_PER_CALL * depth.limit:
-            raise too_deep()
-        frame[-1] = machine.height
+        check_depth(self.machine, self.machine.continuation.depth)
+        frame[-1] = boxed(self.machine.height)
         return self.first_that_applies(self.index.select(frame), 0, frame)
 
     def first_that_applies(self, rules: list[ReadyRule], first: i64, frame: Frame) -> Step | None:
@@ -160,7 +207,10 @@ class TryRules(Step):
         finally:
             trail.boundary = outer
         if holds:
-            choice = _LaterRules(self, frame, rules, following)
+            choice, self.spare = self.spare, None
+            if choice is None:
+                choice = _LaterRules(self)
+            choice.frame, choice.rules, choice.first = frame, rules, following
             machine.push(choice)
             choice.mark = mark
         else:
@@ -174,72 +224,102 @@ class TryRules(Step):
 class _LaterRules(ChoicePoint):
     __slots__ = ("first", "origin", "rules")
 
-    def __init__(self, origin: TryRules, frame: Frame, rules: list[ReadyRule], first: i64) -> None:
-        super().__init__(frame)
+    def __init__(self, origin: TryRules) -> None:
+        super().__init__(OUTERMOST.frame)
         self.origin: Final = origin
-        self.rules: Final = rules
-        self.first: Final[i64] = first
+        self.rules = origin.index.rules
+        self.first: i64 = 0
 
     def retry(self) -> Step | None:
-        self.origin.machine.pop()
-        return self.origin.first_that_applies(self.rules, self.first, self.frame)
+        origin, frame = self.origin, self.frame
+        origin.machine.pop()
+        if COMPILED:
+            self.frame, self.continuation, self.below = OUTERMOST.frame, OUTERMOST, None
+            origin.spare = self
+        return origin.first_that_applies(self.rules, self.first, frame)
 
 
 @final
 class TabledAnswers(Step):
     """Starts a tabled procedure that may have several answers."""
 
-    def __init__(self, table: CallTable) -> None:
+    def __init__(self, table: CallTable, procedure: Procedure) -> None:
         self.table: Final = table
+        self.procedure: Final = procedure
 
     def run(self, frame: Frame) -> Step | None:
-        subgoal, wanted = self.table.subgoal(frame)
-        return _consume(self.table, subgoal, wanted, 0, frame)
+        outcome = self.answers(frame)
+        return _consume(self.table, outcome, 0) if type(outcome) is Answers else _go_on(self.table.machine, outcome)
+
+    def answers(self, frame: Frame) -> Term:
+        outcome = self.table.answers(frame)
+        if COMPILED:
+            self.procedure.recycle(frame)
+        return outcome
 
 
-def _consume(table: CallTable, subgoal: Subgoal, wanted: list[Term], number: int, frame: Frame) -> Step | None:
-    machine = table.machine
-    if number < len(subgoal.answers):
-        if number + 1 < len(subgoal.answers) or not subgoal.is_complete:
-            machine.push(_LaterAnswers(table, subgoal, wanted, number + 1, frame))
-        machine.result = table.give(subgoal, number, wanted)
-        if machine.result is not False:
-            return machine.proceed()
-    machine.failure, machine.failed_within = None, machine.continuation
-    return None
+def _consume(table: CallTable, answers: Answers, number: i64) -> Step | None:
+    subgoal = answers.subgoal
+    if number >= len(subgoal.answers):
+        return _go_on(table.machine, False)
+    if number + 1 < len(subgoal.answers) or not subgoal.is_complete:
+        table.machine.push(_LaterAnswers(table, answers, number + 1))
+    return _go_on(table.machine, table.give(subgoal, number, answers.wanted))
+
+
+def _go_on(machine: Machine, outcome: Term) -> Step | None:
+    if outcome is False:
+        machine.failure, machine.failed_within = None, machine.continuation
+        return None
+    machine.result = outcome
+    return machine.proceed()
 
 
 @final
 class _LaterAnswers(ChoicePoint):
-    __slots__ = ("number", "subgoal", "table", "wanted")
+    __slots__ = ("answers", "number", "table")
 
-    def __init__(self, table: CallTable, subgoal: Subgoal, wanted: list[Term], number: int, frame: Frame) -> None:
-        super().__init__(frame)
+    def __init__(self, table: CallTable, answers: Answers, number: i64) -> None:
+        super().__init__(OUTERMOST.frame)
         self.table: Final = table
-        self.subgoal: Final = subgoal
-        self.wanted: Final = wanted
+        self.answers: Final = answers
         self.number: Final = number
 
     def retry(self) -> Step | None:
         self.table.machine.pop()
-        return _consume(self.table, self.subgoal, self.wanted, self.number, self.frame)
+        return _consume(self.table, self.answers, self.number)
 
 
 @final
 class BuiltinAnswers(Linked):
-    """A nondeterministic builtin."""
+    """A nondeterministic builtin. `counting` gives the number of its answers, if it has a quick way to."""
 
-    def __init__(self, machine: Machine, call: CallBuiltin, after: Step) -> None:
+    def __init__(self, machine: Machine, call: CallBuiltin, counting: CallBuiltin | None, after: Step) -> None:
         super().__init__(machine, after)
         self.call: Final = call
+        self.counting: Final = counting
 
     def run(self, frame: Frame) -> Step | None:
+        if self.counting is not None and (tally := self._tally(frame)) is not None:
+            tally[0] += self.counting.run(frame)
+            return None
         outcome = self.call.run(frame)
         if type(outcome) is bool:
             return self.after if outcome else None
         choice = _MoreAnswers(self, outcome if isinstance(outcome, Cursor) else GeneratorCursor(outcome), frame)
         self.machine.push(choice)
         return choice.retry()
+
+    def _tally(self, frame: Frame) -> list[int] | None:
+        """That of a `count_all`, if each answer would do nothing but add to it."""
+        step, continuation = self.after, self.machine.continuation
+        while True:
+            if isinstance(step, CopyFrame):
+                step = step.after
+            elif isinstance(step, Proceed) and continuation.outer is not None:
+                step, frame, continuation = continuation.step, continuation.frame, continuation.outer
+            else:
+                return frame[step.answers] if isinstance(step, CountAnswer) else None
 
 
 @final
@@ -278,6 +358,7 @@ class Control(Linked):
     def run(self, frame: Frame) -> Step | None:
         machine, call = self.machine, self.call
         args = [arg.run(frame) for arg in call.args]
+        machine.effects += 1
         outer = machine.continuation
         machine.continuation = Continuation(self.after, frame, outer, outer.depth + 1, call.site)
         try:

@@ -55,7 +55,12 @@ class CallProcedure(Executable):
         finally:
             depth.calls = calls
         if outcome is False:
-            self.machine.failure = self.site, frame, self.machine.failure
+            if self.site.is_test:  # no report will need the frame
+                self.machine.failure = None
+                if COMPILED:
+                    procedure.recycle(inner)
+            else:
+                self.machine.failure = self.site, frame, self.machine.whole_failure()
             if procedure.is_function:
                 raise Failure
         elif COMPILED:
@@ -128,7 +133,7 @@ class Apply(ManyOperands):
         finally:
             depth.calls -= 1
         if outcome is False:
-            machine.failure = self.site, frame, machine.failure
+            machine.failure = self.site, frame, machine.whole_failure()
             raise Failure
         return outcome
 

@@ -104,7 +104,7 @@ class Not(Executable):
         if self.test.run(frame) is False:
             return True
         if not self.site.is_test:
-            self.machine.failure = self.site, frame, None
+            self.machine.note_failure(self.site, frame)
         return False
 
 

@@ -10,7 +10,6 @@ from picatpy.interpreter.runtime.faults import located
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import Executable
-from picatpy.interpreter.runtime.table_area import TableArea
 from picatpy.terms.types import Struct, Term, Var, deref
 
 
@@ -47,7 +46,6 @@ class Update(TwoOperands):
         self.site: Final = site
         self.trail: Final = machine.trail
         self.spines: Final = machine.service(Spines)
-        self.area: Final = machine.service(TableArea)
 
     def run(self, frame: Frame) -> Any:
         value = self.value.run(frame)
@@ -59,7 +57,6 @@ class Update(TwoOperands):
             compound.args[position - 1] = value
             return True
         try:
-            self.area.check_changeable(deref(compound))
             replace_element(self.trail, compound, position, value, self.spines)
         except BaseException as problem:
             raise located(problem, self.site, frame) from None

@@ -13,7 +13,7 @@ from picatpy.interpreter.runtime.sites import Frame, Site
 from picatpy.interpreter.runtime.states import Executable
 from picatpy.terms.copying import copy_term
 from picatpy.terms.order import identical
-from picatpy.terms.trail import Trail
+from picatpy.terms.trail import Trail, clash
 from picatpy.terms.types import Cons, Struct, Term, Var, deref
 
 
@@ -34,7 +34,7 @@ class Unify(TwoOperands):
         except BaseException as problem:
             raise located(problem, self.site, frame) from None
         if not self.site.is_test:
-            self.machine.failure = self.site, frame, None
+            self.machine.note_failure(self.site, frame)
         return False
 
 
@@ -54,7 +54,7 @@ class TakeApart(Executable):
         except BaseException as problem:
             raise located(problem, self.site, frame) from None
         if not self.site.is_test:
-            self.machine.failure = self.site, frame, None
+            self.machine.note_failure(self.site, frame)
         return False
 
 
@@ -69,11 +69,24 @@ class MatchFact(Executable):
         self.args: Final = args
 
     def run(self, frame: Frame) -> Any:
-        for position in range(len(self.args)):
-            if not self.machine.trail.unify(frame[position], copy_term(self.args[position])):
+        trail, args = self.machine.trail, self.args
+        position: i64
+        for position in range(len(args)):
+            given, own = frame[position], args[position]
+            if type(own) is not int and type(own) is not str:
+                own = copy_term(own)  # since `:=` may change it
+            if given is not own and not trail.unify(given, own):
                 self.machine.failure = None
                 return False
         return True
+
+    def clashes_with(self, frame: Frame) -> bool:
+        args = self.args
+        position: i64
+        for position in range(len(args)):  # noqa: SIM110, since the plain build is slow with a generator
+            if clash(frame[position], args[position]):
+                return True
+        return False
 
 
 class Match(Executable):

@@ -9,18 +9,20 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import Any, Final, final
 
+from librt.vecs import vec
 from mypy_extensions import i64
 
 from picatpy.interpreter.nodes.arithmetic import Compare
 from picatpy.interpreter.runtime.boxes import boxed
 from picatpy.interpreter.runtime.sites import Frame
 from picatpy.interpreter.runtime.states import NO_SLOT, Executable
-from picatpy.terms.types import Cons, Struct, Term, Var, deref
+from picatpy.terms.types import NIL, Cons, PackedText, Struct, Term, Var, deref, deref_packed, is_atom
 
 LIMIT: Final = 1 << 61  # a word lies strictly between this and its negative, so that no sum of two overflows
 NO_WORD: Final[i64] = 1 << 61
 
-_SMALL_FACTOR: Final = 1 << 30  # the product of two fits, which takes no division to see
+SMALL_FACTOR: Final = 1 << 30  # the product of two fits, which takes no division to see
+_LONGEST_COUNTED: Final = 1_000  # cells; to count more, a builtin's call is no great cost, and it checks the limits
 _WIDEST_SHIFT: Final = 60
 _FARTHEST_CELL: Final = 12  # of a list; `ReadElement` has a quicker way to the later ones
 
@@ -103,6 +105,48 @@ def _element(compound: Term, position: i64) -> Term:
     return None
 
 
+@final
+class LengthWord(Word):
+    """Of an array or a short list in a slot."""
+
+    def __init__(self, holder: i64) -> None:
+        super().__init__()
+        self.holder: Final = holder
+
+    def evaluate(self, frame: Frame) -> i64:
+        rest = deref_packed(frame[self.holder])
+        if type(rest) is Struct:
+            return len(rest.args)
+        count: i64 = 0
+        while type(rest) is Cons and count < _LONGEST_COUNTED:
+            rest = deref_packed(rest.tail) if type(rest.tail) is Var else rest.tail
+            count += 1
+        if type(rest) is PackedText:
+            return count + rest.end - rest.start
+        return count if is_atom(rest, NIL) else NO_WORD
+
+
+@final
+class WeightedSlots(Word):
+    """A long sum of multiples of variables, in one loop. `general` is the same sum, for when one of them is large."""
+
+    def __init__(self, slots: list[int], weights: list[int], constant: i64, general: Word) -> None:
+        super().__init__()
+        self.slots: Final = vec[i64](slots)
+        self.weights: Final = vec[i64](weights)
+        self.constant: Final = constant
+        self.general: Final = general
+
+    def evaluate(self, frame: Frame) -> i64:
+        total, slots, weights = self.constant, self.slots, self.weights
+        for position in range(len(slots)):
+            value = _word_of(frame[slots[position]])
+            if not -SMALL_FACTOR < value < SMALL_FACTOR:
+                return self.general.evaluate(frame)
+            total += weights[position] * value
+        return total
+
+
 class Operation(Word):
     def __init__(self, left: Word, right: Word) -> None:
         super().__init__()
@@ -133,7 +177,7 @@ class Product(Operation):
 
 def _product(x: i64, y: i64) -> i64:
     size, other_size = max(x, -x), max(y, -y)
-    if (size < _SMALL_FACTOR and other_size < _SMALL_FACTOR) or size < LIMIT // max(other_size, 1):
+    if (size < SMALL_FACTOR and other_size < SMALL_FACTOR) or size < LIMIT // max(other_size, 1):
         return x * y
     return NO_WORD
 
@@ -243,5 +287,5 @@ class CompareInWords(Executable):
         else:
             holds = general.if_equal
         if not (holds or general.is_test):
-            general.machine.failure = general.site, frame, None
+            general.machine.note_failure(general.site, frame)
         return holds

@@ -55,7 +55,7 @@ class Linker:
                 for procedure in self._linked.pop(definition):
                     redirect(self.machine, procedure, self.dynamic(module, key[2]).dispatcher)
         for dynamic in self._dynamic.values():
-            dynamic.dispatcher.targets.clear()
+            dynamic.dispatcher.forget()
 
     def dynamic(self, module: Module, is_function: bool, qualifier: Module | None = None) -> DynamicLinker:
         key = module, is_function, qualifier

@@ -9,6 +9,7 @@ from picatpy.interpreter.nodes.calls import Apply, CallProcedure, LastCall, Last
 from picatpy.interpreter.nodes.values import Constant
 from picatpy.interpreter.resolve.builder import NodeBuilder
 from picatpy.interpreter.resolve.code import Code, slot
+from picatpy.interpreter.resolve.literals import read_through
 from picatpy.interpreter.runtime.conversions import ALREADY_CONVERTED
 from picatpy.interpreter.runtime.states import Executable
 from picatpy.terms.errors import Mismatch
@@ -32,6 +33,8 @@ def builtin_call(b: NodeBuilder, code: Code) -> CallBuiltin:
 
 def _argument(b: NodeBuilder, call: Code, position: int) -> Executable:
     builtin, code = call.value, call.args[position]
+    if builtin.name in ("member", "membchk") and position == 1 and code.kind == "list":
+        return read_through(b, code, call.args[0])
     value, declared, convert = b.node(code), builtin.parameter(position), builtin.conversion(position)
     if convert is None:
         return value if declared == "Raw" or code.kind in _NEVER_A_VARIABLE else Dereferenced(value)

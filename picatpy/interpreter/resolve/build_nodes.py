@@ -13,6 +13,7 @@ from picatpy.interpreter.resolve import build_calls, build_patterns
 from picatpy.interpreter.resolve.build_words import word_for
 from picatpy.interpreter.resolve.builder import NodeBuilder, in_turn
 from picatpy.interpreter.resolve.code import Code, Kind, needed, sequence
+from picatpy.interpreter.resolve.literals import read_through
 from picatpy.interpreter.runtime.states import NO_SLOT, Executable
 from picatpy.terms.limits import COMPILED
 
@@ -93,6 +94,13 @@ def _arithmetic(b: NodeBuilder, code: Code) -> Executable:
     return words.InWords(word, _without_words(b, code, _general_arithmetic))
 
 
+def _builtin(b: NodeBuilder, code: Code) -> Executable:
+    word = word_for(code) if b.tries_words and code.value.style == "function" else None
+    if word is None:
+        return build_calls.builtin_call(b, code)
+    return words.InWords(word, _without_words(b, code, build_calls.builtin_call))
+
+
 def _general_arithmetic(b: NodeBuilder, code: Code) -> Executable:
     name, first = code.value, b.node(code.args[0])
     if len(code.args) == 1:
@@ -134,7 +142,7 @@ def _foreach(b: NodeBuilder, code: Code) -> Executable:
     if source.kind == "range":
         loop = loops.ForRange(_range(b, source), slot, test, b.node(body), stop, code.site)
     else:
-        loop = loops.ForEach(b.node(source), slot, test, b.node(body), stop, code.site)
+        loop = loops.ForEach(read_through(b, source, pattern), slot, test, b.node(body), stop, code.site)
     return loop if stop == NO_SLOT else in_turn([values.SetSlot(stop, values.Constant(None)), loop])
 
 
@@ -201,7 +209,7 @@ _NODES: dict[Kind, Callable[[NodeBuilder, Code], Executable]] = {
     "noting": lambda b, code: control.Noting(b.machine, b.node(code.args[0]), code.site),
     "probe": lambda b, code: code.value.around(b.node(code.args[0])),
     "call": build_calls.call,
-    "builtin": build_calls.builtin_call,
+    "builtin": _builtin,
     "dynamic": build_calls.application,
     "sequence": _sequence,
     "unify": build_patterns.unification,

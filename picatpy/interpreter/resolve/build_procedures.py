@@ -5,6 +5,7 @@ from __future__ import annotations
 from picatpy.interpreter.nodes.call_steps import Redirect, RunDirectly, TabledAnswers, TryRules
 from picatpy.interpreter.nodes.calls import FirstAnswer, FirstRule, NoRuleApplies, TabledAnswer
 from picatpy.interpreter.nodes.control import Branch
+from picatpy.interpreter.nodes.facts import TryFacts
 from picatpy.interpreter.nodes.patterns import MatchFact
 from picatpy.interpreter.nodes.steps import Determinate, Proceed
 from picatpy.interpreter.resolve.build_nodes import last_part, node_for
@@ -53,7 +54,7 @@ def build_procedure(machine: Machine, procedure: ResolvedProcedure) -> CallTable
         table = CallTable(machine, untabled, procedure.table_modes)
         ready.blank, ready.is_determinate = [None] * (ready.arity + 1), procedure.is_determinate
         ready.body = TabledAnswer(table)
-        ready.start = RunDirectly(machine, ready) if ready.is_determinate else TabledAnswers(table)
+        ready.start = RunDirectly(machine, ready) if ready.is_determinate else TabledAnswers(table, ready)
     procedure.rules = []  # only the nodes are needed from here on
     return table
 
@@ -76,7 +77,8 @@ def _build_rules(machine: Machine, procedure: ResolvedProcedure, ready: Procedur
     ready.blank, ready.is_determinate = [None] * (size + 1), procedure.runs_directly
     shapes, otherwise = [rule.shapes for rule in procedure.rules], NoRuleApplies(machine, ready)
     if not procedure.runs_directly:
-        ready.start = TryRules(machine, index_of(rules, shapes), otherwise)
+        index, are_facts = index_of(rules, shapes), all(rule.body.kind == "fact" for rule in procedure.rules)
+        ready.start = TryFacts(machine, index, ready) if are_facts else TryRules(machine, index, otherwise)
         return
     ready.start = RunDirectly(machine, ready)
     ready.body = (

@@ -6,6 +6,7 @@ from picatpy.interpreter.nodes import words
 from picatpy.interpreter.resolve.code import Code
 
 _DEEPEST = 32  # words recurse on the C stack, and do not count their depth
+_FEWEST_IN_LOOP = 3  # variables; a sum of two is a single node anyway
 _OPERATIONS: dict[str, type[words.Operation]] = {
     "+": words.Sum,
     "-": words.Difference,
@@ -25,10 +26,39 @@ def word_for(code: Code, depth: int = 0) -> words.Word | None:
     if code.kind == "index":
         return _element(code, depth + 1)
     if code.kind == "arithmetic":
-        return _operation(code.value, code.args, depth + 1)
+        word = _operation(code.value, code.args, depth + 1)
+        return None if word is None else _in_one_loop(code, word)
+    if code.kind == "builtin" and code.value.name in ("len", "length"):
+        return words.LengthWord(code.args[0].value) if code.args[0].kind == "slot" else None
     if code.kind == "builtin" and (code.value.name, len(code.args)) in (("abs", 1), ("min", 2), ("max", 2)):
         return _operation(code.value.name, code.args, depth + 1)
     return None
+
+
+def _in_one_loop(code: Code, general: words.Word) -> words.Word:
+    weights: dict[int | None, int] = {}  # by slot, and under None the constant
+    if not _add_terms(code, 1, weights) or sum(map(abs, weights.values())) >= words.SMALL_FACTOR:
+        return general
+    slots = [slot for slot in weights if slot is not None]
+    if len(slots) < _FEWEST_IN_LOOP:
+        return general
+    return words.WeightedSlots(slots, [weights[slot] for slot in slots], weights.get(None, 0), general)
+
+
+def _add_terms(code: Code, factor: int, weights: dict[int | None, int]) -> bool:
+    """Whether the code, which has a word, is a sum of multiples of variables."""
+    if code.kind in ("slot", "constant"):
+        slot, weight = (code.value, factor) if code.kind == "slot" else (None, factor * code.value)
+        weights[slot] = weights.get(slot, 0) + weight
+        return True
+    if code.kind != "arithmetic" or len(code.args) != 2:
+        return False
+    left, right = code.args
+    if code.value == "*":
+        number, other = (left, right) if left.kind == "constant" else (right, left)
+        return number.kind == "constant" and _add_terms(other, factor * number.value, weights)
+    sign = {"+": 1, "-": -1}.get(code.value)
+    return sign is not None and _add_terms(left, factor, weights) and _add_terms(right, sign * factor, weights)
 
 
 def _operation(name: str, args: list[Code], depth: int) -> words.Word | None:

@@ -83,6 +83,8 @@ def as_test(goal: Code) -> Code:
     """The goal where only its first answer counts: there `A ; B` is `if A then true else B end`."""
     if goal.contains("cut", "assign"):
         return goal
+    if goal.kind == "builtin" and goal.value.first_only is not None and all(map(is_determinate, goal.args)):
+        return Code("builtin", goal.value.first_only, goal.args, goal.site)
     if goal.kind == "or":
         return Code("if", None, [as_test(goal.args[0]), SUCCEED, as_test(goal.args[1])])
     if goal.kind == "if":

@@ -39,6 +39,14 @@ class Builtin:
         self.parameters: Parameters = []
         self.description = ""
         self.is_private = self.is_variadic = self.takes_machine = False
+        # Quicker ways to call a nondeterministic one, where only its first answer is wanted, or only their number.
+        self.first_only: Builtin | None = None
+        self.counting: Builtin | None = None
+
+    def variant(self, style: Style, implementation: Callable[..., Any]) -> Builtin:
+        variant = Builtin(self.family, self.name, style, implementation)
+        variant.parameters, variant.takes_machine = self.parameters, self.takes_machine
+        return variant
 
     @property
     def is_determinate(self) -> bool:
@@ -82,6 +90,7 @@ class Family:
 
     `types` holds conversions for annotations of the file's own, and `errors` translates its libraries' exceptions.
     `on_link` is given the machine when a call of one of them is linked, and so before that code runs.
+    If it `is_functional`, what they do depends on their arguments alone, and backtracking leaves no trace of it.
     """
 
     def __init__(
@@ -90,8 +99,10 @@ class Family:
         types: Mapping[str, Conversion] | None = None,
         errors: Mapping[type, Translation] | None = None,
         on_link: Callable[[Any], object] | None = None,
+        is_functional: bool = False,
     ) -> None:
         self.module = module
+        self.is_functional = is_functional
         self.on_link = on_link
         self.types = types or {}
         self.errors = errors or {}
@@ -113,6 +124,9 @@ class Family:
     def control(self, *names: str) -> Callable[[_Implementation], _Implementation]:
         """It gives the machine's next step. The machine's continuation is what follows the call."""
         return self._declaration("control", names)
+
+    def implemented_by(self, implementation: Callable[..., Any]) -> Builtin:
+        return next(member for member in self.members.values() if member.implementation is implementation)
 
     def add(self, builtin: Builtin, least: int, most: int) -> None:
         for arity in range(least, most + 1):

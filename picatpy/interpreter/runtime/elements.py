@@ -9,7 +9,7 @@ from mypy_extensions import i64
 from picatpy.terms.changes import HeadOverwrite
 from picatpy.terms.errors import PicatError, error
 from picatpy.terms.limits import COMPILED, STRIDE, check_size
-from picatpy.terms.lists import count_cells
+from picatpy.terms.lists import BEYOND_ANY_LIST, count_cells
 from picatpy.terms.trail import Trail
 from picatpy.terms.types import ARRAY, NIL, PERMANENT, Cons, Map, Struct, Term, Var, deref, struct
 
@@ -18,7 +18,6 @@ INDEX_OPERATOR: Final = "index_operator []"
 _NEAR: Final = 12 if COMPILED else 5  # elements this close to the front are walked to sooner than they are looked up
 _MOST_LISTS: Final = 2_000  # past either of these the spines are forgotten, since they keep their lists alive
 _MOST_CELLS: Final = 2_000_000
-_BEYOND_ANY_LIST: Final = 2**60
 
 
 @final
@@ -66,16 +65,20 @@ def element(compound: Term, position: Term, spines: Spines | None = None) -> Ter
 def replace_element(trail: Trail, compound: Term, position: Term, value: Term, spines: Spines) -> None:
     compound, position = deref(compound), deref(position)
     if type(compound) is Struct and type(position) is int and 0 < position <= len(compound.args):
+        if compound.stamp == PERMANENT:
+            raise _tabled_error(compound)
         trail.set_argument(compound, position - 1, value)
         return
     cell = _cell(compound, position, spines)
+    if cell.is_tabled:
+        raise _tabled_error(compound)
     if trail.boundary:
         trail.record(HeadOverwrite(cell, trail.boundary))
     cell.head = value
 
 
 def _cell(compound: Term, position: Term, spines: Spines | None) -> Cons:
-    if type(compound) is not Cons or type(position) is not int or not 0 < position < _BEYOND_ANY_LIST:
+    if type(compound) is not Cons or type(position) is not int or not 0 < position < BEYOND_ANY_LIST:
         raise _index_error(compound, position)
     cell = compound
     remaining: i64 = position - 1
@@ -91,6 +94,11 @@ def _cell(compound: Term, position: Term, spines: Spines | None) -> Cons:
         if COMPILED and passed % STRIDE == 0:
             check_size(passed)
     return cell
+
+
+def _tabled_error(compound: Term) -> PicatError:
+    message, hint = "{} is kept in a table, and cannot be changed", "change a `copy_term` of it"
+    return error(struct("update_error", "setarg"), INDEX_OPERATOR, message, compound, hint=hint)
 
 
 def _index_error(compound: Term, position: Term) -> PicatError:

@@ -37,11 +37,14 @@ class Machine:
 
         # The latest failure, for the report if the whole program fails: (site, frame, the failure inside that call).
         # With no site, a continuation stands for the frame: a run of calls that could leave choice points.
+        # Most failures are soon forgotten, so the innermost is first noted as just its site, with `failed_frame`.
         self.failure: Any = None
+        self.failed_frame: Frame = []
         self.failed_within = OUTERMOST
         self.notes_origins: Final = notes_origins
         self.origin: tuple[Site, Frame] | None = None  # of the goal that is posting, if origins are noted
         self.backtracks = 0  # of the constraint solver's searches
+        self.effects: i64 = 0  # rises whenever code does, or depends on, anything but its own terms
 
         self.dispatcher: Dispatcher | None = None  # for goals given as terms; the linker supplies it
         self.on_solver_binding: Callable[[Machine, Var], bool] | None = None
@@ -54,6 +57,14 @@ class Machine:
         if found is None:
             found = self.services[kind] = kind(self)
         return found
+
+    def note_failure(self, site: Site, frame: Frame) -> None:
+        self.failure = site
+        self.failed_frame = frame
+
+    def whole_failure(self) -> Any:
+        failure = self.failure
+        return failure if failure is None or type(failure) is tuple else (failure, self.failed_frame, None)
 
     def unify(self, a: Term, b: Term) -> bool:
         return self.trail.unify(a, b)
@@ -124,6 +135,7 @@ class Machine:
         """The frame of a goal's first answer. If there is none, whoever goes on must undo the trail."""
         depth, base = self.depth, self.height
         outer_frame, outer_continuation, outer_failure = self.frame, self.continuation, self.failure
+        outer_failed_frame = self.failed_frame
         self.frame, self.continuation, self.failure = frame, OUTERMOST, None
         calls, calls_at_run = depth.calls, depth.calls_at_run
         depth.enter_run()
@@ -134,7 +146,10 @@ class Machine:
             depth.leave_run(calls, calls_at_run)
             self.frame, self.continuation = outer_frame, outer_continuation
             self.cut(base)
-        self.failure = (None, self.failed_within, self.failure) if answer is None else outer_failure
+        if answer is None:
+            self.failure = None, self.failed_within, self.whole_failure()
+        else:
+            self.failure, self.failed_frame = outer_failure, outer_failed_frame
         return answer
 
     def every_answer(self, step: Step, frame: Frame) -> None:

@@ -152,6 +152,11 @@ class Dispatcher:
         self.is_function: Final = is_function
         self.find: Final = find
         self.targets: Final[dict[object, Procedure]] = {}  # by name and arity
+        self.version: i64 = 0
+
+    def forget(self) -> None:
+        self.targets.clear()
+        self.version += 1
 
     def dispatch(self, callee: Term, args: list[Term]) -> tuple[Procedure, Frame]:
         """The procedure for a term with more arguments, and its frame."""
@@ -169,3 +174,26 @@ class Dispatcher:
         if procedure is None:
             procedure, args = self.find(name, args)
         return procedure, procedure.frame_for(args)
+
+
+@final
+class NamedCallee:
+    """What a name means to a dispatcher. It is looked up again only after definitions have changed."""
+
+    def __init__(self, dispatcher: Dispatcher, name: str, arity: int) -> None:
+        self._dispatcher: Final = dispatcher
+        self._name: Final = name
+        self._arity: Final = arity
+        self._procedure: Procedure | None = None
+        self._version: i64 = 0
+
+    def known(self) -> Procedure | None:
+        return self._procedure if self._version == self._dispatcher.version else None
+
+    def procedure(self) -> Procedure:
+        procedure = self.known()
+        if procedure is None:
+            version = self._dispatcher.version
+            procedure = self._dispatcher.dispatch(self._name, [None] * self._arity)[0]
+            self._procedure, self._version = procedure, version
+        return procedure

@@ -96,10 +96,10 @@ class ChoicePoint:
     __slots__ = ("below", "boundary", "continuation", "frame", "mark")
 
     def __init__(self, frame: Frame) -> None:
-        self.frame: Final = frame
+        self.frame = frame
         self.continuation = OUTERMOST
         self.below: ChoicePoint | None = None
-        self.mark = 0  # the trail's length
+        self.mark: i64 = 0  # the trail's length
         self.boundary: i64 = 0  # the trail's, before this was pushed
 
     @abstractmethod

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any, Final, final
+from typing import Final, final
 
 from mypy_extensions import i64
 
 from picatpy.interpreter.runtime.machine import Machine
 from picatpy.interpreter.runtime.procedure import Procedure
+from picatpy.interpreter.runtime.rows import RowTable, is_same_row
 from picatpy.interpreter.runtime.sites import Frame
 from picatpy.interpreter.runtime.states import Step
-from picatpy.interpreter.runtime.table_area import TableArea, as_key
+from picatpy.interpreter.runtime.table_area import TableArea, instances
 from picatpy.terms.copying import Copier
 from picatpy.terms.errors import Failure
 from picatpy.terms.limits import COMPILED
@@ -20,6 +21,7 @@ from picatpy.terms.types import Term, Var, tick
 _RUNNING: Final = 0  # in place of a round
 _NEVER: Final = 2**60  # later than any tick
 _NO_TERMS: Final[list[Term]] = []
+_FEW_ANSWERS: Final = 8  # a new answer is compared with each of so many, and looked up among more
 
 
 @final
@@ -31,10 +33,21 @@ class Subgoal:
     def __init__(self) -> None:
         self.answers: list[list[Term]] = []
         self.has_variables = False  # in some answer
-        self.keys: set[object] | None = None
+        self.keys: RowTable | None = None  # its answers again, while it is getting many
         self.is_complete = False
         self.round: i64 = 0  # in which it was last started; it is not started twice in one
         self.low: i64 = _NEVER  # the start time of the oldest unfinished subgoal that it depends on
+
+
+@final
+class Answers:
+    """A subgoal's answers as one call takes them. `wanted` are the terms of the call that each answer binds."""
+
+    __slots__ = ("subgoal", "wanted")
+
+    def __init__(self, subgoal: Subgoal, wanted: list[Term]) -> None:
+        self.subgoal: Final = subgoal
+        self.wanted: Final = wanted
 
 
 @final
@@ -42,7 +55,7 @@ class Fixpoint:
     """What all the tables of a program share."""
 
     def __init__(self, machine: Machine) -> None:
-        self.subgoals: Final[list[dict[object, Any]]] = []  # of each table
+        self.subgoals: Final[list[RowTable]] = []  # of each table
         self.unfinished: Final[list[Subgoal]] = []
         self.low: i64 = _NEVER
         self.round = tick()
@@ -57,7 +70,11 @@ class Fixpoint:
 
 @final
 class CallTable:
-    """The calls and answers of one tabled procedure. `rules` is that procedure without its table."""
+    """The calls and answers of one tabled procedure. `rules` is that procedure without its table.
+
+    A call's entry is a `Subgoal`. Most end with no answer, or with one that has no variables, and then take less room:
+    the entry becomes False, or the answer, or if that binds nothing, True or the function's value.
+    """
 
     def __init__(self, machine: Machine, rules: Procedure, modes: list[str]) -> None:
         objective = next((mode for mode in modes if mode.endswith(("min", "max"))), "")
@@ -66,10 +83,10 @@ class CallTable:
         self.rules: Final = rules
         self._area: Final = machine.service(TableArea)
         self._fixpoint: Final = machine.service(Fixpoint)
-        self._subgoals: Final[dict[object, Any]] = {}  # a `Subgoal`, or what `only_answer` has put there
-        self._variables: dict[Var, Var] = {}  # most terms have none, so one empty table serves many times
         self._outputs: Final = outputs
         self._inputs: Final = [at for at, mode in enumerate(modes) if mode != "nt" and at not in outputs]
+        self._inputs_lead: Final = self._inputs == list(range(len(self._inputs)))
+        self._subgoals: Final = RowTable(len(self._inputs))
         self._better: Final = {"": 0, "min": -1, "max": 1}[objective[-3:]]
         self._keeps_ties: Final = objective in ("mmin", "mmax")
         # Counted from the end of an answer, since the number of a call's variables varies.
@@ -79,65 +96,75 @@ class CallTable:
         self.misses = 0  # calls that it did not have yet
 
     def count_answers(self) -> int:
-        return sum([len(entry.answers) if type(entry) is Subgoal else 1 for entry in self._subgoals.values()])
+        entries = [entry for entry in self._subgoals.values() if entry is not False]
+        return sum([len(entry.answers) if type(entry) is Subgoal else 1 for entry in entries])
 
-    def subgoal(self, frame: Frame) -> tuple[Subgoal, list[Term]]:
-        """The call's entry, with as many answers as can be had now, and the terms that an answer binds."""
-        key = self._key(frame)
-        return self._evaluated(frame, key, self._subgoals.get(key))
+    def answers(self, frame: Frame) -> Term:
+        """False if the call has no answer. If it has just one, that is bound, and this is True or a function's value.
+
+        Otherwise it is the `Answers` that can be had now.
+        """
+        area = self._area
+        area.begin()
+        position: i64
+        for position in self._inputs:  # they are replaced by their stored forms
+            if type(frame[position]) is not int:
+                frame[position] = area.store(frame[position])
+        inputs = frame if self._inputs_lead else [frame[at] for at in self._inputs]
+        entry = self._subgoals.get(inputs, 0)
+        if type(entry) is list:
+            return self._bind_only(entry, frame)
+        if entry is None:
+            entry = Subgoal()
+            self._subgoals.add(inputs, 0, entry)
+            self.misses += 1
+        return self._answers_of(entry, frame, inputs) if type(entry) is Subgoal else entry
 
     def only_answer(self, frame: Frame) -> Term:
-        """Like `give`, for a procedure that has one answer. If that binds nothing, it then replaces the whole entry."""
-        key = self._key(frame)
-        entry = self._subgoals.get(key)
-        if entry is not None and type(entry) is not Subgoal:
-            return entry
-        subgoal, wanted = self._evaluated(frame, key, entry)
-        if not subgoal.answers:
+        """Like `answers`, for a procedure that has at most one."""
+        outcome = self.answers(frame)
+        if type(outcome) is not Answers:
+            return outcome
+        return self.give(outcome.subgoal, 0, outcome.wanted) if outcome.subgoal.answers else False
+
+    def _bind_only(self, values: list[Term], frame: Frame) -> Term:
+        """For the call whose inputs have just been stored."""
+        trail, variables, count = self.machine.trail, self._area.variables, self._area.variable_count
+        trail.begin_together()
+        for number in range(count):
+            if not trail.unify_together(variables[number], values[number]):
+                return False
+        position: i64
+        for position in self._outputs:
+            if not trail.unify_together(frame[position], values[count]):
+                return False
+            count += 1
+        if not trail.end_together():
             return False
-        outcome = self.give(subgoal, 0, wanted)
-        if subgoal.is_complete and not wanted and not subgoal.has_variables and self._subgoals:
-            self._subgoals[key] = outcome
-        return outcome
+        return values[count] if self.rules.is_function else True
 
-    def _key(self, frame: Frame) -> object:
-        """The input arguments in the frame are replaced by their stored forms. `_variables` gets those in them."""
-        if self._variables:
-            self._variables = {}
-        variables, inputs = self._variables, self._inputs
-        for position in inputs:
-            if type(frame[position]) is not int:
-                frame[position] = self._area.store(frame[position], variables)
-        if len(inputs) == 1:
-            return as_key(frame[inputs[0]])
-        if len(inputs) == 2:
-            return as_key(frame[inputs[0]]), as_key(frame[inputs[1]])
-        return tuple([as_key(frame[position]) for position in inputs])
-
-    def _evaluated(self, frame: Frame, key: object, subgoal: Subgoal | None) -> tuple[Subgoal, list[Term]]:
-        variables = self._variables
-        has_variables, wanted = len(variables) > 0, _NO_TERMS
-        if has_variables or self._outputs:
-            wanted = [variable for variable in variables]  # noqa: C416, since it compiles to a quicker loop
+    def _answers_of(self, subgoal: Subgoal, frame: Frame, inputs: list[Term]) -> Term:
+        fixpoint, count, wanted = self._fixpoint, self._area.variable_count, _NO_TERMS
+        if count > 0 or self._outputs:
+            wanted = self._area.variables[:count]
             for position in self._outputs:
                 wanted.append(frame[position])
-        fixpoint = self._fixpoint
-        if subgoal is None:
-            subgoal = self._subgoals[key] = Subgoal()
-            self.misses += 1
-        elif subgoal.is_complete:
-            return subgoal, wanted
-        elif subgoal.low != _NEVER and (subgoal.round == _RUNNING or subgoal.round == fixpoint.round):
-            fixpoint.low = min(fixpoint.low, subgoal.low)
-            return subgoal, wanted
-        self._evaluate(subgoal, frame, has_variables)
-        return subgoal, wanted
+        if not subgoal.is_complete:
+            if subgoal.low != _NEVER and (subgoal.round == _RUNNING or subgoal.round == fixpoint.round):
+                fixpoint.low = min(fixpoint.low, subgoal.low)
+            else:
+                self._evaluate(subgoal, frame, count > 0)
+        if not subgoal.is_complete or subgoal.has_variables or len(subgoal.answers) > 1:
+            return Answers(subgoal, wanted)
+        outcome = self.give(subgoal, 0, wanted) if subgoal.answers else False
+        self._subgoals.replace(inputs, 0, subgoal, subgoal.answers[0] if wanted and subgoal.answers else outcome)
+        return outcome
 
     def give(self, subgoal: Subgoal, number: int, wanted: list[Term]) -> Term:
         """Bind one answer. Gives False, or else True or a function's value."""
         values = subgoal.answers[number]
         if subgoal.has_variables:
-            values = self._area.instances(values, {})
+            values = instances(values)
         if not self.rules.is_function:
             return self.machine.trail.unify_all(wanted, values)
         if wanted and not self.machine.trail.unify_all(wanted, values[:-1]):
@@ -173,11 +200,12 @@ class CallTable:
 
     def _run_rules(self, subgoal: Subgoal, call: Frame, has_variables: bool) -> None:
         args = self.rules.new_frame()
+        position: i64
         for position in range(self.rules.arity):
             args[position] = call[position]
         found: list[Term] = []
         if has_variables:
-            copier = Copier({}, self._area.ground)
+            copier = Copier({}, shares_tabled=True)
             for position in self._inputs:
                 args[position] = copier.copy(args[position])
             for variable in copier.renamed.values():
@@ -201,7 +229,6 @@ class CallTable:
             self.record(subgoal, found, value)
 
     def record(self, subgoal: Subgoal, values: list[Term], result: Term) -> None:
-        """The list becomes the answer."""
         if self.rules.is_function:
             values = [*values, result] if values else [result]
         if self._better and subgoal.answers:
@@ -210,26 +237,31 @@ class CallTable:
                 subgoal.answers, subgoal.keys = [], None
             elif order or not self._keeps_ties:
                 return
-        if self._variables:
-            self._variables = {}
-        for position in range(len(values)):
-            if type(values[position]) is not int:
-                values[position] = self._area.store(values[position], self._variables)
-        if subgoal.answers:
-            if subgoal.keys is None:
-                subgoal.keys = {_key_of(answer) for answer in subgoal.answers}
-            key = _key_of(values)
-            if key in subgoal.keys or self.rules.is_determinate:
-                return
-            subgoal.keys.add(key)
-        subgoal.answers.append(values)
-        if self._variables:
+        area, answer = self._area, values if self.rules.is_function else values.copy()
+        area.begin()
+        for position in range(len(answer)):
+            if type(answer[position]) is not int:
+                answer[position] = area.store(answer[position])
+        if subgoal.answers and (self.rules.is_determinate or _has_answer(subgoal, answer)):
+            return
+        if subgoal.keys is not None:
+            subgoal.keys.add(answer, 0, True)
+        subgoal.answers.append(answer)
+        if area.variable_count > 0:
             subgoal.has_variables = True
         self._fixpoint.answers_added += 1
 
 
-def _key_of(answer: list[Term]) -> object:
-    return tuple([as_key(term) for term in answer])
+def _has_answer(subgoal: Subgoal, answer: list[Term]) -> bool:
+    keys = subgoal.keys
+    if keys is None:
+        if len(subgoal.answers) < _FEW_ANSWERS:
+            return any(is_same_row(answer, other) for other in subgoal.answers)
+        keys = RowTable(len(answer))
+        for other in subgoal.answers:
+            keys.add(other, 0, True)
+        subgoal.keys = keys
+    return keys.get(answer, 0) is not None
 
 
 @final
@@ -245,7 +277,7 @@ class _Record(Step):
     def run(self, frame: Frame) -> Step | None:
         table = self.table
         if self.has_started:
-            table.record(self.subgoal, self.found.copy(), table.machine.result)
+            table.record(self.subgoal, self.found, table.machine.result)
             return None
         self.has_started = True
         table.machine.then(self)
