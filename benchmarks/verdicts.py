@@ -90,7 +90,7 @@ def optimum(program):
     *spans, (lo, hi) = zip(program.lows, program.highs, strict=True)
     if prod(b - a + 1 for a, b in spans) > MOST_ENUMERATED:
         return None
-    grid = [each.ravel() for each in numpy.meshgrid(*[numpy.arange(a, b + 1) for a, b in spans])]
+    grid = [each.ravel() for each in numpy.meshgrid(*[numpy.arange(a, b + 1, dtype="int64") for a, b in spans])]
     last, zero = len(spans), numpy.zeros_like(grid[0])
     lows, highs, is_open = zero + lo, zero + hi, zero == 0
     for row in program.rows:

@@ -84,7 +84,8 @@ class PicatMagics(Magics):  # type: ignore[misc]
         """Run the cell's `main`, with the rules that earlier cells have kept. `%picat -h` lists the options."""
         parser = _parser()
         try:
-            args = parser.parse_intermixed_args(split_command(line, os.name == "nt"))
+            words = split_command(line, os.name == "nt", windows_quotes="'\"")  # a notebook must run on any system
+            args = parser.parse_intermixed_args(words)
         except ValueError as problem:
             parser.error(str(problem))
         if args.help:

@@ -6,7 +6,9 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from io import TextIOWrapper
+from errno import EINVAL, EPIPE
+from io import BufferedWriter, FileIO, TextIOWrapper
+from typing import Any
 
 INTERRUPTED = 130
 BROKEN_PIPE = 141  # as if by SIGPIPE
@@ -20,8 +22,22 @@ def _replace_closed_streams() -> None:
             setattr(sys, name, open(number, mode, closefd=False))  # noqa: SIM115
 
 
+class _WindowsOutput(FileIO):
+    """Windows reports a pipe that nobody reads any more as an invalid argument."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError as problem:
+            raise BrokenPipeError(EPIPE, os.strerror(EPIPE)) if problem.errno == EINVAL else problem from None
+
+
 def run_command(command: Callable[[], int]) -> int:
     _replace_closed_streams()
+    if sys.platform == "win32" and (own := sys.__stdout__) and own is sys.stdout and not own.isatty():
+        own.flush()
+        raw = _WindowsOutput(own.fileno(), "w", closefd=False)
+        sys.stdout = TextIOWrapper(BufferedWriter(raw), line_buffering=own.write_through)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

@@ -9,13 +9,19 @@ import pytest
 from hypothesis import settings
 
 from picatpy import cli
+from picatpy.solver.processes import workers
 from tests.support import ROOT
 from tests.support.share import share
+from tests.support.systems import FORKS
 
 settings.register_profile("seeded", max_examples=share(100), derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # hundreds of tests start Python, and each would compile the source
+os.environ["MPLBACKEND"] = "Agg"  # charts go to files, and open no window
+
+if not FORKS:
+    workers.can_fork = lambda: False
 
 if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:  # as a shell's `&` leaves it; every child would ignore Ctrl-C too
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -65,9 +71,9 @@ def environment(tmp_path):
 @pytest.fixture
 def process(tmp_path, environment):
     def start(program, *options, **pipes):
-        (tmp_path / "main.pi").write_text(program)
+        (tmp_path / "main.pi").write_text(program, encoding="utf-8")
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | pipes
         words = [sys.executable, "-m", "picatpy", *options, "main.pi"]
-        return subprocess.Popen(words, cwd=tmp_path, env=environment, text=True, **pipes)
+        return subprocess.Popen(words, cwd=tmp_path, env=environment, encoding="utf-8", **pipes)
 
     return start

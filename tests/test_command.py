@@ -1,14 +1,13 @@
 """The command line: arguments, modules, exit statuses and files as people save them."""
 
 import os
-import resource
 import subprocess
-import sys
 
 import pytest
 
 import picatpy
 from tests.support.programs import HARD_OPTIMUM, HARD_REFUTATION
+from tests.support.systems import IS_WINDOWS, limit, needs_limits
 
 MODEL = "import sat.\nmain => [X, Y] :: 1..9, X * Y #= 35, X #< Y, solve({}[X, Y]), println([X, Y])."
 
@@ -247,6 +246,7 @@ def test_numbers_and_lines_read_alike_however_they_were_saved(run, tmp_path, end
     assert run(program, stdin=data) == (0, "[first line,second]\n1.5\n-3\n4\n", "")
 
 
+@pytest.mark.skipif(IS_WINDOWS, reason="a child cannot be started with a stream closed")
 @pytest.mark.parametrize("closed", [0, 1, 2])
 def test_a_closed_standard_stream_gives_no_traceback(process, closed):
     child = process(
@@ -289,12 +289,12 @@ def test_check_warns_of_an_option_that_solve_ignores(run):
     assert hints == ["hint: did you mean `maximize`?", "hint: did you mean `down`?", "hint: it takes 2 arguments"]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it needs a limit on the size of files")
+@needs_limits
 @pytest.mark.parametrize("options", [("--threads", "2"), ("--threads", "2", "--start-method", "spawn")])
 def test_workers_need_no_room_for_temporary_files(process, environment, tmp_path, options):
     program = """import mip.
     main => X = new_list(9), X :: 1..8, foreach (I in 1..9, J in 1..I-1) abs(X[I] - X[J]) #> 0 end, not solve(X), fail.
     main => Y :: 0.0..9.0, 2 * Y #=< 3, solve([$max(Y)], [Y]), print(Y).""".replace("main => X", "main ?=> X")
     environment |= {"TMPDIR": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
-    child = process(program, *options, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)))
+    child = process(program, *options, preexec_fn=lambda: limit("RLIMIT_FSIZE", 100))
     assert child.communicate() == ("1.5", "") and os.listdir(tmp_path) == ["main.pi"]

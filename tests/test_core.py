@@ -2,8 +2,6 @@
 
 import gc
 import importlib.util
-import resource
-import sys
 import threading
 import tomllib
 from types import FunctionType
@@ -19,6 +17,7 @@ from picatpy.interpreter.runtime.signatures import signature_of, signatures_in
 from picatpy.terms.limits import COMPILED
 from tests.support import ROOT
 from tests.support.share import share
+from tests.support.systems import limit, needs_limits
 
 
 def test_the_version_says_which_build_this_is(command):
@@ -134,7 +133,7 @@ def test_every_kind_of_loop_can_be_stopped_from_another_thread(goal):
     assert stopped == [picatpy.TimeLimitError]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
+@needs_limits
 @pytest.mark.parametrize(
     "program",
     [
@@ -143,7 +142,7 @@ def test_every_kind_of_loop_can_be_stopped_from_another_thread(goal):
     ],
 )
 def test_running_out_of_memory_is_an_error_and_not_a_crash(process, program):
-    child = process(program, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (600 * 2**20, 600 * 2**20)))
+    child = process(program, preexec_fn=lambda: limit("RLIMIT_AS", 600 * 2**20))
     err = child.communicate()[1]
     assert (child.returncode, err.partition(": ")[2].partition("\n")[0]) == (1, "error: out of memory")
 

@@ -1,5 +1,6 @@
 """The solver class for CPMpy. What a constraint means is CPMpy's own `value()`."""
 
+import time
 from importlib import import_module
 from itertools import product
 
@@ -80,7 +81,8 @@ def test_assumptions_cores_and_hints():
         solver.get_core()
 
 
-def test_the_best_solutions_and_the_status():
+def test_the_best_solutions_and_the_status(monkeypatch):
+    monkeypatch.setattr("picatpy.solver.monitor.monotonic", time.perf_counter)  # Windows' clock ticks every 16 ms
     model = cp.Model(cp.AllDifferent(xs), maximize=x + y)
     assert model.solve(solver="picatpy", time_limit=60) and model.objective_value() == 3
     assert model.status().exitstatus == ExitStatus.OPTIMAL

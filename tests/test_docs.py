@@ -17,7 +17,7 @@ COMPILERS_PAGES = {"encodings.md", "options.md", "python-models.md"}  # tests/sa
 def blocks(language, pages=PAGES):
     """Each block of code, with the `text` block that follows it if there is one."""
     pattern = re.compile(rf"```{language}\n(.*?)```(?:\s+```text\n(.*?)```)?", re.DOTALL)
-    return [pytest.param(*found, id=page.name) for page in pages for found in pattern.findall(page.read_text())]
+    return [pytest.param(*found, id=page.name) for page in pages for found in pattern.findall(page.read_text("utf-8"))]
 
 
 @pytest.mark.parametrize(("program", "shown"), blocks("picat"))
@@ -46,14 +46,14 @@ def test_repl_block(command, session, _):
 
 
 def test_the_reference_page_is_current_and_every_builtin_is_described():
-    assert (ROOT / "docs" / "builtins.md").read_text() == catalogue.reference_page()
+    assert (ROOT / "docs" / "builtins.md").read_text("utf-8") == catalogue.reference_page()
     assert [entry.usage for entry in catalogue.standard_entries() if not entry.description] == []
 
 
 def test_every_public_name_and_flag_is_documented():
-    public = (ROOT / "docs" / "python.md").read_text().partition("## What is public")[2]
+    public = (ROOT / "docs" / "python.md").read_text("utf-8").partition("## What is public")[2]
     assert [name for name in picatpy.__all__ if f"`{name}`" not in public] == []
-    manual = "".join((ROOT / "docs" / name).read_text() for name in ("command-line.md", "options.md"))
+    manual = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("command-line.md", "options.md"))
     flags = re.findall(r"^  --([\w-]+)", arguments.parser().format_help(), re.MULTILINE)
     assert [flag for flag in flags if f"--{flag}" not in manual and f"`{flag.replace('-', '_')}`" not in manual] == []
 
@@ -63,10 +63,12 @@ def test_links_lead_somewhere(page):
     def exists(link):
         path, _, anchor = link.partition("#")
         target = page.parent / path if path else page
-        headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor and target.exists() else []
+        headings = (
+            re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE) if anchor and target.exists() else []
+        )
         return target.exists() and anchor in [
             "",
             *[re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings],
         ]
 
-    assert [link for link in re.findall(r"\]\((?!http)([^) ]+)\)", page.read_text()) if not exists(link)] == []
+    assert [link for link in re.findall(r"\]\((?!http)([^) ]+)\)", page.read_text("utf-8")) if not exists(link)] == []

@@ -1,6 +1,7 @@
 """The option `proof`, from Picat, Python and FlatZinc."""
 
 import math
+import os
 import random
 from itertools import combinations
 
@@ -47,7 +48,8 @@ PICAT = {
 
 @pytest.mark.parametrize("claim", PICAT)
 def test_picat_flag(run, folder, claim):
-    assert "to check it: drat-trim out/proof-1.cnf out/proof-1.drat" in run(PICAT[claim], "--proof", "out").err
+    files = "out/proof-1.cnf out/proof-1.drat".replace("/", os.sep)
+    assert f"to check it: drat-trim {files}" in run(PICAT[claim], "--proof", "out").err
     check(folder, claim)
 
 

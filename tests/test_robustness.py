@@ -31,7 +31,7 @@ def mutated(text, rng):
 def test_mutated_examples(run, example):
     rng = random.Random(example.name)
     for _ in range(share(30)):
-        text = mutated(example.read_text(), rng)
+        text = mutated(example.read_text(encoding="utf-8"), rng)
         for options in (["--check"], ["--time-limit", 1, *LIMITS]):
             status, _, err = run(text, *options)
             assert status in (0, 1), text

@@ -10,7 +10,7 @@ FREE_VARIABLE = re.compile(r"(?<![A-Za-z0-9_])_[0-9a-f]+\b")
 
 def cases():
     for path in sorted((Path(__file__).parent / "transcripts").glob("*.txt")):
-        for case in re.split(r"^=== ", path.read_text(), flags=re.MULTILINE)[1:]:
+        for case in re.split(r"^=== ", path.read_text(encoding="utf-8"), flags=re.MULTILINE)[1:]:
             title, _, rest = case.partition("\n")
             yield pytest.param(*rest.split("\n---\n"), id=f"{path.stem}: {title}")
 

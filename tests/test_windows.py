@@ -1,15 +1,21 @@
-"""What would go wrong on Windows, as far as Linux can show it."""
+"""What would go wrong on Windows, as far as Linux can show it. `.ci/wine` runs all the tests on the real thing."""
 
 import builtins
 import ctypes
 import sys
+import tempfile
 from types import SimpleNamespace
 
+import psutil
 import pytest
 
 from picatpy.reports import render
+from picatpy.sat import Model, OptionError
+from picatpy.solver import options
 from picatpy.solver.engines.sat.solvers import backends
 from picatpy.solver.engines.sat.solvers.external import split_command
+from picatpy.solver.processes.commands import RunningCommand
+from tests.support.waiting import eventually, have_ended
 
 
 def test_quotes_are_dropped_and_backslashes_kept():
@@ -61,3 +67,24 @@ def test_colour_needs_a_console_that_agrees_to_it(monkeypatch, agrees):
         patch.delenv("NO_COLOR", raising=False)
         is_coloured = render.uses_colour()
     assert (is_coloured, modes) == (agrees, [4])
+
+
+def test_kissat_is_refused_where_it_would_crash(monkeypatch):
+    monkeypatch.setattr(options, "HAS_KISSAT", False)
+    with pytest.raises(OptionError, match="does not work on Windows"):
+        Model(solver="kissat404")
+
+
+def test_a_solver_behind_a_script_is_stopped_with_it_and_its_file_goes(tmp_path, monkeypatch):
+    """The solver holds the file open, and Windows deletes no such file."""
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    solver = "import os, sys, time; held = open(sys.argv[1], 'w'); print(os.getpid(), file=held, flush=True); "
+    script = "import subprocess, sys; subprocess.run([sys.executable, '-c', *sys.argv[1:]])"
+    running = RunningCommand([sys.executable, "-c", script, solver + "time.sleep(600)"], b"", ".cnf")
+    try:
+        [path] = tmp_path.glob("*.cnf")
+        process = psutil.Process(int(eventually(path.read_text)))
+    finally:
+        running.stop()
+    assert not path.exists()
+    eventually(lambda: have_ended([process]) and not any(tmp_path.iterdir()))

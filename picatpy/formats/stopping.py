@@ -5,14 +5,39 @@ from __future__ import annotations
 import signal
 import sys
 import threading
+from _thread import interrupt_main
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from time import monotonic
 
 from picatpy.solver.monitor import Monitor
 
 _GRACE = 0.2  # seconds for the search to see the time limit itself, and hand over a solution that it holds
-_LONGEST_ALARM = 1e8  # seconds; a timer overflows not far beyond
+_LONGEST_ALARM = 4e6  # seconds; a timer of Windows overflows not far beyond, so a longer limit is left to the monitor
+
+if sys.platform == "win32":
+    _ALARM = signal.SIGTERM  # there is no real one, so a thread has Python act as if this had come
+
+    @contextmanager
+    def _alarm_after(time_limit: float) -> Iterator[None]:
+        timer = threading.Timer(time_limit + _GRACE, interrupt_main, [_ALARM])
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            timer.join()
+
+else:
+    _ALARM = signal.SIGALRM
+
+    @contextmanager
+    def _alarm_after(time_limit: float) -> Iterator[None]:
+        signal.setitimer(signal.ITIMER_REAL, time_limit + _GRACE)
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
 
 
 class Stopped(BaseException):
@@ -33,20 +58,14 @@ class Stopper:
         if threading.current_thread() is not threading.main_thread():
             yield
             return
-        numbers = [signal.SIGINT, signal.SIGTERM]
-        has_alarm = time_limit is not None and hasattr(signal, "setitimer")
-        if has_alarm:
-            numbers.append(signal.SIGALRM)
+        numbers = {signal.SIGINT, signal.SIGTERM} | (set() if time_limit is None else {_ALARM})
         earlier = {number: signal.signal(number, self._stop) for number in numbers}
         report = sys.unraisablehook  # a stop that lands in a finaliser is no fault to be shown
         sys.unraisablehook = lambda lost: None if lost.exc_type is Stopped else report(lost)
         try:
-            if has_alarm and time_limit is not None:
-                signal.setitimer(signal.ITIMER_REAL, min(time_limit + _GRACE, _LONGEST_ALARM))
-            yield
+            with nullcontext() if time_limit is None or time_limit > _LONGEST_ALARM else _alarm_after(time_limit):
+                yield
         finally:
-            if has_alarm:
-                signal.setitimer(signal.ITIMER_REAL, 0)
             sys.unraisablehook = report
             for number, handler in earlier.items():
                 signal.signal(number, handler)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from picatpy.solver.errors import OptionError
 
+HAS_KISSAT = os.name != "nt"  # python-sat's build for Windows crashes on the smallest formulas
 SOLVERS = (
     "cadical153", "cadical195", "cadical300", "glucose3", "glucose4", "glucose42", "gluecard4", "kissat404",
     "maplechrono", "maplecm", "maplesat", "mergesat3", "minicard", "minisat22",
@@ -246,6 +247,8 @@ class Options:
             if name not in OPTIONS:
                 raise OptionError(f"there is no option {name!r}; the options are {', '.join(OPTIONS)}")
             setattr(self, name, OPTIONS[name].parse(value))
+        if self.solver.startswith("kissat") and not HAS_KISSAT:
+            raise OptionError(f"solver {self.solver} does not work on Windows: use cadical300, or a solver_command")
         if self.work_limit is not None and (self.cluster or self.solver_command or self.solver.startswith("kissat")):
             raise OptionError(
                 "work_limit cannot count the work of a cluster, a solver_command or Kissat: use time_limit"

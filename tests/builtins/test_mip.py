@@ -1,15 +1,14 @@
 """Dumps, explanations and limits under `mip`. tests/transcripts/mip.txt has its answers."""
 
 import re
-import resource
 import shutil
 import signal
 import subprocess
-import sys
 
 import pytest
 
 from tests.support import ROOT
+from tests.support.systems import limit, needs_limits
 
 MIXED = """import mip.
 main =>
@@ -87,11 +86,11 @@ def test_a_time_limit_stops_highs(run):
     assert "time limit" in run(ENDLESS, "--time-limit", "1").err
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="needs signals and a limit on memory")
+@needs_limits
 def test_ctrl_c_stops_highs_under_a_limit_on_memory(process):
     def prepare():
         signal.signal(signal.SIGINT, signal.SIG_DFL)
-        resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32))
+        limit("RLIMIT_AS", 2**32)
 
     assert process((ROOT / "examples" / "blend.pi").read_text(), preexec_fn=prepare).communicate()[1] == ""
     child = process(ENDLESS, preexec_fn=prepare)

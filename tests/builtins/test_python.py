@@ -6,6 +6,7 @@ import time
 import pytest
 
 import picatpy
+from tests.support.systems import needs_signals
 
 
 def printed(run, goal):
@@ -66,11 +67,13 @@ def test_a_programs_own_module_wins(run, tmp_path):
     assert printed(run, 'println(py_call("abs", [1]))') == "snake"
 
 
+@needs_signals
 def test_the_time_limit_stops_a_wait(run):
     status, _, err = run('import python.\nmain => py_call("time.sleep", [600]).', "--time-limit", 0.3)
     assert (status, err.startswith("main.pi:2:9: error: the time limit")) == (1, True)
 
 
+@needs_signals
 def test_ctrl_c_is_no_python_error(process):
     child = process('import python.\nmain => nl, flush(), catch(py_call("time.sleep", [600]), _, println(caught)).')
     child.stdout.readline()

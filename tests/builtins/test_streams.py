@@ -2,6 +2,7 @@
 
 import io
 import os
+import sys
 
 import pytest
 from hypothesis import given
@@ -11,7 +12,7 @@ from picatpy.builtins.streams import Reader
 
 LINES = st.tuples(st.text("ab é€", max_size=5), st.sampled_from(["\n", "\r\n"]))
 PIECES = st.lists(LINES | st.binary(min_size=1, max_size=6), max_size=8)
-needs_full_disk = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no such device")
+needs_full_disk = pytest.mark.skipif(sys.platform != "linux", reason="there is no such device")
 
 
 @given(PIECES, st.booleans(), st.booleans())
@@ -44,7 +45,7 @@ def test_zeros_after_a_header_do_not_make_it_utf_16():
 
 def test_text_and_bytes_are_written_in_their_order(run, tmp_path):
     run('main => F = open("f", write), print(F, a), write_byte(F, 200), print(F, b), write_byte(F, [13, 0]), nl(F).')
-    assert (tmp_path / "f").read_bytes() == b"a\xc8b\r\0\n"
+    assert (tmp_path / "f").read_bytes() == b"a\xc8b\r\0" + os.linesep.encode()
 
 
 @needs_full_disk

@@ -16,6 +16,7 @@ from picatpy.formats.flatzinc.install import LIBRARY
 from tests.support import ROOT
 from tests.support.minizinc_models import MODELS, declarations
 from tests.support.share import share
+from tests.support.systems import IS_WINDOWS
 
 CASES = MODELS[: share(len(MODELS))]
 needs_minizinc = pytest.mark.skipif(shutil.which("minizinc") is None, reason="MiniZinc is not installed")
@@ -80,11 +81,12 @@ def test_every_constraint_that_the_library_declares_has_a_row():
 def test_install_writes_where_minizinc_looks(command, tmp_path, monkeypatch):
     from picatpy.formats.command import main
 
-    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("APPDATA" if IS_WINDOWS else "HOME", str(tmp_path))
+    path = tmp_path / ("MiniZinc" if IS_WINDOWS else ".minizinc") / "solvers" / "picatpy.msc"
     assert main("fzn-picatpy", "1.2", ["--install"]) == 0
-    configuration = json.loads((tmp_path / ".minizinc" / "solvers" / "picatpy.msc").read_text())
+    configuration = json.loads(path.read_text(encoding="utf-8"))
     assert configuration["version"] == "1.2" and Path(configuration["mznlib"], "fzn_circuit.mzn").is_file()
-    assert main("fzn-picatpy", "1.2", ["--install", str(tmp_path / ".minizinc" / "solvers" / "picatpy.msc")]) == 1
+    assert main("fzn-picatpy", "1.2", ["--install", str(path)]) == 1
 
 
 @needs_minizinc

@@ -11,6 +11,7 @@ import pytest
 
 from picatpy import arguments
 from tests.support import ROOT
+from tests.support.systems import needs_signals
 
 PAIR = "var 1..3: x :: output_var;\nvar 1..3: y :: output_var;\nconstraint int_ne(x, y);\n"
 KNAPSACK = (ROOT / "examples" / "knapsack.xml").read_text()
@@ -249,7 +250,7 @@ def golomb_ruler(marks):
     return text + f"solve :: {search} minimize m{marks - 1};\n"
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="it has no such signals")
+@needs_signals
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_leaves_the_best_solution_and_no_proof(tmp_path, environment, number):
     (tmp_path / "m.fzn").write_text(golomb_ruler(16))

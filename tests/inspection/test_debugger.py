@@ -1,7 +1,10 @@
 import re
 import sys
 
+import pexpect
 import pytest
+
+from tests.support.systems import needs_terminal
 
 CHOICES = """\
 colour(C) ?=> C = red.
@@ -161,8 +164,8 @@ def test_the_flag_d_starts_a_program_in_the_debugger(run):
     ]
 
 
+@needs_terminal
 def test_on_a_terminal(tmp_path, environment):
-    pexpect = pytest.importorskip("pexpect")
     (tmp_path / "c.pi").write_text(CHOICES)
     variables = environment | {"PROMPT_TOOLKIT_NO_CPR": "1"}
     child = pexpect.spawn(sys.executable, ["-m", "picatpy", "-d"], cwd=tmp_path, env=variables, encoding="utf-8")

@@ -6,6 +6,8 @@ import time
 
 import pytest
 
+from tests.support.systems import needs_signals
+
 PROGRAM = """\
 import cp.
 table
@@ -70,6 +72,7 @@ def test_after_a_time_limit(run):
     assert (status, "time limit" in err, next(iter(rows(err)))) == (1, True, "busy/1")
 
 
+@needs_signals
 def test_after_ctrl_c(process):
     child = process(PROGRAM, "--profile", "-g", "nl, flush(), outer(100000)")
     child.stdout.readline()

@@ -10,6 +10,7 @@ import pytest
 
 from picatpy.terms.errors import OutgrownError
 from picatpy.terms.limits import COMPILED
+from tests.support.systems import needs_signals
 
 GROW = "grow => L = [], foreach (I in 1..3000000) L := [{I}|L] end, println(finished).\n"
 
@@ -95,6 +96,7 @@ def test_the_time_limit_names_the_line_and_the_calls(run, kind):
     assert err.count("in spin(2) at main.pi:2") == 1
 
 
+@needs_signals
 def test_ctrl_c_names_the_line_and_the_values(process):
     child = process("main => count(7).\ncount(N) => println(go), flush(),\n  foreach (I in 1..10**15) _ = I + N end.")
     child.stdout.readline()

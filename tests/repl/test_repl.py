@@ -2,11 +2,11 @@
 
 import sys
 
+import pexpect
 import pytest
 
 from tests.support.programs import HARD_OPTIMUM
-
-pexpect = pytest.importorskip("pexpect")
+from tests.support.systems import needs_terminal
 
 
 @pytest.mark.parametrize(
@@ -68,6 +68,7 @@ def status_of(child):
     return child.exitstatus
 
 
+@needs_terminal
 def test_answers_lines_completion_and_highlighting_on_a_terminal(terminal):
     child = terminal()
     type_at_prompt(child, "member(X, [10, 20, 30])\r")
@@ -90,6 +91,7 @@ def test_answers_lines_completion_and_highlighting_on_a_terminal(terminal):
     assert status_of(child) == 0
 
 
+@needs_terminal
 def test_history_lasts(terminal):
     first = terminal()
     type_at_prompt(first, "X = 6 * 7\r")
@@ -103,6 +105,7 @@ def test_history_lasts(terminal):
     assert second.expect_exact(["X = 42", pexpect.EOF]) == 0
 
 
+@needs_terminal
 def test_ctrl_c_returns_to_the_prompt_with_everything_loaded(terminal):
     child = terminal()
     type_at_prompt(child, "spin => spin.\r")
@@ -115,6 +118,7 @@ def test_ctrl_c_returns_to_the_prompt_with_everything_loaded(terminal):
     assert child.expect_exact(["R = time_out", "error"]) == 0
 
 
+@needs_terminal
 def test_a_long_solve_shows_progress_and_ctrl_c_shows_the_best_so_far(terminal, tmp_path):
     (tmp_path / "main.pi").write_text(HARD_OPTIMUM)
     child = terminal("main.pi")
@@ -125,6 +129,7 @@ def test_a_long_solve_shows_progress_and_ctrl_c_shows_the_best_so_far(terminal, 
 
 
 @pytest.mark.parametrize(("no_color", "coloured"), [("", True), ("1", False)])
+@needs_terminal
 def test_errors_are_in_colour_on_a_terminal_unless_that_is_refused(terminal, no_color, coloured):
     child = terminal("-g", "oops", NO_COLOR=no_color)
     assert status_of(child) == 1
@@ -163,6 +168,7 @@ def test_help_knows_constructs_modules_and_options(command, topic, shown):
     assert shown in command(stdin=f"help({topic})\n").out
 
 
+@needs_terminal
 def test_any_key_but_a_semicolon_stops_the_answers(terminal):
     child = terminal()
     for key in ("\t", "\x1b", "\x1b[A", "\x1b[D", "\x7f", "n"):

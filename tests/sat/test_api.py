@@ -10,6 +10,7 @@ from picatpy.sat import Model, ModelError, OptionError, SizeLimitError, all_diff
 from tests.support.brute import assignments
 from tests.support.formulas import Formulas, satisfies
 from tests.support.share import share
+from tests.support.systems import needs_signals
 
 ENCODINGS = ["auto", "log", "order"]
 
@@ -267,7 +268,7 @@ def test_encoding_in_two_threads_leaves_the_collector_on(monkeypatch):
     assert gc.isenabled()
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="there is no SIGALRM")
+@needs_signals
 @pytest.mark.parametrize("solver", ["maplechrono", "maplecm"])
 def test_the_hosts_alarm_survives_a_solver_that_sets_its_own(solver):
     program = f"""

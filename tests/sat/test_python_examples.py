@@ -35,7 +35,7 @@ def test_pandiagonal_square(run):
 
 def test_joinery(run, tmp_path):
     assert run("joinery.py", str(tmp_path / "chart.svg")) == "done after 420 minutes: optimal\n"
-    assert "cabinet" in (tmp_path / "chart.svg").read_text()
+    assert "cabinet" in (tmp_path / "chart.svg").read_text("utf-8")
 
 
 def test_square_packing(run):
@@ -44,7 +44,9 @@ def test_square_packing(run):
 
 @pytest.mark.parametrize("page", ["python-models.md", "encodings.md"])
 def test_manual_code_prints_what_the_manual_says(page, capsys):
-    blocks = re.findall(r"```python\n(.*?)```\n(?:\n```text\n(.*?)```)?", (ROOT / "docs" / page).read_text(), re.DOTALL)
+    blocks = re.findall(
+        r"```python\n(.*?)```\n(?:\n```text\n(.*?)```)?", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL
+    )
     assert blocks
     for code, output in blocks:
         exec(code, {})
@@ -52,7 +54,7 @@ def test_manual_code_prints_what_the_manual_says(page, capsys):
 
 
 def test_manual_lists_every_public_name_and_option():
-    api, options = ((ROOT / "docs" / page).read_text() for page in ("python-models.md", "options.md"))
+    api, options = ((ROOT / "docs" / page).read_text("utf-8") for page in ("python-models.md", "options.md"))
     assert [name for name in picatpy.sat.__all__ if not re.search(rf"`{name}\b", api)] == []
     assert all(getattr(picatpy.sat, name) for name in picatpy.sat.__all__)
     for option in OPTIONS.values():
@@ -62,7 +64,7 @@ def test_manual_lists_every_public_name_and_option():
 
 @pytest.mark.parametrize("page", ["encodings.md", "search.md", "cluster.md"])
 def test_manual_names_files_that_exist(page):
-    files = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs" / page).read_text())
+    files = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs" / page).read_text("utf-8"))
     sources = [
         path.as_posix()
         for path in [*Path(picatpy.__file__).with_name("solver").rglob("*.py"), *ROOT.glob("tests/**/*.py")]

@@ -128,7 +128,7 @@ def test_a_stop_or_a_limit_before_any_solution_is_no_verdict():
 @pytest.mark.parametrize(
     "options",
     [{"gap": 5}, {"gap": -1}, {"gap": "nan"}, {"seed": -1}, {"seed": 0.5}, {"seed": 2**32}, {"work_limit": 0},
-     {"log": "loud"}, {"timelimit": 1}, {"work_limit": 1, "solver": "kissat404"}],
+     {"log": "loud"}, {"timelimit": 1}, {"work_limit": 1, "solver_command": "cadical"}],
 )  # fmt: skip
 def test_a_bad_option_is_named(options):
     with pytest.raises(OptionError, match=next(iter(options))):

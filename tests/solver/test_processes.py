@@ -6,7 +6,6 @@ import socket
 import subprocess
 import sys
 import threading
-from contextlib import suppress
 from functools import partial
 
 import psutil
@@ -18,10 +17,10 @@ from picatpy.solver.monitor import Monitor
 from picatpy.solver.processes.channel import Channel
 from picatpy.solver.processes.workers import start_worker
 from tests.support import ROOT, jobs
+from tests.support.systems import METHODS, needs_fork
+from tests.support.waiting import eventually, have_ended
 
-linux = pytest.mark.skipif(sys.platform != "linux", reason="it forks")
 pytestmark = pytest.mark.filterwarnings("ignore:.*multi-threaded.*:DeprecationWarning")
-METHODS = [pytest.param("fork", marks=linux), "spawn"]
 LARGE = [bytes([i]) * 5_000_000 for i in range(3)]  # each is more than the system holds for a socket
 
 
@@ -61,7 +60,6 @@ def test_both_sides_send_much_before_either_reads(start):
     assert heard(worker, 8) == [*LARGE, *LARGE, None, "last"]
 
 
-@linux
 def test_a_worker_that_never_reads_holds_nothing_up(start):
     worker = start(jobs.hold_the_gil)
     assert heard(worker, 1) == ["busy"]
@@ -95,7 +93,7 @@ def test_a_worker_holds_none_of_its_hosts_pipes(start):
     assert worker.receive() == []
 
 
-@linux
+@needs_fork
 def test_a_solve_with_reals_holds_none_of_its_hosts_pipes():
     script = """
 import os
@@ -110,7 +108,6 @@ print(os.read(reading, 1))
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "b''\n"
 
 
-@linux
 @pytest.mark.parametrize("method", METHODS)
 def test_a_worker_that_holds_the_gil_dies_with_a_killed_parent(method):
     script = f"""
@@ -123,17 +120,14 @@ print(*worker.receive(60), flush=True)
 input()
 """
     with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as parent:
-        assert parent.stdout.readline() == b"busy\n"
+        assert parent.stdout.readline().strip() == b"busy"
         family = psutil.Process(parent.pid).children(recursive=True)
         parent.kill()
     assert family
-    while family := psutil.wait_procs(family, 0.05)[1]:
-        with suppress(psutil.NoSuchProcess):
-            if all(each.status() == psutil.STATUS_ZOMBIE for each in family):
-                break
+    eventually(lambda: have_ended(family))
 
 
-@linux
+@needs_fork
 def test_a_spawned_worker_stops_though_the_host_has_forked():
     worker, (reading, writing) = start_worker(jobs.hold_the_gil, "spawn"), os.pipe()
     if (copy := os.fork()) == 0:

@@ -4,7 +4,7 @@ import itertools
 import random
 
 from picatpy.solver import model as m
-from picatpy.solver.options import OPTIONS, Options
+from picatpy.solver.options import HAS_KISSAT, OPTIONS, Options
 from picatpy.solver.search import Search
 from picatpy.solver.store.store import Store
 
@@ -21,7 +21,7 @@ def _variants():
                 for encoding in ("auto",) if option.name == "solver" else ("auto", "log", *compact):
                     found[f"{encoding}-{option.name}-{value}"] = found[encoding] | {option.name: value}
     found["engine-cp"] = {"engine": "cp"}  # the engine mip refuses wide numbers, and has tests of its own
-    return {name: Options(threads=1, **values) for name, values in found.items()}
+    return {name: Options(threads=1, **values) for name, values in found.items() if HAS_KISSAT or "kissat" not in name}
 
 
 VARIANTS = _variants()

@@ -1,6 +1,7 @@
 """Jobs for workers. A spawned one must be able to import them."""
 
 import ctypes
+import sys
 from math import inf
 
 from picatpy.solver.monitor import check_limits
@@ -23,6 +24,8 @@ def say_and_end(message, inbox, outbox):
 
 
 def hold_the_gil(inbox, outbox):
-    """As python-sat's solvers do. Not for Windows."""
+    """As python-sat's solvers do."""
     outbox.send("busy")
+    if sys.platform == "win32":
+        ctypes.PyDLL("kernel32").Sleep(600_000)
     ctypes.PyDLL(None).sleep(600)

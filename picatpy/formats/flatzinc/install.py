@@ -36,7 +36,8 @@ def _executable() -> str:
 
     `python -m` would not do: MiniZinc follows a link to the interpreter, and so leaves that environment.
     """
-    script = shutil.which(sys.argv[0]) if Path(sys.argv[0]).stem == _COMMAND else None
+    called = Path(sys.argv[0])  # on Windows, without its `.exe`
+    script = shutil.which(_COMMAND, path=called.parent) if called.stem == _COMMAND else None
     script = script or shutil.which(_COMMAND, path=sysconfig.get_path("scripts"))
     return os.path.abspath(script) if script else _COMMAND
 

@@ -26,6 +26,8 @@ class Channel:
     def __init__(self, end: socket.socket) -> None:
         end.setblocking(False)
         end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _BUFFER_BYTES)
+        if end.family in (socket.AF_INET, socket.AF_INET6):  # as a pair is on Windows; a short message would be held up
+            end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
         self._end = end
         self._unsent, self._incomplete = bytearray(), bytearray()
         self._arrived: deque[bytearray] = deque()

@@ -8,12 +8,14 @@ import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from typing import IO, Any
+from socket import socket
+from typing import IO
 
 from picatpy.solver.monitor import outside_search
 
 _PR_SET_PDEATHSIG = 1
 _OPEN_FILES = "/proc/self/fd"
+_OWN_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0)  # on Windows, so that it is not shown and gets no Ctrl-C
 
 
 class Guarded:
@@ -24,10 +26,10 @@ class Guarded:
         command: list[str],
         output: IO[bytes] | int = subprocess.DEVNULL,
         errors: IO[bytes] | int = subprocess.DEVNULL,
-        socket: int | None = None,
+        inherited: tuple[int, ...] = (),
         temporary_file: str = "",
     ) -> None:
-        """The command inherits the `socket` under the same number. The `temporary_file` is removed when it ends."""
+        """The command has the `inherited` files under the same numbers. The `temporary_file` goes when it ends."""
         guard = os.path.join(os.path.dirname(__file__), "guard.py")
         self._guard = subprocess.Popen(
             [sys.executable, "-I", "-S", guard, temporary_file, *command],
@@ -35,7 +37,8 @@ class Guarded:
             stdout=output,
             stderr=errors,
             start_new_session=True,
-            **({} if socket is None else _handing_down(socket)),
+            creationflags=_OWN_CONSOLE,
+            pass_fds=inherited,
         )
 
     def status(self, patience: float) -> int | None:
@@ -49,11 +52,47 @@ class Guarded:
         self._guard.communicate(b"stop" if self._guard.poll() is None else None)
 
 
-def _handing_down(socket: int) -> dict[str, Any]:
-    if sys.platform == "win32":
-        os.set_handle_inheritable(socket, True)
-        return {"startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": [socket]})}
-    return {"pass_fds": [socket]}
+if sys.platform == "win32":
+
+    class Spawned:
+        """Another Python, with these arguments. It needs no guard, and gets its `end` from `parents_socket`."""
+
+        def __init__(self, arguments: list[str], end: socket) -> None:
+            from picatpy.solver.processes.guard import Family
+
+            # A virtual environment's python.exe only starts the real one, and the socket must be made out to that.
+            self._child = subprocess.Popen(
+                [sys._base_executable, *arguments],  # type: ignore[attr-defined]
+                env=os.environ | {"__PYVENV_LAUNCHER__": sys.executable},
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                creationflags=_OWN_CONSOLE,
+            )
+            self._family = Family(self._child)
+            assert self._child.stdin is not None
+            with self._child.stdin as pipe:
+                pipe.write(end.share(self._child.pid))
+
+        def kill(self) -> None:
+            self._family.kill()
+            self._child.wait()
+
+    def parents_socket() -> socket:
+        from socket import fromshare
+
+        return fromshare(sys.stdin.buffer.read())
+
+else:
+
+    class Spawned(Guarded):
+        """Another Python, with these arguments. It gets its `end` from `parents_socket`."""
+
+        def __init__(self, arguments: list[str], end: socket) -> None:
+            super().__init__([sys.executable, *arguments, str(end.fileno())], inherited=(end.fileno(),))
+
+    def parents_socket() -> socket:
+        return socket(fileno=int(sys.argv[-1]))
 
 
 def can_fork() -> bool:
@@ -62,9 +101,9 @@ def can_fork() -> bool:
 
 
 class Forked:
-    """A function, called in a copy of this process that keeps only the `socket` open."""
+    """A function, called in a copy of this process that keeps only one file open."""
 
-    def __init__(self, work: Callable[[], None], socket: int) -> None:
+    def __init__(self, work: Callable[[], None], kept: int) -> None:
         import ctypes
 
         parent = os.getpid()
@@ -73,7 +112,7 @@ class Forked:
             try:
                 signal.signal(signal.SIGINT, signal.SIG_IGN)
                 ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-                _let_go_of_files(socket)
+                _let_go_of_files(kept)
                 if os.getppid() == parent:
                     with outside_search():
                         work()

@@ -13,11 +13,11 @@ from math import inf
 from typing import Any
 
 from picatpy.solver.processes.channel import Channel
-from picatpy.solver.processes.children import Forked, Guarded, can_fork
+from picatpy.solver.processes.children import Forked, Spawned, can_fork, parents_socket
 
 _SERVE = (
-    "import sys; sys.setrecursionlimit(int(sys.argv[1])); sys.path[:] = sys.argv[3:];"
-    "from picatpy.solver.processes.workers import serve; serve(int(sys.argv[2]))"
+    "import sys; sys.setrecursionlimit(int(sys.argv[1])); sys.path[:] = sys.argv[3 : 3 + int(sys.argv[2])];"
+    "from picatpy.solver.processes.workers import serve; serve()"
 )
 _STARTING = 0.25  # seconds for Python to start and take a large job, or the rest would wait until our turn ends
 _FAREWELL = 5.0  # seconds; a parent that wants a worker's last message reads it sooner than this
@@ -63,14 +63,14 @@ class Worker:
         forks = will_fork(start_method)
         ours, theirs = socket.socketpair()
         self._channel = Channel(ours)
-        self._child: Forked | Guarded | None = None
+        self._child: Forked | Spawned | None = None
         try:
             with theirs:
                 if forks:
                     self._child = Forked(lambda: job(mailbox := Mailbox(theirs), mailbox), theirs.fileno())
                 else:
-                    arguments = [str(sys.getrecursionlimit()), str(theirs.fileno()), *sys.path]
-                    self._child = Guarded([sys.executable, "-c", _SERVE, *arguments], socket=theirs.fileno())
+                    arguments = [str(sys.getrecursionlimit()), str(len(sys.path)), *sys.path]
+                    self._child = Spawned(["-c", _SERVE, *arguments], theirs)
             if not forks:
                 self.send_job(job)
         except BaseException:
@@ -100,9 +100,9 @@ class Worker:
             child.kill()
 
 
-def serve(descriptor: int) -> None:
+def serve() -> None:
     """The whole life of a spawned worker. Its first message is its job."""
-    end = socket.socket(fileno=descriptor)
+    end = parents_socket()
     end.set_inheritable(False)
     mailbox = Mailbox(end)
     job: Job = mailbox.receive(1, patience=inf)[0]

@@ -22,7 +22,7 @@ from picatpy.solver.model.globals.changeovers import Changeovers
 from picatpy.solver.model.globals.routes import arc_count
 from picatpy.solver.model.globals.scheduling import Cumulative, Diffn
 from picatpy.solver.monitor import Monitor
-from picatpy.solver.options import Options
+from picatpy.solver.options import HAS_KISSAT, Options
 from picatpy.solver.search.pace import WIDEST, encoding_seconds
 from picatpy.solver.search.sharing.context import Context
 from picatpy.solver.search.sharing.scheduler import Scheduler, Subsolver
@@ -63,7 +63,7 @@ Group = list[Configuration]  # those that share a core
 
 _LCG, _CP, _MIP, _LOCAL = map(EngineChoice, ["lcg", "cp", "mip", "local"])
 _LEAN_SAT = EngineChoice("sat", starts_lean=True)
-_CADICAL, _KISSAT = EngineChoice("sat", "cadical195"), EngineChoice("sat", "kissat404")
+_CADICAL, _KISSAT = EngineChoice("sat", "cadical195"), EngineChoice("sat", "kissat404" if HAS_KISSAT else "cadical300")
 _GLUCOSE = EngineChoice("sat", "glucose4", "compact")
 _QUICK_ENCODING = 0.25  # seconds; a longer one is more than the learning engine needs for many a whole search
 

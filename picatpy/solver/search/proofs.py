@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import os
 import re
-import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
@@ -22,6 +21,7 @@ from picatpy.solver.engines.sat.encode.cnf import FALSE, TRUE, Clause
 from picatpy.solver.engines.sat.encoding import Encoding
 from picatpy.solver.engines.sat.globals import ENCODERS
 from picatpy.solver.engines.sat.solvers.backends import Backend
+from picatpy.solver.engines.sat.solvers.external import join_command
 from picatpy.solver.errors import InternalError, OptionError, SolverError
 from picatpy.solver.model import Constraint, Domain, Operand, Var
 from picatpy.solver.model.logic import completed
@@ -50,7 +50,7 @@ class Proof(NamedTuple):
 
     @property
     def note(self) -> str:
-        return f"proved that {self.claim}; to check it: drat-trim {shlex.join([self.cnf, self.drat])}"
+        return f"proved that {self.claim}; to check it: drat-trim {join_command([self.cnf, self.drat])}"
 
 
 NO_SOLUTION = Claim("there is no solution")

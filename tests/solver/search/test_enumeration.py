@@ -2,7 +2,6 @@
 
 import itertools
 import random
-import sys
 
 import pytest
 
@@ -16,9 +15,9 @@ from picatpy.solver.store import work
 from tests.support.brute import assignments
 from tests.support.models import any_strategy, posted, queens, span, stall_sat
 from tests.support.share import share
+from tests.support.systems import METHODS
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*multi-threaded.*:DeprecationWarning")
-METHODS = [pytest.param("fork", marks=pytest.mark.skipif(sys.platform != "linux", reason="forks")), "spawn"]
 
 
 @pytest.fixture

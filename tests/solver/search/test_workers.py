@@ -2,19 +2,19 @@
 
 import os
 import random
-import shlex
 import shutil
 import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
+import psutil
 import pysolvers
 import pytest
 
 from picatpy.sat import Model, SolverError, TimeLimitError
 from picatpy.solver import model as m
+from picatpy.solver.engines.sat.solvers.external import join_command
 from picatpy.solver.errors import DeadlineError
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
@@ -25,25 +25,25 @@ from tests.support.formulas import Formulas, satisfies
 from tests.support.globals import BUILDERS, check_global
 from tests.support.models import check_optimum, posted, queens, span, stall_sat
 from tests.support.share import share
-from tests.support.waiting import eventually
+from tests.support.systems import IS_WINDOWS, METHODS, needs_fork, needs_kissat, needs_signals
+from tests.support.waiting import eventually, have_ended
 
-linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc, or forks")
 pytestmark = pytest.mark.filterwarnings("ignore:.*multi-threaded.*:DeprecationWarning")
-METHODS = [pytest.param("fork", marks=linux), "spawn"]
 
 DIMACS_SOLVER = """
 import sys
 from pysat.formula import CNF
 from pysat.solvers import Solver
 solver = Solver(bootstrap_with=CNF(from_file=sys.argv[-1]))
-print("c a comment", "s SATISFIABLE" if solver.solve() else "s UNSATISFIABLE", sep="\\n")
-print("v", *solver.get_model() or [], 0)
+print('c a comment', 's SATISFIABLE' if solver.solve() else 's UNSATISFIABLE', sep='\\n')
+print('v', *solver.get_model() or [], 0)
 """
 
 # Far too hard to finish: 30 pigeons in 29 holes, in an encoding that hides the count.
 ENDLESS = """
-import sys
+import os, sys
 from picatpy.sat import Model
+print(os.getpid(), flush=True)
 m = Model(threads=3, **eval(sys.argv[1]))
 xs = [m.int(1, 29) for _ in range(30)]
 m.add(x != y for i, x in enumerate(xs) for y in xs[:i])
@@ -78,7 +78,7 @@ def test_workers_agree_with_brute_force(workers_only, method):
         check_optimum(seed, options)
 
 
-@linux
+@needs_fork
 @pytest.mark.parametrize("name", BUILDERS)
 def test_workers_solve_every_global(workers_only, monkeypatch, name):
     monkeypatch.setattr("tests.support.globals.MOST_ASSIGNMENTS", 16)
@@ -86,7 +86,7 @@ def test_workers_solve_every_global(workers_only, monkeypatch, name):
         check_global(name, Options(labeling="off", threads=2, start_method="fork"), seed)
 
 
-@linux
+@needs_fork
 def test_every_group_finds_the_answer(workers_only, monkeypatch):
     (xs, constraints), options = queens(6), Options(labeling="off", threads=2, start_method="fork")
     for name in "DECIDING", "OPTIMIZING":
@@ -100,7 +100,7 @@ def test_every_group_finds_the_answer(workers_only, monkeypatch):
                 assert search.optimize(100 * xs[0] + 10 * xs[1] + xs[2], maximize=True).objective == 531
 
 
-@linux
+@needs_fork
 def test_a_worker_that_crashes_does_not_end_the_search(monkeypatch):
     stalls = iter(range(50))
     monkeypatch.setattr(workers, "_work", lambda *job: os.kill(os.getpid(), signal.SIGKILL))
@@ -109,51 +109,36 @@ def test_a_worker_that_crashes_does_not_end_the_search(monkeypatch):
     assert len(solved(constraints, xs, Options(labeling="off", threads=2, start_method="fork"))) == 4
 
 
-def descendants(pid):
-    children = [
-        int(word) for task in Path(f"/proc/{pid}/task").iterdir() for word in (task / "children").read_text().split()
-    ]
-    return children + [grandchild for child in children for grandchild in descendants(child)]
-
-
-def is_running(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
-    except (FileNotFoundError, ProcessLookupError):
-        return False
-
-
-@linux
-@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("is_killed", [True, pytest.param(False, marks=needs_signals)], ids=["killed", "Ctrl-C"])
 @pytest.mark.parametrize(
     ("options", "processes"),
     [
-        ({"start_method": "fork"}, 2),
-        ({"start_method": "spawn"}, 4),
-        ({"solver_command": shlex.join([sys.executable, "-c", DIMACS_SOLVER])}, 2),
+        pytest.param({"start_method": "fork"}, 2, marks=needs_fork),
+        ({"start_method": "spawn"}, 2 if IS_WINDOWS else 4),
+        ({"solver_command": join_command([sys.executable, "-c", DIMACS_SOLVER])}, 2),
     ],
     ids=["fork", "spawn", "command"],
 )
-def test_no_process_or_file_outlives_the_program(tmp_path, options, processes, stop):
-    program = subprocess.Popen(
-        [sys.executable, "-c", ENDLESS, repr(options)],
-        env=os.environ | {"TMPDIR": str(tmp_path)},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-    try:
-        children = eventually(lambda: len(found := descendants(program.pid)) == processes and found)
-        program.send_signal(stop)
-        assert program.wait(30) == (130 if stop == signal.SIGINT else -stop)
-    finally:
-        program.kill()
-    eventually(lambda: not any(map(is_running, children)))
-    assert list(tmp_path.iterdir()) == []
+def test_no_process_or_file_outlives_the_program(tmp_path, options, processes, is_killed):
+    words, variables = [sys.executable, "-c", ENDLESS, repr(options)], os.environ | {"TMPDIR": str(tmp_path)}
+    with subprocess.Popen(words, env=variables, stdout=subprocess.PIPE) as started:
+        try:
+            program = psutil.Process(int(started.stdout.readline()))  # on Windows, a launcher may stand between
+            eventually(lambda: len(program.children(recursive=True)) >= processes)
+            if IS_WINDOWS:  # a child whose start is cut short stays suspended there, and never runs our code
+                time.sleep(2)
+            children = program.children(recursive=True)
+            program.kill() if is_killed else program.send_signal(signal.SIGINT)
+            assert (started.wait(30) == 130) != is_killed
+        finally:
+            started.kill()
+    eventually(lambda: have_ended(children) and not any(tmp_path.iterdir()))
 
 
 @pytest.mark.parametrize(
     "command",
     [
-        shlex.join([sys.executable, "-c", DIMACS_SOLVER]),
+        join_command([sys.executable, "-c", DIMACS_SOLVER]),
         pytest.param("cadical -q", marks=pytest.mark.skipif(not shutil.which("cadical"), reason="not installed")),
     ],
     ids=["script", "cadical"],
@@ -169,9 +154,9 @@ def test_an_outside_solver_enumerates_and_optimises(command):
     ("command", "message"),
     [
         ("no-such-solver", "cannot find"),
-        ("'unclosed", "cannot read"),
-        (shlex.join([sys.executable, "-c", "print('s UNKNOWN')"]), "ended with: s UNKNOWN"),
-        (shlex.join([sys.executable, "-c", "import sys; print(*sys.argv[1:-1])"]) + " $HOME; true", r"\$HOME; true"),
+        ('"unclosed', "cannot read"),
+        (join_command([sys.executable, "-c", "print('s UNKNOWN')"]), "ended with: s UNKNOWN"),
+        (join_command([sys.executable, "-c", "import sys; print(*sys.argv[1:-1])"]) + " $HOME; true", r"\$HOME; true"),
     ],
 )
 def test_an_outside_solver_that_gives_no_verdict_is_an_error(command, message):
@@ -179,7 +164,10 @@ def test_an_outside_solver_that_gives_no_verdict_is_an_error(command, message):
         Model(solver_command=command).solve()
 
 
-@pytest.mark.parametrize("options", [{"threads": 1}, {"threads": 2}, {"solver": "glucose4"}, {"solver": "kissat404"}])
+@pytest.mark.parametrize(
+    "options",
+    [{"threads": 1}, {"threads": 2}, {"solver": "glucose4"}, pytest.param({"solver": "kissat404"}, marks=needs_kissat)],
+)
 def test_no_answer_in_time_is_an_error(options, monkeypatch):
     monkeypatch.setattr("picatpy.solver.monitor._PROGRESS_INTERVAL", 0)  # or one pause could skip every report
     (xs, store), reports = pigeons(29), []
@@ -189,6 +177,7 @@ def test_no_answer_in_time_is_an_error(options, monkeypatch):
     assert reports
 
 
+@needs_kissat
 def test_kissat_gets_a_large_formula_only_in_a_worker_which_can_be_stopped():
     model = Model(solver="kissat404", encoding="order")
     xs = [model.int(0, 8000) for _ in range(4)]
@@ -256,11 +245,11 @@ def test_with_one_thread_a_worker_takes_turns_with_a_solver_that_stalls(workers_
         ("print('s SATISFIABLE\\nv 1 -2')", "cut off"),
         ("print('s SATISFIABLE\\nv 1 two 0')", "'two' in a 'v' line"),
         ("print('s SATISFIABLE\\nv 1 0')", "do not satisfy"),
-        pytest.param("import os; os.kill(os.getpid(), 9)", "killed by signal 9", marks=linux),
+        pytest.param("import os; os.kill(os.getpid(), 9)", "killed by signal 9", marks=needs_signals),
     ],
 )
 def test_what_an_outside_solver_did_wrong_is_told(script, message):
-    model = Model(solver_command=shlex.join([sys.executable, "-c", f"import sys; {script}"]))
+    model = Model(solver_command=join_command([sys.executable, "-c", f"import sys; {script}"]))
     model.add(model.int(0, 9) * model.int(0, 9) + model.int(0, 9) == 29)
     with pytest.raises(SolverError, match=message):
         model.solve()
@@ -268,7 +257,7 @@ def test_what_an_outside_solver_did_wrong_is_told(script, message):
 
 def test_an_outside_solvers_standard_error_is_no_part_of_its_answer():
     noisy = DIMACS_SOLVER + "print('s UNSATISFIABLE\\nv 2 3 4', file=sys.stderr); sys.exit(10)"
-    model = Model(solver_command=shlex.join([sys.executable, "-c", noisy]))
+    model = Model(solver_command=join_command([sys.executable, "-c", noisy]))
     x, y = model.int(0, 3), model.int(0, 3)
     model.add(x + y == 3, x * y == 0, x != y + 3)
     assert model.solve()[x, y] == [0, 3]
@@ -283,7 +272,7 @@ def test_a_solver_out_of_memory_is_an_error(monkeypatch):
         Model(solver="minisat22").solve()
 
 
-@linux
+@needs_fork
 def test_a_lone_worker_that_aborts_is_an_error(monkeypatch):
     monkeypatch.setattr(workers, "_work", lambda *job: os.kill(os.getpid(), signal.SIGKILL))
     with pytest.raises(SolverError, match="may have run out of memory"):

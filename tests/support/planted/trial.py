@@ -67,6 +67,9 @@ def _stopped_after(seconds):
     def stop(*_):
         raise _Ended(OVERRAN)
 
+    if not hasattr(signal, "setitimer"):  # on Windows, only the time limit of the whole test ends it
+        yield
+        return
     previous = signal.signal(signal.SIGVTALRM, stop)
     signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
     try:

@@ -29,6 +29,8 @@ from picatpy.solver.search.cluster.cubes import dispatcher
 from picatpy.solver.search.cluster.dask import link, local
 from picatpy.solver.search.enumeration import schedule
 from tests.support import ROOT
+from tests.support.systems import needs_signals, needs_terminal
+from tests.support.waiting import have_ended
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -190,6 +192,7 @@ def test_a_time_limit_stops_the_workers(shared, at_once, monkeypatch):
     until(lambda: not is_busy(shared.client) and not any(shared.client.processing().values()))
 
 
+@needs_terminal
 def test_the_live_line_and_ctrl_c(shared, tmp_path, environment):
     (tmp_path / "main.pi").write_text(PIGEONS)
     words = ["-m", "picatpy", "--cluster", shared.address, "main.pi"]
@@ -214,7 +217,7 @@ def test_a_dead_worker_costs_only_its_cubes(own, at_once):
     assert sorted(found) == placements(8)
 
 
-@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "silent"])
+@pytest.mark.parametrize("blow", ["kill", pytest.param("suspend", marks=needs_signals)])
 def test_a_lost_scheduler_is_an_error(own, at_once, monkeypatch, blow):
     logged = []
     monkeypatch.setattr(logging.getLogger("distributed.client"), "handle", logged.append)
@@ -224,7 +227,7 @@ def test_a_lost_scheduler_is_an_error(own, at_once, monkeypatch, blow):
 
     def strike():
         client.close()
-        own.scheduler.send_signal(blow)
+        getattr(psutil.Process(own.scheduler.pid), blow)()
 
     once_busy(client, strike)
     with pytest.raises(SolverError, match=f"lost the scheduler of the cluster {own.address}"):
@@ -265,7 +268,7 @@ def test_a_local_cluster_is_on_loopback_and_dies_with_its_client(process):
         child.kill()
         child.communicate()
     assert {each.laddr.ip for connections in sockets.values() for each in connections} == {"127.0.0.1"}
-    until(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in sockets))
+    until(lambda: have_ended(sockets))
 
 
 def test_a_local_cluster_solves_and_leaves_nothing(at_once):
@@ -360,7 +363,7 @@ def test_without_dask_the_option_says_what_to_install(monkeypatch, run):
     assert "picatpy[cluster]" in run("import sat. main => X :: 1..2, solve([$cluster(local)], X).").err
 
 
-@pytest.mark.parametrize("options", [{"cluster": " "}, {"cluster": 8786}, {"cluster": "local", "solver": "kissat404"}])
+@pytest.mark.parametrize("options", [{"cluster": " "}, {"cluster": 8786}, {"cluster": "local", "solver": "glucose4"}])
 def test_bad_options_are_refused(options):
     with pytest.raises(OptionError, match="cluster"):
         queens(4, **options)[0].solve()
@@ -369,10 +372,14 @@ def test_bad_options_are_refused(options):
 def test_nothing_else_imports_dask(environment):
     script = "import sys, picatpy.cli, picatpy.sat as s; m = s.Model(cluster='local'); m.bool(); m.solve(); "
     script += "print({'dask', 'distributed', 'IPython'} & set(sys.modules))"
-    assert subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True).stdout == b"set()\n"
+    assert (
+        subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True).stdout
+        == "set()\n"
+    )
 
 
 @pytest.mark.parametrize("is_frozen_at_first", [True, False])
+@needs_signals
 def test_a_frozen_worker_costs_only_its_cubes(own, at_once, monkeypatch, is_frozen_at_first):
     monkeypatch.setattr(link, "_WORKERS_SILENCE", 2)
     own.add_worker()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import shlex
 import shutil
+import subprocess
 from io import StringIO
 
 from picatpy.solver.engines.sat.encode.cnf import Assignment, Clause
@@ -18,13 +19,18 @@ _UNSATISFIABLE_STATUSES = (20, 0)  # the competitions' own, and what a script gi
 _SIGNALLED = 128  # a status above this, less this, is the signal that killed the solver
 
 
-def split_command(command: str, is_windows: bool) -> list[str]:
+def split_command(command: str, is_windows: bool, windows_quotes: str = '"') -> list[str]:
     """Quotes join words and are dropped. On Windows a backslash belongs to a path, and escapes nothing."""
     lexer = shlex.shlex(command, posix=True)
     lexer.whitespace_split, lexer.commenters = True, ""
     if is_windows:
-        lexer.escape, lexer.quotes = "", '"'
+        lexer.escape, lexer.quotes = "", windows_quotes
     return list(lexer)
+
+
+def join_command(words: list[str]) -> str:
+    """As this system's shell would have it."""
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 class Command(Backend):
@@ -34,8 +40,9 @@ class Command(Backend):
             self._words = split_command(command, os.name == "nt")
         except ValueError as problem:
             raise SolverError(f"cannot read the solver command {command!r}: {problem}") from None
-        if not shutil.which(self._words[0]):
+        if not (program := shutil.which(self._words[0])):
             raise SolverError(f"cannot find the solver command {self._words[0]!r}")
+        self._words[0] = program  # Windows would not find a batch file by itself
         self._clauses: list[Clause] = []
         self._variables = 0
         self._process: RunningCommand | None = None
@@ -105,5 +112,6 @@ class Command(Backend):
 
 
 def _ending(status: int, complaint: str) -> str:
-    how = f"was killed by signal {status - _SIGNALLED}" if status > _SIGNALLED else f"exited with status {status}"
+    is_killed = status > _SIGNALLED and os.name != "nt"
+    how = f"was killed by signal {status - _SIGNALLED}" if is_killed else f"exited with status {status}"
     return f"{how}, and wrote to standard error: {complaint.splitlines()[-1]}" if complaint else how
