@@ -2,6 +2,7 @@
 
 import gc
 import importlib.util
+import sys
 import threading
 import tomllib
 from types import FunctionType
@@ -73,7 +74,8 @@ def test_deep_recursion_and_deep_terms_fit_a_thread_with_a_small_stack():
             Deep = [], Adds = 0, foreach (_ in 1..20000) Deep := [Deep, 1], Adds := $(Adds + 1) end,
             C = copy_term(Deep), C = Deep, C == Deep, _ = new_set([C]), _ = sort([C, Deep]), kept(C), Sum is Adds.
     """)
-    results, usual = [], threading.stack_size(2**20)
+    size = 2**21 if sys.version_info[:2] == (3, 13) else 2**20  # 3.13 itself needs that to free any deep object
+    results, usual = [], threading.stack_size(size)
     try:
         thread = threading.Thread(target=lambda: results.append(program.call("go")))
         thread.start()
