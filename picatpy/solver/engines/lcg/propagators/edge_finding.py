@@ -7,8 +7,8 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from picatpy.solver.engines.lcg.int_list import IntList, packed, sort_by
-from picatpy.solver.engines.lcg.literals import negated, view_of
-from picatpy.solver.engines.lcg.propagator import Propagator
+from picatpy.solver.engines.lcg.literals import negated
+from picatpy.solver.engines.lcg.propagators.tasks import TaskPropagator
 from picatpy.solver.engines.lcg.trail import Trail
 
 _OVERLOAD: Final = -1  # in place of a task: those inside the window overfill it by themselves
@@ -16,7 +16,7 @@ _ABSENT: Final = -2  # less a task: it is inside the window too, and so cannot b
 
 
 @final
-class EdgeFinding(Propagator):
+class EdgeFinding(TaskPropagator):
     """Its arguments are those of `Predecessors`. It sets literals of `before`, and leaves the bounds to that."""
 
     def __init__(
@@ -28,21 +28,11 @@ class EdgeFinding(Propagator):
         present: list[int],
         before: list[int],
     ) -> None:
-        super().__init__(trail)
-        self._views: Final = packed(views)
-        self._offsets: Final = packed(offsets)
-        self._durations: Final = packed(durations)
-        self._present: Final = packed(present)
+        super().__init__(trail, views, offsets, durations, present)
         self._before: Final = packed(before)
-        self._starts: Final = packed(offsets)  # the earliest
         self._ends: Final = packed(offsets)  # the latest
         self._loads: Final = packed(durations)  # 0 unless the task is present
-        self._by_start: Final = packed(list(range(len(views))))
         self._possible: Final = IntList()  # those that are not absent, by their starts
-        self.is_slow = self.is_redundant = True
-
-    def watched(self) -> list[int]:
-        return [*[view ^ side for view in self._views for side in (0, 1)], *[view_of(each) for each in self._present]]
 
     def propagate(self) -> bool:
         trail, count, possible = self.trail, len(self._views), self._possible
@@ -113,15 +103,4 @@ class EdgeFinding(Propagator):
         for task in range(len(self._views)):
             if task == last or self._is_inside(task, start, end, position):
                 widest_start -= self._durations[task]
-        for task in range(len(self._views)):
-            if task == last or self._is_inside(task, start, end, position):
-                trail.because_at_least(self._views[task], widest_start - self._offsets[task])
-                if task != last:
-                    trail.because(self._present[task])
-                    trail.because_at_most(self._views[task], end - self._durations[task] - self._offsets[task])
-
-    def _is_inside(self, task: i64, start: i64, end: i64, position: i64) -> bool:
-        trail, view, offset = self.trail, self._views[task], self._offsets[task]
-        if not trail.held_before(self._present[task], position) or trail.lower_before(view, position) + offset < start:
-            return False
-        return trail.upper_before(view, position) + offset + self._durations[task] <= end
+        self._because_inside(last, start, end, widest_start, position)

@@ -7,10 +7,10 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from picatpy.solver.engines.lcg.int_list import packed
-from picatpy.solver.engines.lcg.literals import negated, view_of
-from picatpy.solver.engines.lcg.propagator import Propagator
+from picatpy.solver.engines.lcg.literals import negated
 from picatpy.solver.engines.lcg.propagators.energy_tree import EnergyTree
 from picatpy.solver.engines.lcg.propagators.sorting import sort_many
+from picatpy.solver.engines.lcg.propagators.tasks import TaskPropagator
 from picatpy.solver.engines.lcg.trail import Trail
 
 _OVERLOAD: Final = -1  # in place of a task: those inside the window overfill it by themselves
@@ -19,10 +19,10 @@ _WORK_PER_NODE: Final = 3
 
 
 @final
-class Energy(Propagator):
+class Energy(TaskPropagator):
     """A task that does not fit in a window beside those inside it can only overlap the window's end, or be absent.
 
-    A start is a view plus an offset. A duration and a need are their least if the task is present, and positive.
+    A need is its least if the task is present. Needs and durations are positive.
     The limit times any time, plus the energy of all tasks, must be within `LARGEST_SUM`.
     """
 
@@ -36,23 +36,13 @@ class Energy(Propagator):
         needs: list[int],
         limit: i64,
     ) -> None:
-        super().__init__(trail)
-        self._views: Final = packed(views)
-        self._offsets: Final = packed(offsets)
-        self._durations: Final = packed(durations)
-        self._present: Final = packed(present)
+        super().__init__(trail, views, offsets, durations, present)
         self._needs: Final = packed(needs)
         self._limit: Final = limit
-        self._starts: Final = packed(offsets)  # the earliest
         self._ends: Final = packed(offsets)  # the latest
-        self._by_start: Final = packed(list(range(len(views))))
         self._by_end: Final = packed(list(range(len(views))))
         self._sure_leaves: Final = packed(offsets)  # of each task that is present, or else -1
         self._tree: Final = EnergyTree(len(views))
-        self.is_slow = self.is_redundant = True
-
-    def watched(self) -> list[int]:
-        return [*[view ^ side for view in self._views for side in (0, 1)], *[view_of(each) for each in self._present]]
 
     def _energy(self, task: i64) -> i64:
         return self._durations[task] * self._needs[task]
@@ -138,16 +128,4 @@ class Energy(Propagator):
         for task in range(len(self._views)):
             if task != late and self._is_inside(task, start, end, position):
                 energy += self._energy(task)
-        widest_start = end - (energy - 1) // self._limit
-        for task in range(len(self._views)):
-            if task == late or self._is_inside(task, start, end, position):
-                trail.because_at_least(self._views[task], widest_start - self._offsets[task])
-                if task != late:
-                    trail.because(self._present[task])
-                    trail.because_at_most(self._views[task], end - self._durations[task] - self._offsets[task])
-
-    def _is_inside(self, task: i64, start: i64, end: i64, position: i64) -> bool:
-        trail, view, offset = self.trail, self._views[task], self._offsets[task]
-        if not trail.held_before(self._present[task], position) or trail.lower_before(view, position) + offset < start:
-            return False
-        return trail.upper_before(view, position) + offset + self._durations[task] <= end
+        self._because_inside(late, start, end, end - (energy - 1) // self._limit, position)

@@ -8,18 +8,18 @@ from mypy_extensions import i64
 
 from picatpy.solver.engines.lcg.int_list import IntList, packed, sort_by
 from picatpy.solver.engines.lcg.literals import FALSE, negated, view_of
-from picatpy.solver.engines.lcg.propagator import Propagator
+from picatpy.solver.engines.lcg.propagators.tasks import TaskPropagator
 from picatpy.solver.engines.lcg.trail import Trail
 
 _ABSENT: Final = 1  # in a note: the event made the task absent
 
 
 @final
-class Predecessors(Propagator):
+class Predecessors(TaskPropagator):
     """`before[i * n + j]` says that tasks i and j are present, and i ends before j starts.
 
     Differences detect those, and push one task by one. A task that could not start in time is absent.
-    A start is a view plus an offset, and a duration is its least. A second, with time reversed, bounds the ends.
+    A second one, with time reversed, bounds the ends.
     """
 
     def __init__(
@@ -31,16 +31,9 @@ class Predecessors(Propagator):
         present: list[int],
         before: list[int],
     ) -> None:
-        super().__init__(trail)
-        self._views: Final = packed(views)
-        self._offsets: Final = packed(offsets)
-        self._durations: Final = packed(durations)
-        self._present: Final = packed(present)
+        super().__init__(trail, views, offsets, durations, present)
         self._before: Final = packed(before)
-        self._starts: Final = packed(offsets)
-        self._by_start: Final = packed(list(range(len(views))))
         self._running: Final = IntList()  # those that are present, by their starts
-        self.is_slow = self.is_redundant = True
 
     def watched(self) -> list[int]:
         orders = [view_of(each) ^ 1 for each in self._before if each != FALSE]

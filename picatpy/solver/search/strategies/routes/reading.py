@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from picatpy.solver.engines.lcg.int_list import packed
 from picatpy.solver.flat.tour_costs import tour_costs
 from picatpy.solver.flat.tours import Tour, transposed
 from picatpy.solver.model import Values, Var
@@ -12,7 +13,7 @@ from picatpy.solver.search.strategies.routes.gaps import Gaps
 from picatpy.solver.search.strategies.routes.gauges import Gauge
 from picatpy.solver.search.strategies.routes.layout import Layout, fixed_arcs
 from picatpy.solver.search.strategies.routes.moves import fleet as limits
-from picatpy.solver.search.strategies.routes.moves.fleet import FORBIDDEN, Fleet, packed
+from picatpy.solver.search.strategies.routes.moves.fleet import FORBIDDEN, Fleet
 from picatpy.solver.search.strategies.routes.rules import Rules, rules_of
 from picatpy.solver.search.strategies.routes.ties import Ties
 

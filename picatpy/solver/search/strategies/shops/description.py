@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, NamedTuple
-
-NEVER: Final = -(1 << 50)  # a time or a gap that binds nothing; a few of them can be added in a machine integer
+from typing import NamedTuple
 
 
 class Use(NamedTuple):

@@ -7,9 +7,8 @@ from math import inf
 from picatpy.solver.flat.model import FlatModel
 from picatpy.solver.model import Values, Var
 from picatpy.solver.monitor import check_limits
-from picatpy.solver.search.strategies.shops.description import NEVER
 from picatpy.solver.search.strategies.shops.moves import population
-from picatpy.solver.search.strategies.shops.moves.shop import Schedule, Shop
+from picatpy.solver.search.strategies.shops.moves.shop import NEVER, Schedule, Shop
 from picatpy.solver.search.strategies.shops.recognition import Recognition
 
 _SECOND = 1_200_000 if population.__file__.endswith(".py") else 100_000_000  # the work that takes about so long

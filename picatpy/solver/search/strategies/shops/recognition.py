@@ -18,8 +18,9 @@ from picatpy.solver.flat.views import variables_of
 from picatpy.solver.model import Var
 from picatpy.solver.monitor import within_limits
 from picatpy.solver.search.strategies.shops.activities import Activity, NotAShopError, Way, activities_of, bookings_of
-from picatpy.solver.search.strategies.shops.description import NEVER, Description, Edge, Mode, Operation, Resource, Use
+from picatpy.solver.search.strategies.shops.description import Description, Edge, Mode, Operation, Resource, Use
 from picatpy.solver.search.strategies.shops.lags import Lag, Times
+from picatpy.solver.search.strategies.shops.moves.shop import NEVER
 from picatpy.solver.search.strategies.shops.resources import stated_resources
 
 _MOST_WAYS = 200  # of one activity; with more, its duration or its need is no choice but a quantity

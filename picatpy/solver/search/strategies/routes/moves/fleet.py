@@ -11,6 +11,8 @@ from typing import Final, final
 from librt.vecs import extend, vec
 from mypy_extensions import i64
 
+from picatpy.solver.engines.lcg.int_list import packed
+
 # These keep every sum within 64 bits.
 MOST_PLACES: Final = 1 << 12
 LARGEST_STEP: Final = 1 << 34  # of a cost or a transit
@@ -20,10 +22,6 @@ UNLINKED: Final = -(1 << 49)  # the transit of an arc along which a dimension st
 
 NOWHERE: Final = -1
 NEIGHBOURS: Final = 80  # for each place; a ruin seldom reaches further
-
-
-def packed(values: list[int]) -> vec[i64]:
-    return vec[i64](values)
 
 
 def _joined(values: vec[i64], rows: list[list[int]]) -> vec[i64]:

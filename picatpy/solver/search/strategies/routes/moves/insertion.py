@@ -6,8 +6,9 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
+from picatpy.solver.engines.lcg.int_list import packed
 from picatpy.solver.search.strategies.chance import Chance
-from picatpy.solver.search.strategies.routes.moves.fleet import FORBIDDEN, NOWHERE, UNLINKED, packed
+from picatpy.solver.search.strategies.routes.moves.fleet import FORBIDDEN, NOWHERE, UNLINKED
 from picatpy.solver.search.strategies.routes.moves.plan import Plan
 
 _TOO_DEAR: Final = FORBIDDEN >> 1  # only a forbidden arc costs so much

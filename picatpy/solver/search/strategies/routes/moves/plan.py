@@ -6,7 +6,8 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
-from picatpy.solver.search.strategies.routes.moves.fleet import FORBIDDEN, NOWHERE, UNLINKED, Fleet, packed
+from picatpy.solver.engines.lcg.int_list import packed
+from picatpy.solver.search.strategies.routes.moves.fleet import FORBIDDEN, NOWHERE, UNLINKED, Fleet
 
 
 @final

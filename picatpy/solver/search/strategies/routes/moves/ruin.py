@@ -6,9 +6,10 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
+from picatpy.solver.engines.lcg.int_list import packed
 from picatpy.solver.search.strategies.chance import Chance
 from picatpy.solver.search.strategies.routes.moves.exchanges import Exchanges
-from picatpy.solver.search.strategies.routes.moves.fleet import NOWHERE, UNLINKED, Fleet, packed
+from picatpy.solver.search.strategies.routes.moves.fleet import NOWHERE, UNLINKED, Fleet
 from picatpy.solver.search.strategies.routes.moves.insertion import Inserter
 from picatpy.solver.search.strategies.routes.moves.plan import Plan
 

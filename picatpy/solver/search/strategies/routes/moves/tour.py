@@ -6,8 +6,9 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
+from picatpy.solver.engines.lcg.int_list import packed
 from picatpy.solver.search.strategies.chance import Chance
-from picatpy.solver.search.strategies.routes.moves.fleet import FORBIDDEN, Fleet, packed
+from picatpy.solver.search.strategies.routes.moves.fleet import FORBIDDEN, Fleet
 
 _CANDIDATES: Final = 8  # arcs out of each place; a good tour has few that are not among them
 _LONGEST_KICKED: Final = 30  # places in each stretch of a kick, so that mending it is local work

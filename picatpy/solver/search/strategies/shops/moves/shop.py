@@ -10,7 +10,7 @@ from mypy_extensions import i64
 
 from picatpy.solver.search.strategies.shops.description import Description, Edge
 
-NEVER: Final = -(1 << 50)  # as in the description, but known to the compiler
+NEVER: Final = -(1 << 50)  # a time or a gap that binds nothing; a few of them can be added in a machine integer
 
 
 def filled(count: i64, value: i64) -> vec[i64]:
