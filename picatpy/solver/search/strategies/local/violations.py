@@ -17,11 +17,15 @@ from picatpy.solver.flat.model import FlatModel
 from picatpy.solver.flat.views import parts_of
 from picatpy.solver.flat.walker import Walker
 from picatpy.solver.model import Domain, Expr, Values, Var
+from picatpy.solver.model.globals.automata import Regular
 from picatpy.solver.model.globals.different import AllDifferent
-from picatpy.solver.model.globals.tables import Element
+from picatpy.solver.model.globals.tables import Element, Table
 from picatpy.solver.search.strategies.local.graph import Node
 from picatpy.solver.search.strategies.local.nodes import Nodes
 from picatpy.solver.search.strategies.local.order import Definition, evaluation_order
+from picatpy.solver.search.strategies.local.words import Words
+
+_WHOLE: Final = AllDifferent, Element, Regular, Table
 
 
 @final
@@ -49,7 +53,7 @@ class Violations(Nodes):
         builder, walker, left = self._builder, Walker(self._builder), list[FlatConstraint]()
         while constraints:
             for each in constraints:
-                if not isinstance(each, GlobalConstraint) or isinstance(each.whole, (AllDifferent, Element)):
+                if not isinstance(each, GlobalConstraint) or isinstance(each.whole, _WHOLE):
                     left.append(each)
                 elif not each.is_redundant:
                     walker.post(each.whole.decomposition(), each.enforcer)
@@ -141,6 +145,10 @@ class Violations(Nodes):
         if isinstance(whole, Element):
             entry, outside = self._picked(whole)
             return self.total([self.magnitude(self.sum([(entry, 1), (self._view(whole.result), -1)])), outside])
+        if isinstance(whole, Table):
+            return Words(self, [self._view(arg) for arg in whole.args]).to_table(whole)
+        if isinstance(whole, Regular):
+            return Words(self, [self._view(arg) for arg in whole.args]).to_automaton(whole)
         assert isinstance(whole, AllDifferent)
         return self.repeats([self._view(arg) for arg in whole.args], whole.free)
 
