@@ -1,0 +1,1 @@
+"""The loops of that search, on plain numbers. They are compiled."""
