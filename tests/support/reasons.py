@@ -96,14 +96,14 @@ class Checker:
                 self.dive(left)
 
         def check_learnt(clause):
-            assert all(self.trail.is_false(literal) for literal in clause)
+            assert all(self.trail.is_false(literal) for literal in clause) or self.trail.level_starts.size == 0
             assert all(any(is_true(literal, row) for literal in clause) for row in left), "a false learnt clause"
             self.learnt += 1
 
-        solver.on_learnt = check_learnt
+        solver.on_learnt, solver._store_limit = check_learnt, self.rng.choice([2, 4000])
         for _ in range(12):
             while (outcome := solver.search(10**6, 2)) == lcg.PAUSED:
-                pass
+                self.rng.choice([solver._reduce, solver._vivify, int])()
             if outcome == lcg.REFUTED:
                 assert not left, "a solution was lost"
                 break

@@ -19,6 +19,8 @@ TURN = 0.05  # seconds; long enough that changing subsolvers costs little, and s
 _NEIGHBOURHOOD_CONFLICTS = 300  # many small tries find more than a few long ones
 _WIDENINGS = 4  # how often the holds that refute a neighbourhood at once are dropped, before it is given up
 
+SharedClause = list[tuple[Var, Domain]]  # one of these variables has one of those values
+
 
 class Setup(NamedTuple):
     problem: FlatModel
@@ -60,7 +62,9 @@ class Engine:
     is_resumable = True  # asked the same again after "not yet", it goes on and does not start again
     wants_cuts = False  # it cannot add inequalities up, so it is given such sums
     keeps_its_domains = False  # it need not be told the `domains` of its own results
+    takes_clauses = False  # it is given the `learnt_clauses` of others, since they cost it nothing to load
     loading_per_mention = 0.0  # seconds for each use of a variable, which it must earn before it joins a portfolio
+    relative_loading = 1.0  # how many times as long as `lcg` it takes to load a problem
 
     def __init__(self, setup: Setup) -> None:
         self.setup, self.problem, self.options, self.monitor = setup, setup.problem, setup.options, setup.monitor
@@ -111,6 +115,14 @@ class Engine:
     def least_cost(self) -> int:
         """By the domains alone."""
         return self.problem.cost_range()[0]
+
+    def learnt_clauses(self) -> list[SharedClause]:
+        """The short ones since it was last asked. They follow from the problem and what was required."""
+        return []
+
+    def lp_yield(self) -> float:
+        """From 0 to 1: how much an LP has lately pruned of its search."""
+        return 0.0
 
     def complete(self, holds: Sequence[Constraint]) -> Result:
         """A short search in which all these hold, where they leave little to decide. It proves nothing."""

@@ -22,6 +22,7 @@ class EngineChoice(NamedTuple):
     solver: str = "auto"
     encoding: str = "auto"
     starts_lean: bool = False
+    has_lp: bool = False  # for `lcg`
 
     @property
     def identity(self) -> EngineChoice:
@@ -31,6 +32,13 @@ class EngineChoice(NamedTuple):
     def applied_to(self, setup: Setup) -> Setup:
         options = setup.options.replace(solver=self.solver, encoding=self.encoding)
         return setup._replace(options=options, starts_lean=self.starts_lean)
+
+    def kind(self) -> type[Engine]:
+        if self.has_lp:
+            from picatpy.solver.engines.lcg.lp.engine import LpEngine
+
+            return LpEngine
+        return engine_class(self.name)
 
 
 def engine_class(name: str) -> type[Engine]:

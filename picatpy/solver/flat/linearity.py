@@ -51,17 +51,18 @@ def _switched_bound(literals: list[Literal], domains: dict[Var, Domain]) -> Line
     return LinearConstraint(terms, Domain.span(lowest, limit + factor * off), False, True)
 
 
-def linear_share(constraints: list[FlatConstraint], posted: dict[Var, Domain]) -> float:
+def linear_share(constraints: list[FlatConstraint], posted: dict[Var, Domain], costs: dict[Var, int]) -> float:
     """Of the uses of posted variables by posted constraints, the share that is in rows. It is taken before presolve.
 
-    A clause counts half, since SAT does it better. A table uses its variables once in each of its own rows.
+    A clause counts half, since SAT does it better, unless each of its variables has a cost. A table uses its variables
+    once in each of its own rows.
     """
     linear = every = 0.0
     used: set[Var] = set()
     weight, repeats = 1.0, 1
     for place, constraint in enumerate(within_limits(constraints)):
         used.update([variable for variable in constraint.variables() if variable in posted])
-        weight = min(weight, _linearity(constraint))
+        weight = min(weight, _linearity(constraint, costs))
         if isinstance(constraint, GlobalConstraint) and isinstance(constraint.whole, Table):
             repeats = max(repeats, len(constraint.whole.rows.all))
         if place + 1 == len(constraints) or constraints[place + 1].source != constraint.source:
@@ -70,11 +71,11 @@ def linear_share(constraints: list[FlatConstraint], posted: dict[Var, Domain]) -
     return linear / every if every else 1.0
 
 
-def _linearity(constraint: FlatConstraint) -> float:
+def _linearity(constraint: FlatConstraint, costs: dict[Var, int]) -> float:
     if isinstance(constraint, LinearConstraint):
         return 0.0 if constraint.is_conditional or len(constraint.allowed.edges) > 2 else 1.0
     if isinstance(constraint, Clause):
         if not constraint.is_exact:
-            return 0.5
+            return 1.0 if all(literal.variable in costs for literal in constraint.literals) else 0.5
         return 1.0 if constraint.is_alias else 0.0  # an alias makes a test a term of a row
     return 0.0

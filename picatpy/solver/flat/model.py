@@ -20,6 +20,8 @@ from picatpy.solver.model.expression import Constraint, Expr, Values, Var
 from picatpy.solver.model.globals.base import Global
 from picatpy.solver.model.logic import AtMost
 
+MOSTLY_LINEAR = 0.75  # below it, so much must be linearized that HiGHS searches more slowly than SAT
+
 
 class FlatModel:
     def __init__(self, builder: Builder, way_back: WayBack) -> None:
@@ -38,6 +40,11 @@ class FlatModel:
         self.task_orders: dict[Var, dict[Var, Precedence]] = {}  # see `precedences.py`
         self.has_all_answers = True  # presolve has dropped none
         self.known: Values | None = None  # see `known.py`
+
+    @property
+    def lp_doubt(self) -> float:
+        """By so many times an LP is made to wait longer: 0 on a model of rows alone, and 1 on a mostly linear one."""
+        return 0.0 if self.prefers_lp else (1 - self.linear_share) / (1 - MOSTLY_LINEAR)
 
     def set_objective(self, costs: dict[Var, int], constant: int) -> None:
         self.costs, self.cost_constant, self.objective = costs, constant, sum_of(costs, constant)

@@ -30,7 +30,7 @@ def presolve(model: FlatModel, may_drop_answers: bool) -> dict[str, int]:
     Each assignment of the asked variables that had a solution keeps one, at no higher cost. If it `may_drop_answers`,
     only some solution of the least cost is sure to stay.
     """
-    model.linear_share = linear_share(model.constraints, model.way_back.domains)
+    model.linear_share = linear_share(model.constraints, model.way_back.domains, model.costs)
     presolver = _presolver_for(model, may_drop_answers)
     try:
         reach_fixpoint(presolver)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from picatpy.solver.engines.registry import EngineChoice
 from picatpy.solver.engines.sat.solvers.backends import is_resumable
-from picatpy.solver.flat.model import FlatModel
+from picatpy.solver.flat.model import MOSTLY_LINEAR, FlatModel
 from picatpy.solver.model.globals.changeovers import Changeovers
 from picatpy.solver.model.globals.routes import arc_count
 from picatpy.solver.model.globals.scheduling import Cumulative, Diffn
@@ -28,6 +28,7 @@ from picatpy.solver.search.sharing.context import Context
 from picatpy.solver.search.sharing.scheduler import Scheduler, Subsolver
 from picatpy.solver.search.strategies.annealing import Annealing
 from picatpy.solver.search.strategies.base import EngineStrategy, Reserve
+from picatpy.solver.search.strategies.blocks.strategy import BlockSearch
 from picatpy.solver.search.strategies.core_guided import CoreGuidedSearch
 from picatpy.solver.search.strategies.lns import LargeNeighbourhoodSearch
 from picatpy.solver.search.strategies.local.strategy import LocalSearch
@@ -41,6 +42,7 @@ from picatpy.solver.search.strategies.proposing import Proposer
 from picatpy.solver.search.strategies.relaxation_bounds import RelaxationBounds
 from picatpy.solver.search.strategies.routes.strategy import RouteSearch
 from picatpy.solver.search.strategies.shops.strategy import ShopSearch
+from picatpy.solver.search.strategies.with_lp import BranchAndCut, LinearNeighbourhoodSearch
 
 
 class Configuration(NamedTuple):
@@ -62,12 +64,12 @@ class Configuration(NamedTuple):
 Group = list[Configuration]  # those that share a core
 
 _LCG, _CP, _MIP, _LOCAL = map(EngineChoice, ["lcg", "cp", "mip", "local"])
+_LP = EngineChoice("lcg", has_lp=True)
 _LEAN_SAT = EngineChoice("sat", starts_lean=True)
 _CADICAL, _KISSAT = EngineChoice("sat", "cadical195"), EngineChoice("sat", "kissat404" if HAS_KISSAT else "cadical300")
 _GLUCOSE = EngineChoice("sat", "glucose4", "compact")
 _QUICK_ENCODING = 0.25  # seconds; a longer one is more than the learning engine needs for many a whole search
 
-_MOSTLY_LINEAR = 0.75  # below it, so much must be linearized that HiGHS searches more slowly than SAT
 _LARGELY_LINEAR = 0.6  # with no objective to work on, a smaller share of the time is risked for an LP that refutes
 _PARTLY_LINEAR = 0.3  # below it, the LP's bound is seldom above that of the domains
 
@@ -80,7 +82,8 @@ DECIDING: list[Group] = [
         Configuration(LinearSearch, _LCG, share=0.5),
         Configuration(LocalSearch, _LOCAL, share=0.05, delay=0.3),
         Configuration(LinearSearch, _CP, share=0.15, delay=0.1),
-        Configuration(LinearSearch, _MIP, share=0.3, delay=0.3, least_linear=_LARGELY_LINEAR),
+        Configuration(LinearSearch, _MIP, share=0.2, delay=0.3, least_linear=_LARGELY_LINEAR),
+        Configuration(LinearSearch, _LP, share=0.2, delay=0.5, least_linear=_LARGELY_LINEAR),
     ],
     [Configuration(LinearSearch, _KISSAT)],
     [Configuration(LinearSearch, _LCG)],
@@ -96,8 +99,8 @@ OPTIMIZING: list[Group] = [
         Configuration(LargeNeighbourhoodSearch, _LCG, share=0.15, delay=0.3),
         Configuration(LinearSearch, _CP, is_reserve=True),
         Configuration(LargeNeighbourhoodSearch, _CP, is_reserve=True, delay=0.2),
-        Configuration(RelaxationBounds, _MIP, share=0.5, delay=0.3, least_linear=_PARTLY_LINEAR),
-        Configuration(LinearSearch, _MIP, share=0.5, delay=0.3, least_linear=_MOSTLY_LINEAR),
+        Configuration(RelaxationBounds, _MIP, share=0.5, delay=0.3, least_linear=_PARTLY_LINEAR, is_reserve=True),
+        Configuration(LinearSearch, _MIP, share=0.5, delay=0.3, least_linear=MOSTLY_LINEAR),
     ],
     [
         Configuration(LocalSearch, _LOCAL, share=0.1),
@@ -106,6 +109,8 @@ OPTIMIZING: list[Group] = [
         Configuration(Annealing, _LCG, share=0.7, delay=1.0),
         Configuration(CoreGuidedSearch, _LCG, share=0.15),
         Configuration(BinarySearch, _LEAN_SAT, share=0.5),
+        Configuration(BranchAndCut, _LP, share=2.0, delay=0.2),
+        Configuration(LinearNeighbourhoodSearch, _LP, share=1.0, delay=0.5, least_linear=_PARTLY_LINEAR),
         Configuration(LargeNeighbourhoodSearch, _LEAN_SAT, share=0.05, delay=0.5, is_reserve=True),
     ],
     [
@@ -133,9 +138,11 @@ LINEAR_FIRST: Group = [
 PROPOSERS: list[tuple[Configuration, float]] = [
     (Configuration(ShopSearch, _LCG, share=1.5, delay=0.03), 10.0),
     (Configuration(RouteSearch, _LCG, share=4.0), 12.0),
+    (Configuration(BlockSearch, _LCG, share=1.5, delay=0.2), 10.0),
 ]
 # Seconds that an engine waits beside the search for routes, for each arc: a few times what loading takes.
 _WAIT_PER_ARC = {"lcg": 25e-6, "cp": 25e-6, "sat": 500e-6, "mip": 500e-6}
+_LP_WAIT_PER_ARC = 80e-6  # whatever else runs; beyond 150 stops the LP seldom proves anything
 _MENTIONS_PER_PAIR = 20  # of tasks on one resource, which SAT and HiGHS load pair by pair
 _SECOND_GROUP_DELAY = 0.5  # seconds; most searches end sooner, and it must first encode the problem for itself
 _SHARING_DELAY = 0.05  # seconds, for a group that joins the first in its process; most searches end sooner
@@ -209,13 +216,17 @@ def _on_one_core(planned: list[Group]) -> Group:
 def _table(problem: FlatModel, options: Options) -> list[Group]:
     table = DECIDING if problem.objective is None else OPTIMIZING
     if options.engine != "auto" or not options.allows("mip"):
-        return table
+        return [[each for each in group if _is_linear_enough(each, problem) or each.engine != _LP] for group in table]
     if not problem.prefers_lp:
-        return [[each for each in group if problem.linear_share >= each.least_linear] for group in table]
-    first, *others = [[each for each in group if each.engine != _MIP] for group in table]
+        return [[each for each in group if _is_linear_enough(each, problem)] for group in table]
+    first, *others = [[each for each in group if each.engine not in (_MIP, _LP)] for group in table]
     if problem.objective is None:
         return [[*first, Configuration(LinearSearch, _MIP)], *others]
     return [LINEAR_FIRST, first, *others]
+
+
+def _is_linear_enough(configuration: Configuration, problem: FlatModel) -> bool:
+    return problem.linear_share >= configuration.least_linear
 
 
 def groups_in_turns(
@@ -266,16 +277,24 @@ def schedule(group: Group, context: Context, scheduler: Scheduler, delay: float 
         strategy: Subsolver = each.strategy(context, context.engine(each.engine))
         if each.is_reserve and context.options.allows("lcg"):
             strategy = Reserve(strategy, context.engine(_LCG))
-        scheduler.add(strategy, each.share, delay + each.delay + _wait_for_loading(each, context, arcs))
+        scheduler.add(strategy, each.share, delay + delay_of(each, context, arcs))
+
+
+def delay_of(configuration: Configuration, context: Context, arcs: int = 0) -> float:
+    """A strategy must earn its engine's loading time, at its share, before it joins."""
+    return configuration.delay + _wait_for_loading(configuration, context, arcs)
 
 
 def _wait_for_loading(configuration: Configuration, context: Context, arcs: int) -> float:
-    """A strategy must earn its engine's loading time, at its share, before it joins."""
     problem, engine = context.problem, configuration.engine
     if configuration.strategy is RouteSearch:  # it needs no engine for most proposals
         return 0.0
-    for_arcs, per_mention = arcs * _WAIT_PER_ARC[engine.name], context.engine(engine).kind.loading_per_mention
-    if not per_mention or (engine == _MIP and problem.prefers_lp):
+    for_arcs, per_mention = arcs * _WAIT_PER_ARC[engine.name], engine.kind().loading_per_mention
+    if engine.has_lp:
+        for_arcs = _LP_WAIT_PER_ARC * arc_count(problem.wholes())
+    if not per_mention:
         return for_arcs
     mentions = sum(map(len, context.scopes)) + (_mentions_in_pairs(problem) if engine.name in ("sat", "mip") else 0)
+    if engine in (_MIP, _LP):
+        per_mention *= problem.lp_doubt
     return per_mention * mentions / configuration.share + for_arcs

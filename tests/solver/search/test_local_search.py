@@ -35,6 +35,8 @@ def test_nothing_is_violated_just_when_the_constraints_hold():
             rng.choice([g.element(xs[0], xs[1:], result, -1), result == formulas.term(2)[0]]),
             m.iff(flag, rng.choice([g.all_different, g.all_different_except_0])([*xs[:2], result])),
             g.matrix_element([xs[:2], xs[2:]], flag, xs[0], result + 1, 0) | (xs[1] <= flag),
+            rng.choice([g.table_in, g.table_notin])(xs[:2], [rng.choices([*x.domain, None], k=2) for x in xs]),
+            g.regular([flag + 1, xs[0], 2 - flag], 2, 2, [rng.choices([0, 1, 2, 2], k=2) for _ in range(2)], 1, [2]),
         ]
         problem = flattened([*xs, result, flag], rng.sample(rules, rng.randint(1, 3)), decisions=xs[: seed % 5])
         if seed % 2:
@@ -68,6 +70,19 @@ def test_it_places_queens():
     xs, constraints = queens(20)
     bounds = SharedBounds()
     best = searched(problem_of(xs, constraints), bounds, lambda: bounds.is_settled)
+    assert all(constraint.value(best) for constraint in constraints)
+
+
+def test_it_fills_a_roster_of_automata_and_tables():
+    rows = [[span(1, 2) for _ in range(10)] for _ in range(6)]
+    constraints = [
+        g.regular(row, 3, 2, [[1, 2], [1, 3], [1, 0]], 1, [1, 2, 3]) for row in rows
+    ]  # never three 2s in a row
+    constraints += [m.total(day) == 9 for day in zip(*rows, strict=True)]
+    constraints += [g.table_in(day, [[1, 2], [2, 1]]) for day in zip(*rows[:2], strict=True)]
+    bounds, problem = SharedBounds(), problem_of([x for row in rows for x in row], constraints)
+    assert LocalSearch.suits(problem)
+    best = searched(problem, bounds, lambda: bounds.is_settled)
     assert all(constraint.value(best) for constraint in constraints)
 
 

@@ -30,6 +30,7 @@ from picatpy.solver.search.strategies.lns import LargeNeighbourhoodSearch
 from picatpy.solver.search.strategies.neighbourhoods import Picker, neighbourhoods_of
 from picatpy.solver.search.strategies.objective_search import BinarySearch, LinearSearch, ProbingSearch
 from picatpy.solver.search.strategies.relaxation_bounds import RelaxationBounds
+from picatpy.solver.search.strategies.with_lp import BranchAndCut, LinearNeighbourhoodSearch
 from tests.support.models import posted, problem_of, random_problem, span
 from tests.support.share import share
 
@@ -53,6 +54,7 @@ def turns_of(group, context):
 STRATEGIES = LinearSearch, BinarySearch, ProbingSearch, CoreGuidedSearch, LargeNeighbourhoodSearch
 ENGINES = [("sat", "minisat22", "auto"), ("sat", "glucose4", "compact"), ("sat", "cadical195", "log")]
 ENGINES += [(name,) for name in registry.ENGINES if name != "sat"]
+WITH_LP = EngineChoice("lcg", has_lp=True)
 GROUPS = {
     **{
         f"{kind.__name__}-{engine[-1]}": [Configuration(kind, EngineChoice(*engine))]
@@ -60,6 +62,7 @@ GROUPS = {
         for engine in ENGINES
     },
     "all": [Configuration(kind, EngineChoice(*engine)) for kind in STRATEGIES for engine in ENGINES[2:]],
+    "branch and cut": [Configuration(BranchAndCut, WITH_LP), Configuration(LinearNeighbourhoodSearch, WITH_LP)],
     "relaxation": [
         Configuration(RelaxationBounds, EngineChoice("mip")),
         Configuration(LinearSearch, EngineChoice("sat")),
@@ -82,6 +85,7 @@ def test_each_finds_the_optimum_and_claims_nothing_false(monkeypatch, name):
         if context is None or (name.startswith("Large") and not solutions):
             assert not solutions
             continue
+        context.problem.prefers_lp = name.endswith("mip")  # or HiGHS would give no verdict
         solutions, cost = (
             [context.problem.way_back.flat_solution(each) for each in solutions],
             context.problem.objective,

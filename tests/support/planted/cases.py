@@ -48,6 +48,7 @@ FAMILIES = {
 _USUAL_DIGITS = {"lcg": 12, "mip": 7}  # just past what they hold, since a refusal tests little
 _UNUSUAL_SHARE = 0.25
 _TWO_THREADS_SHARE = 0.03
+_LP_SHARE = 0.5
 _LISTED_TERMS = 3  # each has at most five values
 _FEW_VALUES = 5
 
@@ -72,6 +73,7 @@ class Case(NamedTuple):
     options: dict
     plan: Plan
     calls: list
+    has_lp: bool = False  # `lcg` has its LP from the start, which a model so small would never get to
 
     @property
     def needs_highs(self):
@@ -108,7 +110,7 @@ def case_of(seed, families=FAMILIES, engines=ENGINES):
     plan, numbers = Plan(), Numbers(rng, digits)
     family.fill(rng, plan, numbers)
     ask = _optimum if family.only_optimizes else pick(rng, {_optimum: 11, _one: 3, _series: 4, _listing: 2})
-    return Case(seed, name, options, plan, ask(rng, plan, numbers))
+    return Case(seed, name, options, plan, ask(rng, plan, numbers), engine == "lcg" and rng.random() < _LP_SHARE)
 
 
 def _added(rules):

@@ -3,10 +3,13 @@
 import operator
 import signal
 import traceback
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from importlib import import_module
 from typing import NamedTuple
+from unittest.mock import patch
 
 from picatpy import sat
+from picatpy.solver.engines.lcg.lp.engine import LpEngine
 from picatpy.solver.known import known_solution
 from tests.support.planted.plain import MEANINGS
 from tests.support.planted.plan import code_of
@@ -41,7 +44,7 @@ def ask(model, method, argument, known):
 def outcome_of(case, time_limit):
     time_limit += _HIGHS_START * case.needs_highs
     try:
-        with _stopped_after(_PATIENCE + time_limit):
+        with _stopped_after(_PATIENCE + time_limit), _with_lp() if case.has_lp else nullcontext():
             return _Trial(case, time_limit).run()
     except _Ended as ended:
         return Outcome(*ended.args)
@@ -54,6 +57,11 @@ def outcome_of(case, time_limit):
             return Outcome(REFUSED, str(error))
         place = traceback.extract_tb(error.__traceback__)[-1]
         return Outcome(CRASHED, f"{error!r} at {place.filename}:{place.lineno}")
+
+
+def _with_lp():
+    import_module("picatpy.solver.engines.lcg.lp.root")  # and HiGHS with it, before any time limit starts
+    return patch("picatpy.solver.engines.lcg.engine.LcgEngine", LpEngine)
 
 
 def _is_refusal(error, case):

@@ -28,18 +28,23 @@ class Activity:
         self._heap: Final = IntList()
         self._aside: Final = IntList()  # pairs of a bucket and the level at which it was set aside
         self._increment = 1.0
+        self.failures = vec[i64]()  # for each variable, how often it or one of its values has been in a conflict
+        self.owners = vec[i64]()  # for each variable, the one whose value it tests, or else itself
 
     def add_buckets(self) -> None:
         while len(self._scores) < self._trail.bucket_count:
             self._scores = append(self._scores, 0.0)
             self._literals = append(self._literals, TRUE)
             self._places = append(self._places, _OUT)
+        while 2 * len(self.owners) < len(self._trail.upper):
+            self.owners, self.failures = append(self.owners, len(self.owners)), append(self.failures, 0)
 
     def bump(self, literal: i64) -> None:
         if view_of(literal) & 1:
             literal = negated(literal)
         bucket = self._trail.bucket(view_of(literal), bound_of(literal))
         self._literals[bucket] = literal
+        self.failures[self.owners[view_of(literal) >> 1]] += 1
         self._scores[bucket] += self._increment
         if self._places[bucket] >= 0:
             self._rise(bucket, self._places[bucket])

@@ -29,6 +29,8 @@ class Analysis:
         self._needed = vec[i64]()  # for each event, the bound of it that the nogood has or implies
         self._refuted_in = vec[i64]()  # for each event, the last conflict in which it was found not to be implied
         self._level_seen_in = vec[i64]()  # for each level, the last conflict whose nogood had it
+        self._level_counted_in = vec[i64]()  # and the last reason that had it
+        self._reasons: i64 = 0
         self._marked: Final = IntList()  # the events that are needed
         self._open: i64 = 0  # how many of those are of the conflict's level
         self.conflicts: i64 = 0
@@ -56,6 +58,7 @@ class Analysis:
             self._refuted_in = append(self._refuted_in, 0)
         while len(self._level_seen_in) <= self._trail.level_starts.size:
             self._level_seen_in = append(self._level_seen_in, 0)
+            self._level_counted_in = append(self._level_counted_in, 0)
 
     def learn(self) -> None:
         """The trail must be at the `conflict_level`. The clause's first literal is the one to assert."""
@@ -63,23 +66,32 @@ class Analysis:
         self._open = 0
         position = trail.size
         while True:
-            self._mark_premises(bumps=True)
+            glue = self._mark_premises(bumps=True)
+            if position < trail.size and trail.causes[position] == CLAUSE:
+                self._note_use(trail.details[position], glue)
             position -= 1
             while needed[position] == _UNNEEDED:
                 position -= 1
             self._open -= 1
             if self._open == 0:
                 break
-            if trail.causes[position] == CLAUSE:
-                self._propagation.clauses.note_use(trail.details[position], self.conflicts)
             self._propagation.explain_event(position, needed[position])
             needed[position] = _UNNEEDED
         self._build_clause(position)
         self._unmark()
         self._activity.decay()
 
-    def _mark_premises(self, bumps: bool) -> None:
+    def _note_use(self, place: i64, glue: i64) -> None:
+        """In a neighbourhood most literals are held, which says nothing of a clause's worth."""
+        self._propagation.clauses.note_use(
+            place, self.conflicts, max(glue, 1) if self.held_levels == 0 else i64(_UNNEEDED)
+        )
+
+    def _mark_premises(self, bumps: bool) -> i64:
+        """It gives the number of their levels."""
         trail, premises = self._trail, self._trail.premises
+        levels: i64 = 0
+        self._reasons += 1
         trail.work += _PREMISE_WORK * premises.size
         for index in range(premises.size):
             literal = premises.items[index]
@@ -89,6 +101,9 @@ class Analysis:
             if trail.levels[event] <= self.held_levels:
                 self._need_first_event()
                 continue
+            if self._level_counted_in[trail.levels[event]] != self._reasons:
+                self._level_counted_in[trail.levels[event]] = self._reasons
+                levels += 1
             if self._needed[event] == _UNNEEDED:
                 self._marked.push(event)
                 if trail.levels[event] == trail.level_starts.size:
@@ -97,6 +112,7 @@ class Analysis:
                     self._activity.bump(literal)
             self._needed[event] = min(self._needed[event], bound_of(literal))
         premises.size = 0
+        return levels
 
     def _need_first_event(self) -> None:
         if self._needed[0] == _UNNEEDED:
@@ -186,11 +202,19 @@ class Analysis:
 
     def levels_behind(self, literal: i64) -> list[int]:
         """The levels whose decisions imply a true literal."""
+        self._trail.premises.size = 0
+        self._trail.premises.push(literal)
+        return self._levels_behind_premises()
+
+    def levels_behind_conflict(self) -> list[int]:
+        self._trail.premises.size = 0
+        self._propagation.explain_conflict()
+        return self._levels_behind_premises()
+
+    def _levels_behind_premises(self) -> list[int]:
         trail = self._trail
         self._make_room()
         levels: list[int] = []
-        trail.premises.size = 0
-        trail.premises.push(literal)
         self._mark_premises(bumps=False)
         position = trail.size
         while position > 0:

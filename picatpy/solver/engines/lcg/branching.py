@@ -17,8 +17,10 @@ FIRST: Final = 0
 WIDTH: Final = 1
 LOWER_BOUND: Final = 2
 NEGATED_UPPER_BOUND: Final = 3
+WIDTH_PER_FAILURE: Final = 4
 
 _MOST_COMPARED: Final = 2000  # variables for one decision; with more, one descent would take seconds
+_FRACTION_BITS: Final = 22  # of a quotient; any width still fits with so many
 _WIDE: Final = 64  # such a variable is in no hurry to get its old value back, and its least one is often better
 
 
@@ -131,6 +133,9 @@ class Branching:
             width = trail.upper[own] - trail.lower(own)
             if stage.measure == WIDTH:
                 measure = width if width < 2 else self._size(index, own, least) - 1
+            elif stage.measure == WIDTH_PER_FAILURE:
+                size = self._size(index, own, width) if width > 1 else width + 1
+                measure = (size << _FRACTION_BITS) // (1 + self._activity.failures[own >> 1])
             elif stage.measure == LOWER_BOUND:
                 measure = trail.lower(own) + self._offsets.items[index]
             else:

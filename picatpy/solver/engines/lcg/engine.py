@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from operator import is_
 
-from picatpy.solver.engines.base import TURN, Engine, Ordering, Result, Setup
+from picatpy.solver.engines.base import TURN, Engine, Ordering, Result, Setup, SharedClause
 from picatpy.solver.engines.collector import collector_off
 from picatpy.solver.engines.lcg import branching, solver
+from picatpy.solver.engines.lcg.clause_export import ClauseExport
 from picatpy.solver.engines.lcg.functions import function_form
 from picatpy.solver.engines.lcg.globals import POSTERS
 from picatpy.solver.engines.lcg.integers import Form
 from picatpy.solver.engines.lcg.literals import TRUE
 from picatpy.solver.engines.lcg.loader import Loader
+from picatpy.solver.engines.lcg.record import Record
 from picatpy.solver.engines.lcg.routes import bound_by_arrivals
 from picatpy.solver.engines.lcg.watch import KnownSolutionWatch
 from picatpy.solver.errors import TooWideError
@@ -39,7 +41,7 @@ _MEASURES = {
     "ff": branching.WIDTH,
     "ff_min": branching.WIDTH,
     "ff_max": branching.WIDTH,
-    "dom_w_deg": branching.WIDTH,
+    "dom_w_deg": branching.WIDTH_PER_FAILURE,
     "min": branching.LOWER_BOUND,
     "max": branching.NEGATED_UPPER_BOUND,
 }
@@ -47,9 +49,9 @@ _MEASURES = {
 
 class LcgEngine(Engine):
     name = "clause learning"
-    wants_cuts = keeps_its_domains = True
+    wants_cuts = keeps_its_domains = takes_clauses = True
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, record: Record | None = None) -> None:
         super().__init__(setup)
         problem = self.problem
         self._loader = loader = Loader(problem, function_form, POSTERS)
@@ -63,7 +65,9 @@ class LcgEngine(Engine):
         self._found: Values | None = None  # its own last solution
         self._watch = None if problem.known is None else KnownSolutionWatch(loader, problem.known)
         with self.monitor.phase("encoding"), collector_off():
+            loader.record = record
             loader.load(problem.constraints)
+            loader.record = None
             for variable in problem.domains:
                 self._named.setdefault(loader.form(variable).only_term()[0], variable)
             if problem.objective is not None:
@@ -74,6 +78,7 @@ class LcgEngine(Engine):
             for limit in problem.cost_limits():
                 loader.post(limit)
             self._plan_search()
+        self._export: ClauseExport | None = None
 
     def _plan_search(self) -> None:
         """The model's own search; or else the earliest task first, and then the decisions in their order."""
@@ -91,7 +96,8 @@ class LcgEngine(Engine):
                     offsets.append(form.constant if abs(form.constant) < _ENDLESS else 0)
             halves = stage.values in ("split", "reverse_split", "updown")
             measure = _MEASURES.get(stage.select, branching.FIRST)
-            values = [self._loader.value_literals(view & ~1) if measure == branching.WIDTH else [] for view in views]
+            counts_holes = measure in (branching.WIDTH, branching.WIDTH_PER_FAILURE)
+            values = [self._loader.value_literals(view & ~1) if counts_holes else [] for view in views]
             self._solver.branching.add_stage(views, offsets, values, measure, halves)
 
     def _return_to_root(self) -> None:
@@ -243,6 +249,12 @@ class LcgEngine(Engine):
         root, (view, factor) = self._solver.trail.root_upper, form.only_term()
         ends = form.constant - factor * root[view ^ 1], form.constant + factor * root[view]
         return min(ends), max(ends)
+
+    def learnt_clauses(self) -> list[SharedClause]:
+        if not self._solver.best_learnt:
+            return []
+        self._export = self._export or ClauseExport(self._loader, self._named)
+        return self._export.take()
 
     def least_cost(self) -> int:
         return self._root_bounds(self._ceiling)[0]

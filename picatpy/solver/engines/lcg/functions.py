@@ -65,7 +65,10 @@ def _cases(loader: Loader, test: int, then: Form, otherwise: Form) -> Form:
 
 
 def bound_by_picks(loader: Loader, result: Form, picks: list[int], entries: list[Form]) -> None:
-    """The result lies within the bounds of the entries that can still be picked."""
+    """The result lies within the bounds of the entries that can still be picked. Exactly one is."""
+    if loader.record is not None:
+        ranges = [loader.bounds(entry) for entry in entries]
+        loader.note_picked(picks, result, [lo for lo, _ in ranges], [hi for _, hi in ranges])
     own, own_offset = loader.shifted(result)
     shifted = [loader.shifted(entry) for entry in entries]
     for side, sign in (0, 1), (1, -1):

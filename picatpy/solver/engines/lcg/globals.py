@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from picatpy.solver.engines.lcg.functions import bound_by_picks
 from picatpy.solver.engines.lcg.integers import NARROW
-from picatpy.solver.engines.lcg.literals import FALSE, negated
+from picatpy.solver.engines.lcg.literals import FALSE, LARGEST_VALUE, negated
 from picatpy.solver.engines.lcg.loader import GlobalPoster, Loader
 from picatpy.solver.engines.lcg.propagators.all_different import HallIntervals
+from picatpy.solver.engines.lcg.propagators.cardinality import Cardinality
 from picatpy.solver.engines.lcg.routes import ROUTE_POSTERS, post_leg
 from picatpy.solver.engines.lcg.scheduling import SCHEDULING_POSTERS
 from picatpy.solver.engines.lcg.tables import post_regular, post_table
 from picatpy.solver.model import Domain
 from picatpy.solver.model.globals.automata import Regular
+from picatpy.solver.model.globals.counting import GlobalCardinality
 from picatpy.solver.model.globals.different import AllDifferent, AllDistinct, Inverse
 from picatpy.solver.model.globals.tables import Element, Table
 
-_MOST_VALUE_LITERALS = 100_000  # for one `all_different`; beyond that it goes by bounds alone
+_MOST_VALUE_LITERALS = 100_000  # for one `all_different` or `global_cardinality`; beyond that it goes by bounds alone
 _MOST_CHANNELLED = 600  # entries times values, for an `element` of variables that sees holes
 
 
@@ -42,6 +44,18 @@ def _all_different(loader: Loader, constraint: AllDifferent) -> None:
         for side, sign in (0, 1), (1, -1):
             views, offsets = [view ^ side for view, _ in terms], [sign * offset for _, offset in terms]
             loader.solver.add_propagator(HallIntervals(loader.trail, views, offsets, by_values))
+
+
+def _global_cardinality(loader: Loader, constraint: GlobalCardinality) -> None:
+    forms, keys = [loader.form(term) for term in constraint.terms], Domain.of(constraint.keys)
+    is_large = sum([min(loader.values(form).size, keys.size) for form in forms]) > _MOST_VALUE_LITERALS
+    if not is_large or keys.size < len(constraint.keys) or max(-keys.lo, keys.hi) > LARGEST_VALUE:
+        loader.walker.post(constraint.decomposition())
+        return
+    terms = [loader.shifted(form) for form in forms]
+    counts = {key: loader.view(loader.form(x)) for key, x in zip(constraint.keys, constraint.counts, strict=True)}
+    views, offsets = [view for view, _ in terms], [offset for _, offset in terms]
+    loader.solver.add_propagator(Cardinality(loader.trail, views, offsets, list(keys), [counts[key] for key in keys]))
 
 
 def _inverse(loader: Loader, constraint: Inverse) -> None:
@@ -83,6 +97,7 @@ POSTERS: dict[type, GlobalPoster] = {
     AllDifferent: _all_different,
     AllDistinct: _all_different,
     Element: _element,
+    GlobalCardinality: _global_cardinality,
     Inverse: _inverse,
     Regular: post_regular,
     Table: post_table,

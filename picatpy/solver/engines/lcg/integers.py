@@ -18,6 +18,7 @@ from picatpy.solver.engines.lcg import literals
 from picatpy.solver.engines.lcg.literals import FALSE, LARGEST_SUM, LARGEST_VALUE, MOST_VARIABLES, TRUE, ZERO, negated
 from picatpy.solver.engines.lcg.propagators.at_most_one import AtMostOne
 from picatpy.solver.engines.lcg.propagators.linear import LinearAtMost
+from picatpy.solver.engines.lcg.record import Picked, Record, Sum
 from picatpy.solver.engines.lcg.solver import Solver
 from picatpy.solver.errors import TooWideError
 from picatpy.solver.model import BOOLEAN, Domain
@@ -88,9 +89,10 @@ class Integers:
         self.solver = Solver()
         self.trail = self.solver.trail
         self._domains: dict[int, Domain] = {ZERO: Domain.span(0, 0)}  # as each variable was made
-        self._equalities: dict[tuple[int, int], int] = {}
+        self.equalities: dict[tuple[int, int], int] = {}  # for a view and a value, their literal
         self._booleans: dict[int, Form] = {}  # for literals that are not a Boolean's own
         self._channel_clauses = self._posted = 0
+        self.record: Record | None = None  # of what is posted, while an LP is to be made of it
 
     def _count_post(self) -> None:
         self._posted += 1
@@ -99,15 +101,19 @@ class Integers:
 
     def clause(self, literals: list[int]) -> None:
         self._count_post()
+        if self.record is not None:
+            self.record.clauses.append(literals)
         self.solver.add_clause(literals)
 
     def at_most_one(self, literals: list[int]) -> None:
         literals = [literal for literal in literals if literal != FALSE]
+        if self.record is not None:
+            self.record.exclusions.append(literals)
         if len(literals) > _MOST_PAIRED:
             self.solver.add_propagator(AtMostOne(self.trail, literals))
             return
         for first, second in combinations(literals, 2):
-            self.clause([negated(first), negated(second)])
+            self.solver.add_clause([negated(first), negated(second)])
 
     def new(self, domain: Domain) -> Form:
         if not domain:
@@ -229,21 +235,31 @@ class Integers:
         own, remainder = divmod(value - form.constant, factor)
         if remainder or own not in self._domains[view]:
             return FALSE
-        if (view, own) not in self._equalities:
+        if (view, own) not in self.equalities:
             below, above = self.solver.literal(view, own), self.solver.literal(view ^ 1, -own)
             if FALSE in (below, above):
                 return FALSE
             if TRUE in (below, above):
                 return above if below == TRUE else below
-            self._equalities[view, own] = equal = self.new_literal()
+            self.equalities[view, own] = equal = self.new_literal()
             self.solver.tie_to_value(equal, view, own)
-        return self._equalities[view, own]
+        return self.equalities[view, own]
+
+    def value_owners(self) -> dict[int, int]:
+        """For the number of each Boolean that says a variable has some value, that variable's view."""
+        return {int(literals.view_of(literal)) >> 1: view for (view, _), literal in self.equalities.items()}
+
+    def note_picked(self, picks: list[int], form: Form, lows: list[int], highs: list[int]) -> None:
+        """For the record only: see `Picked`."""
+        if self.record is not None:
+            lows, highs = [lo - form.constant for lo in lows], [hi - form.constant for hi in highs]
+            self.record.picked.append(Picked(picks, form.terms, lows, highs))
 
     def value_literals(self, view: int) -> list[int]:
         """In turn, each value of a narrow variable that is a hole or has a literal, and that literal."""
         domain, pairs = self._domains[view], list[int]()
         for value in range(domain.lo, domain.hi + 1) if domain.hi - domain.lo < NARROW else ():
-            literal = self._equalities.get((view, value)) if value in domain else FALSE
+            literal = self.equalities.get((view, value)) if value in domain else FALSE
             if literal is not None:
                 pairs += value, literal
         return pairs
@@ -259,6 +275,8 @@ class Integers:
         if lo > bound:
             self.clause([negated(guard)])
             return
+        if self.record is not None:
+            self.record.sums.append(Sum(form.terms, bound - form.constant, guard))
         step = gcd(*form.terms.values())
         terms = [(abs(factor) // step, view ^ (factor < 0)) for view, factor in form.terms.items()]
         limit = (bound - form.constant) // step
@@ -270,7 +288,9 @@ class Integers:
         elif (size := step * self._magnitude(terms)) > step * LARGEST_SUM:
             raise too_wide()
         elif len(terms) > _LONGEST_SUM and size < LARGEST_VALUE:
+            record, self.record = self.record, None
             self.at_most(self._in_parts(form), bound, guard)
+            self.record = record
         else:
             self.solver.add_propagator(LinearAtMost(self.trail, guard, terms, limit))
 

@@ -7,6 +7,7 @@ from typing import Any, final
 
 from picatpy.solver.engines.lcg import literals as packed
 from picatpy.solver.engines.lcg.integers import Form, Integers, combined
+from picatpy.solver.engines.lcg.propagators.compact_table import RowSets
 from picatpy.solver.engines.lcg.turns import Turns
 from picatpy.solver.flat.constraints import (
     AtMostOne,
@@ -23,6 +24,7 @@ from picatpy.solver.flat.walker import Walker
 from picatpy.solver.model import Constraint, Domain, Expr, Values, Var
 from picatpy.solver.model.functions import Function
 from picatpy.solver.model.globals.circuits import OneCycle
+from picatpy.solver.model.globals.tables import Rows
 from picatpy.solver.model.logic import And, Member
 
 GlobalPoster = Callable[["Loader", Any], None]
@@ -48,6 +50,7 @@ class Loader(Integers):
         self.orders: dict[tuple[Expr, ...], int] = {}
         self.starts: dict[Expr, None] = {}  # of the tasks
         self.turns = Turns()
+        self.row_sets: dict[Rows, RowSets | None] = {}
         cycles = [whole for whole in problem.wholes() if isinstance(whole, OneCycle)]
         self.successors = {variable for cycle in cycles for variable in variables_of(cycle.args)}
 

@@ -34,14 +34,14 @@ class Lookahead:
         """The bounds that it leaves these, or None if it cannot hold."""
         own = self._loader.literal(literal)
         try:
-            return {x: self.bounds(x) for x in variables} if self._settle() and self._assume(own) else None
+            return {x: self.bounds(x) for x in variables} if self._solver.settle() and self._assume(own) else None
         finally:
             self._solver.undo_to(0)
 
     def cases(self, variables: list[Var]) -> Iterator[Bounds]:
         """For each assignment of these that propagation allows: the bounds of all the variables that it narrows."""
         try:
-            if self._settle():
+            if self._solver.settle():
                 for _ in self._assignments(variables):
                     yield {x: self.bounds(x) for x in [*variables, *self._narrowed()]}
         finally:
@@ -59,10 +59,6 @@ class Lookahead:
                 if not self._assume(loader.is_at_most(form, bounds[1] - 1)):
                     return
         yield
-
-    def _settle(self) -> bool:
-        self._solver.is_consistent = self._solver.is_consistent and self._solver.propagation.run()
-        return self._solver.is_consistent
 
     def _assume(self, literal: int) -> bool:
         if self._solver.trail.is_false(literal):

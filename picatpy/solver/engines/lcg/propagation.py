@@ -47,6 +47,8 @@ class Propagation:
         self._has_weights = vec[bool]()
         self._quick: Final = Queue()
         self._slow: Final = Queue()
+        self.last: Propagator | None = None  # it runs whenever all others are done
+        self._last_ran_at: i64 = -1  # in `event_count`
         self._head: i64 = 0  # the first event that has not been propagated
         self.event_count: i64 = 0
         self._check_at: i64 = _CHECK_PERIOD
@@ -100,11 +102,17 @@ class Propagation:
             number = self._quick.take()
             if number < 0:
                 number = self._slow.take()
+            last = self.last
+            if number < 0 and last is not None and self._last_ran_at != self.event_count:
+                number, self._last_ran_at = last.number, self.event_count
             if number < 0:
                 break
             if not self._call(self.propagators[number]):
                 return False
+        self._last_ran_at = -1
         if trail.level_starts.size == 0:
+            if last is not None:
+                last.forget_events()
             trail.forget_root_events()
             self._head = 0
         return True
@@ -145,6 +153,9 @@ class Propagation:
                 for index in range(first, first + watchers.size(first), 2):
                     self.propagators[watchers.items[index]].leeway += watchers.items[index + 1] * fall
         self._head = min(self._head, start)
+        self._last_ran_at = -1
+        if self.last is not None:
+            self.last.undo_to(start)
         self._clear(self._quick)
         self._clear(self._slow)
         trail.undo_to(level)

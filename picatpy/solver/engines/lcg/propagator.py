@@ -46,5 +46,11 @@ class Propagator:
         """Why the view is at most the bound, which may be weaker than the one set. After `fail`, it is `ZERO ^ 1`."""
         raise NotImplementedError
 
+    def undo_to(self, size: i64) -> None:
+        """Only the one that runs last is told that the trail goes back to this size."""
+
+    def forget_events(self) -> None:
+        """Likewise, that the root's events leave the trail."""
+
     def fail(self, detail: i64) -> bool:
         return self.trail.assign(FALSE, self.number, detail)

@@ -10,6 +10,7 @@ from picatpy.solver.engines.lcg.loader import GlobalPoster, Loader
 from picatpy.solver.engines.lcg.propagators.circuit import NoSubtour
 from picatpy.solver.engines.lcg.propagators.least_picked import LeastPicked
 from picatpy.solver.engines.lcg.propagators.reachability import Reachability
+from picatpy.solver.engines.lcg.record import Load
 from picatpy.solver.flat.tour_costs import tour_costs
 from picatpy.solver.flat.tours import only_tour
 from picatpy.solver.flat.views import parts_of
@@ -36,7 +37,10 @@ def arc_literals(loader: Loader, successors: tuple[Expr, ...], base: int) -> lis
 
 
 def _circuit(loader: Loader, constraint: OneCycle) -> None:
-    arcs = [arc for row in arc_literals(loader, constraint.args, constraint.base) for arc in row]
+    rows = arc_literals(loader, constraint.args, constraint.base)
+    arcs = [arc for row in rows for arc in row]
+    if loader.record is not None:
+        loader.record.circuits.append(rows)
     terms = [loader.shifted(combined([(1, loader.form(arg))], -constraint.base)) for arg in constraint.args]
     views, offsets = [view for view, _ in terms], [offset for _, offset in terms]
     loader.solver.add_propagator(NoSubtour(loader.trail, arcs, views, offsets))
@@ -46,6 +50,7 @@ def _circuit(loader: Loader, constraint: OneCycle) -> None:
 def _pick_number(loader: Loader, result: Form, picks: list[int], numbers: list[int]) -> None:
     """Exactly one of the picks holds, and the result is its number."""
     (lo, hi), (view, offset) = loader.bounds(result), loader.shifted(result)
+    loader.note_picked(picks, result, numbers, numbers)
     order: list[int] = []
     for place in sorted(range(len(picks)), key=numbers.__getitem__):
         if not lo <= numbers[place] <= hi:
@@ -92,6 +97,23 @@ def _carried(loader: Loader, constraint: Carried) -> None:
     _rise_along(loader, constraint, arcs, 1, 0)
     if constraint.slack is not None:
         _rise_along(loader, constraint, arcs, -1, constraint.slack)
+    if loader.record is not None:
+        loader.record.loads += _loads(loader, constraint, arcs)
+
+
+def _loads(loader: Loader, constraint: Carried, arcs: list[list[int]]) -> list[Load]:
+    """Of the stops that are left as they are reached, and whose every arc adds something."""
+    amounts: dict[int, int] = {}
+    for stop in range(constraint.stops):
+        transits = [transit for transit, arc in zip(constraint.rows[stop], arcs[stop], strict=True) if arc != FALSE]
+        wait = difference(loader.form(constraint.departures[stop]), loader.form(constraint.arrivals[stop]))
+        if min(transits, default=-1) >= 0 and loader.bounds(wait)[0] >= 0:
+            amounts[stop] = min(transits)
+    if not any(amounts.values()):
+        return []
+    least = min([loader.bounds(loader.form(constraint.departures[stop]))[0] for stop in amounts])
+    most = max([loader.bounds(loader.form(view))[1] for view in constraint.arrivals])
+    return [Load(arcs, amounts, most - least)] if most > least else []
 
 
 def _rise_along(loader: Loader, constraint: Carried, arcs: list[list[int]], sign: int, slack: int) -> None:

@@ -15,7 +15,10 @@ from picatpy.solver.engines.lcg.int_list import IntList
 from picatpy.solver.engines.lcg.literals import FALSE, LARGEST_VALUE, TRUE, ZERO, at_most, negated, view_of
 from picatpy.solver.engines.lcg.propagation import Propagation
 from picatpy.solver.engines.lcg.propagator import Propagator
+from picatpy.solver.engines.lcg.relaxation.columns import Columns
+from picatpy.solver.engines.lcg.relaxation.propagator import Relaxation
 from picatpy.solver.engines.lcg.trail import DECISION, Trail
+from picatpy.solver.engines.lcg.vivification import Vivification
 
 FOUND: Final = 0
 PAUSED: Final = 1
@@ -30,6 +33,15 @@ _HALVING_PERIOD: Final = 3  # one run in so many halves wide domains, in which s
 _FIRST_STORE: Final = 4000  # learnt clauses that may be dropped, before half of them are
 _STORE_GROWTH: Final = 300
 _BATCH_PARTS: Final = 4  # holds are tried a quarter at a time, and a quarter as many again after each batch that fails
+_VIVIFYING_PERIOD: Final = 1000  # conflicts; it goes back to the root, and everything must be assumed again
+_SEARCH_PER_VIVIFYING: Final = 10  # in work
+_LONGEST_VIVIFYING: Final = 10_000_000  # work, which is about a turn's
+_LONGEST_SHARED: Final = 6  # literals; a longer clause seldom applies in another search
+_MOST_SHARED: Final = 200  # in one turn, since Python takes longer over each than the search did
+
+# With an LP, pseudo-costs prove the most, and diving finds solutions.
+_DIVING_PERIOD: Final = 6  # one run in so many dives
+_ACTIVITY_RUN: Final = 3  # and that one of each period goes by activity, towards the LP's point
 
 
 def luby(index: i64) -> i64:
@@ -50,9 +62,13 @@ class Solver:
         self._activity: Final = Activity(self.trail)
         self.analysis: Final = Analysis(self.trail, self.propagation, self._activity)
         self.branching: Final = Branching(self.trail, self._activity)
+        self._vivification: Final = Vivification(self.trail, self.propagation, self.analysis)
+        self._vivify_at: i64 = _VIVIFYING_PERIOD  # in conflicts
+        self._vivified_at: i64 = 0  # in work
+        self.best_learnt: Final[list[list[int]]] = []  # short clauses for other engines, for whoever empties it
         self.is_consistent = True
         self.core: list[int] = []  # after `REFUTED`, the indices of assumptions that cannot all hold
-        self.on_learnt: Callable[[list[int]], object] | None = None  # is given each clause, before the backjump
+        self.on_learnt: Callable[[list[int]], object] | None = None  # is given each learnt or shortened clause
         self.decisions: i64 = 0
         self.restarts: i64 = 0
         self._assumptions: Final = IntList()
@@ -61,6 +77,8 @@ class Solver:
         self._restart_at: i64 = _RESTART_UNIT
         self._store_limit: i64 = _FIRST_STORE
         self._last_overflow: i64 = 0  # in conflicts
+        self._relaxation: Relaxation | None = None
+        self._columns: Columns | None = None
         self.selector: i64 = ZERO  # a view that numbers the neighbourhoods
         self.branching.add_views()
 
@@ -77,7 +95,7 @@ class Solver:
             return TRUE
         return FALSE if bound < self.trail.lower(view) else at_most(view, bound)
 
-    def add_clause(self, literals: list[int]) -> None:
+    def add_clause(self, literals: list[int], glue: i64 = 0) -> None:
         added = self._added
         added.size = 0
         for each in sorted(literals, reverse=True):  # of those on one view, the weakest comes first
@@ -88,13 +106,14 @@ class Solver:
             if not (is_repeated or self.trail.is_false(literal)):
                 added.push(literal)
         if added.size > 1:
-            self.propagation.clauses.add(added, 0, 0)
+            self.propagation.clauses.add(added, min(glue, added.size - 1), self.analysis.conflicts)
         elif added.size == 0 or not self.trail.assign(added.items[0], DECISION, 0):
             self.is_consistent = False
 
     def tie_to_value(self, equal: i64, view: i64, value: i64) -> None:
         """Make a literal say that the view has that value."""
         below, above = self.literal(view, value), self.literal(view ^ 1, -value)
+        self._activity.owners[view_of(equal) >> 1] = view >> 1
         self.add_clause([negated(equal), below])
         self.add_clause([negated(equal), above])
         self.add_clause([equal, negated(below), negated(above)])
@@ -106,6 +125,17 @@ class Solver:
 
     def add_propagator(self, propagator: Propagator) -> None:
         self.propagation.add(propagator)
+
+    def add_relaxation(self, relaxation: Relaxation, columns: Columns) -> None:
+        """It runs after the other propagators, and its point guides the decisions."""
+        relaxation.number = len(self.propagation.propagators)
+        self.propagation.add(relaxation)
+        self.propagation.last, self._relaxation, self._columns = relaxation, relaxation, columns
+
+    def settle(self) -> bool:
+        """Propagate at the root. Whether there may still be a solution."""
+        self.is_consistent = self.is_consistent and (self.propagation.run() or self.trail.is_full)
+        return self.is_consistent and not self.trail.is_full
 
     def assume(self, literals: list[int]) -> None:
         self.undo_to(0)
@@ -127,11 +157,8 @@ class Solver:
         self.assume([])
         if self.selector == ZERO:
             self.selector = self.add_variable(0, LARGEST_VALUE)
-        self.is_consistent = self.is_consistent and (self.propagation.run() or trail.is_full)
-        if not self.is_consistent or trail.is_full:
+        if not self.settle():
             return
-        if self.propagation.clauses.droppable > self._store_limit:
-            self._reduce()
         self.decide(at_most(self.selector, trail.lower(self.selector)))
         self.propagation.run()  # it is in no clause yet
         done, batch = 0, len(literals) // _BATCH_PARTS + 1
@@ -208,11 +235,10 @@ class Solver:
                 return PAUSED
             elif analysis.conflicts >= self._restart_at:
                 self._restart()
-            elif self.propagation.clauses.droppable > self._store_limit and analysis.held_levels == 0:
-                if trail.level_starts.size > 0:
-                    self.undo_to(0)
-                else:
-                    self._reduce()
+                if analysis.conflicts >= self._vivify_at and analysis.held_levels == 0:
+                    self._vivify()
+            elif self.propagation.clauses.droppable > self._store_limit:
+                self._reduce()
             elif trail.level_starts.size < self._assumptions.size:
                 assumption = self._assumptions.items[trail.level_starts.size]
                 if trail.is_false(assumption):
@@ -221,7 +247,7 @@ class Solver:
                     self.undo_to(0)
                     return REFUTED
                 self.decide(assumption)
-            elif (decision := self.branching.decision()) != TRUE:
+            elif (decision := self._decision()) != TRUE:
                 self.decide(decision)
             else:
                 self.branching.keep_solution()
@@ -230,12 +256,33 @@ class Solver:
         self.core = []
         return OVERFLOWED if trail.is_full else REFUTED
 
+    def _decision(self) -> i64:
+        relaxation, columns = self._relaxation, self._columns
+        if relaxation is None or columns is None or not relaxation.is_current:
+            return self.branching.decision()
+        run = self.restarts % _DIVING_PERIOD
+        literal = i64(TRUE) if run == _ACTIVITY_RUN else columns.decision(run == 0)
+        return literal if literal != TRUE else columns.oriented(self.branching.decision())
+
     def _reduce(self) -> None:
         clauses, most = self.propagation.clauses, self._store_limit // 2
-        clauses.reduce(most)
+        clauses.reduce(most, self.analysis.conflicts)
         self._activity.restore_all()
         if 2 * clauses.droppable > most:
-            self._store_limit += _STORE_GROWTH
+            self._store_limit = max(self._store_limit, clauses.droppable) + _STORE_GROWTH
+
+    def _vivify(self) -> None:
+        trail, clauses = self.trail, self.propagation.clauses
+        self.undo_to(0)
+        limit = trail.work + min((trail.work - self._vivified_at) // _SEARCH_PER_VIVIFYING, _LONGEST_VIVIFYING)
+        while trail.work < limit and self.settle() and (place := clauses.next_to_vivify()) >= 0:
+            literals = clauses.literals_at(place)
+            shorter = self._vivification.shortened(literals)
+            if len(shorter) < len(literals):
+                if self.on_learnt is not None:
+                    self.on_learnt(shorter)
+                self.add_clause(shorter, clauses.retire(place))
+        self._vivify_at, self._vivified_at = self.analysis.conflicts + _VIVIFYING_PERIOD, trail.work
 
     def _learn(self) -> bool:
         """False if the conflict leaves nothing to search."""
@@ -256,6 +303,8 @@ class Solver:
         else:
             glue = max(analysis.glue, KEPT_GLUE + 1) if analysis.held_levels > 0 else analysis.glue
             self.propagation.clauses.add_and_assert(analysis.clause, glue, analysis.conflicts)
+            if glue <= KEPT_GLUE and analysis.clause.size <= _LONGEST_SHARED and len(self.best_learnt) < _MOST_SHARED:
+                self.best_learnt.append(analysis.clause.to_list())
         return True
 
     def _recover(self) -> bool:

@@ -46,6 +46,8 @@ class Trail:
         self.size: i64 = 0
 
         self.level_starts: Final = IntList()  # the position of each level's first event
+        self._level_stamps: Final = IntList()
+        self._levels_opened: i64 = 0
         self.notes: Final = IntList()  # what propagators keep for their reasons, until the level is undone
         self._note_starts: Final = IntList()
         self.premises: Final = IntList()  # the literals of the reason that is being given
@@ -90,6 +92,9 @@ class Trail:
 
     def holds(self, literal: i64) -> bool:
         return self.upper[view_of(literal)] <= bound_of(literal)
+
+    def held_at_root(self, literal: i64) -> bool:
+        return self.root_upper[view_of(literal)] <= bound_of(literal)
 
     def is_false(self, literal: i64) -> bool:
         return self.upper[view_of(literal) ^ 1] + bound_of(literal) < 0
@@ -147,6 +152,14 @@ class Trail:
     def open_level(self) -> None:
         self.level_starts.push(self.size)
         self._note_starts.push(self.notes.size)
+        self._levels_opened += 1
+        self._level_stamps.push(self._levels_opened)
+
+    def stamp_of(self, level: i64) -> i64:
+        """It changes once that level is undone."""
+        if level > self.level_starts.size:
+            return -1
+        return self._level_stamps.items[level - 1] if level > 0 else i64(0)
 
     def undo_to(self, level: i64) -> None:
         start = self.level_starts.items[level]
@@ -156,7 +169,7 @@ class Trail:
             self.upper[view] = self.old_bounds[self.size]
             self.latest[view] = self.previous[self.size]
         self.notes.size = self._note_starts.items[level]
-        self.level_starts.size = self._note_starts.size = level
+        self.level_starts.size = self._note_starts.size = self._level_stamps.size = level
         if self._histories:
             self._histories.clear()
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from picatpy.solver.engines.lcg import solver
 from picatpy.solver.engines.lcg.literals import bound_of, view_of
 from picatpy.solver.engines.lcg.loader import Loader
@@ -36,6 +38,14 @@ class KnownSolutionWatch:
             self._views, own.on_learnt = [own.branching.best[view] for view in range(len(own.trail.upper))], self._check
         own.assume([])
         own.branching.best = best
+
+    def check_rows(self, rows: Iterable[tuple[dict[int, int], int, int, bool, bool]]) -> None:
+        for terms, lo, hi, _, _ in rows if self._known is not None else ():
+            if (
+                max(terms) < len(self._views)
+                and not lo <= sum([a * self._views[view] for view, a in terms.items()]) <= hi
+            ):
+                raise LostSolutionError("a cut of lcg's LP")
 
     def _check(self, clause: list[int]) -> None:
         for literal in clause:

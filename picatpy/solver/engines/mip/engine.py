@@ -1,7 +1,8 @@
 """An integer problem on HiGHS. It works in floating point, so nothing that it says is passed on untested.
 
 A solution is tried on the constraints. A bound from the LP is worked out again in integers. A proof by its own search
-counts only on the program's `trusted_part`. Where that does not settle the question, our own branch and bound does.
+counts only where the user chose HiGHS, and only on the program's `trusted_part`. Beyond that, our own branch and bound
+settles the question.
 """
 
 from __future__ import annotations
@@ -39,6 +40,7 @@ class _Way(Enum):
 class MipEngine(Engine):
     name = "HiGHS"
     loading_per_mention = 20e-6
+    relative_loading = 3.0
 
     def __init__(self, setup: Setup) -> None:
         start_early(setup.options.start_method)
@@ -49,6 +51,7 @@ class MipEngine(Engine):
         self._most_cost = self.problem.most_cost
         self._domains = dict(self.problem.domains)  # with the variables that are declared later
         self._way = _Way.TRUSTED_PART
+        self._is_chosen = self._is_alone or self.problem.prefers_lp
         self._run: Run | None = None
         self._assumed: Sequence[Constraint] = ()  # by the run
         self._run_most_cost: int | None = None
@@ -137,7 +140,7 @@ class MipEngine(Engine):
         return found
 
     def solve(self, assumptions: Sequence[Constraint], conflicts: int | None = None) -> Result:
-        if self._dual is None and self.problem.objective is not None and not assumptions:
+        if self._dual is None and self._is_chosen and self.problem.objective is not None and not assumptions:
             return self.propagate()
         if len(assumptions) != len(self._assumed) or not all(map(is_, assumptions, self._assumed)):
             self.close()
@@ -188,6 +191,8 @@ class MipEngine(Engine):
     def _result(self, reply: Reply) -> Result:
         assert self._model is not None
         solution, bound, way = self._solution(reply, self._assumed), None, self._way
+        if way is _Way.TRUSTED_PART and not self._is_chosen:
+            return self._solution_only(reply, solution)
         if way is not _Way.UNTRUSTED and reply.bound is not None and self.problem.objective is not None:
             bound = int(reply.bound) if way is _Way.EXACT else whole_bound(self._model.program, reply.bound)
         if reply.status is not Status.PAUSED:
@@ -199,6 +204,20 @@ class MipEngine(Engine):
         if solution is None and reply.status is not Status.PAUSED:
             self._choose_next_way()
         return Result(solution, bound=None if self._assumed else bound)
+
+    def _solution_only(self, reply: Reply, solution: Values | None) -> Result:
+        """On numbers of this size, the learning engine with its LP can give the proof."""
+        is_too_costly = False
+        if self._model is not None and reply.bound is not None and self._most_cost is not None:
+            is_too_costly = whole_bound(self._model.program, reply.bound) > self._most_cost
+        if reply.status is not Status.PAUSED:
+            self._run = None
+        if solution is None and (is_too_costly or reply.status is Status.INFEASIBLE):
+            self.close()
+            self.is_resumable = False
+        elif solution is None and reply.status is not Status.PAUSED:
+            self._choose_next_way()
+        return Result(solution)
 
     def _choose_next_way(self) -> None:
         """After a run that has ended with neither a solution nor a proof."""

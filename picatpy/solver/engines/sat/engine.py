@@ -44,6 +44,7 @@ class Reading(Values):
 class SatEngine(Engine):
     wants_cuts = True
     loading_per_mention = 10e-6
+    relative_loading = 3.0
 
     def __init__(self, setup: Setup, narrower: dict[Var, Domain] | None = None) -> None:
         """It may be given narrower domains than the problem has."""

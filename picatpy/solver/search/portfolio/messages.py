@@ -15,9 +15,11 @@ class Update(NamedTuple):
     upper: int
     solution: list[int] | None  # unless the other side has it
     domains: list[tuple[int, Domain]]
+    clauses: list[list[tuple[int, Domain]]]
     finder: str
     prover: str  # of the lower bound
     effort: float  # all that the sender has spent
+    merit: float = 1.0  # the greatest among its subsolvers
 
 
 def without_outdated(updates: list[Update]) -> list[Update]:
@@ -39,8 +41,8 @@ class Synchronizer:
         self._sent = self._state()
         self.latest_author = ""  # of the last solution or bound that came from the other side
 
-    def _state(self) -> tuple[int, int, int]:
-        return self._bounds.lower, self._bounds.upper, len(self._bounds.narrowed)
+    def _state(self) -> tuple[int, int, int, int]:
+        return self._bounds.lower, self._bounds.upper, len(self._bounds.narrowed), len(self._bounds.clauses)
 
     @property
     def has_update(self) -> bool:
@@ -48,12 +50,14 @@ class Synchronizer:
 
     def update(self) -> Update:
         bounds, monitor, places = self._bounds, self._context.monitor, self._places
-        _, upper, narrowings = self._sent
+        _, upper, narrowings, known_clauses = self._sent
         self._sent, solution = self._state(), None
         if bounds.best is not None and bounds.upper < upper:
             solution = [bounds.best[variable] for variable in self._reported]
         domains = [(places[x], bounds.domains[x]) for x in dict.fromkeys(bounds.narrowed[narrowings:]) if x in places]
-        return Update(bounds.lower, bounds.upper, solution, domains, bounds.finder, bounds.prover, monitor.effort)
+        clauses = [[(places[x], values) for x, values in clause] for clause in bounds.clauses[known_clauses:]]
+        ends = bounds.lower, bounds.upper
+        return Update(*ends, solution, domains, clauses, bounds.finder, bounds.prover, monitor.effort)
 
     def apply(self, update: Update) -> bool:
         """Whether it brought a better solution or bound. The solution goes first, since the rest may rely on it."""
@@ -64,6 +68,8 @@ class Synchronizer:
         bounds.raise_lower(update.lower)
         for place, domain in update.domains:
             bounds.narrow(self._variables[place], domain)
+        for clause in update.clauses:
+            bounds.add_clause([(self._variables[place], values) for place, values in clause])
         if bounds.upper < upper:
             bounds.finder = self.latest_author = f"{update.finder} in a worker"
         if bounds.lower > lower:

@@ -11,6 +11,7 @@ from picatpy.solver.search.strategies.base import Strategy
 
 _EASY = 0.04  # seconds of effort; a search that ends sooner is spared the few hundredths that workers cost
 _EASY_FOR_LP = 0.2  # half of it goes on importing HiGHS
+_LP_SEED = 9  # which no other worker has
 
 
 class Portfolio:
@@ -44,7 +45,10 @@ class Portfolio:
 
     def _place(self, group: Group, delay: float = 0.0) -> None:
         context, options = self._context, self._context.options
-        plan.schedule(group, context, self.scheduler, delay)
+        plan.schedule([each for each in group if not each.engine.has_lp], context, self.scheduler, delay)
+        if with_lp := [each for each in group if each.engine.has_lp]:  # HiGHS is imported only in a worker
+            share, wait = sum(each.share for each in with_lp), min(plan.delay_of(each, context) for each in with_lp)
+            self.scheduler.add(GroupInTurns(with_lp, context, _LP_SEED), share, delay + wait)
         if plan.needs_a_worker(options, context.monitor) and not context.setup.is_worker:
             self._waiting = self._groups[: options.cores]
         elif options.cores > 1:

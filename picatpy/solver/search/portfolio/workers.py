@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import sys
 import time
 from collections.abc import Generator
 from contextlib import closing
@@ -31,8 +33,11 @@ class RemoteGroup:
         self.name = _name_of(group)
         self._monitor, self._synchronizer = context.monitor, Synchronizer(context)
         job = partial(_work, group, context.problem.for_worker(), context.bounds, context.options, seed, in_turns)
-        self._worker = hire(job, context.options.start_method)  # without one, it has ended at once
-        self.effort = 0.0  # the worker's, as last heard
+        # A copy of this process would wait for HiGHS's threads, which it lacks.
+        must_spawn = "highspy" in sys.modules and any(each.engine.has_lp for each in group)
+        start_method = "spawn" if must_spawn else context.options.start_method
+        self._worker = hire(job, start_method)  # without one, it has ended at once
+        self.effort, self.merit = 0.0, 1.0  # the worker's, as last heard
         self.replies = 0
 
     def send(self) -> None:
@@ -48,7 +53,7 @@ class RemoteGroup:
         """False once the worker has ended."""
         updates = None if self._worker is None else self._worker.receive()
         for update in without_outdated(updates or []):
-            self.effort, self.replies = update.effort, self.replies + 1
+            self.effort, self.merit, self.replies = update.effort, update.merit, self.replies + 1
             if self._synchronizer.apply(update):
                 self.name = self._monitor.solver = self._synchronizer.latest_author
         return updates is not None
@@ -71,6 +76,9 @@ class GroupInTurns(Strategy):
 
     def label(self) -> str:
         return _name_of(self._group) if self._remote is None else self._remote.name
+
+    def merit(self) -> float:
+        return 1.0 if self._remote is None else self._remote.merit
 
     def steps(self) -> Generator[None]:
         monitor = self._context.monitor
@@ -99,6 +107,7 @@ def _work(
     outbox: Mailbox,
 ) -> None:
     """A worker's part in one search."""
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # each thread of NumPy's would reserve memory, and HiGHS uses none
     context = Context(Setup(problem, options, Monitor(), is_worker=True), bounds, seed)
     with closing(context), closing(Scheduler(context.monitor, may_drop=True, by_clock=not in_turns)) as scheduler:
         schedule(group, context, scheduler)
@@ -118,4 +127,5 @@ def _take_turns(context: Context, scheduler: Scheduler, in_turns: bool, inbox: M
         if can_work and not bounds.is_settled:
             scheduler.step()
         if in_turns or synchronizer.has_update:
-            outbox.send(synchronizer.update())
+            merit = max([slot.subsolver.merit() for slot in scheduler.slots], default=1.0)
+            outbox.send(synchronizer.update()._replace(merit=merit))

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cached_property
+from time import monotonic
 
 from picatpy.solver import model as m
 from picatpy.solver.engines.base import Engine, Result, Setup
-from picatpy.solver.engines.registry import EngineChoice, engine_class
+from picatpy.solver.engines.registry import EngineChoice
 from picatpy.solver.errors import InternalError
 from picatpy.solver.known import LostSolutionError
 from picatpy.solver.model import Constraint, Values, Var
@@ -29,18 +30,29 @@ class Context:
         self.problem, self.options, self.monitor = setup.problem, setup.options, setup.monitor
         self._engines: dict[EngineChoice, SharedEngine] = {}
         self.relaxed: Mapping[Var, float] = {}  # the solution of the LP relaxation, once there is one
+        self.loading = 0.0  # the seconds that `lcg` takes to load the problem, once those are known
+        self.lp_bound: int | None = None  # on the cost, by the engine that has an LP
         self._cost_limits: dict[tuple[int, bool], Constraint] = {}
 
     def engine(self, choice: EngineChoice) -> SharedEngine:
         """Strategies that make the same choice get the same one."""
         if choice.identity not in self._engines:
             setup = choice.applied_to(self.setup)._replace(variant=self._variant)
-            self._engines[choice.identity] = SharedEngine(self, choice.name, setup)
+            self._engines[choice.identity] = SharedEngine(self, choice, setup)
         return self._engines[choice.identity]
+
+    def note_loading(self, seconds: float) -> None:
+        """Mentions say little of the size of globals, so the first engine's time tells what the others will take.
+
+        That is for an optimisation, whose strategies would otherwise spend a large model's time on loading it. A run on
+        one core must repeat, so it cannot go by the clock.
+        """
+        if not self.loading and self.problem.objective is not None and self.options.cores > 1:
+            self.loading = seconds
 
     @property
     def has_lp(self) -> bool:
-        return any(choice.name == "mip" for choice in self._engines)
+        return any(choice.has_lp or (choice.name == "mip" and self.problem.prefers_lp) for choice in self._engines)
 
     @cached_property
     def scopes(self) -> list[list[Var]]:
@@ -86,24 +98,35 @@ class Context:
 class SharedEngine:
     """An engine that admits only solutions that beat the best, and shares all that it finds. It loads on first use."""
 
-    def __init__(self, context: Context, family: str, setup: Setup) -> None:
+    def __init__(self, context: Context, choice: EngineChoice, setup: Setup) -> None:
         self._context, self._bounds, self._setup = context, context.bounds, setup
-        self._family, self.kind = family, engine_class(family)
+        self._family, self.kind = choice.name, choice.kind()
+        self._has_lp = choice.name == "mip" or choice.has_lp
         self._engine: Engine | None = None
         self.has_refused = False
         self._followed: Values | None = None  # the solution that it prefers, and must beat
         self._read = 0  # of the narrowings
+        self._clauses_read = 0
         self._reviewed_at: int | None = None  # the best cost when building it again was last considered
 
     @property
     def name(self) -> str:
         return self._setup.options.solver if self._engine is None else self._engine.name
 
+    def loading_seconds(self) -> float:
+        """There are none once it is loaded, and few for an LP on a model of rows, where it is likely to do best."""
+        context = self._context
+        if self._engine is not None:
+            return 0.0
+        return context.loading * self.kind.relative_loading * (context.problem.lp_doubt if self._has_lp else 1)
+
     def current(self) -> Engine | None:
         """Up to date with the shared bounds, or None if they are settled."""
         bounds = self._bounds
         if self._engine is None and not bounds.is_settled:
+            began = monotonic()
             self._engine = seeded(self.kind(self._setup), self._family)
+            self._context.note_loading((monotonic() - began) / self.kind.relative_loading)
         if bounds.best is not None and bounds.best is not self._followed:
             self._follow(bounds.best)
         if self._engine is None or bounds.is_settled:
@@ -111,7 +134,9 @@ class SharedEngine:
         for variable in dict.fromkeys(bounds.narrowed[self._read :]):
             if variable in self._context.problem.domains:
                 self._engine.require(Member(variable, bounds.domains[variable]))
-        self._read = len(bounds.narrowed)
+        for clause in bounds.clauses[self._clauses_read :] if self.kind.takes_clauses else ():
+            self._engine.require(m.disjunction([m.member(variable, values) for variable, values in clause]))
+        self._read, self._clauses_read = len(bounds.narrowed), len(bounds.clauses)
         return self._engine
 
     def unshared(self) -> Engine:
@@ -141,9 +166,17 @@ class SharedEngine:
             bounds.narrow(variable, domain)
         if was_current:  # it knows its own news
             self._read = len(bounds.narrowed)
+        self._share_clauses()
         if result.core is not None and not result.core:
             bounds.settle()
         return result
+
+    def _share_clauses(self) -> None:
+        bounds = self._bounds
+        if self._engine is not None and self._clauses_read == len(bounds.clauses):
+            for clause in self._engine.learnt_clauses():
+                bounds.add_clause(clause)
+            self._clauses_read = len(bounds.clauses)
 
     def review(self) -> None:
         """After a stall: let the engine give way to a better one."""

@@ -12,6 +12,9 @@ from picatpy.solver.monitor import Monitor
 
 _FAVOUR = 1.0  # what progress adds to a share: one that is improving gets about as much time as a main solver
 _MEMORY = 0.3  # the seconds of its own without progress after which half of the favour is gone
+_USUAL_WEIGHT = (
+    2.0  # of all the subsolvers together; beside one with more, the others take longer to earn their first turn
+)
 _LEAST_EFFORT = 1e-4  # every turn counts for so much, so that none can keep the others waiting
 PAUSE = 0.002  # seconds between looks at a worker, while this process has nothing else to do
 
@@ -29,6 +32,10 @@ class Subsolver:
 
     def is_ready(self) -> bool:
         return True
+
+    def loading_seconds(self) -> float:
+        """What its first turn will take beyond the usual, as far as that is known by now. It must earn that first."""
+        return 0.0
 
     def merit(self) -> float:
         """The part of its share that it deserves just now."""
@@ -61,6 +68,10 @@ class Slot:
         self.idle: float | None = None  # its effort since it last made progress
 
     @property
+    def wait(self) -> float:
+        return max(self.delay, _USUAL_WEIGHT * self.subsolver.loading_seconds() / self.share)
+
+    @property
     def weight(self) -> float:
         share = self.share * self.subsolver.merit()
         return share if self.idle is None else share + _FAVOUR / (1 + self.idle / _MEMORY)
@@ -77,6 +88,7 @@ class Scheduler:
         self.slots: list[Slot] = []
         self.remotes: list[Remote] = []
         self.elapsed = 0.0  # the effort of all turns
+        self._waited = 0.0  # the same, but for the part that an unusually large weight has taken
         self._now = 0.0  # when the last turn was due
         self._last_gone = ""
 
@@ -91,10 +103,10 @@ class Scheduler:
         ready = [slot for slot in self.slots if slot.subsolver.is_ready()]
         if len(ready) == 1:
             self._run(ready[0], is_alone=True)
-        elif joined := [slot for slot in ready if slot.delay <= self.elapsed]:
+        elif joined := [slot for slot in ready if slot.wait <= self._waited]:
             self._run(min(joined, key=attrgetter("due")), is_alone=len(joined) == 1)
         elif ready:
-            self._run(min(ready, key=attrgetter("delay")), is_alone=True)
+            self._run(min(ready, key=attrgetter("wait")), is_alone=True)
         elif self.remotes:
             time.sleep(PAUSE)
         else:
@@ -120,6 +132,7 @@ class Scheduler:
         monitor.effort = max(monitor.effort, effort + _LEAST_EFFORT)
         spent = time.monotonic() - began if self._by_clock else monitor.effort - effort
         self.elapsed += spent
+        self._waited += spent * min(_USUAL_WEIGHT / slot.weight, 1.0)
         if progress != subsolver.progress():
             slot.idle, monitor.solver = 0.0, subsolver.label()
         elif slot.idle is not None:

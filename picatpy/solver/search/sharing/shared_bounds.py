@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from picatpy.solver.engines.base import SharedClause
 from picatpy.solver.known import LostSolutionError
 from picatpy.solver.model import Domain, Values, Var
 
@@ -18,6 +19,7 @@ class SharedBounds:
         self.best: Values | None = None
         self.domains: dict[Var, Domain] = {}
         self.narrowed: list[Var] = []  # a variable for each change of `domains`, so that a reader can catch up
+        self.clauses: list[SharedClause] = []  # which that solution keeps too
         self.finder = self.prover = "propagation"  # of `best` and of `lower`, for the log
         self.known: Values | None = None  # see `solver/known.py`
         self._known_cost = 0
@@ -59,3 +61,9 @@ class SharedBounds:
         elif common is not before:
             self.domains[variable] = common
             self.narrowed.append(variable)
+
+    def add_clause(self, clause: SharedClause) -> None:
+        known = self.needs_known()
+        if known is not None and not any(x not in known or known[x] in values for x, values in clause):
+            raise LostSolutionError("a shared clause")
+        self.clauses.append(clause)

@@ -26,11 +26,16 @@ class Annealing(EngineStrategy):
     """
 
     method = "annealing"
+    _has_begun = False
 
     def is_ready(self) -> bool:
         return super().is_ready() and self.bounds.best is not None
 
+    def loading_seconds(self) -> float:
+        return 0.0 if self._has_begun else self.context.loading
+
     def steps(self) -> Generator[None]:
+        self._has_begun = True
         with closing(self.engine.unshared()) as engine:
             yield from self._walk(engine)
 

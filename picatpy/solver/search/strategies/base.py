@@ -10,6 +10,8 @@ from picatpy.solver.search.sharing.context import Context, SharedEngine
 from picatpy.solver.search.sharing.scheduler import Subsolver
 from picatpy.solver.search.sharing.shared_bounds import SharedBounds
 
+_LONGEST_PROOF = 20_000  # milliseconds in which a rising bound must be on course to meet the best cost
+
 
 class Strategy(Subsolver):
     """Looks for a better solution or bound than the shared ones."""
@@ -54,16 +56,35 @@ class EngineStrategy(Strategy):
     def __init__(self, context: Context, engine: SharedEngine) -> None:
         super().__init__(context.bounds)
         self.context, self.engine = context, engine
+        self._since_bound = 0.0  # its effort since it last raised the bound
+        self._good_bounds = 0
+
+    def loading_seconds(self) -> float:
+        return self.engine.loading_seconds()
+
+    def progress(self) -> object:
+        return self._good_bounds, self.bounds.upper
+
+    def _judge_bound(self, rise: int, effort: float) -> None:
+        """A bound that creeps towards a distant cost earns nothing."""
+        self._since_bound += effort
+        if rise:
+            gap = 0 if self.bounds.best is None else self.bounds.upper - self.bounds.lower
+            self._good_bounds += rise * _LONGEST_PROOF >= gap * int(1000 * self._since_bound)
+            self._since_bound = 0.0
 
     def take_turn(self) -> bool:
         """An engine that cannot hold the model's numbers leaves it to the others, if there are any."""
+        lower, effort = self.bounds.lower, self.context.monitor.effort
         try:
-            return not self.engine.has_refused and super().take_turn()
+            goes_on = not self.engine.has_refused and super().take_turn()
         except TooWideError:
             if self.context.options.engine != "auto":
                 raise
             self.engine.has_refused = True
             return False
+        self._judge_bound(self.bounds.lower - lower, self.context.monitor.effort - effort)
+        return goes_on
 
     def label(self) -> str:
         return f"{self.method} on {self.engine.name}" if self.method else self.engine.name

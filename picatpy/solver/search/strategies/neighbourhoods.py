@@ -21,6 +21,7 @@ _NEAR = 0.01  # an LP's value that is so near to an integer agrees with it
 _FORGETTING = 0.97  # what each try leaves of a neighbourhood's record, since what works changes as the cost falls
 _PER_HOLD = 1.5e-6  # the seconds that Python takes over each
 _PER_NEIGHBOURHOOD = 50e-6
+_MANY_COSTS = 10  # terms of the objective; one of fewer is too large to point anywhere
 _BRANCHES = 3  # constraints that a walk follows from each variable; with more it would stay near its start
 
 
@@ -58,9 +59,20 @@ class Picker:
 
     def linked(self, count: int, best: Values) -> set[Var]:
         """Those that a random walk over the constraints meets."""
-        random, picked = self.random, set[Var]()
-        seen: set[Var] = set()
-        border: list[Var] = []
+        return self._walk(count, [])
+
+    def around_a_cost(self, count: int, best: Values) -> set[Var]:
+        """The same from a term of the objective that is above its least, such as a broken soft constraint."""
+        domains = self._context.problem.domains
+        costs = [(x, factor) for x, factor in self._context.problem.costs.items() if x in best]
+        excesses = [factor * (best[x] - (domains[x].lo if factor > 0 else domains[x].hi)) for x, factor in costs]
+        total = sum(excesses)
+        return self._walk(
+            count, [x for x, _ in self.random.choices(costs, [each / total for each in excesses])] if total else []
+        )
+
+    def _walk(self, count: int, border: list[Var]) -> set[Var]:
+        random, picked, seen = self.random, set[Var](), set[Var]()
         while len(picked) < count:
             variable = border.pop(random.randrange(len(border))) if border else random.choice(self.decisions)
             if variable in seen:
@@ -145,6 +157,8 @@ def neighbourhoods_of(context: Context, engine: Engine, random: Random) -> list[
     if any(problem.domains[x].size > 2 for x in decisions):
         ways.append(Ceilings(decisions))
     found = [Neighbourhood(picker, pick, holds) for pick in picks for holds in ways]
+    if len(problem.costs) >= _MANY_COSTS:
+        found.append(Neighbourhood(picker, picker.around_a_cost, by_value))
     if context.has_lp:
         found.append(Neighbourhood(picker, picker.unlike_the_lp, by_value))
     if picker.routes:

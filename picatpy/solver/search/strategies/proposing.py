@@ -40,6 +40,9 @@ class Proposer(EngineStrategy):
         """While it has a turn."""
         return self._earlier_turns + self.context.monitor.effort - self._turn_began
 
+    def loading_seconds(self) -> float:
+        return 0.0
+
     def merit(self) -> float:
         idle, patience = self._earlier_turns - self._last_gain, _PATIENCE + 2 * self._last_gain
         return max((patience / max(idle, patience)) ** 2 * 0.5**self._failures, _LEAST_PART)

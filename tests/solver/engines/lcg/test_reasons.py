@@ -12,7 +12,9 @@ from picatpy.solver.engines.lcg import solver as lcg
 from picatpy.solver.engines.lcg.literals import FALSE, LARGEST_VALUE, TRUE, ZERO, at_most, negated
 from picatpy.solver.engines.lcg.propagators.all_different import HallIntervals
 from picatpy.solver.engines.lcg.propagators.at_most_one import AtMostOne
+from picatpy.solver.engines.lcg.propagators.cardinality import Cardinality
 from picatpy.solver.engines.lcg.propagators.circuit import NoSubtour
+from picatpy.solver.engines.lcg.propagators.compact_table import CompactTable, RowSets
 from picatpy.solver.engines.lcg.propagators.cumulative import Task, TimeTable
 from picatpy.solver.engines.lcg.propagators.edge_finding import EdgeFinding
 from picatpy.solver.engines.lcg.propagators.element import AtMostPicked
@@ -135,6 +137,35 @@ def defined(checker, definitions):
         return [row for row in rows if all(meaning(row) for meaning in checker.meanings)]
 
     checker.solutions = solutions
+
+
+def table(checker):
+    rng, columns = checker.rng, [checker.variable(0, 2) for _ in range(checker.rng.randint(2, 5))]
+    columns += rng.sample(columns, rng.randint(0, 1))
+    rows = rng.sample(list(itertools.product(range(3), repeat=len(columns))), rng.randint(1, 3 ** len(columns) // 2))
+    middles = {view: checker.literal() for view in dict.fromkeys(columns)}
+    for view, middle in middles.items():
+        checker.solver.tie_to_value(middle, view, 1)
+    defined(checker, [lambda row, view=view: value_of(view, row) == 1 for view in middles])
+    row_sets, literals = RowSets([list(column) for column in zip(*rows, strict=True)]), []
+    for view, own in zip(columns, row_sets.values, strict=True):
+        tests = [at_most(view, 0), middles[view], negated(at_most(view, 1))]
+        literals += [tests[value] for value in own]
+        for value in set(range(3)) - set(own):
+            checker.solver.add_clause([negated(tests[value])])
+    checker.add(
+        CompactTable(checker.trail, row_sets, literals), lambda row: tuple([value_of(x, row) for x in columns]) in rows
+    )
+
+
+def cardinality(checker):
+    rng, (views, offsets) = checker.rng, terms(checker, checker.rng.randint(1, 4))
+    keys = sorted(rng.sample(range(-2, 3), rng.randint(1, 3)))
+    counts = [checker.variable(least, least + rng.randint(1, 2)) for least in rng.choices([0, 0, 1], k=len(keys))]
+    checker.add(
+        Cardinality(checker.trail, views, offsets, keys, counts),
+        lambda row: [values(views, offsets, row).count(key) for key in keys] == [value_of(x, row) for x in counts],
+    )
 
 
 def circuit(checker):
@@ -285,6 +316,8 @@ KINDS = {
         maximum,
         product,
         element,
+        table,
+        cardinality,
         circuit,
         cumulative,
         energy,

@@ -23,6 +23,7 @@ from picatpy.solver.search.strategies.local import jump
 from picatpy.solver.search.strategies.local.graph import DISTANCE, Node
 from picatpy.solver.search.strategies.local.nodes import LARGEST
 from picatpy.solver.search.strategies.local.violations import Violations
+from picatpy.solver.search.strategies.local.words import size_of
 
 _SECOND = 3_000_000 if jump.__file__.endswith(".py") else 200_000_000  # the graph's work that takes about so long
 _TURN_WORK = int(TURN * _SECOND)
@@ -30,7 +31,8 @@ _SLICE_WORK = _TURN_WORK // 5  # no other thread can run during one
 _LOADING_PER_MENTION = 3e-6  # seconds
 _PATIENCE = 3  # turns without a solution, after which it goes on from the best one of the others
 # No one or two changes lead from one solution of these to another, or their decompositions are large:
-_UNSUITED = OneCycle, Regular, Inverse, GraphProperty, Table, Cumulative, Diffn
+_UNSUITED = OneCycle, Inverse, GraphProperty, Cumulative, Diffn
+_LARGEST_WORDS = 100_000  # edges for all tables and automata, which take a second to build
 
 
 class LocalSearch(Strategy):
@@ -38,20 +40,25 @@ class LocalSearch(Strategy):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context.bounds)
-        self._context = context
+        self._context, self._has_begun = context, False
 
     @classmethod
     def suits(cls, problem: FlatModel) -> bool:
-        return not any(
-            isinstance(each, GlobalConstraint) and isinstance(each.whole, _UNSUITED) and not each.is_redundant
-            for each in problem.constraints
-        )
+        wholes = [
+            each.whole for each in problem.constraints if isinstance(each, GlobalConstraint) and not each.is_redundant
+        ]
+        words = sum([size_of(whole) for whole in wholes if isinstance(whole, Table | Regular)])
+        return words <= _LARGEST_WORDS and not any(isinstance(whole, _UNSUITED) for whole in wholes)
 
     def label(self) -> str:
         return "local search"
 
+    def loading_seconds(self) -> float:
+        return 0.0 if self._has_begun or self.bounds.best is None else self._context.loading
+
     def steps(self) -> Generator[None]:
         context, bounds, monitor, problem = self._context, self.bounds, self._context.monitor, self._context.problem
+        self._has_begun = True
         try:
             with collector_off():
                 model = Violations(problem)

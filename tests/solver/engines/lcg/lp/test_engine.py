@@ -1,0 +1,124 @@
+"""The learning engine with its LP, against brute force."""
+
+import itertools
+import random
+
+import pytest
+
+from picatpy.solver import model as m
+from picatpy.solver.engines.base import Setup
+from picatpy.solver.engines.lcg import solver
+from picatpy.solver.engines.lcg.lp.engine import LpEngine
+from picatpy.solver.errors import TooWideError
+from picatpy.solver.model import Values, Var
+from picatpy.solver.model import globals as g
+from picatpy.solver.model.logic import AtMost
+from picatpy.solver.monitor import Monitor
+from picatpy.solver.options import Options
+from tests.support import presolvable
+from tests.support.brute import assignments
+from tests.support.globals import example
+from tests.support.models import problem_of, span
+from tests.support.share import share
+
+
+def engine_for(variables, constraints, cost):
+    problem = problem_of(variables, constraints, cost)
+    return problem and LpEngine(Setup(problem, Options(threads=1), Monitor()))
+
+
+def least_cost(engine):
+    least = None
+    while (result := engine.solve([])).core is None:
+        if result.solution is not None:
+            least = engine.problem.objective.value(result.solution)
+            engine.require(AtMost(engine.problem.objective, least - 1))
+    return least
+
+
+def assert_rows_hold(engine, solutions):
+    """With the values that the solver itself gives its own variables, while the LP rests."""
+    own, program = engine._solver, engine._program
+    deepest, program.relaxation.deepest = program.relaxation.deepest, -1
+    for solution in solutions:
+        values = engine.problem.way_back.flat_solution(solution)
+        own.assume(engine._loader.spell_solution(engine.problem.domains, values))
+        assert own.search(10**9, 10**6) == solver.FOUND
+        for terms, lo, hi, _, _ in program.rows[1:]:
+            assert lo <= sum(factor * own.branching.best[view] for view, factor in terms.items()) <= hi
+    own.assume([])
+    program.relaxation.deepest = deepest
+
+
+def check(rng, variables, constraints, solutions, unit=1):
+    cost = m.linear([(rng.randint(-9, 9) * unit + rng.randint(0, 2), x) for x in variables], 0)
+    try:
+        engine = engine_for(variables, constraints, cost) if isinstance(cost, m.sums.Linear) else False
+    except TooWideError:
+        return
+    if engine is None:
+        assert not solutions
+    elif engine:
+        engine.solve([])  # the rounds of cuts
+        assert_rows_hold(engine, rng.sample(solutions, min(len(solutions), 12)))
+        assert least_cost(engine) == min(map(cost.value, solutions), default=None)
+
+
+@pytest.mark.parametrize("kind", ["named_conditions", "clauses", "sums", "functions", "switches", "capacities", "bins"])
+def test_rows_cuts_and_optima_of_flat_constraints(kind):
+    for seed in range(share(16)):
+        rng = random.Random(seed)
+        variables, constraints, _ = getattr(presolvable, kind)(rng)
+        constraints = [m.condition(each) for each in constraints]
+        solutions = [values for _, values in assignments(variables) if all(c.value(values) for c in constraints)]
+        check(rng, variables, constraints, solutions, unit=10**7 if seed % 2 else 1)
+
+
+@pytest.mark.parametrize(
+    "name", ["all_different", "element", "table_in", "regular", "circuit", "subcircuit", "assignment"]
+)
+def test_rows_cuts_and_optima_of_globals(name):
+    for seed in range(share(16)):
+        constraint, variables, table = example(name, seed)
+        check(random.Random(seed), variables, [constraint], [v for row, v in assignments(variables) if table.get(row)])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_tour_s_root_bound_and_optimum(seed):
+    rng, size = random.Random(seed), 7
+    places = [(rng.randint(0, 99), rng.randint(0, 99)) for _ in range(size)]
+    far = [[abs(a - c) + abs(b - d) + seed % 2 * rng.randint(0, 20) for c, d in places] for a, b in places]
+    following, legs = [span(0, size - 1) for _ in far], [span(0, 300) for _ in far]
+    constraints = [g.circuit(following, 0), *[g.element(*each, 0) for each in zip(following, far, legs, strict=True)]]
+    best = min(
+        sum(far[a][b] for a, b in itertools.pairwise([0, *order, 0]))
+        for order in itertools.permutations(range(1, size))
+    )
+    engine = engine_for(following, constraints, m.total(legs))
+    assert 0.95 * best <= engine.solve([]).bound <= best
+    assert least_cost(engine) == best
+
+
+def test_it_refutes_by_counting_with_no_conflict():
+    seats = [[Var(m.BOOLEAN) for _ in range(19)] for _ in range(20)]
+    constraints = [m.total(row) >= 1 for row in seats] + [m.total(column) <= 1 for column in zip(*seats, strict=True)]
+    engine = engine_for([], constraints, m.total(seats[0][:2]))
+    assert least_cost(engine) is None
+    assert engine.monitor.backtracks == 0
+
+
+def test_it_refutes_without_an_objective_too():
+    seats = [[Var(m.BOOLEAN) for _ in range(14)] for _ in range(15)]
+    constraints = [m.total(row) >= 1 for row in seats] + [m.total(column) <= 1 for column in zip(*seats, strict=True)]
+    assert engine_for([], constraints, None).solve([]).core == ()
+
+
+@pytest.mark.parametrize("seed", range(share(12)))
+def test_highs_finds_the_best_of_a_neighbourhood(seed):
+    rng, xs = random.Random(seed), [span(0, 2) for _ in range(8)]
+    constraints = [m.linear([(rng.randint(1, 9), x) for x in xs]) <= 45 for _ in range(2)]
+    cost = m.linear([(-rng.randint(1, 30), x) for x in xs])
+    engine = engine_for(xs, constraints, cost)
+    result = engine.search_around([m.member(x, [0]) for x in xs[:2]])
+    rows = [Values(zip(xs, (0, 0, *row), strict=True)) for row in itertools.product(range(3), repeat=6)]
+    assert cost.value(result.solution) == min(cost.value(v) for v in rows if all(c.value(v) for c in constraints))
