@@ -84,6 +84,8 @@ class TraceProbes:
         return Code("block", None, goals) if call.value.ready.is_function else sequence(goals)
 
     def wrap(self, definition: Definition, procedure: Procedure, table: CallTable | None) -> None:
+        if table is not None:
+            table.may_skip_runs = False  # or a call would be shown without its caller
         place = definition.rules[0].head.place
         is_own = not place.source.is_library or (definition.is_volatile and not definition.module.is_standard)
         if is_own and not definition.is_anonymous and self._wants(procedure.name, procedure.arity):

@@ -131,6 +131,7 @@ class Catch(Executable):
 
     def run(self, frame: Frame) -> Any:
         machine, trail = self.machine, self.machine.trail
+        machine.effects += 1  # an error must find this handler, so nothing may stand in for the code
         ball, outer, mark = self.ball.run(frame), trail.boundary, len(trail.entries)
         trail.boundary = tick()
         try:

@@ -191,6 +191,7 @@ class EnterCatch(Linked):
 
     def run(self, frame: Frame) -> Step | None:
         machine, outer = self.machine, self.machine.continuation
+        machine.effects += 1  # as in `Catch`
         frame[self.level] = machine.height
         handler = Handler(self.ball.run(frame), self.handler, machine.height, len(machine.trail.entries))
         machine.push(_OtherBranch(machine, frame, None))  # so that everything is trailed

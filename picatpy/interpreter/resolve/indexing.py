@@ -32,8 +32,8 @@ def shape_of(pattern: Code, depth: int = _DEEPEST) -> Term:
 def index_of(rules: list[ReadyRule], shapes: list[list[Term]]) -> Index:
     depth = 1 if len(rules) <= _FEW_RULES else _DEEPEST
     keys: dict[HeadPath, KeysByRule] = {}
-    for number, arguments in enumerate(shapes if len(rules) > 1 else ()):
-        _add_keys(keys, number, (), arguments, depth)
+    if len(rules) > 1:
+        _add_keys(keys, (), dict(enumerate(shapes)), depth)
     distinct = {path: len(set(by_rule.values())) for path, by_rule in keys.items()}
     # Rules with a variable there join every bucket, so a place where many have one is not worth a table.
     most_unkeyed = max(_FEW_RULES, len(rules) // 50)
@@ -42,13 +42,18 @@ def index_of(rules: list[ReadyRule], shapes: list[list[Term]]) -> Index:
     return Index(rules, [_table(rules, path, keys[path]) for path in useful[:_MOST_PATHS]])
 
 
-def _add_keys(keys: dict[HeadPath, KeysByRule], number: int, within: HeadPath, shapes: list[Term], depth: int) -> None:
-    for position, shape in enumerate(shapes):
-        if shape is not None and type(shape) in (int, str, float, Cons, Struct):
-            path = (*within, position)
-            keys.setdefault(path, {})[number] = index_key(shape)
-            if depth > 1 and type(shape) in (Cons, Struct):
-                _add_keys(keys, number, path, parts(shape), depth - 1)
+def _add_keys(keys: dict[HeadPath, KeysByRule], within: HeadPath, rows: dict[int, list[Term]], depth: int) -> None:
+    """`rows` has the shapes of the parts at this place, for each rule that has a compound term there."""
+    for position in range(max(map(len, rows.values()), default=0)):
+        path = (*within, position)
+        shapes = {number: row[position] for number, row in rows.items() if position < len(row)}
+        compounds = {number: shape for number, shape in shapes.items() if type(shape) in (Cons, Struct)}
+        by_rule = {number: shape for number, shape in shapes.items() if type(shape) in (int, str, float)}
+        by_rule |= {number: index_key(shape) for number, shape in compounds.items()}
+        if by_rule:
+            keys[path] = by_rule
+        if depth > 1:
+            _add_keys(keys, path, {number: parts(shape) for number, shape in compounds.items()}, depth - 1)
 
 
 def _table(rules: list[ReadyRule], path: HeadPath, by_rule: KeysByRule) -> IndexTable:

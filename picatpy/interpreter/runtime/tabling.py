@@ -1,8 +1,11 @@
-"""Linear tabling: a call that meets itself takes the answers so far, and the leader of the loop runs to a fixpoint."""
+"""Linear tabling: a call that meets itself takes the answers so far, and the leader of the loop runs to a fixpoint.
+
+In a later round, a subgoal's rules run again only if some answer that they used has changed: see `Evaluation`.
+"""
 
 from __future__ import annotations
 
-from typing import Final, final
+from typing import Any, Final, final
 
 from mypy_extensions import i64
 
@@ -14,7 +17,7 @@ from picatpy.interpreter.runtime.states import Step
 from picatpy.interpreter.runtime.table_area import TableArea, instances
 from picatpy.terms.copying import Copier
 from picatpy.terms.errors import Failure
-from picatpy.terms.limits import COMPILED
+from picatpy.terms.limits import COMPILED, poll
 from picatpy.terms.order import compare
 from picatpy.terms.types import Term, Var, tick
 
@@ -28,7 +31,7 @@ _FEW_ANSWERS: Final = 8  # a new answer is compared with each of so many, and lo
 class Subgoal:
     """An answer holds the values of the call's variables, of its output arguments, and of a function."""
 
-    __slots__ = ("answers", "has_variables", "is_complete", "keys", "low", "round")
+    __slots__ = ("answers", "has_variables", "is_complete", "keys", "latest", "low", "round", "version")
 
     def __init__(self) -> None:
         self.answers: list[list[Term]] = []
@@ -37,6 +40,25 @@ class Subgoal:
         self.is_complete = False
         self.round: i64 = 0  # in which it was last started; it is not started twice in one
         self.low: i64 = _NEVER  # the start time of the oldest unfinished subgoal that it depends on
+        self.version: i64 = 0  # rises with each new answer
+        self.latest: Evaluation | None = None  # while it is in a loop
+
+
+@final
+class Evaluation:
+    """One run of a subgoal's rules. `used` has each unfinished subgoal that they called, then its version at the time.
+
+    If no code has had an effect since, and those have the same answers, another run would do just the same.
+    """
+
+    __slots__ = ("call", "effects", "has_variables", "table", "used")
+
+    def __init__(self, table: CallTable, call: Frame, has_variables: bool, effects: i64, used: list[Any]) -> None:
+        self.table: Final = table
+        self.call: Final = call
+        self.has_variables: Final = has_variables
+        self.effects: Final = effects
+        self.used: Final = used
 
 
 @final
@@ -60,12 +82,28 @@ class Fixpoint:
         self.low: i64 = _NEVER
         self.round = tick()
         self.answers_added: i64 = 0
+        self.used: list[Any] | None = None  # by the innermost run of rules, so far
+
+    def joins(self, subgoal: Subgoal) -> bool:
+        """Whether an unfinished subgoal has been started in this round. If so, the caller is now in its loop."""
+        if subgoal.low == _NEVER or (subgoal.round != _RUNNING and subgoal.round != self.round):
+            return False
+        self.low = min(self.low, subgoal.low)
+        return True
+
+    def note_use(self, subgoal: Subgoal) -> None:
+        used = self.used
+        if used is None:
+            used = self.used = []
+        used.append(subgoal)
+        used.append(subgoal.version)
 
     def settle(self, first: int, last_round: i64) -> None:
         """A loop has ended. The subgoals that its last round reached are complete; others will start again."""
         while len(self.unfinished) > first:
             member = self.unfinished.pop()
             member.is_complete, member.low = member.round == last_round, _NEVER
+            member.latest = None
 
 
 @final
@@ -93,6 +131,7 @@ class CallTable:
         position = outputs.index(modes.index(objective)) if objective else 0
         self._objective: Final = position - len(outputs) - int(rules.is_function)
         self._fixpoint.subgoals.append(self._subgoals)
+        self.may_skip_runs = "nt" not in modes  # such an argument may differ, or have been changed, the next time
         self.misses = 0  # calls that it did not have yet
 
     def count_answers(self) -> int:
@@ -149,11 +188,10 @@ class CallTable:
             wanted = self._area.variables[:count]
             for position in self._outputs:
                 wanted.append(frame[position])
+        if not subgoal.is_complete and not fixpoint.joins(subgoal):
+            self._evaluate(subgoal, frame, count > 0)
         if not subgoal.is_complete:
-            if subgoal.low != _NEVER and (subgoal.round == _RUNNING or subgoal.round == fixpoint.round):
-                fixpoint.low = min(fixpoint.low, subgoal.low)
-            else:
-                self._evaluate(subgoal, frame, count > 0)
+            fixpoint.note_use(subgoal)
         if not subgoal.is_complete or subgoal.has_variables or len(subgoal.answers) > 1:
             return Answers(subgoal, wanted)
         outcome = self.give(subgoal, 0, wanted) if subgoal.answers else False
@@ -174,29 +212,69 @@ class CallTable:
     def _evaluate(self, subgoal: Subgoal, call: Frame, has_variables: bool) -> None:
         fixpoint = self._fixpoint
         outer_low, outer_round, first_unfinished = fixpoint.low, fixpoint.round, len(fixpoint.unfinished)
+        outer_used = fixpoint.used
         subgoal.low = started = tick()
         subgoal.round = _RUNNING
         try:
             while True:
                 fixpoint.low, added = _NEVER, fixpoint.answers_added
-                self._run_rules(subgoal, call, has_variables)
+                if subgoal.latest is None or not self._would_repeat(subgoal.latest):
+                    effects, fixpoint.used = self.machine.effects, None
+                    self._run_rules(subgoal, call, has_variables)
+                    self._keep_run(subgoal, call, has_variables, effects)
                 if fixpoint.low != started or added == fixpoint.answers_added:
                     break
                 fixpoint.round = tick()
         except BaseException:
-            subgoal.low = _NEVER
+            subgoal.low, subgoal.latest = _NEVER, None
             fixpoint.settle(first_unfinished, last_round=_NEVER)
-            fixpoint.low, fixpoint.round = outer_low, outer_round
+            fixpoint.low, fixpoint.round, fixpoint.used = outer_low, outer_round, outer_used
             raise
         if fixpoint.low < started:  # it belongs to an older subgoal's loop
             subgoal.low, subgoal.round = fixpoint.low, outer_round
             fixpoint.unfinished.append(subgoal)
             outer_low = min(outer_low, fixpoint.low)
         else:
-            subgoal.is_complete, subgoal.keys = True, None
+            subgoal.is_complete, subgoal.keys, subgoal.latest = True, None, None
             if len(fixpoint.unfinished) > first_unfinished:
                 fixpoint.settle(first_unfinished, fixpoint.round)
-        fixpoint.low, fixpoint.round = outer_low, outer_round
+        fixpoint.low, fixpoint.round, fixpoint.used = outer_low, outer_round, outer_used
+
+    def _keep_run(self, subgoal: Subgoal, call: Frame, has_variables: bool, effects: i64) -> None:
+        used = self._fixpoint.used
+        if used is None or not self.may_skip_runs or effects != self.machine.effects:
+            subgoal.latest = None
+        else:
+            subgoal.latest = Evaluation(self, call[: self.rules.arity], has_variables, effects, used)
+
+    def _would_repeat(self, run: Evaluation) -> bool:
+        """It evaluates the subgoals that the run used, in the same order, up to the first whose answers differ."""
+        machine, used = self.machine, run.used
+        position: i64
+        for position in range(0, len(used), 2):
+            subgoal: Subgoal = used[position]
+            if machine.effects != run.effects:
+                return False
+            if not subgoal.is_complete and not self._fixpoint.joins(subgoal):
+                if subgoal.latest is None:
+                    return False
+                subgoal.latest.table.evaluate_again(subgoal, subgoal.latest)
+            version: i64 = used[position + 1]
+            if subgoal.version != version:
+                return False
+        return machine.effects == run.effects
+
+    def evaluate_again(self, subgoal: Subgoal, run: Evaluation) -> None:
+        depth = self.machine.depth
+        depth.calls += 1
+        try:
+            poll()
+            if depth.calls <= depth.edge:
+                self._evaluate(subgoal, run.call, run.has_variables)
+            else:
+                depth.go_on(self._evaluate, subgoal, run.call, run.has_variables)
+        finally:
+            depth.calls -= 1
 
     def _run_rules(self, subgoal: Subgoal, call: Frame, has_variables: bool) -> None:
         args = self.rules.new_frame()
@@ -247,6 +325,7 @@ class CallTable:
         if subgoal.keys is not None:
             subgoal.keys.add(answer, 0, True)
         subgoal.answers.append(answer)
+        subgoal.version += 1
         if area.variable_count > 0:
             subgoal.has_variables = True
         self._fixpoint.answers_added += 1

@@ -96,10 +96,12 @@ class Cell(Trailed):
         found: set[Cell] = {self}
         uncounted = 0
         for propagator in self.waiting():
-            if len(propagator.linked) > _MOST_LINKED:
-                uncounted += _MOST_LINKED - 1
+            linked = propagator.linked
+            if len(linked) > _MOST_LINKED:  # an even sample stands for the rest of this cell's piece
+                sample = linked[:: len(linked) // (_MOST_LINKED - 1)][: _MOST_LINKED - 1]
+                uncounted += sum(cell.size > 1 for cell in sample)
             else:
-                found.update(propagator.linked)
+                found.update(linked)
         return uncounted + sum(cell.size > 1 for cell in found if cell is not self)
 
     def is_interval(self) -> bool:
