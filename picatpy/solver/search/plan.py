@@ -106,10 +106,10 @@ OPTIMIZING: list[Group] = [
         Configuration(LocalSearch, _LOCAL, share=0.1),
         Configuration(FirstSolutionSearch, _LCG),
         Configuration(LargeNeighbourhoodSearch, _LCG, share=0.3),
+        Configuration(BranchAndCut, _LP, share=2.0),
         Configuration(Annealing, _LCG, share=0.7, delay=1.0),
         Configuration(CoreGuidedSearch, _LCG, share=0.15),
         Configuration(BinarySearch, _LEAN_SAT, share=0.5),
-        Configuration(BranchAndCut, _LP, share=2.0, delay=0.2),
         Configuration(LinearNeighbourhoodSearch, _LP, share=1.0, delay=0.5, least_linear=_PARTLY_LINEAR),
         Configuration(LargeNeighbourhoodSearch, _LEAN_SAT, share=0.05, delay=0.5, is_reserve=True),
     ],
@@ -143,6 +143,7 @@ PROPOSERS: list[tuple[Configuration, float]] = [
 # Seconds that an engine waits beside the search for routes, for each arc: a few times what loading takes.
 _WAIT_PER_ARC = {"lcg": 25e-6, "cp": 25e-6, "sat": 500e-6, "mip": 500e-6}
 _LP_WAIT_PER_ARC = 80e-6  # whatever else runs; beyond 150 stops the LP seldom proves anything
+_IMPORTING_HIGHS = 0.1  # seconds
 _MENTIONS_PER_PAIR = 20  # of tasks on one resource, which SAT and HiGHS load pair by pair
 _SECOND_GROUP_DELAY = 0.5  # seconds; most searches end sooner, and it must first encode the problem for itself
 _SHARING_DELAY = 0.05  # seconds, for a group that joins the first in its process; most searches end sooner
@@ -289,12 +290,12 @@ def _wait_for_loading(configuration: Configuration, context: Context, arcs: int)
     problem, engine = context.problem, configuration.engine
     if configuration.strategy is RouteSearch:  # it needs no engine for most proposals
         return 0.0
-    for_arcs, per_mention = arcs * _WAIT_PER_ARC[engine.name], engine.kind().loading_per_mention
+    wait, per_mention = arcs * _WAIT_PER_ARC[engine.name], engine.kind().loading_per_mention
     if engine.has_lp:
-        for_arcs = _LP_WAIT_PER_ARC * arc_count(problem.wholes())
+        wait = _LP_WAIT_PER_ARC * arc_count(problem.wholes()) + _IMPORTING_HIGHS * problem.lp_doubt
     if not per_mention:
-        return for_arcs
+        return wait
     mentions = sum(map(len, context.scopes)) + (_mentions_in_pairs(problem) if engine.name in ("sat", "mip") else 0)
     if engine in (_MIP, _LP):
         per_mention *= problem.lp_doubt
-    return per_mention * mentions / configuration.share + for_arcs
+    return per_mention * mentions / configuration.share + wait

@@ -8,6 +8,7 @@ from picatpy.solver.search.strategies.lns import LargeNeighbourhoodSearch
 from picatpy.solver.search.strategies.objective_search import LinearSearch
 
 _LEAST_MERIT = 0.02  # a bound that says nothing now may do so once there is a better solution
+_BOOST_ON_ROWS = 2  # of its share, on a model of rows alone, where no other strategy is likely to give the proof
 _PATIENCE = 1.0  # seconds, after which a share that rests on hope begins to shrink
 
 
@@ -41,7 +42,10 @@ class BranchAndCut(LinearSearch):
 
     def merit(self) -> float:
         least, patience = self.context.lp_bound, _PATIENCE / (_PATIENCE + self._spent)
-        return patience / 2 if least is None else max(_merit(self.context, least), self._yield**2 * patience**0.5)
+        if least is None:
+            return patience / 2
+        boost = 1 + _BOOST_ON_ROWS * max(1 - self.context.problem.lp_doubt, 0)
+        return boost * max(_merit(self.context, least), self._yield**2 * patience**0.5)
 
 
 class LinearNeighbourhoodSearch(LargeNeighbourhoodSearch):
