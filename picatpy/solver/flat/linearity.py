@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import isqrt
+
 from picatpy.solver.flat.constraints import AtMostOne, Clause, FlatConstraint, GlobalConstraint, LinearConstraint
 from picatpy.solver.flat.literals import Literal
 from picatpy.solver.model.domain import Domain
@@ -55,7 +57,7 @@ def linear_share(constraints: list[FlatConstraint], posted: dict[Var, Domain], c
     """Of the uses of posted variables by posted constraints, the share that is in rows. It is taken before presolve.
 
     A clause counts half, since SAT does it better, unless each of its variables has a cost. A table uses its variables
-    once in each of its own rows.
+    once in each of its own rows, and the rows of any other global grow faster than its arguments too.
     """
     linear = every = 0.0
     used: set[Var] = set()
@@ -63,8 +65,9 @@ def linear_share(constraints: list[FlatConstraint], posted: dict[Var, Domain], c
     for place, constraint in enumerate(within_limits(constraints)):
         used.update([variable for variable in constraint.variables() if variable in posted])
         weight = min(weight, _linearity(constraint, costs))
-        if isinstance(constraint, GlobalConstraint) and isinstance(constraint.whole, Table):
-            repeats = max(repeats, len(constraint.whole.rows.all))
+        if isinstance(constraint, GlobalConstraint):
+            whole = constraint.whole
+            repeats = max(repeats, len(whole.rows.all) if isinstance(whole, Table) else isqrt(len(whole.args)))
         if place + 1 == len(constraints) or constraints[place + 1].source != constraint.source:
             linear, every = linear + weight * len(used), every + repeats * len(used)
             used, weight, repeats = set(), 1.0, 1

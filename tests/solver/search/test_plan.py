@@ -1,8 +1,12 @@
-"""Which engine answers a series of questions, or a cube."""
+"""Which engines answer a series of questions, a cube or an optimisation."""
+
+import itertools
 
 import pytest
 
 from picatpy.sat import Model, all_different
+from picatpy.solver import model as m
+from picatpy.solver.flat.linearity import linear_share
 from picatpy.solver.model import globals as g
 from picatpy.solver.options import Options
 from picatpy.solver.search import plan
@@ -48,3 +52,15 @@ def test_a_python_model_that_is_large_is_not_encoded_and_falls_back_if_its_numbe
     model.add(wide == 2**45 * xs[1] + xs[2], xs[1] == 4)
     assert model.solve(xs[2] == 2)[wide] == 2**47 + 2
     assert model.statistics()["solver"] == "minisat22"
+
+
+def test_highs_searches_a_model_of_sums_but_not_one_that_a_large_global_rules():
+    def has_highs(is_distinct):
+        marks = [span(0, 99) for _ in range(10)]
+        gaps = {pair: span(1, 99) for pair in itertools.combinations(marks, 2)}
+        rules = [m.eq(gap, m.linear([(1, b), (-1, a)])) for (a, b), gap in gaps.items()]
+        problem = problem_of(marks, [*rules, *[g.all_different(gaps.values())] * is_distinct], marks[-1])
+        problem.linear_share = linear_share(problem.constraints, problem.domains, problem.costs)
+        return any(each.engine.name == "mip" and not each.is_reserve for each in plan.groups(problem, Options())[0])
+
+    assert has_highs(False) and not has_highs(True)
