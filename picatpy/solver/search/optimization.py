@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from picatpy.solver.engines.base import Setup
 from picatpy.solver.errors import TimeLimitError
 from picatpy.solver.model import Expr, Values
-from picatpy.solver.model.branching import Branching
+from picatpy.solver.model.branching import Annotation, Branching
 from picatpy.solver.model.expression import survey
 from picatpy.solver.model.logic import AtMost
 from picatpy.solver.monitor import outside_search
@@ -192,7 +192,13 @@ class Optimization:
         return ClusterOptimization(self._context)
 
     def _keeps_sequence(self) -> bool:
-        """In dictionary order the final answer is the same whoever finds it, so only reports could tell."""
+        """In dictionary order the final answer is the same whoever finds it, so only reports could tell.
+
+        MiniZinc's searches give way to a proved optimum, since its users want the answer and not the way there.
+        """
+        is_proved = self._link is not None and self._link.bounds.is_settled
+        if is_proved and any(isinstance(each, Annotation) for each in self._query.heuristic.branchings):
+            return False
         is_patient = (
             self._guided is not None and self._query.heuristic.leads and self._guided.spent < self._pace.patience
         )

@@ -35,6 +35,7 @@ _MOST_ARCS_PROVED = 1500  # with more, the engines seldom find a better solution
 _SMALL_MERIT = 0.2  # so with fewer, it leaves them most of the time
 _LEAST_LARGE_MERIT = 0.5  # and with more it keeps much of its share through a long round, if it knows the objective
 _LONG_IDLE = 10.0  # seconds without a gain, after which even that fades, so that a proof has its chance
+_MOST_TOUR_ARCS_PROVED = 15_000  # the LP proves a plain tour of so many, whose best is found at once
 _MOST_ARCS_REPAIRED = 20_000  # with more, the engine takes too long to load for a proposal that has failed
 
 Search = RuinAndRecreate | IteratedOrOpt
@@ -53,6 +54,7 @@ class RouteSearch(Proposer):
     def __init__(self, context: Context, engine: SharedEngine) -> None:
         super().__init__(context, engine)
         self._reading: Reading | None = None
+        self._is_provable_tour = False
         self._proposed: int | None = None  # the cost, by its own measure, that a proposal must beat
         self._has_succeeded = False  # with its last proposal
 
@@ -67,7 +69,7 @@ class RouteSearch(Proposer):
         reading = self._reading
         if reading is None or reading.open_arcs <= _MOST_ARCS_PROVED:
             return _SMALL_MERIT * super().merit()
-        if reading.rest or not self._has_succeeded:
+        if reading.rest or not self._has_succeeded or self._is_provable_tour:
             return super().merit()
         idle = max(self._spent - self._last_gain, _LONG_IDLE)
         return max(super().merit(), _LEAST_LARGE_MERIT * _LONG_IDLE / idle)
@@ -80,6 +82,7 @@ class RouteSearch(Proposer):
         search = search_for(reading.fleet, self.context.seed)
         monitor.effort += _PER_ARC_READ * reading.tour.size**2 * (1 + int(reading.fleet.dimensions))
         monitor.effort += search.start() / _SECOND
+        self._is_provable_tour = isinstance(search, IteratedOrOpt) and reading.open_arcs <= _MOST_TOUR_ARCS_PROVED
         rounds, (hot, cold) = Rounds(self.context), _TEMPERATURES[type(search)]
         adopted: Values | None = None
         while True:
