@@ -70,6 +70,8 @@ _CADICAL, _KISSAT = EngineChoice("sat", "cadical195"), EngineChoice("sat", "kiss
 _GLUCOSE = EngineChoice("sat", "glucose4", "compact")
 _QUICK_ENCODING = 0.25  # seconds; a longer one is more than the learning engine needs for many a whole search
 
+_ALL_LINEAR = 0.98  # a few conditions do not weaken an LP much
+_MANY_COSTS = 10  # terms of the objective; with fewer it is mostly a maximum, of which an LP knows little
 _LARGELY_LINEAR = 0.6  # with no objective to work on, a smaller share of the time is risked for an LP that refutes
 _PARTLY_LINEAR = 0.3  # below it, the LP's bound is seldom above that of the domains
 
@@ -126,6 +128,20 @@ OPTIMIZING: list[Group] = [
     [Configuration(CoreGuidedSearch, _LCG), Configuration(LinearSearch, _CP, share=0.3)],
     [Configuration(LocalSearch, _LOCAL, share=0.5), Configuration(Annealing, _LCG)],
     [Configuration(BinarySearch, _KISSAT)],
+]
+# These take the place of the first two on a model of rows alone. There a solution that an LP has not guided is poor,
+# so the others wait until one could have been found.
+ON_ROWS: list[Group] = [
+    [
+        Configuration(ProbingSearch, _LCG, share=0.3),
+        Configuration(LinearSearch, _MIP, share=3.0, delay=0.1),
+        *[each for each in OPTIMIZING[0] if each.is_reserve],
+    ],
+    [
+        Configuration(BranchAndCut, _LP, share=1.5),
+        Configuration(LinearNeighbourhoodSearch, _LP, share=2.0, delay=0.3),
+        *[each._replace(share=each.share / 2, delay=each.delay + 1) for each in OPTIMIZING[1] if each.engine != _LP],
+    ],
 ]
 # It goes before them all where the model was written for a linear solver.
 LINEAR_FIRST: Group = [
@@ -218,6 +234,8 @@ def _table(problem: FlatModel, options: Options) -> list[Group]:
     table = DECIDING if problem.objective is None else OPTIMIZING
     if options.engine != "auto" or not options.allows("mip"):
         return [[each for each in group if _is_linear_enough(each, problem) or each.engine != _LP] for group in table]
+    if not problem.prefers_lp and problem.linear_share >= _ALL_LINEAR and len(problem.costs) >= _MANY_COSTS:
+        return ON_ROWS + table[2:]
     if not problem.prefers_lp:
         return [[each for each in group if _is_linear_enough(each, problem)] for group in table]
     first, *others = [[each for each in group if each.engine not in (_MIP, _LP)] for group in table]

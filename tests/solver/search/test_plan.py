@@ -64,3 +64,11 @@ def test_highs_searches_a_model_of_sums_but_not_one_that_a_large_global_rules():
         return any(each.engine.name == "mip" and not each.is_reserve for each in plan.groups(problem, Options())[0])
 
     assert has_highs(False) and not has_highs(True)
+
+
+def test_on_rows_alone_the_lp_leads_a_worker_and_highs_the_main_process():
+    xs = [span(0, 1) for _ in range(12)]
+    problem = problem_of(xs, [m.ge(m.total(xs[start : start + 4]), 1) for start in range(9)], m.total(xs))
+    problem.linear_share = linear_share(problem.constraints, problem.domains, problem.costs)
+    main, worker = plan.groups(problem, Options(threads=2))[:2]
+    assert max(main, key=lambda each: each.share).engine.name == "mip" and worker[0].engine.has_lp

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from picatpy.solver.engines.base import Result
+from picatpy.solver.model import Constraint, Domain, Var
+from picatpy.solver.model.logic import Member
 from picatpy.solver.search.sharing.context import Context
 from picatpy.solver.search.strategies.lns import LargeNeighbourhoodSearch
 from picatpy.solver.search.strategies.objective_search import LinearSearch
 
 _LEAST_MERIT = 0.02  # a bound that says nothing now may do so once there is a better solution
 _BOOST_ON_ROWS = 2  # of its share, on a model of rows alone, where no other strategy is likely to give the proof
+_WHOLE = 1e-5  # a value that is nearer to a whole number is taken for it
 _PATIENCE = 1.0  # seconds, after which a share that rests on hope begins to shrink
 
 
@@ -25,6 +30,15 @@ def _merit(context: Context, least: int) -> float:
     return max(min(_tightness(context, least), 1.0) ** 3, _LEAST_MERIT)
 
 
+def _whole_values(relaxed: Mapping[Var, float]) -> list[Constraint]:
+    """Holding these leaves only the LP's fractions to be rounded, as in Berthold's RENS."""
+    return [
+        Member(x, Domain.span(round(value), round(value)))
+        for x, value in relaxed.items()
+        if abs(value - round(value)) < _WHOLE
+    ]
+
+
 class BranchAndCut(LinearSearch):
     """An LP whose bound is poor at the root may still prune much in the tree."""
 
@@ -39,6 +53,8 @@ class BranchAndCut(LinearSearch):
     def _adapt(self, result: Result) -> None:
         if result.bound is not None and (engine := self.engine.current()) is not None:
             self.context.lp_bound, self._yield = result.bound, engine.lp_yield()
+            if result.relaxed and self.context.problem.lp_doubt < 1:
+                self.engine.shared(engine.search_around(_whole_values(result.relaxed)))
 
     def merit(self) -> float:
         least, patience = self.context.lp_bound, _PATIENCE / (_PATIENCE + self._spent)

@@ -90,14 +90,16 @@ class LpEngine(LcgEngine):
         return result
 
     def _work_at_root(self, rounds: Iterator[None]) -> Result:
-        trail, relaxed = self._solver.trail, None
+        trail, had_optimum, relaxed = self._solver.trail, self._root.has_optimum, None
         self._return_to_root()
         if self._watch is not None:
             self._watch.catch_up()
         began = trail.work
-        while trail.work - began < int(2 * TURN * SECOND) and self._rounds is not None:
+        while trail.work - began < int(2 * TURN * SECOND) and relaxed is None:
             if next(rounds, False) is not None:
-                self._rounds, relaxed = None, self._fractions()
+                self._rounds = None
+            if self._rounds is None or self._root.has_optimum != had_optimum:
+                relaxed = self._fractions()
         self.monitor.effort += (trail.work - began) / SECOND
         self._root_work += trail.work - began
         self._rounds_due = trail.work + _TREE_PER_ROOT * self._root_work
