@@ -132,7 +132,7 @@ def compile_core(root, config, flags, scratch):
     """Gives the folder that holds the libraries, laid out as the package is."""
     sources = {path.relative_to(root) for pattern in config["core"] + config["light"] for path in root.glob(pattern)}
     modules = sorted(str(path) for path in sources if path.name != "__init__.py")
-    say(f"compiling {len(modules)} modules, which takes about two minutes on two processors")
+    say(f"compiling {len(modules)} modules, which takes a few minutes on two processors")
     say("1 of 2: translating them to C")
     core, *loaders = translate(root, modules, scratch)
     say("2 of 2: compiling the C")

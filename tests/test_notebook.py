@@ -151,7 +151,8 @@ def test_help(kernel):
     assert "--time-limit SECONDS" in kernel("%picat -h")[1]["stdout"]
 
 
-def test_the_example_is_stored_bare_and_draws_its_chart():
+def test_the_example_is_stored_bare_and_draws_its_chart(monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")  # the kernel then draws into the notebook
     notebook = nbformat.read(EXAMPLE, as_version=4)
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
     NotebookClient(notebook, timeout=120).execute()

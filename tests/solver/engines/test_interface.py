@@ -22,9 +22,14 @@ from tests.support.share import share
 each_engine = pytest.mark.parametrize("name", registry.ENGINES)
 
 
+def engine_for(name, problem):
+    problem.prefers_lp = True  # or HiGHS would give no verdict
+    return registry.engine_class(name)(Setup(problem, Options(threads=1), Monitor()))
+
+
 def verdict(engine, assumptions):
     while not (result := engine.solve(assumptions)).is_decided:
-        pass
+        assert engine.is_resumable
     return result
 
 
@@ -39,7 +44,7 @@ def test_solutions_cores_and_bounds_are_true(name):
         xs, constraints, cost, solutions = random_problem(rng)
         if (problem := problem_of(xs, constraints, cost, presolves=seed % 2)) is None:
             continue
-        engine = registry.engine_class(name)(Setup(problem, Options(threads=1), Monitor()))
+        engine = engine_for(name, problem)
         solutions, cost = [problem.way_back.flat_solution(each) for each in solutions], problem.objective
         for _ in range(6):
             conditions = [rng.choice([m.le, m.ne, m.eq])(x, rng.choice(list(x.domain))) for x in rng.sample(xs, 3)]
@@ -65,7 +70,7 @@ def test_each_global_is_taken_whole_or_decomposed(name, constraint):
         formula, variables, table = example(constraint, seed)
         problem, found = problem_of(variables, [formula], presolves=seed % 2), []
         if problem is not None:
-            engine = registry.engine_class(name)(Setup(problem, Options(threads=1), Monitor()))
+            engine = engine_for(name, problem)
             while (solution := verdict(engine, []).solution) is not None:
                 values = problem.verified(solution)
                 found.append(tuple([values.get(x, x.domain.lo) for x in variables]))

@@ -27,6 +27,13 @@ def engine_for(variables, constraints, cost):
     return problem and LpEngine(Setup(problem, Options(threads=1), Monitor()))
 
 
+def root_bound(engine):
+    """After the rounds of cuts."""
+    while (result := engine.solve([])).core is None and engine._rounds is not None:
+        pass
+    return result.bound
+
+
 def least_cost(engine):
     least = None
     while (result := engine.solve([])).core is None:
@@ -59,7 +66,7 @@ def check(rng, variables, constraints, solutions, unit=1):
     if engine is None:
         assert not solutions
     elif engine:
-        engine.solve([])  # the rounds of cuts
+        root_bound(engine)
         assert_rows_hold(engine, rng.sample(solutions, min(len(solutions), 12)))
         assert least_cost(engine) == min(map(cost.value, solutions), default=None)
 
@@ -95,7 +102,7 @@ def test_a_tour_s_root_bound_and_optimum(seed):
         for order in itertools.permutations(range(1, size))
     )
     engine = engine_for(following, constraints, m.total(legs))
-    assert 0.95 * best <= engine.solve([]).bound <= best
+    assert 0.95 * best <= root_bound(engine) <= best
     assert least_cost(engine) == best
 
 
