@@ -44,7 +44,7 @@ def test_vivifying_drops_the_literals_that_propagation_shows_needless():
 
 def test_each_shared_clause_holds_in_every_solution():
     shared = 0
-    for seed in range(share(60)):
+    for seed in range(60):  # few of them learn a clause that can be shared
         rng = random.Random(seed)
         xs = [Var(Domain.of(rng.sample(range(-4, 9), rng.randint(2, 4))).image(1, seed % 2 * 10**11)) for _ in range(5)]
         tests = [
@@ -61,7 +61,7 @@ def test_each_shared_clause_holds_in_every_solution():
             for clause in engine.learnt_clauses():
                 shared += 1
                 assert all(any(values[x] in own for x, own in clause) for values in solutions), seed
-    assert shared > share(10)
+    assert shared > 10
 
 
 def test_dom_w_deg_picks_a_wider_variable_that_has_failed_more():
