@@ -191,8 +191,7 @@ class MipEngine(Engine):
     def _result(self, reply: Reply) -> Result:
         assert self._model is not None
         solution, bound, way = self._solution(reply, self._assumed), None, self._way
-        if way is _Way.TRUSTED_PART and not self._is_chosen:
-            return self._solution_only(reply, solution)
+        may_prove = way is _Way.EXACT or self._is_chosen
         if way is not _Way.UNTRUSTED and reply.bound is not None and self.problem.objective is not None:
             bound = int(reply.bound) if way is _Way.EXACT else whole_bound(self._model.program, reply.bound)
         if reply.status is not Status.PAUSED:
@@ -200,24 +199,13 @@ class MipEngine(Engine):
         is_too_costly = bound is not None and self._most_cost is not None and bound > self._most_cost
         if solution is None and (is_too_costly or (way is not _Way.UNTRUSTED and reply.status is Status.INFEASIBLE)):
             self.close()
-            return Result(core=self._assumed)
+            if may_prove:
+                return Result(core=self._assumed)
+            self.is_resumable = False  # on numbers of this size, the learning engine with its LP can give the proof
+            return Result()
         if solution is None and reply.status is not Status.PAUSED:
             self._choose_next_way()
-        return Result(solution, bound=None if self._assumed else bound)
-
-    def _solution_only(self, reply: Reply, solution: Values | None) -> Result:
-        """On numbers of this size, the learning engine with its LP can give the proof."""
-        is_too_costly = False
-        if self._model is not None and reply.bound is not None and self._most_cost is not None:
-            is_too_costly = whole_bound(self._model.program, reply.bound) > self._most_cost
-        if reply.status is not Status.PAUSED:
-            self._run = None
-        if solution is None and (is_too_costly or reply.status is Status.INFEASIBLE):
-            self.close()
-            self.is_resumable = False
-        elif solution is None and reply.status is not Status.PAUSED:
-            self._choose_next_way()
-        return Result(solution)
+        return Result(solution, bound=bound if may_prove and not self._assumed else None)
 
     def _choose_next_way(self) -> None:
         """After a run that has ended with neither a solution nor a proof."""

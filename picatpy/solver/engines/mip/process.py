@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import atexit
 import os
-import sys
 import time
 import weakref
 from collections.abc import Callable
@@ -30,6 +29,7 @@ from picatpy.solver.engines.mip.messages import (
 )
 from picatpy.solver.errors import SolverError
 from picatpy.solver.options import Options
+from picatpy.solver.processes.for_highs import limit_numpy_threads, safe_start_method
 from picatpy.solver.processes.workers import Mailbox, start_worker
 
 _KEPT = 4.0  # seconds for which an idle process is used again; it ends by itself a little later
@@ -38,8 +38,7 @@ _PATIENCE = 0.005  # seconds to wait for a reply, before the limits are checked 
 
 class _Process:
     def __init__(self, start_method: str) -> None:
-        has_highs = "highspy" in sys.modules  # a copy of this process would wait for HiGHS's threads, which it lacks
-        worker = start_worker(_serve, "spawn" if has_highs else start_method)
+        worker = start_worker(_serve, safe_start_method(start_method))
         if worker is None:
             raise SolverError("the system refuses to start a process for HiGHS")
         self.worker, self.parent, self.idle_since = worker, os.getpid(), 0.0
@@ -134,7 +133,7 @@ class Run:
 
 def _serve(inbox: Mailbox, outbox: Mailbox) -> None:
     """The whole life of the process."""
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # each thread of NumPy's would reserve memory, and HiGHS uses none
+    limit_numpy_threads()
     import_module("picatpy.solver.engines.mip.highs")  # while the first job is being made
 
     def receive(patience: float = inf) -> Any:

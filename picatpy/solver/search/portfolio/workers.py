@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import sys
 import time
 from collections.abc import Generator
 from contextlib import closing
@@ -13,6 +11,7 @@ from picatpy.solver.engines.base import Setup
 from picatpy.solver.flat.model import FlatModel
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import Options
+from picatpy.solver.processes.for_highs import limit_numpy_threads, safe_start_method
 from picatpy.solver.processes.pool import hire
 from picatpy.solver.processes.workers import Mailbox
 from picatpy.solver.search.plan import Group, schedule
@@ -33,9 +32,9 @@ class RemoteGroup:
         self.name = _name_of(group)
         self._monitor, self._synchronizer = context.monitor, Synchronizer(context)
         job = partial(_work, group, context.problem.for_worker(), context.bounds, context.options, seed, in_turns)
-        # A copy of this process would wait for HiGHS's threads, which it lacks.
-        must_spawn = "highspy" in sys.modules and any(each.engine.has_lp for each in group)
-        start_method = "spawn" if must_spawn else context.options.start_method
+        start_method = context.options.start_method
+        if any(each.engine.has_lp for each in group):
+            start_method = safe_start_method(start_method)
         self._worker = hire(job, start_method)  # without one, it has ended at once
         self.effort, self.merit = 0.0, 1.0  # the worker's, as last heard
         self.replies = 0
@@ -107,7 +106,7 @@ def _work(
     outbox: Mailbox,
 ) -> None:
     """A worker's part in one search."""
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # each thread of NumPy's would reserve memory, and HiGHS uses none
+    limit_numpy_threads()
     context = Context(Setup(problem, options, Monitor(), is_worker=True), bounds, seed)
     with closing(context), closing(Scheduler(context.monitor, may_drop=True, by_clock=not in_turns)) as scheduler:
         schedule(group, context, scheduler)

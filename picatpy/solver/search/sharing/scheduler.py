@@ -12,9 +12,7 @@ from picatpy.solver.monitor import Monitor
 
 _FAVOUR = 1.0  # what progress adds to a share: one that is improving gets about as much time as a main solver
 _MEMORY = 0.3  # the seconds of its own without progress after which half of the favour is gone
-_USUAL_WEIGHT = (
-    2.0  # of all the subsolvers together; beside one with more, the others take longer to earn their first turn
-)
+_USUAL_WEIGHT = 2.0  # of all the subsolvers together; beside one with more, the others wait longer for a first turn
 _LEAST_EFFORT = 1e-4  # every turn counts for so much, so that none can keep the others waiting
 PAUSE = 0.002  # seconds between looks at a worker, while this process has nothing else to do
 
