@@ -162,6 +162,38 @@ def bins(rng):
     return [x for row in rows for x in row], constraints, cost
 
 
+def colours(rng):
+    """Interchangeable, unless a constraint or the cost tells them apart."""
+    palette = Domain.of(rng.choice([[1, 2, 3], [0, 1, 2, 3], [-2, 1, 5]]))
+    xs, most = [Var(palette) for _ in range(4)], span(rng.randint(-2, 2), rng.randint(3, 5))
+    same = [m.eq(x, y) for x, y in combinations(xs, 2)]
+    constraints = [~each for each in rng.sample(same, rng.randint(1, 3))]
+    others = [g.all_different(xs[1:]), m.disjunction(rng.sample(same, 2)), m.total(same) >= 1]
+    others += [xs[0] <= xs[3], literal(rng, xs), xs[0] != xs[1] + 1, g.all_different([xs[0], xs[1] + 1, xs[2]])]
+    constraints += rng.sample(others, rng.choice([0, 0, 1, 1, 2]))
+    limited = rng.choice([xs, xs, xs, xs[1:], [xs[0] + 1, *xs[1:]]])
+    constraints += rng.choice([[], [m.eq(most, m.maximum(limited))], [x <= most for x in limited]])
+    cost = rng.choice([None, most, most, -most, m.maximum(xs), m.total(same), xs[0]])
+    return [*xs, most], constraints, cost
+
+
+def boxes(rng):
+    """Each item's variable names its box. The boxes are interchangeable, unless one has a size or a rule of its own."""
+    xs, sizes = [span(1, 3) for _ in range(4)], [rng.randint(1, 4) for _ in range(4)]
+    columns = [[m.eq(x, box) for x in xs] for box in (1, 2, 3)]
+    loads, room = [m.linear(zip(sizes, column, strict=True)) for column in columns], rng.randint(4, 7)
+    constraints = [load <= room + (rng.random() < 0.07) for load in loads]
+    others = [
+        [m.disjunction([~each for each in column[:3]]) for column in columns],
+        [m.implies(column[0], columns[(place + 1) % 3][1]) for place, column in enumerate(columns)],
+        [m.implies(columns[0][2], columns[0][3])],
+        [xs[0] != xs[1]],
+        [],
+    ]
+    cost = rng.choice([None, None, m.maximum(loads), m.total([load >= 1 for load in loads]), m.maximum(xs), loads[0]])
+    return xs, constraints + rng.choice(others), cost
+
+
 def ranks(rng):
     xs, unit = [span(rng.randint(-1, 0), 2) for _ in range(4)], rng.choice([20, 10**10])
     cost = m.linear([(rng.choice([1, -1, 2]) * unit ** rng.randint(0, 2), x) for x in xs], rng.randint(-5, 5))

@@ -22,17 +22,30 @@ from picatpy.solver.presolve.presolver import Presolver
 
 _MOST_ROUNDS: Final = 8  # a long chain would need as many as it has links; coarser colours only make a proposal fail
 _MASK: Final = (1 << 30) - 1  # keeps the product of two colours a short integer once compiled
+_MOST_USES: Final = 20_000  # of variables in the model; refining its colours five times then takes about 0.1 s
+
+
+def is_small(presolver: Presolver) -> bool:
+    return sum([uses.count for uses in presolver.uses.values()]) <= _MOST_USES
+
+
+def traits_of(presolver: Presolver) -> dict[Var, object]:
+    return {x: (presolver.domains[x], uses.cost) for x, uses in presolver.uses.items() if uses.count}
 
 
 @final
 class Incidence:
     """Variables go by their places. A constraint is a kind and some edges, each labelled with the variable's part."""
 
-    def __init__(self, presolver: Presolver, constraints: list[FlatConstraint]) -> None:
-        self.variables: Final = [variable for variable, uses in presolver.uses.items() if uses.count]
+    def __init__(
+        self, traits: dict[Var, object], constraints: list[FlatConstraint], stand_ins: dict[Literal, Literal]
+    ) -> None:
+        """Only variables with the same `traits` can change places. A literal with a stand-in is read as that."""
+        self.variables: Final = list(traits)
         self.places: Final = {variable: place for place, variable in enumerate(self.variables)}
+        self._stand_ins: Final = stand_ins
         self._numbers: Final[dict[object, int]] = {}
-        self._own: Final = [self._number((presolver.domains[x], presolver.uses[x].cost)) for x in self.variables]
+        self._own: Final = [self._number(trait) for trait in traits.values()]
         self._kinds: Final[list[int]] = []
         self._ends: Final[list[list[int]]] = []
         self._labels: Final[list[list[int]]] = []
@@ -52,6 +65,7 @@ class Incidence:
         self._labels[-1].append(self._number(label))
 
     def _add_literal(self, literal: Literal, part: str) -> None:
+        literal = self._stand_ins.get(literal, literal)
         self._add_edge(literal.variable, (part, literal.value, literal.is_bound, literal.is_positive))
 
     def _add_views(self, views: tuple[Expr, ...], is_ordered: bool, part: str = "") -> object:
@@ -105,7 +119,27 @@ class Incidence:
                 break
         return colours
 
-    def symmetry(self, sources: list[int], targets: list[int]) -> list[int]:
+    def matrix(self, first_row: list[Var]) -> list[list[Var]]:
+        """Rows whose columns may be put in any order, or none. A rotation and one swap make all orders."""
+        first, size = [self.places[variable] for variable in first_row], len(first_row)
+        rotation = self._symmetry(first, first[1:] + first[:1])
+        swap = self._symmetry(first, [first[1], first[0], *first[2:]]) if rotation and size > 2 else rotation
+        rows: list[list[int]] = []
+        placed: set[int] = set()
+        for start in [first[0], *range(len(rotation))] if rotation and swap else []:
+            if start not in placed and swap[start] == rotation[start] != start:
+                row = [start]
+                while len(row) <= size and rotation[row[-1]] != start:
+                    row.append(rotation[row[-1]])
+                if len(row) != size or [swap[place] for place in row] != [row[1], row[0], *row[2:]]:
+                    return []
+                rows.append(row)
+                placed.update(row)
+        if any(place not in placed and not place == rotation[place] == swap[place] for place in range(len(swap))):
+            return []
+        return [[self.variables[place] for place in row] for row in rows]
+
+    def _symmetry(self, sources: list[int], targets: list[int]) -> list[int]:
         """For each place its image under a symmetry that takes the sources to the targets. Empty if none is found."""
         cells: dict[int, list[int]] = {}
         for place, colour in enumerate(self._singled_out(targets)):

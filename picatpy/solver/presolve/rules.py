@@ -19,6 +19,7 @@ from picatpy.solver.presolve import (
     switches,
     symmetry,
     tasks,
+    values,
 )
 from picatpy.solver.presolve.presolver import Presolver, Uses
 
@@ -60,5 +61,6 @@ ONCE: Final[list[Callable[[Presolver], None]]] = [
     tasks.share_starts,
     probing.probe_booleans,
     covers.add_switch_covers,
+    values.order_interchangeable_values,
     symmetry.sort_interchangeable_columns,
 ]

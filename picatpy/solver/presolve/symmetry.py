@@ -12,10 +12,9 @@ from picatpy.solver.flat.constraints import AtMostOne, Clause, FlatConstraint, L
 from picatpy.solver.flat.literals import Literal
 from picatpy.solver.flat.steps import Step
 from picatpy.solver.model.expression import Values, Var
-from picatpy.solver.presolve.incidence import Incidence
+from picatpy.solver.presolve.incidence import Incidence, is_small, traits_of
 from picatpy.solver.presolve.presolver import Presolver
 
-_MOST_USES: Final = 20_000  # of variables in the model; refining its colours five times then takes about 0.1 s
 _MOST_TRIED: Final = 2  # rows, each of another colour
 
 
@@ -37,20 +36,19 @@ class SortColumns(Step):
 
 
 def sort_interchangeable_columns(presolver: Presolver) -> None:
-    if not presolver.may_drop_answers or sum([uses.count for uses in presolver.uses.values()]) > _MOST_USES:
+    if not (presolver.may_drop_answers and is_small(presolver)):
         return
     constraints = presolver.live()
     candidates = [row for row in map(_row_of, constraints) if row]
     if not candidates:
         return
-    graph, tried = Incidence(presolver, constraints), set[int]()
+    graph, tried = Incidence(traits_of(presolver), constraints, {}), set[int]()
     for row in sorted(candidates, key=len, reverse=True):
         colours = {graph.colours[graph.places[variable]] for variable in row}
         if len(colours) == 1 and not colours <= tried and len(tried) < _MOST_TRIED:
             tried |= colours
-            rows = _matrix(graph, [graph.places[variable] for variable in row])
-            if rows:
-                _break_symmetry(presolver, [[graph.variables[place] for place in each] for each in rows], constraints)
+            if rows := graph.matrix(row):
+                _break_symmetry(presolver, rows, constraints)
                 return
 
 
@@ -66,29 +64,6 @@ def _row_of(constraint: FlatConstraint) -> list[Var]:
     return []
 
 
-def _matrix(graph: Incidence, first_row: list[int]) -> list[list[int]]:
-    """Rows whose columns may be put in any order. A rotation and one swap make all orders, so those two are tried."""
-    size = len(first_row)
-    rotation = graph.symmetry(first_row, first_row[1:] + first_row[:1])
-    swap = (
-        graph.symmetry(first_row, [first_row[1], first_row[0], *first_row[2:]]) if rotation and size > 2 else rotation
-    )
-    rows: list[list[int]] = []
-    placed: set[int] = set()
-    for start in [first_row[0], *range(len(rotation))] if rotation and swap else []:
-        if start not in placed and swap[start] == rotation[start] != start:
-            row = [start]
-            while len(row) <= size and rotation[row[-1]] != start:
-                row.append(rotation[row[-1]])
-            if len(row) != size or [swap[place] for place in row] != [row[1], row[0], *row[2:]]:
-                return []
-            rows.append(row)
-            placed.update(row)
-    if any(place not in placed and not place == rotation[place] == swap[place] for place in range(len(swap))):
-        return []
-    return rows
-
-
 def _break_symmetry(presolver: Presolver, rows: list[list[Var]], constraints: list[FlatConstraint]) -> None:
     """If some rows each have one column at most, the n-th of them can have one of the first n."""
     places = {variable: (number, column) for number, row in enumerate(rows) for column, variable in enumerate(row)}
@@ -100,7 +75,7 @@ def _break_symmetry(presolver: Presolver, rows: list[list[Var]], constraints: li
             tests = {(spot[0], each.value, each.is_bound, each.is_positive) for spot, each in spots.items()}
             if len(spots) == len(literals) and len(tests) == 1:
                 keys.append([spots[spot] for spot in sorted(spots)])
-    keys.sort(key=lambda row: _weight(presolver, row[0].variable), reverse=True)
+    keys.sort(key=lambda row: weight_of(presolver, row[0].variable), reverse=True)
     presolver.apply("interchangeable columns")
     presolver.drop_solutions(SortColumns(rows, keys), changes_answers=True)
     for number, row in enumerate(keys):
@@ -112,7 +87,7 @@ def _break_symmetry(presolver: Presolver, rows: list[list[Var]], constraints: li
         presolver.enforce(presolver.sum_at_most(gap, 0))
 
 
-def _weight(presolver: Presolver, variable: Var) -> int:
-    """The rows that matter most go first, since those lose the most columns."""
+def weight_of(presolver: Presolver, variable: Var) -> int:
+    """What matters most goes first, since that loses the most choices."""
     uses = presolver.uses[variable].live()
     return sum([abs(each.terms.get(variable, 1)) if isinstance(each, LinearConstraint) else 1 for each in uses])

@@ -38,6 +38,8 @@ RULES = {
     "machine": (12, ["one order", "machine"]),
     "options": (20, ["shared start"]),
     "bins": (60, ["interchangeable columns"]),
+    "colours": (150, ["interchangeable values"]),
+    "boxes": (100, ["interchangeable values"]),
     "ranks": (150, ["ranking weights", "limit on the cost"]),
 }  # fmt: skip
 
