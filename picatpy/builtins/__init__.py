@@ -19,7 +19,7 @@ _FILES = {
     "ordset": "ordset",
     "os": "os",
     "datetime": "datetime",
-    "planner": "planner",
+    "planner": "planner.searches",
     "regex": "regex",
     "csv": "csv",
     "python": "python",

@@ -94,15 +94,7 @@ class Relaxation:
 
 def read(job: ReadJob) -> Contents:
     """What it cannot give as a program, it adds to the log as an error."""
-    highs: Any = highspy._core._Highs()
-    settings = {
-        "log_to_console": False,
-        "log_file": job.log_path,
-        "small_matrix_value": 1e-12,
-        "large_matrix_value": inf,
-    }
-    for name, value in settings.items():
-        highs.setOptionValue(name, value)
+    highs = _new_highs(log_to_console=False, log_file=job.log_path, small_matrix_value=1e-12, large_matrix_value=inf)
     is_read = highs.readModel(job.path) != highspy.HighsStatus.kError
     highs.setOptionValue("log_file", "")
     with open(job.log_path, encoding="utf-8", errors="replace") as file:
@@ -145,16 +137,15 @@ def _reply(highs: Any, has_integers: bool) -> Reply:
     return Reply(Status.FAILED)
 
 
-def _loaded(job: Job) -> Any:
+def _new_highs(**settings: object) -> Any:
     highs: Any = highspy._core._Highs()
-    for name, value in {
-        "output_flag": False,
-        "threads": 1,
-        "mip_rel_gap": 0.0,
-        "mip_abs_gap": 0.0,
-        **job.options,
-    }.items():
+    for name, value in settings.items():
         highs.setOptionValue(name, value)
+    return highs
+
+
+def _loaded(job: Job) -> Any:
+    highs = _new_highs(**{"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, **job.options})
     sizes = len(job.costs), len(job.row_lows), len(job.factors)
     arrays = (
         job.costs,

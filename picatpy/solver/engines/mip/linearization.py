@@ -86,18 +86,19 @@ class Linearization:
         rows: list[tuple[Form, float, float]] = []
         for assumption in assumptions:
             if isinstance(assumption, AtMost):
-                total = self._reals.total(assumption.expr, slack=1)
-                self._load([])
-                rows.append((self.linearizer.sum_form(*total), -inf, assumption.bound))
+                rows.append((self._form_of(assumption.expr, slack=1), -inf, assumption.bound))
             elif isinstance(assumption, Member) and assumption.inside and len(assumption.domain.edges) == 2:
-                total = self._reals.total(assumption.expr, slack=0)
-                self._load([])
-                rows.append((self.linearizer.sum_form(*total), assumption.domain.lo, assumption.domain.hi))
+                rows.append((self._form_of(assumption.expr, slack=0), assumption.domain.lo, assumption.domain.hi))
             else:
                 literal = self._walker.literal(assumption, exact=False)
                 self._load([])
                 rows.append((self.linearizer.implying(literal), 1, inf))
         return rows
+
+    def _form_of(self, expr: Expr, slack: int) -> Form:
+        total = self._reals.total(expr, slack)
+        self._load([])
+        return self.linearizer.sum_form(*total)
 
     def exact_program(self) -> LinearProgram:
         if self.left_out is not None:
