@@ -181,7 +181,7 @@ def boxes(rng):
     """Each item's variable names its box. The boxes are interchangeable, unless one has a size or a rule of its own."""
     xs, sizes = [span(1, 3) for _ in range(4)], [rng.randint(1, 4) for _ in range(4)]
     columns = [[m.eq(x, box) for x in xs] for box in (1, 2, 3)]
-    loads, room = [m.linear(zip(sizes, column, strict=True)) for column in columns], rng.randint(4, 7)
+    loads, room = [m.linear(zip(sizes, column, strict=True)) for column in columns], rng.randint(3, 6)
     constraints = [load <= room + (rng.random() < 0.07) for load in loads]
     others = [
         [m.disjunction([~each for each in column[:3]]) for column in columns],
@@ -192,6 +192,19 @@ def boxes(rng):
     ]
     cost = rng.choice([None, None, m.maximum(loads), m.total([load >= 1 for load in loads]), m.maximum(xs), loads[0]])
     return xs, constraints + rng.choice(others), cost
+
+
+def assignments(rng):
+    """With little room to spare. An item's size may depend on its bin, and it may have the choice of none."""
+    rows, unit = [booleans(3) for _ in range(4)], rng.choice([1, 1, 10**18 + 1])
+    constraints = [rng.choice([m.eq] * 9 + [m.le])(m.total(row), 1) for row in rows]
+    for _ in range(rng.randint(1, 2)):
+        sizes = rng.sample([2, 3, 5, 6], 4)
+        for column in zip(*rows, strict=True):
+            own = [unit * size + (rng.random() < 0.2) for size in sizes]
+            constraints.append(m.linear(zip(own, column, strict=True)) <= 6 * unit + rng.choice([0, 0, 1]))
+    variables = [x for row in rows for x in row]
+    return variables, constraints, maybe_cost(rng, variables)
 
 
 def ranks(rng):

@@ -110,7 +110,9 @@ def _only_compares(presolver: Presolver, constraint: FlatConstraint) -> bool:
     if isinstance(constraint, GlobalConstraint):
         whole = constraint.whole
         return isinstance(whole, AllDifferent) and whole.free is None and _are_plain(whole.args)
-    if not isinstance(constraint, LinearConstraint) or len(constraint.terms) != 2 or sum(constraint.terms.values()):
+    if not isinstance(constraint, LinearConstraint) or len(constraint.terms) != 2:
+        return False
+    if sorted(constraint.terms.values()) != [-1, 1]:
         return False
     lo, hi = presolver.reach(constraint.terms)
     allowed = constraint.allowed.clip(lo, hi)

@@ -14,6 +14,7 @@ from picatpy.solver.presolve import (
     duplicates,
     elimination,
     equations,
+    packing,
     probing,
     substitution,
     switches,
@@ -61,6 +62,7 @@ ONCE: Final[list[Callable[[Presolver], None]]] = [
     tasks.share_starts,
     probing.probe_booleans,
     covers.add_switch_covers,
+    packing.add_least_loads,
     values.order_interchangeable_values,
     symmetry.sort_interchangeable_columns,
 ]

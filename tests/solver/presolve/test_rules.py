@@ -39,7 +39,8 @@ RULES = {
     "options": (20, ["shared start"]),
     "bins": (60, ["interchangeable columns"]),
     "colours": (150, ["interchangeable values"]),
-    "boxes": (100, ["interchangeable values"]),
+    "boxes": (100, ["interchangeable values", "least load"]),
+    "assignments": (20, ["least load"]),
     "ranks": (150, ["ranking weights", "limit on the cost"]),
 }  # fmt: skip
 
