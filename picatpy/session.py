@@ -19,7 +19,7 @@ from picatpy.interpreter.runtime.collector import sparing_the_collector
 from picatpy.interpreter.runtime.deadlines import Deadlines
 from picatpy.interpreter.runtime.faults import located
 from picatpy.interpreter.runtime.interruptions import interrupting
-from picatpy.interpreter.runtime.machine import Machine
+from picatpy.interpreter.runtime.machine import Machine, nothing_held
 from picatpy.interpreter.runtime.memory import watching_memory
 from picatpy.interpreter.runtime.procedure import Procedure
 from picatpy.interpreter.runtime.python_settings import python_settings
@@ -126,6 +126,7 @@ class _Backtracking:
         self.choice: ChoicePoint | None = None
         self.height = 0
         self.cleanups: list[tuple[int, Term]] = []
+        self.held = nothing_held()
         self.entries: list[Any] = empty_entries()
         self.boundary = 0
         self.services: dict[object, Any] = {}
@@ -135,6 +136,7 @@ class _Backtracking:
         self.choice, machine.choice = machine.choice, self.choice
         self.height, machine.height = machine.height, self.height
         self.cleanups, machine.cleanups = machine.cleanups, self.cleanups
+        self.held, machine.held = machine.held, self.held
         self.entries, trail.entries = trail.entries, self.entries
         self.boundary, trail.boundary = trail.boundary, self.boundary
         kinds = [kind for kind in machine.services if getattr(kind, "is_backtrackable", False)]

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterable
+from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING
 
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.interpreter.runtime.conversions import Goal, List
 from picatpy.interpreter.runtime.machine import Machine
-from picatpy.interpreter.runtime.states import Callback, Closure
+from picatpy.interpreter.runtime.states import Callback, Closure, Step
 from picatpy.terms.copying import variables
 from picatpy.terms.opaque import Opaque
 from picatpy.terms.types import NIL, Term, Var
@@ -36,26 +36,41 @@ class Actor(Opaque):
 class Events:
     """An actor is not interrupted: what it posts waits until it has finished."""
 
+    is_backtrackable = True
+
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
-        self._waiting: deque[tuple[Actor, Term]] = deque()
+        self._waiting: tuple[tuple[Actor, Term], ...] = ()
         self._is_handling = False
 
     def post(self, actors: list[Actor], event: Term) -> bool:
-        self._waiting += [(actor, event) for actor in actors]
+        return self._machine.wake(self.as_goal(actors, event))
+
+    def as_goal(self, actors: list[Actor], event: Term) -> Closure:
+        return Closure(Callback(partial(self._handle, actors, event)), [], [])
+
+    def _handle(self, actors: list[Actor], event: Term) -> Step:
+        trail = self._machine.trail
+        trail.assign(self, "_waiting", (*self._waiting, *[(actor, event) for actor in actors]))
         if self._is_handling:
-            return True
-        self._is_handling = True
-        try:
-            while self._waiting:
-                actor, event = self._waiting.popleft()
-                actor.event = event
-                if actor.is_alive and not self._machine.call_once(actor.goal):
-                    return False
-            return True
-        finally:
-            self._is_handling = False
-            self._waiting.clear()
+            return self._machine.proceed()
+        trail.assign(self, "_is_handling", True)
+        return self._handle_waiting()
+
+    def _handle_waiting(self) -> Step:
+        machine, waiting = self._machine, self._waiting
+        if waiting:
+            machine.trail.assign(self, "_waiting", ())
+            machine.then(Callback(self._handle_waiting))
+            for actor, event in reversed(waiting):
+                machine.then(Callback(partial(self._run, actor, event)))
+        else:
+            machine.trail.assign(self, "_is_handling", False)
+        return machine.proceed()
+
+    def _run(self, actor: Actor, event: Term) -> Step:
+        actor.event = event
+        return self._machine.start(actor.goal) if actor.is_alive else self._machine.proceed()
 
 
 # No program can spell the next five names without quotes, and the manual does not list them.
@@ -69,7 +84,7 @@ def new_actor(machine: Machine) -> Term:
 @basic.predicate("$start_actor")
 def start_actor(machine: Machine, actor: Term, goal: Goal) -> bool:
     actor.goal = goal
-    return machine.call_once(goal)
+    return machine.wake(goal)
 
 
 @basic.predicate("$retire_actor")
@@ -97,8 +112,7 @@ def _attach(machine: Machine, actor: Actor, port: str, channel: Var, once_for_ea
     events, attributes = machine.service(Events), machine.trail.attributes_of(channel)
     machine.trail.assign(attributes, "actors", (*attributes.actors, (port, actor)))
     if port == "ins":
-        wake = Closure(Callback(lambda: machine.proceed() if events.post([actor], NIL) else None), [], [])
-        machine.trail.assign(attributes, "frozen", (*attributes.frozen, wake))
+        machine.trail.assign(attributes, "frozen", (*attributes.frozen, events.as_goal([actor], NIL)))
     elif attributes.solver_variable is not None:
         from picatpy.builtins.constraints.posting import Posting
 

@@ -6,6 +6,7 @@ from picatpy.builtins import maps
 from picatpy.interpreter.runtime.builtin import Family
 from picatpy.interpreter.runtime.conversions import Goal
 from picatpy.interpreter.runtime.machine import Machine
+from picatpy.interpreter.runtime.states import Step
 from picatpy.terms.types import NOT_A_VALUE, Map, Term, Var
 
 basic = Family("basic")
@@ -53,9 +54,23 @@ def get_attr(variable: Var, key: Term, default: Term = None) -> Term:
 
 @basic.predicate("freeze")
 def freeze(machine: Machine, term: Term, goal: Goal) -> bool:
-    """Calls Goal once, as soon as Term is not a free variable."""
+    """Calls Goal as soon as Term is not a free variable."""
     if type(term) is not Var:
-        return machine.call_once(goal)
+        return machine.wake(goal)
     attributes = machine.trail.attributes_of(term)
     machine.trail.assign(attributes, "frozen", (*attributes.frozen, goal))
     return True
+
+
+# The resolver puts these two around each goal that binds, once the program has a waiting goal with several answers.
+
+
+@basic.predicate("$hold_woken")
+def hold_woken(machine: Machine) -> bool:
+    machine.hold_woken()
+    return True
+
+
+@basic.control("$call_woken")
+def call_woken(machine: Machine) -> Step:
+    return machine.call_woken()

@@ -52,7 +52,7 @@ def check(session: Session, source: Source) -> list[Report]:
 
 
 def _calls(session: Session, definition: Definition, rule: Rule, loads_more: bool) -> Iterator[Report]:
-    names, module = ModuleNames(session.linker, definition.module), definition.module
+    names, module = ModuleNames(session.linker, definition.module, set()), definition.module
     try:
         resolved = resolve_rule(names, rule)
     except SourceError as problem:

@@ -20,6 +20,7 @@ from picatpy.interpreter.runtime.conversions import as_count, as_name
 from picatpy.interpreter.runtime.cursors import Alternatives
 from picatpy.interpreter.runtime.deadlines import Deadlines
 from picatpy.interpreter.runtime.machine import Machine
+from picatpy.interpreter.runtime.states import FINISH, Callback
 from picatpy.solver import model as m
 from picatpy.solver.errors import TimeLimitError
 from picatpy.solver.model.branching import Heuristic
@@ -127,17 +128,26 @@ class Request:
         return constraints, terms
 
     def alternatives(self) -> Alternatives:
-        if self.only_compiles():
-            return self._compile()
+        if self.has_one_answer():
+            return self.bind_only_answer()
         try:
-            if self.objective is not None:
-                return self._bind_best(self.objective)
             for answer in self.answers():
                 yield self.bind(answer)
                 self.posting.resume()
         except TimeLimitError as problem:
             return self.timed_out(problem)
         return False
+
+    def has_one_answer(self) -> bool:
+        return self.objective is not None or self.only_compiles()
+
+    def bind_only_answer(self) -> bool:
+        if self.objective is None or self.only_compiles():
+            return self._compile()
+        try:
+            return self._bind_best(self.objective)
+        except TimeLimitError as problem:
+            return self.timed_out(problem)
 
     def timed_out(self, problem: TimeLimitError) -> bool:
         """With `$time_out(Ms, Result)` that is an answer, which leaves the variables free."""
@@ -207,26 +217,28 @@ class Request:
         if waiting is not None:
             return self._bind_best_by_cases(objective, waiting)
         best = self._optimise(objective)
-        if best is None or trail.attempt(self.bind, best):
+        if best is None or trail.attempt(self._bind_and_wake, best):
             return best is not None
         others = m.disjunction(
             [m.ne(posting.variable(var), value) for var, value in zip(self.free, best.values, strict=True)]
         )
         return posting.post(others) and self._again()._bind_best(objective)
 
+    def _bind_and_wake(self, answer: Answer) -> bool:
+        return self.machine.first(self.machine.binding(lambda: self.bind(answer), FINISH), []) is not None
+
     def _bind_best_by_cases(self, objective: m.Term, waiting: Var) -> bool:
         posting, improves = self.posting, m.lt if "min" in self.given else m.gt
         cost = m.Var(m.Domain.span(*self._bounds(objective)))
         best: list[Term] = []  # the variables' values, then the cost
 
-        def try_value(value: int) -> bool:
-            fits = self.machine.unify(waiting, value) and posting.post(m.eq(cost, objective))
+        def try_case() -> None:
+            fits = posting.post(m.eq(cost, objective))
             if fits and (not best or posting.post(improves(cost, best[-1]))) and self._again()._bind_best(objective):
                 best[:] = [*map(deref, self.free), posting.store.domain(cost).lo]
-            return False
 
         for value in waiting.solver_variable.domain:
-            self.machine.trail.attempt(try_value, value)
+            _for_each_waking(self.machine, partial(self.machine.unify, waiting, value), try_case)
         return (
             bool(best)
             and self.machine.trail.unify_all(self.free, best[:-1])
@@ -247,7 +259,7 @@ class Request:
         def report(answer: Answer) -> None:
             observer.paused()
             machine.trail.attempt(
-                lambda goal: self.bind(answer) and machine.call_once(goal), self.given["report"], False
+                lambda goal: self._bind_and_wake(answer) and machine.call_once(goal), self.given["report"], False
             )
             self.posting.resume()
 
@@ -348,6 +360,15 @@ def count_solutions(machine: Machine, options: list[Term], labeled: Term, module
     return count
 
 
+def _for_each_waking(machine: Machine, bind: Callable[[], bool], action: Callable[[], object]) -> None:
+    """Bind, act on each answer of the goals that this wakes, and undo it all."""
+
+    def act() -> None:
+        action()
+
+    machine.every_answer(machine.binding(bind, Callback(act)), [])
+
+
 def _go_through(
     machine: Machine,
     begin: Callable[[], Request],
@@ -359,12 +380,8 @@ def _go_through(
 
     def collect(_: None) -> None:
         request = begin()
-        if request.objective is not None or request.only_compiles():
-            try:
-                next(request.alternatives())
-            except StopIteration as only:
-                if only.value:
-                    on_bound(request)
+        if request.has_one_answer():
+            _for_each_waking(machine, request.bind_only_answer, lambda: on_bound(request))
             return
         try:
             collect_each(request)
@@ -375,7 +392,7 @@ def _go_through(
     def collect_each(request: Request) -> None:
         if request.must_bind():
             for answer in request.answers():
-                trail.attempt(lambda each: request.bind(each) and on_bound(request), answer)
+                _for_each_waking(machine, partial(request.bind, answer), lambda: on_bound(request))
                 request.posting.resume()
         else:
             take_rows(request)

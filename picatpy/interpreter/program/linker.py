@@ -7,7 +7,7 @@ from typing import Protocol
 from picatpy.interpreter.program.dynamic import DynamicLinker
 from picatpy.interpreter.program.loader import Loader
 from picatpy.interpreter.program.modules import Definition, Module
-from picatpy.interpreter.resolve import determinism
+from picatpy.interpreter.resolve import determinism, late_choices
 from picatpy.interpreter.resolve.build_procedures import build_procedure, redirect
 from picatpy.interpreter.resolve.code import DynamicCall, ResolvedProcedure
 from picatpy.interpreter.resolve.rules import resolve_rule
@@ -37,14 +37,16 @@ class Linker:
         self._dynamic: dict[tuple[Module, bool, Module | None], DynamicLinker] = {}
         self._unresolved: list[Definition] = []
         self._linked: dict[Definition, list[Procedure]] = {}  # since the program began
+        self._with_late_choices: list[Definition] | None = None
         self.instrument: Instrument | None = None  # for what is linked from now on
         self._linked_with: Instrument | None = None  # the instrument of all that is in `_procedures`
+        self.holds_woken = False  # it costs every binding a step, so it is off until a program needs it
         machine.services[Linker] = self
         machine.dispatcher = self.dynamic(loader.global_module, is_function=False).dispatcher
 
     def forget(self) -> None:
         """After definitions are added or replaced, which may change what any name means."""
-        self._procedures = {}
+        self._procedures, self._with_late_choices = {}, None
         self.forget_replaced()
 
     def forget_replaced(self) -> None:
@@ -72,6 +74,14 @@ class Linker:
             self._unresolved.append(definition)
         return self._procedures[definition]
 
+    def with_late_choices(self) -> list[ResolvedProcedure]:
+        """The program's procedures that code must allow for, if it calls a goal that is known only at run time."""
+        if self._with_late_choices is None:
+            members = [member for module in self.loader.users_modules() for member in module.members.values()]
+            own = [member for member in members if isinstance(member, Definition) and not member.is_volatile]
+            self._with_late_choices = [each for each in own if late_choices.may_have_any(each.rules)]
+        return [self.procedure(each) for each in self._with_late_choices]
+
     def link(self, definition: Definition) -> Procedure:
         if self._linked_with is not self.instrument:
             self._linked_with, self._unresolved = self.instrument, []
@@ -80,11 +90,18 @@ class Linker:
         try:
             while self._unresolved:
                 resolved.append(each := self._unresolved.pop())
-                names = ModuleNames(self, each.module)
-                self._procedures[each].rules = [resolve_rule(names, rule) for rule in each.rules]
+                procedure = self._procedures[each]
+                names = ModuleNames(self, each.module, procedure.named)
+                procedure.rules = [resolve_rule(names, rule) for rule in each.rules]
             if self._linked_with is not self.instrument:  # a rule calls `trace`, so all that it calls needs probes
                 return self.link(definition)
-            determinism.settle([self._procedures[each] for each in resolved])
+            batch = [self._procedures[each] for each in resolved]
+            late_choices.expect_replacements(batch)
+            determinism.settle(batch)
+            if not self.holds_woken and any(map(late_choices.delays_choices, batch)):
+                self.holds_woken = True
+                self.forget()
+                return self.link(definition)
             for each in resolved:
                 self._build(each)
         except BaseException:
@@ -114,25 +131,31 @@ def linker_of(machine: Machine) -> Linker:
 
 
 class ModuleNames:
-    """What names mean in one module: see `resolve.resolver.Names`."""
+    """What names mean in one module: see `resolve.resolver.Names`. Each callee that is found joins `named`."""
 
-    def __init__(self, linker: Linker, module: Module) -> None:
+    def __init__(self, linker: Linker, module: Module, named: set[ResolvedProcedure | Builtin]) -> None:
+        self._named = named
         self._linker = linker
         self._loader = linker.loader
         self._module = module
         self.notes_origins = linker.machine.notes_origins
+        self.holds_woken = linker.holds_woken
 
     def callee(self, key: Key, qualifier: str | None = None) -> ResolvedProcedure | Builtin | None:
         member = self._loader.find(key, self._module, self._qualifier(qualifier))
-        if isinstance(member, Definition):
-            return None if member.is_volatile else self._linker.procedure(member)
-        if member is not None and member.family.on_link is not None:
+        if member is None or (isinstance(member, Definition) and member.is_volatile):
+            return None
+        if isinstance(member, Builtin) and member.family.on_link is not None:
             member.family.on_link(self._linker.machine)
-        return member
+        callee = member if isinstance(member, Builtin) else self._linker.procedure(member)
+        self._named.add(callee)
+        return callee
 
-    def dynamic_call(self, is_function: bool, is_apply: bool, qualifier: str | None) -> DynamicCall:
+    def dynamic_call(self, is_function: bool, is_named: bool, qualifier: str | None) -> DynamicCall:
+        if not (is_named or is_function):
+            self._named.update(self._linker.with_late_choices())
         dispatcher = self.dynamic(is_function, qualifier).dispatcher
-        return DynamicCall(dispatcher, self._users_functions() if is_apply else [], qualifier)
+        return DynamicCall(dispatcher, self._users_functions() if is_function and not is_named else [], qualifier)
 
     def dynamic(self, is_function: bool, qualifier: str | None) -> DynamicLinker:
         return self._linker.dynamic(self._module, is_function, self._qualifier(qualifier))

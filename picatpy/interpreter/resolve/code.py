@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any, Literal
 
-from picatpy.interpreter.runtime.builtin import Key
+from picatpy.interpreter.runtime.builtin import Builtin, Key
 from picatpy.interpreter.runtime.procedure import Dispatcher, Procedure
 from picatpy.interpreter.runtime.sites import Site
 from picatpy.interpreter.runtime.states import Executable, Step
@@ -167,6 +167,10 @@ class ResolvedProcedure:
         self.is_library = is_library
         self.rules: list[ResolvedRule] = []
         self.callees: set[ResolvedProcedure] = set()  # also those in conditions, and those that `apply` may reach
+        self.named: set[ResolvedProcedure | Builtin] = (
+            set()
+        )  # what its rules call by name, and a few that they may call
+        self.replaces_definitions = False  # it may load a program or facts, itself or through a call
         self.runs_directly = False  # its own rules are determinate, and need no steps
         self.has_one_answer = not {"min", "max"}.isdisjoint(table_modes or ())  # whatever its rules do
 

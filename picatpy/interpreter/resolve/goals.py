@@ -135,7 +135,7 @@ class GoalResolver(Resolver):
         value, pattern = terms.expression(self, left), terms.expression(self, right)
         if pattern.kind == "fresh":
             return Code("store", pattern.value, [value], self.site(node))
-        return Code("unify", None, [*self._noted(node, [value]), pattern], self.site(node))
+        return self.binding(Code("unify", None, [*self._noted(node, [value]), pattern], self.site(node)))
 
     def _assignment(self, node: Node, target: Node, source: Node) -> Code:
         value = terms.expression(self, source)
@@ -198,8 +198,8 @@ class GoalResolver(Resolver):
         return self._dynamic(node, terms.expressions(self, [callee, *extra]), is_function)
 
     def _dynamic(self, node: Node, args: list[Code], is_function: bool, module: str | None = None) -> Code:
-        is_apply = is_function and args[0].kind != "constant"
-        return Code("dynamic", self.names.dynamic_call(is_function, is_apply, module), args, self.site(node))
+        is_named = args[0].kind == "constant"
+        return Code("dynamic", self.names.dynamic_call(is_function, is_named, module), args, self.site(node))
 
     def call(self, node: Node, name: str, args: list[Node], is_function: bool, module: str | None = None) -> Code:
         callee = self.names.callee((name, len(args), is_function), module)
@@ -215,6 +215,8 @@ class GoalResolver(Resolver):
         if is_function:
             return Code(kind, callee, codes, self.site(node))
         call = Code(kind, callee, self._noted(node, codes), self.site(node))
+        if callee.takes_machine if isinstance(callee, Builtin) else callee.table_modes is not None:
+            call = self.binding(call)
         outputs = [] if self.names.notes_origins else [code.value for code in codes if code.kind == "fresh"]
         return sequence([call, *[self.scope.if_read_later("shorten", index) for index in outputs]])
 

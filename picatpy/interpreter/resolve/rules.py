@@ -21,7 +21,7 @@ from picatpy.syntax.tree import Node, Rule
 
 
 def resolve_rule(names: Names, rule: Rule) -> ResolvedRule:
-    if (arguments := ground_arguments(rule)) is not None:
+    if not names.holds_woken and (arguments := ground_arguments(rule)) is not None:
         fact = ResolvedRule([], arguments, len(arguments))
         fact.body, fact.backtrackable = Code("fact", arguments, []), True
         return fact
@@ -40,7 +40,7 @@ def resolve_rule(names: Names, rule: Rule) -> ResolvedRule:
         body = SUCCEED if rule.body is None else r.goal(rule.body)
     if rule.neck == ":-" and head:
         positions, patterns = zip(*head, strict=True)
-        body = sequence([Code("head", positions, list(patterns), scope.site(rule.head)), body])
+        body = sequence([r.binding(Code("head", positions, list(patterns), scope.site(rule.head))), body])
         head = []
     resolved = ResolvedRule(head, [shape_of(shape) for shape in shapes], scope.size)
     resolved.backtrackable = rule.neck != "=>"

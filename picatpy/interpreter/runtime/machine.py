@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Final, TypeVar, final
 
 from mypy_extensions import i64
@@ -11,12 +12,21 @@ from picatpy.interpreter.runtime.depth import Depth
 from picatpy.interpreter.runtime.faults import ARRIVING_ANYWHERE, located, located_if_first
 from picatpy.interpreter.runtime.procedure import Dispatcher, Procedure
 from picatpy.interpreter.runtime.sites import Frame, Site
-from picatpy.interpreter.runtime.states import FINISH, OUTERMOST, ChoicePoint, Closure, Continuation, Handler, Step
+from picatpy.interpreter.runtime.states import (
+    FINISH,
+    OUTERMOST,
+    Callback,
+    ChoicePoint,
+    Closure,
+    Continuation,
+    Handler,
+    Step,
+)
 from picatpy.terms.copying import copy_term
 from picatpy.terms.errors import Failure, PicatError, Rewind
 from picatpy.terms.limits import COMPILED, DEFAULT_MAX_DEPTH, poll
 from picatpy.terms.trail import Trail
-from picatpy.terms.types import Term, Var, deref, tick
+from picatpy.terms.types import Struct, Term, Var, deref, tick
 
 _Service = TypeVar("_Service")
 
@@ -29,6 +39,7 @@ class Machine:
         self.choice: ChoicePoint | None = None  # the newest
         self.height: i64 = 0  # the number of choice points
         self.cleanups: list[tuple[int, Term]] = []  # goals to run when the height drops to that
+        self.held = nothing_held()
 
         # What the step that is running works on. It changes these before it returns the next step.
         self.frame: Frame = []
@@ -241,9 +252,50 @@ class Machine:
                 self.trail.assign(kept, "actors", kept.actors + attributes.actors)
             return True
         for goal in attributes.frozen:  # noqa: SIM110, since `all` would recurse on the C stack
-            if not self.call_once(goal):
+            if not self.wake(goal):
                 return False
         return True
+
+    def wake(self, goal: Term) -> bool:
+        """Call a goal that has waited, for its first answer; or after `hold_woken`, keep it for `call_woken`."""
+        held = self.held.args[0]
+        if held is None:
+            return self.call_once(goal)
+        goals, outer = held
+        self.trail.set_argument(self.held, 0, ((goal, goals), outer))
+        return True
+
+    def hold_woken(self) -> None:
+        self.trail.set_argument(self.held, 0, (None, self.held.args[0]))
+
+    def call_woken(self) -> Step:
+        """Call the goals that have woken since `hold_woken`, where they can leave choice points. Then proceed."""
+        goals, outer = self.held.args[0]
+        self.trail.set_argument(self.held, 0, outer)
+        while goals is not None:
+            goal, goals = goals
+            self.then(Callback(partial(self.start, goal)))
+        return self.proceed()
+
+    def binding(self, bind: Callable[[], object], after: Step) -> Step:
+        """A step that binds variables, and goes on to `after` for each answer of the goals that this wakes."""
+
+        def run() -> Step | None:
+            self.hold_woken()
+            if not bind():
+                return None
+            self.then(after)
+            return self.call_woken()
+
+        return Callback(run)
+
+
+def nothing_held() -> Struct:
+    """Its argument is None, or a pair: the goals that are held, latest first, and the hold around this one.
+
+    It is a structure because the trail drops repeated changes to one, so a long loop takes no memory.
+    """
+    return Struct("held", [None])
 
 
 def _refuse(var: Var) -> bool:
