@@ -179,6 +179,16 @@ def test_the_lp_frees_the_variables_on_which_it_differs():
     assert Picker(context, xs, random.Random(0)).unlike_the_lp(2, Values(dict.fromkeys(xs, 1))) == {xs[2], xs[7]}
 
 
+def test_a_walk_follows_a_long_sum_only_once(monkeypatch):
+    xs = [span(0, 1) for _ in range(400)]
+    sums = [m.total(xs[start : start + 100]) >= 3 for start in range(0, 400, 100)]
+    picker = Picker(context_for(xs, sums, Linear(dict.fromkeys(xs, 1), 0), SharedBounds(0, 400)), xs, random.Random(0))
+    draws, draw = [], picker.random.randrange
+    monkeypatch.setattr(picker.random, "randrange", lambda size: draws.append(size) or draw(size))
+    assert len(picker.linked(300, Values())) == 300
+    assert len(draws) <= 400
+
+
 def test_what_is_learnt_in_neighbourhoods_loses_no_solution():
     for seed in range(share(60)):
         rng = random.Random(seed)

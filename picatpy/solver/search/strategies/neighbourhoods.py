@@ -22,6 +22,7 @@ _FORGETTING = 0.97  # what each try leaves of a neighbourhood's record, since wh
 _PER_HOLD = 1.5e-6  # the seconds that Python takes over each
 _PER_NEIGHBOURHOOD = 50e-6
 _MANY_COSTS = 10  # terms of the objective; one of fewer is too large to point anywhere
+_LONG_SCOPE = 30  # a walk follows a longer one only once, or it would take the square of its length
 _BRANCHES = 3  # constraints that a walk follows from each variable; with more it would stay near its start
 
 
@@ -73,8 +74,9 @@ class Picker:
 
     def _walk(self, count: int, border: list[Var]) -> set[Var]:
         random, picked, seen = self.random, set[Var](), set[Var]()
+        followed: set[int] = set()  # the identities of long scopes
         while len(picked) < count:
-            variable = border.pop(random.randrange(len(border))) if border else random.choice(self.decisions)
+            variable = _take_any(border, random) if border else random.choice(self.decisions)
             if variable in seen:
                 continue
             seen.add(variable)
@@ -82,7 +84,10 @@ class Picker:
                 picked.add(variable)
             scopes = self._scopes.get(variable, [])
             for scope in random.sample(scopes, min(len(scopes), _BRANCHES)):
-                border += scope
+                if id(scope) not in followed:
+                    border += scope
+                if len(scope) > _LONG_SCOPE:
+                    followed.add(id(scope))
         return picked
 
     def along_routes(self, count: int, best: Values) -> set[Var]:
@@ -107,6 +112,12 @@ class Picker:
     def _window(self, variables: Sequence[Var], count: int) -> set[Var]:
         start = self.random.randrange(len(variables))
         return {variables[(start + step) % len(variables)] for step in range(count)}
+
+
+def _take_any(variables: list[Var], random: Random) -> Var:
+    place = random.randrange(len(variables))
+    variables[place], variables[-1] = variables[-1], variables[place]
+    return variables.pop()
 
 
 class Neighbourhood:

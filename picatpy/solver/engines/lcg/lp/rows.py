@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, pairwise
 from math import gcd
 from typing import NamedTuple
 
-from picatpy.solver.engines.lcg.integers import NARROW, Form, Integers, combined, form_of
-from picatpy.solver.engines.lcg.literals import TRUE, bound_of, negated, view_of
+from picatpy.solver.engines.lcg.integers import NARROW, Form, Integers, combined, difference, form_of
+from picatpy.solver.engines.lcg.literals import TRUE, at_most, bound_of, negated, view_of
 from picatpy.solver.engines.lcg.record import Balance, Picked, Record, Sum, Terms
 from picatpy.solver.monitor import within_limits
 
 _UNNAMED_PER_NAMED = 4  # values of a variable; with more, most of its columns would be of no use
+_MOST_STEPS = 10  # bounds of one variable that get a column each; a tariff or a table of fines has no more
 _MOST_SWITCHED = 1000  # terms of a sum that a guard holds at its least, which each get a row
 
 
@@ -63,6 +64,7 @@ class RowMaker:
         self._values: dict[int, dict[int, Form]] = {}
         self._forms: dict[int, Form] = {}
         self._spell_values(record)
+        self._spell_steps(record)
         for each in within_limits(sorted(record.sums, key=lambda each: each.guard != TRUE)):
             self._add_sum(each)
         for literals in within_limits(record.exclusions):
@@ -80,7 +82,20 @@ class RowMaker:
         for view in used & self._values.keys():
             parts = [(value, form) for value, form in self._values[view].items()]
             self._add(combined([(-1, form_of(view)), *parts]), 0, 0, is_lazy=False)
+        named: dict[int, dict[int, Form]] = {}
+        for (view, value), literal in within_limits(self._integers.equalities.items()):
+            if view in used and view not in self._values and view_of(literal) & ~1 in used:
+                named.setdefault(view, {})[value] = self.form(literal)
+        for view, values in within_limits(named.items()):
+            self._add_some_values(view, values)
         return list(self._rows.values())
+
+    def _add_some_values(self, view: int, values: dict[int, Form]) -> None:
+        """Where only some values have columns, the variable has at most one of those, and otherwise any."""
+        lo, hi = self._trail.lower(view), self._trail.upper[view]
+        self._add(combined([(1, form) for form in values.values()]), None, 1)
+        self._add(combined([(1, form_of(view)), *[(lo - value, form) for value, form in values.items()]]), lo, None)
+        self._add(combined([(1, form_of(view)), *[(hi - value, form) for value, form in values.items()]]), None, hi)
 
     def _spell_values(self, record: Record) -> None:
         owners = self._integers.value_owners()
@@ -97,6 +112,39 @@ class RowMaker:
         self._integers.solver.settle()
         for own in self._values.values():
             self._add(combined([(1, form) for form in own.values()]), 1, 1, is_lazy=False)
+
+    def _spell_steps(self, record: Record) -> None:
+        """A clause with two bounds of one variable says what holds between them, as in a cost that goes up in steps."""
+        steps: dict[int, set[int]] = {}
+        stepped: set[int] = set()
+        for literals in within_limits(record.clauses):
+            wide = [each if view_of(each) % 2 == 0 else negated(each) for each in literals if self._is_wide(each)]
+            for literal in wide:
+                steps.setdefault(view_of(literal), set()).add(bound_of(literal))
+            if len(wide) > 1 and len({view_of(literal) for literal in wide}) == 1:
+                stepped.add(view_of(wide[0]))
+        for view in within_limits(sorted(stepped)):
+            if len(steps[view]) <= _MOST_STEPS:
+                self._add_steps(view, sorted(steps[view]))
+        self._integers.solver.settle()
+
+    def _is_wide(self, literal: int) -> bool:
+        trail, view = self._trail, view_of(literal)
+        is_open = not (trail.holds(literal) or trail.is_false(literal))
+        return is_open and trail.upper[view] - trail.lower(view) > 1 and view & ~1 not in self._values
+
+    def _add_steps(self, view: int, bounds: list[int]) -> None:
+        """The variable is in one of the stretches that the bounds leave, and between that one's ends."""
+        within = [self._integers.boolean(at_most(view, bound)) for bound in bounds]
+        for bound, form in zip(bounds, within, strict=True):
+            self._forms[at_most(view, bound)] = form
+            self._forms[negated(at_most(view, bound))] = combined([(-1, form)], 1)
+        stretches = [difference(upper, lower) for lower, upper in pairwise([Form({}), *within, Form({}, 1)])]
+        for stretch in stretches:
+            self._add(stretch, 0, None, is_lazy=False)
+        lows, highs = [self._trail.lower(view), *[bound + 1 for bound in bounds]], [*bounds, self._trail.upper[view]]
+        self._add(combined([(-1, form_of(view)), *zip(lows, stretches, strict=True)]), None, 0, is_lazy=False)
+        self._add(combined([(-1, form_of(view)), *zip(highs, stretches, strict=True)]), 0, None, is_lazy=False)
 
     def _add(self, form: Form, lo: int | None, hi: int | None, is_lazy: bool = True) -> None:
         """Rows with the same terms become one."""
@@ -173,6 +221,7 @@ class RowMaker:
 
     def _add_clause(self, literals: list[int]) -> None:
         """One bound of a wide variable is switched by the other literals. With more, the row would be worthless."""
+        literals = list({view_of(each): each for each in sorted(literals, key=bound_of)}.values())  # the weakest bounds
         forms = [self._forms.get(literal) or self.free_form(literal) for literal in literals]
         count = combined([(1, form) for form in forms if form is not None])
         wide = [literal for literal, form in zip(literals, forms, strict=True) if form is None]

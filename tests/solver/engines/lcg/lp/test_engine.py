@@ -1,5 +1,6 @@
 """The learning engine with its LP, against brute force."""
 
+import bisect
 import itertools
 import random
 
@@ -129,3 +130,31 @@ def test_highs_finds_the_best_of_a_neighbourhood(seed):
     result = engine.search_around([m.member(x, [0]) for x in xs[:2]])
     rows = [Values(zip(xs, (0, 0, *row), strict=True)) for row in itertools.product(range(3), repeat=6)]
     assert cost.value(result.solution) == min(cost.value(v) for v in rows if all(c.value(v) for c in constraints))
+
+
+def fines(load, fine, limits, amounts):
+    """As MiniZinc states `if load <= limit then amount elseif ...`: a clause for each branch."""
+    below = [load <= limit for limit in limits]
+    branches = zip([*below, m.eq(0, 0)], amounts, strict=True)
+    return [m.disjunction([*below[:at], ~test, m.eq(fine, amount)]) for at, (test, amount) in enumerate(branches)]
+
+
+@pytest.mark.parametrize("seed", range(share(24)))
+def test_rows_and_optima_of_fines_that_go_up_in_steps(seed):
+    rng, loads, costs = random.Random(seed), [span(-3, 40), span(0, 45)], [span(-5, 900), span(0, 900)]
+    tariffs = [(sorted(rng.sample(range(40), 3)), rng.sample(range(900), 4)) for _ in loads]
+    constraints = [m.total(loads) >= (need := rng.randint(10, 70))]
+    for load, cost, tariff in zip(loads, costs, tariffs, strict=True):
+        constraints += fines(load, cost, *tariff)
+    solutions = []
+    for row, values in assignments(loads):
+        paid = [amounts[bisect.bisect_left(limits, x)] for x, (limits, amounts) in zip(row, tariffs, strict=True)]
+        if sum(row) >= need:
+            solutions.append(Values({**values, **dict(zip(costs, paid, strict=True))}))
+    check(rng, loads + costs, constraints, solutions)
+
+
+def test_fines_that_go_up_in_steps_have_the_bound_of_their_hull():
+    loads, costs = [span(0, 1000) for _ in range(10)], [span(0, 5000) for _ in range(10)]
+    steps = [fines(load, cost, [100, 200], [0, 10, 5000]) for load, cost in zip(loads, costs, strict=True)]
+    assert root_bound(engine_for(loads, [m.total(loads) >= 1500, *itertools.chain(*steps)], m.total(costs))) == 50
