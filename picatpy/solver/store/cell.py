@@ -27,6 +27,7 @@ FIXED: Final = 0
 BOUNDS: Final = 1
 DOMAIN: Final = 2
 
+_MANY_NEIGHBOURS: Final = 256  # those of a larger constraint are taken to be in no other, to keep counting linear
 _MOST_LINKED: Final = 20  # Picat cuts a longer sum into pieces of this size, which its `degree` option then sees
 _CHANGE_WORK: Final = 3
 _LONG_BITS_WORK: Final = 20
@@ -97,9 +98,11 @@ class Cell(Trailed):
         uncounted = 0
         for propagator in self.waiting():
             linked = propagator.linked
-            if len(linked) > _MOST_LINKED:  # an even sample stands for the rest of this cell's piece
+            if len(linked) > _MOST_LINKED and propagator.is_sum():  # a sample stands for the rest of this cell's piece
                 sample = linked[:: len(linked) // (_MOST_LINKED - 1)][: _MOST_LINKED - 1]
                 uncounted += sum(cell.size > 1 for cell in sample)
+            elif len(linked) > _MANY_NEIGHBOURS:
+                uncounted += len(linked) - 1
             else:
                 found.update(linked)
         return uncounted + sum(cell.size > 1 for cell in found if cell is not self)

@@ -100,6 +100,9 @@ class Propagator(Trailed):
     def subscribe(self) -> None:
         raise NotImplementedError
 
+    def is_sum(self) -> bool:
+        return False
+
     def advise(self, about: Any, old_lo: int, old_hi: int) -> bool:
         """Whether it needs to run, now that the cell of that subscription has changed."""
         return True

@@ -58,6 +58,9 @@ class WeightedSum(Reified):
         self.first = 0  # the addends before this one are fixed
         self.widest = addends[0]  # the one at `first`
 
+    def is_sum(self) -> bool:
+        return True
+
     def subscribe(self) -> None:
         self.flag.watch(FIXED, self)
         for addend in self.addends:
