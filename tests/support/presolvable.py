@@ -138,6 +138,15 @@ def machine(rng):
     return starts + flags, constraints, maybe_cost(rng, starts + flags)
 
 
+def settled_machine(rng):
+    """Windows and precedences decide the order of some pairs."""
+    starts, lengths = [span(0, 5) for _ in range(4)], [rng.randint(1, 2) for _ in range(4)]
+    pairs = combinations(zip(starts, lengths, strict=True), 2)
+    constraints = [(x + a <= y) | (y + b <= x) for (x, a), (y, b) in pairs]
+    constraints += [starts[0] <= 2, starts[1] >= rng.randint(1, 4), starts[2] + rng.randint(-2, 2) <= starts[3]]
+    return starts, constraints, maybe_cost(rng, starts)
+
+
 def options(rng):
     """Each has a start of its own, which a flag ties to the task's: mostly the flag that says that it is present."""
     start, starts, flags = span(0, 3), [span(0, 3), span(0, 3)], booleans(2)

@@ -29,16 +29,24 @@ class Precedence:
         return self.before is other.after and self.after is other.before and self.gap + other.gap > 0
 
 
+def lag_of(constraint: FlatConstraint) -> tuple[Var, int, Var] | None:
+    """Its condition as `before + gap <= after`, if it has that form."""
+    if not (isinstance(constraint, LinearConstraint) and len(constraint.terms) == 2):
+        return None
+    (first, factor), (second, other_factor) = constraint.terms.items()
+    if factor + other_factor or not constraint.is_inequality:
+        return None
+    before, after = (first, second) if (factor > 0) == constraint.is_capped else (second, first)
+    return before, -constraint.allowed.hi if constraint.is_capped else constraint.allowed.lo, after
+
+
 def precedences(constraints: Iterable[FlatConstraint]) -> dict[Literal, list[Precedence]]:
     found: dict[Literal, list[Precedence]] = {}
     for constraint in constraints:
-        if not (isinstance(constraint, LinearConstraint) and constraint.is_conditional and len(constraint.terms) == 2):
+        lag = lag_of(constraint) if constraint.is_conditional else None
+        if lag is None:
             continue
-        (first, factor), (second, other_factor) = constraint.terms.items()
-        if factor + other_factor or not constraint.is_inequality:
-            continue
-        before, after = (first, second) if (factor > 0) == constraint.is_capped else (second, first)
-        gap, literal = -constraint.allowed.hi if constraint.is_capped else constraint.allowed.lo, constraint.enforcer
+        (before, gap, after), literal = lag, constraint.enforcer
         found.setdefault(literal, []).append(Precedence(literal, before, gap, after))
         if constraint.is_exact:
             found.setdefault(literal.negation, []).append(Precedence(literal.negation, after, 1 - gap, before))

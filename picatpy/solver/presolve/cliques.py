@@ -6,8 +6,8 @@ from typing import Final, TypeVar
 
 from picatpy.solver.flat.constraints import Clause, GlobalConstraint
 from picatpy.solver.flat.literals import Literal
-from picatpy.solver.flat.precedences import precedences, task_orders
-from picatpy.solver.model.expression import expression
+from picatpy.solver.flat.precedences import Precedence, lag_of, precedences, task_orders
+from picatpy.solver.model.expression import Var, expression
 from picatpy.solver.model.globals.scheduling import Cumulative, Task
 from picatpy.solver.presolve.presolver import Presolver
 
@@ -47,15 +47,32 @@ def merge_orders(presolver: Presolver) -> None:
                 presolver.name_clause(first, [second.negation])
 
 
-def find_machines(presolver: Presolver) -> None:
+def find_machines(presolver: Presolver, posted_orders: dict[Var, dict[Var, Precedence]]) -> None:
     """Tasks of which each two have an order. The pairs stay, so the machine only adds to what is known."""
-    orders = presolver.model.task_orders = task_orders(presolver.live())
+    presolver.model.task_orders = task_orders(presolver.live())
+    orders = _with_settled_pairs(presolver, presolver.model.task_orders, posted_orders)
     for starts in _cliques(presolver, orders, _LEAST_TASKS):
         presolver.apply("machine")
         one = expression(1)
         lengths = [min([orders[start][other].gap for other in starts if other is not start]) for start in starts]
         tasks = [Task(start, expression(lengths[place]), one) for place, start in enumerate(starts)]
         presolver.add(GlobalConstraint(Cumulative(tasks, one), is_redundant=True))
+
+
+def _with_settled_pairs(
+    presolver: Presolver, open_orders: dict[Var, dict[Var, Precedence]], posted: dict[Var, dict[Var, Precedence]]
+) -> dict[Var, dict[Var, Precedence]]:
+    """Two tasks whose order has been settled still share their machine, which would fall apart without that pair."""
+    orders = {start: dict(own) for start, own in open_orders.items()}
+    lags = [lag_of(each) for each in presolver.live() if not each.is_conditional] if orders else []
+    gaps = {(lag[0], lag[2]): lag[1] for lag in lags if lag is not None}
+    for start, own in orders.items():
+        for other, first in posted.get(start, {}).items():
+            if other in orders and other not in own:
+                by_bounds = presolver.domains[other].lo - presolver.domains[start].hi
+                if max(by_bounds, gaps.get((start, other), 0)) >= first.gap:
+                    own[other], orders[other][start] = first, posted[other][start]
+    return orders
 
 
 def _cliques(presolver: Presolver, graph: dict[Vertex, dict[Vertex, Edge]], least: int) -> list[list[Vertex]]:

@@ -7,6 +7,7 @@ from copy import copy
 from picatpy.solver.flat.constraints import Clause, FlatConstraint, GlobalConstraint, LinearConstraint
 from picatpy.solver.flat.linearity import linear_share
 from picatpy.solver.flat.model import FlatModel
+from picatpy.solver.flat.precedences import task_orders
 from picatpy.solver.flat.steps import Assign
 from picatpy.solver.flat.views import parts_of
 from picatpy.solver.known import LostSolutionError
@@ -31,6 +32,7 @@ def presolve(model: FlatModel, may_drop_answers: bool) -> dict[str, int]:
     only some solution of the least cost is sure to stay.
     """
     model.linear_share = linear_share(model.constraints, model.way_back.domains, model.costs)
+    posted_orders = task_orders(model.constraints)
     presolver = _presolver_for(model, may_drop_answers)
     try:
         reach_fixpoint(presolver)
@@ -38,7 +40,7 @@ def presolve(model: FlatModel, may_drop_answers: bool) -> dict[str, int]:
         _leave_no_solution(model)
         return presolver.counts
     presolver.budget = presolver.work + _LEAST_BUDGET + len(presolver.constraints)
-    find_machines(presolver)
+    find_machines(presolver, posted_orders)
     if model.objective is not None:
         _finish_objective(presolver, model)
     _finish_variables(presolver, model)

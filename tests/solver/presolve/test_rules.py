@@ -3,13 +3,15 @@
 import random
 import re
 from collections import Counter
+from itertools import combinations
 from pathlib import Path
 
 import pytest
 
 from picatpy.solver.presolve import equations, passes, substitution
 from tests.support import presolvable
-from tests.support.flat import check_presolve
+from tests.support.flat import check_presolve, flattened
+from tests.support.models import span
 
 RULES = {
     "formulas": (150, ["unit clause", "bounds", "settled sum", "one variable left"]),
@@ -36,6 +38,7 @@ RULES = {
     "switches": (300, ["big-M", "switched quantity", "needless switch"]),
     "capacities": (60, ["cover of switches"]),
     "machine": (12, ["one order", "machine"]),
+    "settled_machine": (60, ["machine"]),
     "options": (20, ["shared start"]),
     "bins": (60, ["interchangeable columns"]),
     "colours": (150, ["interchangeable values"]),
@@ -76,6 +79,16 @@ def test_presolve_may_run_out_of_work_at_any_point(budget, monkeypatch):
     monkeypatch.setattr(passes, "_LEAST_BUDGET", budget)
     monkeypatch.setattr(passes, "_BUDGET_PER_USE", 1)
     assert sum([checked(kind, range(seeds // 12)).total() for kind, (seeds, _) in RULES.items()]) > 0
+
+
+def test_a_machine_keeps_the_tasks_whose_order_is_settled():
+    starts = [span(0, 20) for _ in range(5)]
+    apart = [(x + 3 <= y) | (y + 3 <= x) for x, y in combinations(starts, 2)]
+    problem = flattened(
+        starts, [*apart, starts[0] <= 4, starts[1] >= 9, starts[2] <= 11, starts[3] >= 10], asked=starts
+    )
+    passes.presolve(problem, may_drop_answers=False)
+    assert [len(whole.tasks) for whole in problem.wholes()] == [5]
 
 
 def test_every_rule_is_tested_here():
