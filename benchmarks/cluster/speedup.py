@@ -39,7 +39,7 @@ ROUND_TRIP = 0.03  # seconds from the end of a task to the start of those that i
 def cluster(workers):
     local = LocalCluster()
     try:
-        with Client(local.start(workers, lambda: None), set_as_default=False) as client:
+        with Client(local.start(workers, lambda: None), security=local.security, set_as_default=False) as client:
             client.wait_for_workers(workers)
             yield client
     finally:
