@@ -275,6 +275,7 @@ def test_picat_path_is_the_last_that_was_given(run, monkeypatch):
 
 def test_the_option_time_out_leaves_the_variables_free_or_gives_the_best_so_far(run):
     pigeons = "X = new_list(15), X :: 1..14, foreach (I in 1..15, J in 1..I-1) abs(X[I] - X[J]) #> 0 end"
+    pigeons += ", X[1] #< X[2]"  # or presolve would see that the holes are all alike
     program = f"import cp. main => {pigeons}, solve($[time_out(100, R)], X), print([R, len(vars(X))])."
     assert run(program) == (0, "[time_out,15]", "")
     program = program.replace("1..14", "1..15").replace("(100, R)", "(1500, R), min(max(X))")

@@ -11,7 +11,8 @@ from tests.support import ROOT
 
 EXAMPLE = ROOT / "examples" / "schedule.ipynb"
 PIGEONS = """import sat.
-main => X = new_list(15), X :: 1..14, foreach (I in 1..15, J in 1..I-1) abs(X[I] - X[J]) #> 0 end, solve(X)."""
+main => X = new_list(15), X :: 1..14, X[1] #< X[2],
+    foreach (I in 1..15, J in 1..I-1) abs(X[I] - X[J]) #> 0 end, solve(X)."""
 
 
 class Kernel:

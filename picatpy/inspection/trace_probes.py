@@ -102,7 +102,7 @@ def _is_worth_showing(code: Code) -> bool:
     if code.kind in _SIMPLE_GOALS:
         is_added = any(part.kind == "variable" and is_hidden(part.value) for part in node.args)
         return len(node.args) == 2 and not (is_added and not code.site.rule.name)
-    if code.kind == "builtin" and code.value.name in _SETTING_UP:
+    if code.kind == "builtin" and (code.value.name in _SETTING_UP or code.value.name[0] == "$"):
         return False
     if _is_function(code) and not is_determinate(code):  # it is moved out of its expression as it is built
         return False

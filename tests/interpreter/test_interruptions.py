@@ -109,4 +109,6 @@ def test_ctrl_c_names_the_line_and_the_values(process):
 
 def test_the_time_limit_names_the_solve(run):
     program = "import sat.\nmain => L = new_list(40), L :: 1..39,\nforeach (I in 1..40, J in 1..I-1) L[I] #!= L[J] end,"
-    assert run(program + "\nsolve(L).", "--time-limit", 2).err.startswith("main.pi:4:1: error: the time limit")
+    assert run(program + "L[1] #< L[2],\nsolve(L).", "--time-limit", 2).err.startswith(
+        "main.pi:4:1: error: the time limit"
+    )

@@ -45,7 +45,7 @@ class Resolver(ABC):
         """A goal that may bind variables, followed if need be by the goals that this wakes."""
         if not self.names.holds_woken:
             return goal
-        hold, call = [Code("builtin", self.names.callee((name, 0, False)), []) for name in _AROUND_BINDINGS]
+        hold, call = [Code("builtin", self.names.callee((name, 0, False)), [], goal.site) for name in _AROUND_BINDINGS]
         return sequence([hold, goal, call])
 
     @abstractmethod

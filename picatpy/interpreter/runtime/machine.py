@@ -270,7 +270,7 @@ class Machine:
 
     def call_woken(self) -> Step:
         """Call the goals that have woken since `hold_woken`, where they can leave choice points. Then proceed."""
-        goals, outer = self.held.args[0]
+        goals, outer = self.held.args[0] or (None, None)
         self.trail.set_argument(self.held, 0, outer)
         while goals is not None:
             goal, goals = goals

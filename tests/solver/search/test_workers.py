@@ -39,7 +39,8 @@ print('c a comment', 's SATISFIABLE' if solver.solve() else 's UNSATISFIABLE', s
 print('v', *solver.get_model() or [], 0)
 """
 
-# Far too hard to finish: 30 pigeons in 29 holes, in an encoding that hides the count.
+# Far too hard to finish: 30 pigeons in 29 holes, in an encoding that hides the count. One comparison hides
+# that the holes are all alike.
 ENDLESS = """
 import os, sys
 from picatpy.sat import Model
@@ -47,6 +48,7 @@ print(os.getpid(), flush=True)
 m = Model(threads=3, **eval(sys.argv[1]))
 xs = [m.int(1, 29) for _ in range(30)]
 m.add(x != y for i, x in enumerate(xs) for y in xs[:i])
+m.add(xs[0] < xs[1])
 try:
     m.solve()
 except KeyboardInterrupt:
@@ -63,7 +65,7 @@ def workers_only(monkeypatch):
 
 def pigeons(holes):
     xs = [span(1, holes) for _ in range(30)]
-    return xs, posted(*[x != y for i, x in enumerate(xs) for y in xs[:i]])
+    return xs, posted(xs[0] < xs[1], *[x != y for i, x in enumerate(xs) for y in xs[:i]])
 
 
 @pytest.mark.parametrize("method", METHODS)
