@@ -23,7 +23,7 @@ from picatpy.solver.model.globals.routes import arc_count
 from picatpy.solver.model.globals.scheduling import Cumulative, Diffn
 from picatpy.solver.monitor import Monitor
 from picatpy.solver.options import HAS_KISSAT, Options
-from picatpy.solver.search.pace import WIDEST, encoding_seconds
+from picatpy.solver.search.pace import BEFORE_CLUSTER, WIDEST, encoding_seconds
 from picatpy.solver.search.sharing.context import Context
 from picatpy.solver.search.sharing.scheduler import Scheduler, Subsolver
 from picatpy.solver.search.strategies.annealing import Annealing
@@ -169,13 +169,16 @@ _TAKEOVER = 8.0  # seconds after which Kissat, which cannot be paused, is the li
 
 def for_series(problem: FlatModel, options: Options) -> list[EngineChoice]:
     """The lasting engine, and any that take over if it cannot hold the numbers."""
-    return _lasting(_LEAN_SAT, options, learns_first=_is_slow_to_encode(problem))
+    return _lasting(_LEAN_SAT, options, learns_first=_encoding_seconds(problem) > _QUICK_ENCODING)
 
 
 def for_cubes(problem: FlatModel, options: Options) -> list[EngineChoice]:
-    """Likewise, beside a depth-first search. Of the SAT solvers that can be paused, CaDiCaL is best at long proofs."""
+    """Likewise, beside a depth-first search. Of the SAT solvers that can be paused, CaDiCaL is best at long proofs.
+
+    A search that reaches a cluster has already proved hard, so it can afford a longer encoding than a series can.
+    """
     has_tasks = any(isinstance(whole, Cumulative | Diffn) for whole in problem.wholes())
-    learns_first = has_tasks or problem.objective is not None or _is_slow_to_encode(problem)
+    learns_first = has_tasks or problem.objective is not None or _encoding_seconds(problem) >= BEFORE_CLUSTER
     return [each for each in _lasting(_CADICAL, options, learns_first) if each != _CP]
 
 
@@ -185,11 +188,11 @@ def _lasting(sat: EngineChoice, options: Options, learns_first: bool) -> list[En
     return [_LCG, _within(sat, options)] if learns_first and options.allows("lcg") else [_within(sat, options)]
 
 
-def _is_slow_to_encode(problem: FlatModel) -> bool:
+def _encoding_seconds(problem: FlatModel) -> float:
     sizes = {variable: min(domain.size, WIDEST) for variable, domain in problem.domains.items()}
     mentioned = [sizes[variable] for constraint in problem.constraints for variable in constraint.variables()]
     mentions = len(mentioned) + len(sizes) + _mentions_in_pairs(problem)
-    return encoding_seconds(mentions, sum(mentioned) + sum(sizes.values())) > _QUICK_ENCODING
+    return encoding_seconds(mentions, sum(mentioned) + sum(sizes.values()))
 
 
 def _mentions_in_pairs(problem: FlatModel) -> int:

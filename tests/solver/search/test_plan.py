@@ -21,7 +21,8 @@ def names(choices):
     ("size", "options", "series", "cubes"),
     [
         (5, {}, ["sat"], ["sat"]),
-        (3000, {}, ["lcg", "sat"], ["lcg", "sat"]),
+        (1500, {}, ["lcg", "sat"], ["sat"]),
+        (6000, {}, ["lcg", "sat"], ["lcg", "sat"]),
         (3000, {"encoding": "log"}, ["sat"], ["sat"]),
         (5, {"engine": "lcg"}, ["lcg"], ["lcg"]),
         (5, {"engine": "cp"}, ["cp"], []),
