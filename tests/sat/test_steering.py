@@ -76,9 +76,10 @@ def test_a_limit_on_work_repeats_exactly():
 def test_a_seed_varies_the_search_and_repeats(engine):
     m = Model(threads=1, engine=engine)
     xs = [m.int(1, 6) for _ in range(6)]
-    m.add(all_different(xs), xs[4] < xs[5])
+    m.add(all_different(xs))
     found = [tuple(m.solve(seed=seed)[xs]) for seed in (1, 2, 3, 4, 1)]
     assert found[0] == found[-1] and len(set(found)) >= 3
+    m.add(xs[4] < xs[5])  # an optimisation keeps just one of the answers that are alike
     assert len({tuple(m.minimize(xs[0], seed=seed)[xs]) for seed in range(5)}) >= 3
 
 

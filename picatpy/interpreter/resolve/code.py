@@ -167,9 +167,7 @@ class ResolvedProcedure:
         self.is_library = is_library
         self.rules: list[ResolvedRule] = []
         self.callees: set[ResolvedProcedure] = set()  # also those in conditions, and those that `apply` may reach
-        self.named: set[ResolvedProcedure | Builtin] = (
-            set()
-        )  # what its rules call by name, and a few that they may call
+        self.named: set[ResolvedProcedure | Builtin] = set()  # what its rules call by name, or may call
         self.replaces_definitions = False  # it may load a program or facts, itself or through a call
         self.runs_directly = False  # its own rules are determinate, and need no steps
         self.has_one_answer = not {"min", "max"}.isdisjoint(table_modes or ())  # whatever its rules do

@@ -83,10 +83,11 @@ class Query:
         """What the store holds now, within the limits. If it `may_drop` answers, it keeps at least one of the best."""
         from picatpy.solver.presolve.passes import presolve
 
+        wants_variety = self.options.seed != 0 and cost is None  # each seed would get the one answer that is kept
         with self.monitor.phase("presolve"), collector_off():
             problem = self.flattened(asked, cost, limits)
             self._log_size("Model", problem)
-            self.monitor.rules = presolve(problem, may_drop)
+            self.monitor.rules = presolve(problem, may_drop and not wants_variety)
             for rule, count in self.monitor.rules.items():
                 self.monitor.log("Rule", f"{rule}: {count:,}")
             self._log_size("Presolve", problem)
