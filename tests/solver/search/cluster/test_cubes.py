@@ -157,6 +157,15 @@ def test_look_ahead_cuts_where_most_follows():
     assert [list(cube.limits) for cube in splitter.split([Cube({})], 2)] == [[1], [1]]
 
 
+def test_an_optimisation_is_cut_on_its_decisions_although_more_follows_from_another_variable():
+    first, second, hub, *spokes = xs = [Var(Domain.span(0, 1)) for _ in range(6)]
+    store = posted(*[m.ne(hub, spoke) for spoke in spokes], m.le(sum(xs), 5))
+    problem = Search(store, xs, Options()).query().flattened(xs, hub)
+    problem.decisions = [first, second]
+    splitter = Splitter(CpEngine(Setup(problem, Options(), Monitor())), xs, 0, None)
+    assert {place for cube in splitter.split([Cube({})], 4) for place in cube.limits} == {0, 1}
+
+
 def test_a_running_task_hears_of_a_better_bound():
     xs = [Var(Domain.span(0, 30)) for _ in range(25)]
     store = posted(*[m.ne(a, b) for a, b in itertools.combinations(xs, 2)])

@@ -64,7 +64,7 @@ class CubeSolver:
         branched = problem.asked if self._is_listing else problem.open_decisions()
         self._branching = Branching(branched, "ff") if order is None else Branching(branched, values=order)
 
-        self._scheduler = Scheduler(self._setup.monitor, may_drop=self._has_tree)
+        self._scheduler = Scheduler(self._setup.monitor, may_drop=self._has_tree, by_clock=not self._is_listing)
         self._tree_share = _EVEN
         if self._has_tree:
             self._scheduler.add(_Turns(self._search_tree), _EVEN)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from heapq import nsmallest
 from time import monotonic
 
@@ -18,10 +19,13 @@ _LONGEST_SPLIT = 1.0  # seconds, after which it is quicker to let other workers 
 class Splitter:
     """With an `order`, "up" or "down", parts come in that dictionary order of the variables that were asked for.
 
-    `asked` are the variables that tell answers apart. For an optimisation that is none, and any may be cut.
+    `asked` are the variables that tell answers apart. For an optimisation that is none, and the decisions are cut
+    first: a cut on a variable that follows from those changes much, but leaves both halves as hard as the whole.
     """
 
     def __init__(self, propagation: CpEngine, variables: list[Var], asked: int, order: str | None) -> None:
+        decisions = set(propagation.problem.open_decisions())
+        self._decisions = [place for place, variable in enumerate(variables) if variable in decisions]
         self._store, self._cost, self._order = propagation.store, propagation.cost, order
         self.cells = [self._store.cell(variable) for variable in variables]
         self._asked = asked
@@ -57,7 +61,7 @@ class Splitter:
         if places and self._order is not None:
             places = places[:1]
         elif not places:
-            places = self._open(range(len(self.cells)))
+            places = self._open(self._decisions) or self._open(range(len(self.cells)))
             if self._cost is None:
                 cube = cube._replace(only_answer=tuple([cell.lo for cell in self.cells[: self._asked]]))
         if not places:
@@ -65,7 +69,7 @@ class Splitter:
         place = max(nsmallest(_CANDIDATES, places, key=self._looseness), key=self._look_ahead)
         return self._possible(cube, place, self._cut(self.cells[place].domain()))
 
-    def _open(self, places: range) -> list[int]:
+    def _open(self, places: Sequence[int]) -> list[int]:
         return [place for place in places if self.cells[place].size > 1 and self.cells[place] is not self._cost]
 
     def _looseness(self, place: int) -> float:
