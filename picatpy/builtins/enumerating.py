@@ -165,6 +165,11 @@ class _Splits(Cursor):
             self.taken.add(item)
             self.invented.add(item)
         self.has_started = True
+        while type(rest) is Cons and type(self.back) is not Var and clash(self.back, rest):
+            if COMPILED:
+                poll()
+            self.taken.add(rest.head)
+            rest = self.rest = deref(rest.tail)
         self.has_more = type(rest) is Cons or type(rest) is Var
         unify = self.trail.unify
         return unify(self.invented.followed_by(self.back), rest) and unify(self.front, self.taken.followed_by(NIL))
