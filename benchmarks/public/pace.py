@@ -1,4 +1,4 @@
-"""Run public programs on Picat and on picatpy, one after the other, and compare their times and their output.
+"""Run public programs on Picat and on picatpy, one after the other, and compare their time, memory and output.
 
     python benchmarks/public/pace.py benchmarks/public/untouched.tsv HAKANK --picat picat
 
@@ -35,6 +35,7 @@ VARYING = re.compile(r"(?<![A-Za-z0-9_])_G?[0-9a-f]+\b|Backtracks: \d+")  # a fr
 class Run(NamedTuple):
     status: int
     seconds: float
+    peak_memory: int
     lines: list[str]
     errors: str
 
@@ -45,6 +46,7 @@ class Result(NamedTuple):
     prints_the_same: bool | None
     ours: float
     theirs: float
+    memory_ratio: float
 
 
 def run(command, row, checkout, limit):
@@ -58,14 +60,15 @@ def run(command, row, checkout, limit):
         child = subprocess.Popen(words, cwd=file.parent, start_new_session=True, **streams)
         timer = Timer(limit, os.killpg, (child.pid, signal.SIGKILL))
         timer.start()
-        child.wait()
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
         timer.cancel()
         seconds = time.perf_counter() - start
         out.seek(0)
         err.seek(0)
         lines = out.read(10**7).decode(errors="replace").splitlines()
         kept = [VARYING.sub("_", line).rstrip() for line in lines if line.strip() and not NOISE.match(line)]
-        return Run(child.returncode, seconds, kept, err.read(10**4).decode(errors="replace"))
+        return Run(child.returncode, seconds, usage.ru_maxrss, kept, err.read(10**4).decode(errors="replace"))
 
 
 def judge(row, args):
@@ -79,7 +82,7 @@ def judge(row, args):
     if seconds > allowed:
         reason = ours.errors.partition("\n")[0] or f"{ours.seconds:.1f} s, and Picat {theirs.seconds:.2f} s"
         print(f"{row['path']}: {reason:.200}", flush=True)
-    return Result(row, seconds <= allowed, is_same, seconds, theirs.seconds)
+    return Result(row, seconds <= allowed, is_same, seconds, theirs.seconds, ours.peak_memory / theirs.peak_memory)
 
 
 def summary(label, results):
@@ -88,7 +91,8 @@ def summary(label, results):
     worst = max(results, key=lambda result: (result.ours + SHIFT) / (result.theirs + SHIFT))
     print(
         f"{label}: {sum(result.keeps_pace for result in results)}/{len(results)} keep pace, "
-        f"{sum(compared)}/{len(compared)} print the same, {ratio:.2f} times Picat's time; "
+        f"{sum(compared)}/{len(compared)} print the same, {ratio:.2f} times Picat's time, "
+        f"{geometric_mean(result.memory_ratio for result in results):.1f} times its memory; "
         f"the worst is {worst.row['path']}, {worst.ours:.1f} s against {worst.theirs:.2f} s"
     )
 
