@@ -31,7 +31,6 @@ def printed(run, goal):
         ('if py_call("math.isnan", [1.5]) then println(yes) else println(no) end', "no"),
         ('catch(_ = py_call("int", ["x"]), error(python_error(Kind, _), _), println(Kind))', "ValueError"),
         ('catch(py_call("sys.exit", [3]), error(python_error(Kind, _), _), println(Kind))', "SystemExit"),
-        ('time_out(py_call("time.sleep", [600]), 100, R), println(R)', "time_out"),
     ],
 )  # fmt: skip
 def test_calls(run, goal, expected):
@@ -69,6 +68,7 @@ def test_a_programs_own_module_wins(run, tmp_path):
 
 @needs_signals
 def test_the_time_limit_stops_a_wait(run):
+    assert printed(run, 'time_out(py_call("time.sleep", [600]), 100, R), println(R)') == "time_out"
     status, _, err = run('import python.\nmain => py_call("time.sleep", [600]).', "--time-limit", 0.3)
     assert (status, err.startswith("main.pi:2:9: error: the time limit")) == (1, True)
 

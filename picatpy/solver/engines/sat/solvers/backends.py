@@ -203,6 +203,8 @@ class Cadical(Library):
         self._call("set", "lucky", 0)  # it would try those same guesses before each slice
         if name == "cadical300":
             self._call("set", "factor", 0)  # it would take for its own the variables that we have yet to add
+            if sys.platform == "win32":
+                self._call("set", "congruence", 0)  # python-sat's build for Windows crashes in it
 
     def _verdict(self, assumptions: list[int], conflicts: int | None, handle_interrupts: bool = False) -> Any:
         return self._by_conflicts(conflicts, assumptions, handle_interrupts)
