@@ -149,7 +149,8 @@ def test_a_mistake_gets_a_message_and_no_traceback(kernel, code, said):
 
 
 def test_help(kernel):
-    assert "--time-limit SECONDS" in kernel("%picat -h")[1]["stdout"]
+    shown = kernel("%picat -h")[1]["stdout"]
+    assert "--time-limit SECONDS" in re.sub(r"\x1b\[[\d;]*m", "", shown)  # Python 3.14 colours it
 
 
 def test_the_example_is_stored_bare_and_draws_its_chart(monkeypatch):
