@@ -108,3 +108,20 @@ def test_what_is_passed_must_be_callable():
 
 def test_values_that_an_earlier_release_pickled_still_open():
     assert pickle.loads(b"cpicatpy.api.values\nAtom\n(Vred\ntR.") == picatpy.Atom("red")
+
+
+def test_a_time_limit_that_strikes_a_finalizer_in_a_nested_call_is_not_lost():
+    class Lingering:
+        def __del__(self):
+            while True:
+                pass
+
+    def drop_one():
+        Lingering()
+        for _ in range(500):
+            time.sleep(0.01)
+        return True
+
+    inner = picatpy.loads("go => drop_one.", functions={"drop_one": drop_one})
+    with pytest.raises(picatpy.TimeLimitError):
+        picatpy.loads("go => nest.", functions={"nest": lambda: inner.call("go")}, time_limit=0.2).call("go")

@@ -25,7 +25,7 @@ def is_within_a_run() -> bool:
 @contextmanager
 def interrupting(deadlines: Deadlines) -> Iterator[Callable[[type[BaseException]], None]]:
     """Gives a function with which a callback has an exception raised in the code that it broke into."""
-    thread = get_ident()
+    thread, outer_rescue = get_ident(), rescue.get()
     pending: list[Callable[[], None]] = []
 
     def raise_soon(exception: type[BaseException]) -> None:
@@ -36,6 +36,8 @@ def interrupting(deadlines: Deadlines) -> Iterator[Callable[[type[BaseException]
     def raise_again(exception: type[BaseException]) -> bool:
         if exception is Expired:
             deadlines.arm(not_before=time.monotonic() + _MOMENT)  # so that it is called off if the goal ends first
+            if outer_rescue is not None:  # the alarm may be that of a program whose Python function called this one
+                outer_rescue(exception)
         elif exception in (KeyboardInterrupt, OutgrownError, MemoryError):
             raise_soon(exception)
         else:

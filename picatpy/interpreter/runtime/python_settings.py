@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gc
 import sys
-from _thread import allocate_lock
+from _thread import RLock, get_ident
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -19,32 +19,47 @@ COLLECTOR_THRESHOLDS = (100_000, 20, 100)  # programs make many objects and few 
 # Offered each exception that Python is about to ignore in this thread; true if it took care of it.
 rescue: ContextVar[Callable[[type[BaseException]], bool] | None] = ContextVar("rescue", default=None)
 
-_lock = allocate_lock()
-# What the host had, once for each run in any thread.
-_hosts: list[tuple[int, int, tuple[int, int, int], Callable[[sys.UnraisableHookArgs], object]]] = []
+_Settings = tuple[int, int, tuple[int, int, int], "Callable[[sys.UnraisableHookArgs], object]"]
+
+_lock = RLock()  # the collector may end an abandoned run while its thread holds this
+_runs: dict[object, tuple[int, _Settings]] = {}  # each with its thread, and what the host had before the first of them
 
 
 @contextmanager
 def python_settings(max_depth: int) -> Iterator[None]:
-    with _lock:
-        now = sys.getrecursionlimit(), sys.get_int_max_str_digits(), gc.get_threshold(), sys.unraisablehook
-        host = _hosts[0] if _hosts else now
-        _hosts.append(host)
-
-        def on_ignored(ignored: sys.UnraisableHookArgs) -> None:
-            takes_care = rescue.get()
-            if not (takes_care and takes_care(ignored.exc_type)):
-                host[-1](ignored)
-
-        frames = _PYTHON_FRAMES_PER_LEVEL * max_depth + _PYTHON_FRAMES_AT_LEAST
-        _apply(min(max(frames, sys.getrecursionlimit()), 2**31 - 1), 0, COLLECTOR_THRESHOLDS, on_ignored)
+    run = object()
     try:
+        with _lock:
+            now = sys.getrecursionlimit(), sys.get_int_max_str_digits(), gc.get_threshold(), sys.unraisablehook
+            host = _hosts_settings() if _runs else now
+            _runs[run] = get_ident(), host
+
+            def on_ignored(ignored: sys.UnraisableHookArgs) -> None:
+                takes_care = rescue.get()
+                if not (takes_care and takes_care(ignored.exc_type)):
+                    host[-1](ignored)
+
+            frames = _PYTHON_FRAMES_PER_LEVEL * max_depth + _PYTHON_FRAMES_AT_LEAST
+            _apply(min(max(frames, sys.getrecursionlimit()), 2**31 - 1), 0, COLLECTOR_THRESHOLDS, on_ignored)
         yield
     finally:
         with _lock:
-            _hosts.pop()
-            if not _hosts:
-                _apply(*host)
+            if run in _runs:
+                _end(run)
+
+
+def _hosts_settings() -> _Settings:
+    return next(iter(_runs.values()))[1]
+
+
+def _end(run: object) -> None:
+    """The runs inside it end too: a time limit or Ctrl-C may have struck one just as it was ending."""
+    thread, host = _runs[run]
+    in_thread = [other for other, (own, _) in _runs.items() if own == thread]
+    for ended in in_thread[in_thread.index(run) :]:
+        del _runs[ended]
+    if not _runs:
+        _apply(*host)
 
 
 @contextmanager
@@ -52,8 +67,8 @@ def hosts_recursion_limit() -> Iterator[None]:
     """For a call of Python's own code, which may rely on that limit to keep within the C stack."""
     with _lock:
         ours = sys.getrecursionlimit()
-        if len(_hosts) == 1:  # the limit is shared, and a run in another thread needs ours
-            room = limit = _hosts[0][0]
+        if len(_runs) == 1:  # the limit is shared, and a run in another thread needs ours
+            room = limit = _hosts_settings()[0]
             while not _sets_recursion_limit(limit):
                 limit += room
             sys.setrecursionlimit(min(limit + room, ours))
@@ -61,7 +76,8 @@ def hosts_recursion_limit() -> Iterator[None]:
         yield
     finally:
         with _lock:
-            sys.setrecursionlimit(max(ours, sys.getrecursionlimit()))
+            if _runs:
+                sys.setrecursionlimit(max(ours, sys.getrecursionlimit()))
 
 
 def _sets_recursion_limit(limit: int) -> bool:
