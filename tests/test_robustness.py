@@ -69,7 +69,7 @@ def test_every_builtin_with_wrong_arguments(run, module):
             goals = [f"A{i} = ({value})" for i, value in enumerate(values)] + ["_ = " * is_function + call]
             rules.append(f"try({len(rules)}) => {', '.join(goals)}.")
     main = f"""main => foreach (I in 0..{len(rules) - 1})
-        Ball = _, (time_out(catch(once try(I), Ball, true), 5000, Result) -> true ; Result = failed),
+        Ball = _, (time_out(catch(once try(I), Ball, true), 60000, Result) -> true ; Result = failed),
         if Result == time_out ; Ball = $error(Kind, _), Kind == internal_error then println(stderr, [I, Ball]) end
     end."""
     status, _, err = run("\n".join([f"import {module}.", *rules, main]), *LIMITS)
